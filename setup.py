@@ -1,0 +1,51 @@
+"""Compiles the kernels. Everything else about the package is in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("src/equidag/_kernels")
+SANITIZE = os.environ.get("EQUIDAG_SANITIZE") == "1"
+
+# No -march flag: a wheel must run on every processor of its architecture.
+if sys.platform == "win32":
+    compile_flags, link_flags = ["/O2", "/std:c++17"], []
+elif SANITIZE:
+    link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    # Python's own -fwrapv would hide signed overflow from the sanitizer.
+    compile_flags = ["-O1", "-g", "-std=c++17", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", *link_flags]
+else:
+    compile_flags, link_flags = ["-O3", "-g0", "-std=c++17"], []
+
+extensions = [
+    Extension(
+        f"equidag._kernels.{source.stem}",
+        [source.as_posix()],
+        language="c++",
+        include_dirs=[KERNELS.as_posix()],
+        depends=[(KERNELS / "words.h").as_posix()],
+        extra_compile_args=compile_flags,
+        extra_link_args=link_flags,
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython",
+        include_path=["src"],
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "initializedcheck": False,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,57 @@
+"""The errors and warnings of the package, and the problems that an error can carry."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Literal, NamedTuple
+
+Pair = tuple[Hashable, Hashable]
+ProblemKind = Literal[
+    "directed_cycle", "chordless_cycle", "forced_both_ways", "conflicting_knowledge"
+]
+
+
+class Problem(NamedTuple):
+    """One reason why a graph stands for no DAG, in the graph's own labels."""
+
+    kind: ProblemKind
+    #: A cycle in order, the two ends of an edge forced both ways, or the nodes of the knowledge.
+    nodes: tuple[Hashable, ...]
+    #: The edges to look at. For an edge forced both ways, all that the argument relies on.
+    edges: tuple[Pair, ...]
+    #: The witness in words.
+    description: str
+    #: What usually causes it.
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.description}\n{self.cause}"
+
+
+class EquidagError(Exception):
+    """Base of every error that equidag raises on purpose."""
+
+
+class InputError(EquidagError, ValueError):
+    """An argument, object or file is malformed."""
+
+
+class LimitError(EquidagError):
+    """The request is past a documented limit."""
+
+
+class NoExtensionError(EquidagError, ValueError):
+    """No DAG agrees with the graph. `witness` holds the nodes of the first of `problems`."""
+
+    def __init__(self, message: str, problems: Sequence[Problem] = ()) -> None:
+        super().__init__(message)
+        self.problems = tuple(problems)
+        self.witness = self.problems[0].nodes if self.problems else ()
+
+
+class EquidagWarning(UserWarning):
+    """Base of every warning that equidag gives."""
+
+
+class SingleDagWarning(EquidagWarning):
+    """A fully directed graph stands for itself alone, though other DAGs are equivalent to it."""

@@ -1,0 +1,1 @@
+"""Compiled loops: integers in, integers out. No labels, messages or files."""
