@@ -1,0 +1,1 @@
+"""Graphs as users hold them. `files` has the table of formats, `objects` the adapters."""

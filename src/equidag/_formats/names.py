@@ -1,0 +1,81 @@
+"""Between the labels of a graph and the names in a file."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+
+from equidag._errors import InputError
+from equidag._formats.common import shown
+from equidag._graph import Graph
+
+INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+CONTROL = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def labels_of(names: Sequence[str]) -> Sequence[Hashable]:
+    """Integers if every name is one, so that numbered nodes come back as they were written."""
+    return [int(name) for name in names] if all(map(INTEGER.fullmatch, names)) else names
+
+
+def tidy(name: str) -> str:
+    """A typed name without the differences that nobody can see."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name.replace("\xa0", " "))
+        name = name.replace("\ufeff", "").replace("\u200b", "")
+    return name.strip()
+
+
+def names_for_ids(ids: Sequence[str], titles: Mapping[str, str]) -> Sequence[str]:
+    """Titles in place of ids that only count the nodes, if each node has a title of its own."""
+    if all(re.fullmatch(r"n?[0-9]+", id) for id in ids):
+        names = [titles.get(id, "") for id in ids]
+        if all(names) and len(set(names)) == len(names):
+            return names
+    return ids
+
+
+def is_printable(name: str) -> bool:
+    return not CONTROL.search(name)
+
+
+def names_to_write(
+    graph: Graph, target: str, holds: Callable[[str], object] = is_printable
+) -> list[str]:
+    """The labels as text, provided that the target gives each back as it was."""
+    names = [str(label) for label in graph.nodes]
+    seen: dict[str, Hashable] = {}
+    for label, name in zip(graph.nodes, names, strict=True):
+        if not holds(name):
+            raise InputError(f"{target} cannot hold the name {shown(name)}; JSON holds any name")
+        if name in seen:
+            raise InputError(
+                f"{target} cannot tell the labels {shown(seen[name])} and {shown(label)} apart"
+            )
+        seen[name] = label
+    return names
+
+
+def edge_lines(graph: Graph, names: Sequence[str], arc: str, edge: str) -> Iterator[str]:
+    """Each edge through the template for its kind, in which {0} and {1} are the ends."""
+    for template, ends in zip((arc, edge), graph._index_edges(), strict=True):
+        tails, heads = (map(names.__getitem__, side) for side in ends.T.tolist())
+        yield from map(template.format, tails, heads)
+
+
+def isolated(graph: Graph) -> list[int]:
+    linked = {end for ends in graph._index_edges() for end in ends.ravel().tolist()}
+    return [node for node in range(len(graph.nodes)) if node not in linked]
+
+
+def refuse_two_cycles(graph: Graph, target: str) -> None:
+    """For targets in which opposite arcs mean an undirected edge."""
+    size, arcs = len(graph._labels), graph._index_edges()[0].astype("int64")
+    forward = set((arcs[:, 0] * size + arcs[:, 1]).tolist())
+    if both := forward.intersection((arcs[:, 1] * size + arcs[:, 0]).tolist()):
+        a, b = (shown(graph._labels[end]) for end in divmod(min(both), size))
+        raise InputError(
+            f"{target} cannot hold the cycle {a} -> {b} -> {a}: "
+            "there, opposite arcs are an undirected edge"
+        )

@@ -1,0 +1,205 @@
+"""Tables as people save them: the cells of CSV, TSV and blank-separated text, and tables of data."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from equidag._errors import InputError
+from equidag._formats.common import Options, error_at, shown
+from equidag._formats.names import is_printable, tidy
+from equidag._formats.source import Source, decode, errors_naming, is_workbook, load
+
+# A spreadsheet runs a cell that begins like a formula; an apostrophe before it keeps it text.
+_FORMULA = re.compile(r"'*(?:[=+@]|-(?![0-9]+$))")
+_END = "\0"
+
+
+class Table(NamedTuple):
+    """The rows that hold anything, with the line on which each begins."""
+
+    rows: list[Sequence[str]]
+    lines: list[int]
+    delimiter: str = ","
+
+    def below(self, count: int) -> Table:
+        return Table(self.rows[count:], self.lines[count:], self.delimiter)
+
+
+class Memo(dict[str, Any]):
+    """A function of a cell, worked out once for each of the few values that a big table has."""
+
+    def __init__(self, function: Callable[[str], Any]) -> None:
+        self._function = function
+
+    def __missing__(self, cell: str) -> Any:
+        value = self[cell] = self._function(cell)
+        return value
+
+
+def table_of(text: str) -> Table:
+    lines = text.split("\n")
+    delimiter = None
+    for index, line in enumerate(lines):
+        if re.fullmatch(r"sep=.\W*", line):
+            delimiter = line[4]
+        elif line.strip() and not re.match(r"[#%](\s|$)", line):
+            break
+        lines[index] = ""
+    delimiter = delimiter or _delimiter(lines)
+    if delimiter == " ":
+        lines = [line.strip().replace("\t", " ") for line in lines]
+    return tabulate(_split(lines, delimiter), delimiter)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The separator that most lines have, and of those the one they have equally often."""
+    sample = [re.sub(r'"[^"]*"', "q", line) for line in lines[:200] if line.strip()]
+    sample = sample or [line for line in lines if line.strip()][:200]
+
+    def evenness(delimiter: str) -> tuple[int, int]:
+        counts = [line.count(delimiter) for line in sample if delimiter in line]
+        return len(counts), -len(set(counts))
+
+    best = max("\t;,|", key=evenness)
+    found = evenness(best)[0]
+    return best if found and (2 * found >= len(sample) or best in sample[-1]) else " "
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    # The csv module forgives a quote that is never closed; then it swallows this last line.
+    ended = chain((line + "\n" for line in lines), [_END])
+    number = 1
+    try:
+        reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
+        for cells in reader:
+            if reader.line_num > len(lines):
+                if cells != [_END]:
+                    raise error_at(number, "a quote is never closed")
+                return
+            yield number, cells
+            number = reader.line_num + 1
+    except InputError:
+        raise
+    except (csv.Error, ValueError) as error:
+        raise error_at(number, f"cannot split the row ({error}); is a quote left open?") from None
+
+
+def tabulate(numbered_rows: Iterable[tuple[int, Sequence[str]]], delimiter: str = ",") -> Table:
+    """Tidy the cells, and drop empty rows and the empty columns at the right."""
+    table, tidied = Table([], [], delimiter), Memo(_cell).__getitem__
+    width = 2
+    for number, cells in numbered_rows:
+        row = tuple(map(tidied, cells))
+        if any(row):
+            table.rows.append(row)
+            table.lines.append(number)
+            if len(row) > width:
+                width = max(width, filled_width(row))
+    if not table.rows:
+        raise InputError("the table is empty")
+    table.rows[:] = [row[:width] for row in table.rows]
+    return table
+
+
+def filled_width(row: Sequence[str]) -> int:
+    width = len(row)
+    while width and not row[width - 1]:
+        width -= 1
+    return width
+
+
+def _cell(text: str) -> str:
+    text = tidy(text)
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
+
+
+def number_in(cell: str) -> float | None:
+    """The number in a cell, if any; TRUE and FALSE are 1 and 0."""
+    try:
+        return None if "_" in cell else float(cell)
+    except ValueError:
+        return {"true": 1.0, "false": 0.0}.get(cell.lower())
+
+
+def without_titles(table: Table) -> Table:
+    """Skip the rows of text at the top that are too sparse to be a header."""
+    enough = max(len(table.rows[-1]) - 1, min(len(table.rows[-1]), 2))
+    for index, row in enumerate(table.rows):
+        filled = [cell for cell in row if cell]
+        is_title = len(filled) < enough and row[0] and None in map(number_in, filled)
+        if not is_title and len(filled) >= enough // 2:
+            return table.below(index)
+    return table
+
+
+def check_widths(table: Table, width: int) -> None:
+    for row, line in zip(table.rows, table.lines, strict=True):
+        if len(row) != width:
+            raise error_at(
+                line, f"expected {width} cells, but the row has {len(row)}: {shown(list(row))}"
+            )
+
+
+def fits_a_cell(name: str) -> bool:
+    return bool(name) and tidy(name) == name and is_printable(name)
+
+
+def delimiter_for(options: Options) -> str:
+    return "\t" if options.extension in (".tsv", ".tab") else ","
+
+
+def written_cell(name: str) -> str:
+    """A name as a cell that stays one piece of text, in a spreadsheet too."""
+    if re.fullmatch(r"-?[0-9]+|\w[\w.]*", name):
+        return name
+    guarded = "'" + name if _FORMULA.match(name) else name
+    return '"' + guarded.replace('"', '""') + '"'
+
+
+def read_data_table(
+    source: Source, encoding: str | None = None
+) -> tuple[list[str], NDArray[np.float64]]:
+    """The column names and values of a table of data; NaN where a cell is no finite number."""
+    with errors_naming(source):
+        data = load(source)
+        if is_workbook(data):
+            from equidag._formats import xlsx
+
+            table = xlsx.table_of(data)
+        else:
+            table = table_of(decode(data, encoding))
+        table = without_titles(table)
+        header, body = table.rows[0], table.below(1)
+        if body.rows and all(len(row) == len(header) + 1 for row in body.rows):
+            header = ("", *header)  # R writes no name above its row names
+        check_widths(body, len(header))
+        names = [name for name in header if name]
+        if all(number_in(name) is not None for name in names) and not "".join(names).isdigit():
+            raise error_at(table.lines[0], "expected a header of column names, but found numbers")
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise error_at(table.lines[0], f"two columns are named {shown(twice)}")
+        columns = [
+            _column([row[index] for row in body.rows], table.delimiter)
+            for index, name in enumerate(header)
+            if name
+        ]
+        return names, np.array(columns, np.float64).reshape(len(names), len(body.rows)).T
+
+
+def _column(cells: list[str], delimiter: str) -> list[float]:
+    commas = [cell for cell in cells if "," in cell]
+    # 1,234 is a fraction only beside semicolons, or where another cell of the column shows it.
+    thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+", cell) for cell in commas)
+    if commas and (delimiter == ";" or not thousands) and not any("." in cell for cell in cells):
+        cells = [cell.replace(",", ".") for cell in cells]
+    values = map(number_in, cells)
+    return [math.nan if value is None or math.isinf(value) else value for value in values]
