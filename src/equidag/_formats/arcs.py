@@ -23,10 +23,12 @@ from equidag._formats.tables import Table, number_in
 from equidag._graph import Graph
 from equidag._kernels.integers import read_pairs
 
-#: How far down a header is looked for.
-TITLE_ROWS = 20
+# How far down a header is looked for.
+_TITLE_ROWS = 20
 _ADD_HEADER = "make the first row a header that names the columns from and to"
 _MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A")
+# The header, the rows below it, and the columns of tails and heads.
+_Layout = tuple[Sequence[str], Table, tuple[int, int]]
 
 
 def read(text: str, options: Options) -> Graph:
@@ -46,64 +48,68 @@ def from_table(table: Table, options: Options) -> Graph:
     if header and body.rows and _has_row_numbers(header, body):
         header, ends = ("", *header), (ends[0] + 1, ends[1] + 1)
     tables.check_widths(body, len(header or body.rows[0]))
+    builder = collect(header, body, ends, options)
+    _check_names(builder, body, ends)
+    return builder.graph()
+
+
+def collect(header: Sequence[str], body: Table, ends: tuple[int, int], options: Options) -> Builder:
+    """The arcs of the rows. The cells of the two `ends` may be any labels, or "" for none."""
     marks = _marks(header, body, ends)
     _refuse_scores(header, body)
     builder = Builder(options.bidirected, own_marks=marks is not None)
     for index, (row, line) in enumerate(zip(body.rows, body.lines, strict=True)):
         tail, head = row[ends[0]], row[ends[1]]
-        if not tail:
+        if tail == "":
             raise error_at(line, f"the arc has no tail: {shown(list(row))}")
-        if head:
-            builder.edge(tail, marks[index] if marks else ARC, head, line)
-        else:
+        if head == "":
             builder.node(tail)
-    _check_names(builder, body, ends)
-    return builder.graph()
+        else:
+            builder.edge(tail, marks[index] if marks else ARC, head, line)
+    return builder
 
 
-_Layout = tuple[Sequence[str], Table, tuple[int, int]]
+def find_header(table: Table) -> tuple[int, tuple[int, int]] | None:
+    """The first row near the top that names the columns of tails and heads, and those columns."""
+    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
+        ends = end_columns(row)
+        # Further down, V1,V2 is an arc.
+        if ends and not (
+            index and row[ends[0]][-1].isdigit() and _is_arc_above(table, index, ends)
+        ):
+            return index, ends
+    return None
+
+
+def _is_arc_above(table: Table, index: int, ends: tuple[int, int]) -> bool:
+    """Notes above a header are set off by a blank row, or do not fill the columns of an arc."""
+    above = table.rows[index - 1]
+    adjacent = index > 0 and table.lines[index - 1] + 1 == table.lines[index]
+    return adjacent and len(above) > max(ends) and all(above[end] for end in ends)
 
 
 def _known_header(table: Table) -> _Layout | None:
-    for index, header in enumerate(table.rows[:TITLE_ROWS]):
-        if ends := end_columns(header):
-            break
-    else:
+    found = find_header(table)
+    if found is None:
         return None
-    body, line = table.below(index + 1), table.lines[index]
+    index, ends = found
+    header, line, body = table.rows[index], table.lines[index], table.below(index + 1)
     words = [header[end] for end in ends]
-    # V1,V2 above V3,V4 is as likely an arc, and so is source,target above target,x.
-    stem = words[0].rstrip("0123456789")
-    like_header = re.compile(
-        "|".join(map(re.escape, words)) + (rf"|{re.escape(stem)}\d+" if stem != words[0] else "")
-    )
-    for other in set().union(*(row[: max(ends) + 2] for row in table.rows[:index] + body.rows)):
-        if like_header.fullmatch(other):
-            if index:
-                return None if _numbered(words) else _refuse_header(line, words, other)
-            _refuse_header(line, words, other)
-    # Notes above a header are set off by a blank row, or cannot be arcs anyway.
-    if index and table.lines[index - 1] == line - 1:
-        above = table.rows[index - 1]
-        if len(above) > max(ends) and all(above[end] for end in ends):
-            raise error_at(
-                line,
-                f"{shown(words)} looks like a header, but the row above it like an arc; "
-                + _ADD_HEADER,
-            )
+    if _is_arc_above(table, index, ends):
+        raise error_at(
+            line,
+            f"{shown(words)} looks like a header, but the row above it like an arc; {_ADD_HEADER}",
+        )
+    # source,target above target,x is as likely an arc, and so is V1,V2 above V3,V4.
+    family = re.compile("|".join(re.sub(r"\d$", r"\\d+", re.escape(word)) for word in words))
+    names = {cell for row in body.rows for end in ends for cell in row[end : end + 2]}
+    if node := min(filter(family.fullmatch, names), default=None):
+        raise error_at(
+            line,
+            f"{shown(words)} may be a header or an arc, since {shown(node)} is a node too; begin "
+            "with one header whose names no node has, such as from,to or tail,head",
+        )
     return header, body, ends
-
-
-def _numbered(words: list[str]) -> bool:
-    return words[0][-1].isdigit()
-
-
-def _refuse_header(line: int, words: list[str], node: str) -> None:
-    raise error_at(
-        line,
-        f"{shown(words)} may be a header or an arc, since {shown(node)} is a node too; keep one "
-        "header, as the first row, whose names no node has (from,to or tail,head)",
-    )
 
 
 def _unknown_header(table: Table) -> _Layout:
@@ -148,7 +154,7 @@ def _has_row_numbers(header: Sequence[str], body: Table) -> bool:
 
 def _marks(header: Sequence[str], body: Table, ends: tuple[int, int]) -> list[str] | None:
     """The mark of each row, if some column holds marks."""
-    edges = [row for row in body.rows if row[ends[1]]]
+    edges = [row for row in body.rows if row[ends[1]] != ""]
     for column in range(len(edges[0]) if edges else 0):
         if column in ends:
             continue
@@ -166,7 +172,7 @@ def _marks(header: Sequence[str], body: Table, ends: tuple[int, int]) -> list[st
         ):
             continue
         for row, line in zip(body.rows, body.lines, strict=True):
-            if row[ends[1]] and not spelled[row[column]]:
+            if row[ends[1]] != "" and not spelled[row[column]]:
                 raise error_at(line, f"{shown(row[column])} is no edge mark, such as -> or --")
         return [spelled.get(row[column]) or ARC for row in body.rows]
     return None

@@ -36,6 +36,7 @@ def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
     """The columns of tails and heads, if the row is a known header."""
     words = [folded(cell) for cell in cells]
     for tail, head in HEADERS:
-        if tail in words and head in words:
+        # V1, V2, V3 are the nodes of a matrix.
+        if tail in words and head in words and f"{tail[:-1]}3" not in words:
             return words.index(tail), words.index(head)
     return None

@@ -6,6 +6,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 
+import numpy as np
+
 from equidag._errors import InputError
 from equidag._formats.common import shown
 from equidag._graph import Graph
@@ -69,12 +71,17 @@ def isolated(graph: Graph) -> list[int]:
     return [node for node in range(len(graph.nodes)) if node not in linked]
 
 
+def two_cycle(graph: Graph) -> tuple[int, int] | None:
+    """The ends of two opposite arcs, if the graph has such."""
+    size, (tails, heads) = len(graph._labels), graph._index_edges()[0].astype(np.int64).T
+    both = np.intersect1d(tails * size + heads, heads * size + tails, assume_unique=True)
+    return divmod(int(both[0]), size) if len(both) else None
+
+
 def refuse_two_cycles(graph: Graph, target: str) -> None:
     """For targets in which opposite arcs mean an undirected edge."""
-    size, arcs = len(graph._labels), graph._index_edges()[0].astype("int64")
-    forward = set((arcs[:, 0] * size + arcs[:, 1]).tolist())
-    if both := forward.intersection((arcs[:, 1] * size + arcs[:, 0]).tolist()):
-        a, b = (shown(graph._labels[end]) for end in divmod(min(both), size))
+    if ends := two_cycle(graph):
+        a, b = (shown(graph._labels[end]) for end in ends)
         raise InputError(
             f"{target} cannot hold the cycle {a} -> {b} -> {a}: "
             "there, opposite arcs are an undirected edge"

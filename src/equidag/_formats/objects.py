@@ -32,7 +32,7 @@ def from_object(x: Any, convention: str | None = None, bidirected: str = "error"
         return _from_scipy(x, options)
     # What a search returns: pgmpy's estimators, and causal-learn's ges and pc.
     x = getattr(x, "causal_graph_", x)
-    inner = x.get("G") if isinstance(x, dict) else getattr(x, "G", x)
+    inner: Any = x.get("G") if isinstance(x, dict) else getattr(x, "G", x)
     if _is_a(inner, "causallearn.graph.GeneralGraph", "GeneralGraph"):
         labels = _distinct([node.get_name() for node in inner.get_nodes()])
         if all(isinstance(label, str) for label in labels):
@@ -125,17 +125,12 @@ def _from_pandas(frame: Any, options: Options) -> Graph:
     row_names, column_names = list(map(str, rows)), list(map(str, columns))
     ends = headers.end_columns(column_names)
     if ends and sorted(row_names) != sorted(column_names) and not _has_zero_diagonal(frame):
-        cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-        # A missing head turns a column of integers into floats; equal labels are one node.
-        labels = list({row[end]: None for row in cells for end in ends if row[end] != ""})
-        numbers = {label: str(number) for number, label in enumerate(labels)} | {"": ""}
-        body = [[numbers[v] if i in ends else str(v) for i, v in enumerate(row)] for row in cells]
-        for row, texts in zip(cells, body, strict=True):
-            if texts[ends[0]] == texts[ends[1]]:
-                raise InputError(f"the row {shown(row)} of the DataFrame is no arc")
-        graph = arcs.from_table(tables.tabulate(enumerate([column_names, *body], 1)), options)
-        kept = [labels[int(str(number))] for number in graph.nodes]
-        return Graph._from_indices(kept, *graph._index_edges())
+        # Missing heads have turned a column of integers into floats.
+        cells = frame.convert_dtypes().astype(object).where(frame.notna(), "").to_numpy().tolist()
+        body = [[v if i in ends else str(v) for i, v in enumerate(row)] for row in cells]
+        table = tables.Table([*body], list(range(1, len(body) + 1)))
+        builder = arcs.collect(column_names, table, ends, options)
+        return builder.graph(list(builder.positions))
     if len(rows) != len(columns):
         raise InputError(
             f"a DataFrame must be a square matrix or have the columns from and to; this one has "
@@ -150,7 +145,7 @@ def _from_pandas(frame: Any, options: Options) -> Graph:
 
 
 def _has_zero_diagonal(frame: Any) -> bool:
-    """Square and numeric too, so a matrix even if two nodes are called V1 and V2."""
+    """Square and numeric too, so a matrix even if two nodes are called cause and effect."""
     values = frame.to_numpy()
     if values.dtype.kind not in "biuf" or not 2 < len(values) == len(frame.columns):
         return False

@@ -1,4 +1,4 @@
-"""Tables as people save them: the cells of CSV, TSV and blank-separated text, and tables of data."""
+"""Tables as people save them: the cells of separated text, and tables of data."""
 
 from __future__ import annotations
 

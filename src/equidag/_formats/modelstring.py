@@ -1,0 +1,33 @@
+"""bnlearn's model strings: [a][b][c|a:b] gives each node with its parents."""
+
+from __future__ import annotations
+
+import re
+
+from equidag._formats.builder import Builder
+from equidag._formats.common import Options, error_at, shown
+from equidag._formats.marks import ARC
+from equidag._formats.names import tidy
+from equidag._formats.tokens import END, Tokens
+from equidag._graph import Graph
+
+# R prints a string as [1] "...".
+_TOKEN = re.compile(r"""(?P<skip>\A\s*\[1\] +"|[\s"']+|#.*)|(?P<family>\[[^\[\]]*\])""")
+
+
+def read(text: str, options: Options) -> Graph:
+    tokens, builder = Tokens(text, _TOKEN), Builder(options.bidirected, own_marks=True)
+    families: list[tuple[str, list[str], int]] = []
+    while tokens.kind != END:
+        line, family = tokens.line, tokens.take()
+        child, bar, listed = map(tidy, family[1:-1].partition("|"))
+        if not child or child in builder.positions:
+            raise error_at(line, f"{shown(family)} must begin with a node not given before")
+        if "," in child and not families and tokens.kind == END:
+            raise error_at(line, f"{shown(family)} is a list, not a model string")
+        builder.node(child)
+        families.append((child, listed.split(":") if bar else [], line))
+    for child, parents, line in families:
+        for parent in parents:
+            builder.declared_edge(tidy(parent), ARC, child, line)
+    return builder.graph()
