@@ -62,6 +62,8 @@ def collect(header: Sequence[str], body: Table, ends: tuple[int, int], options: 
         tail, head = row[ends[0]], row[ends[1]]
         if tail == "":
             raise error_at(line, f"the arc has no tail: {shown(list(row))}")
+        if head == "" and any(map(mark_named, row[ends[0] + 1 : ends[1]])):
+            raise error_at(line, f"the arc has no head: {shown(list(row))}")
         if head == "":
             builder.node(tail)
         else:
@@ -198,6 +200,8 @@ def _check_names(builder: Builder, body: Table, ends: tuple[int, int]) -> None:
         if not is_printable(name):
             line = next(n for n, row in zip(body.lines, body.rows, strict=True) if name in row)
             raise error_at(line, f"a line break or control character in the name {shown(name)}")
+        if name[0] == "#" and name[1:2].isalpha() and name not in _MISSING:
+            warn(f"{shown(name)} was read as a node; a comment begins with # and a space")
         if name in _MISSING and all(row[ends[0]] != name for row in body.rows):
             warn(f"{shown(name)} was read as a node; leave the cell empty for an isolated node")
 

@@ -32,7 +32,7 @@ _CODES: dict[str, dict[tuple[int, int], str]] = {
 }
 CONVENTIONS = tuple(_CODES)
 _ZERO_ONE = CONVENTIONS[:2]
-_Lines = Sequence[int] | NDArray[Any] | None
+_Lines = Sequence[int] | None
 
 
 def from_dense(

@@ -15,45 +15,44 @@ _OPENINGS = {
     "dot": r'(?i:strict\s+)?(?i:(?:di)?graph)(?:\s+[\w.]+|\s*"(?:[^"\\]|\\.)*")?\s*\{',
     "gml": r"(?:(?:Creator|Version)\b.*\n\s*)*graph\s*\[",
     "bif": r"(?:network|variable)\s[^{\n,]*\n?\s*\{",
-    "modelstring": r"""(?:\[1\] +(?=")|(?=[\["']))["']?\[[^\[\]]+\](?:\s*\[|["']?\s*$)""",
+    "modelstring": r"""(?:\[1\] +")?["']?(?:\[[^\[\]]+\]\s*)+(?:["']\s*|\[[^\]]*)?$""",
     "gr": r"(?:c(?: .*)?\n\s*)*p +[a-z]+ +\d+ +\d+ *(?:\n|$)",
 }
-_DECISIVE_EXTENSIONS = {*_OPENINGS, "tetrad", "modelstring", "matrix", "arcs"}
-_COUNTS = r"\s*([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*\n"
+_DECISIVE_EXTENSIONS = {*_OPENINGS, "tetrad", "matrix", "arcs"}
+_COUNTS = r"([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*\n"
 # An arrow between two names. One that fills a cell of a table has a separator beside it.
-_ARROW = r"(?m)^[^#,;\n]*?[^\s,;<-] *(?:<?-+>|<?--+|<-|[→←↔]| (?:[-\u2013\u2014]|o-o) ) *[^\s,;>-]"
+_ARROW = r"[^\s|<-] *(?:<?-+>|<?--+|<-|[→←↔]|(?<= )(?:[-\u2013\u2014]|o-o|o->) ) *[^\s,;|>-]"
+_HEAD = 100_000
 NO_EDGES = "# an edge list without edges"
 
 
 def detect(text: str, by_extension: str | None) -> str:
-    counts = re.match(_COUNTS, text[:200])
+    if text.startswith(NO_EDGES):
+        return "edgelist"
+    comments = re.match(_COMMENTS, text[:_HEAD])
+    start = comments.end() if comments else 0
+    head = text[start : start + _HEAD]
+    counts = re.compile(_COUNTS).match(text, start)
     if counts and by_extension in ("gr", "edgelist", None):
         return "gr" if by_extension == "gr" else _gr_or_table(text, counts)
-    comments = re.match(_COMMENTS, text[:100_000])
-    start = comments.end() if comments else 0
-    head = text[start : start + 5000]
     for format, opening in _OPENINGS.items():
         if re.match(opening, head):
             # dagitty also begins with "graph" or "digraph".
             return "dagitty" if format == "dot" and by_extension == "dagitty" else format
-    if "Graph Nodes:" in text and re.search(r"(?m)^Graph Nodes:[ \t]*$", text):
+    if "Graph Nodes:" in text and re.search(r"(?m)^ *Graph Nodes:[ \t]*$", text):
         return "tetrad"
     if by_extension is not None and by_extension in _DECISIVE_EXTENSIONS:
         return by_extension
-    return "edgelist" if _is_edge_list(text, head, by_extension) else "csv"
+    return "edgelist" if _is_edge_list(head, by_extension) else "csv"
 
 
-def _is_edge_list(text: str, head: str, by_extension: str | None) -> bool:
-    if text.startswith(NO_EDGES):
-        return True
-    # Lines are cut short, as the search goes back and forth in them.
-    lines = [line[:300] for line in re.sub(r'"(?:[^"\\\n]|\\.)*"', "q", head).split("\n")]
-    if by_extension in ("csv", "tsv") and re.search("[,;\t]", lines[0]):
+def _is_edge_list(head: str, by_extension: str | None) -> bool:
+    unquoted = re.sub(r'"(?:[^"\\\n]|\\.)*"?', "q", head)
+    if by_extension in ("csv", "tsv") and re.match(".*[,;\t]", unquoted):
         return False
-    if any(re.match(_ARROW, line) for line in lines):
-        return not re.fullmatch(r"(?i)\s*(from[,;\s]+to|source[,;\s]+target)\s*", lines[0])
-    # A list may begin with very many lone nodes, or with one very long name.
-    return len(text) > len(head) and not re.search(r"[^\s,;][ \t,;|]+[^\s,;]", lines[0])
+    if re.match(r"(?i)(from[,;\s]+to|source[,;\s]+target)\b", head):
+        return False
+    return bool(re.search(_ARROW, re.sub("[#,;].*", "", unquoted)))
 
 
 def _gr_or_table(text: str, counts: re.Match[str]) -> str:
@@ -61,13 +60,13 @@ def _gr_or_table(text: str, counts: re.Match[str]) -> str:
     from equidag._kernels.integers import read_pairs
 
     nodes, edges, body = int(counts[1]), int(counts[2]), text[counts.end() :]
-    pairs, stop = read_pairs(body.encode(errors="replace"), 1, nodes)
-    if re.match(r"[ \t]*\n", body) and (body.strip() or edges == 0):
+    if re.match(r"[ \t]*\n", body):
         return "gr"
+    pairs, stop = read_pairs(body.encode(errors="replace"), 1, nodes)
     if stop is None and len(pairs) and (edges == len(pairs) or edges > max(nodes, len(pairs))):
         raise InputError(
-            f"line 1 may be an arc {nodes} -> {edges}, or the numbers of nodes and edges of a .gr "
-            'file; choose format="arcs" or "gr" (--format), or give the file the extension '
-            ".arcs or .gr"
+            f"the first line may be an arc {nodes} -> {edges}, or the numbers of nodes and edges "
+            'of a .gr file; choose format="arcs" or "gr" (--format), or give the file the '
+            "extension .arcs or .gr"
         )
     return "csv"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from html import escape
 from xml.parsers import expat
@@ -96,7 +97,9 @@ class _Reader:
 def read(text: str, options: Options) -> Graph:
     reader = _Reader(options)
     try:
-        reader.parser.Parse(text.encode(errors="replace"), True)
+        # The text is decoded already, and may have blank lines before its declaration.
+        undeclared = re.sub(r"\A(\s*)<\?xml[^>\n]*>", r"\1", text)
+        reader.parser.Parse(undeclared.encode(errors="replace"), True)
     except expat.ExpatError as error:
         raise error_at(error.lineno, f"malformed XML: {expat.ErrorString(error.code)}") from None
     if reader.graphs != 1:

@@ -36,7 +36,8 @@ def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
     """The columns of tails and heads, if the row is a known header."""
     words = [folded(cell) for cell in cells]
     for tail, head in HEADERS:
-        # V1, V2, V3 are the nodes of a matrix.
-        if tail in words and head in words and f"{tail[:-1]}3" not in words:
-            return words.index(tail), words.index(head)
+        if tail in words and head in words:
+            # V1, V2, V3 are the nodes of a matrix.
+            alike = [word for word in words if word.rstrip("0123456789") == tail[:-1]]
+            return None if len(alike) > 2 else (words.index(tail), words.index(head))
     return None

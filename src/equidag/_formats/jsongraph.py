@@ -14,7 +14,7 @@ from equidag._errors import InputError
 from equidag._formats.builder import Builder
 from equidag._formats.common import Options, check_depth, error_at, shown
 from equidag._formats.marks import ARC, UNDIRECTED, WORDS, mark_named, mark_of_attributes
-from equidag._formats.names import edge_lines
+from equidag._formats.names import edge_lines, refuse_repeats
 from equidag._graph import Graph
 
 _TETRAD_ENDS = {"TAIL": "--", "ARROW": "<>", "CIRCLE": "oo"}
@@ -126,9 +126,7 @@ def _add_edge(builder: Builder, edge: Any, directed: Any) -> None:
 
 def write(graph: Graph, options: Options) -> Iterator[str]:
     labels = [int(n) if isinstance(n, Integral) else str(n) for n in graph.nodes]
-    if len(set(labels)) < len(labels):
-        twice = next(label for label in labels if labels.count(label) > 1)
-        raise InputError(f"JSON cannot tell apart two labels that read {shown(twice)}")
+    refuse_repeats(labels, "JSON cannot tell apart two labels that read {}")
     # Escaped angle brackets let the text sit inside an HTML page.
     names = [
         json.dumps(label, ensure_ascii=not str(label).isprintable()).replace("<", "\\u003c")

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._errors import InputError
 from equidag._formats import conventions, tables
 from equidag._formats.common import Options, error_at, shown
 from equidag._formats.headers import folded
-from equidag._formats.names import is_printable, labels_of, names_to_write
+from equidag._formats.names import is_printable, labels_of, names_to_write, refuse_repeats
 from equidag._formats.tables import Table
 from equidag._graph import Graph
+
+# What stands above row names that are numbers.
+_CORNERS = ("", "id", "index", "name", "node", "row", "unnamed0")
 
 
 def read(text: str, options: Options) -> Graph:
@@ -27,45 +31,55 @@ def value_in(cell: str) -> float | None:
 
 def from_table(table: Table, options: Options) -> Graph:
     table = tables.without_titles(table)
-    first, body = table.rows[0], table.below(1)
-    width = sorted(map(len, body.rows or table.rows))[len(body.rows) // 2]
-    tables.check_widths(body, width)
-    has_text = None in map(value_in, first[1:] or first)
-    has_corner = value_in(first[0]) is None
-    header: Sequence[str] | None = first
-    if len(body.rows) == width - 1 and (len(first) == width - 1 or has_corner or has_text):
-        header = first[1:] if len(first) == width else first
-    elif len(body.rows) != width and not has_text:
-        header, body = None, table
-    size = len(body.rows)
-    if width - size not in (0, 1) or len(first if header is None else header) not in (size, width):
-        raise error_at(
-            table.lines[0],
-            f"the matrix is not square: a first row of {len(first)} cells, then "
-            f"{len(table.rows) - 1} rows of {width}. If these are arcs, name the columns from "
-            "and to in a header",
-        )
-    if header is None:
-        tables.check_widths(body, width)
-    row_names = [row[0] for row in body.rows] if width > size else None
-    values = np.empty((size, size))
-    value_of = tables.Memo(_finite).__getitem__
-    for index, row in enumerate(body.rows):
-        values[index] = list(map(value_of, row[width - size :]))
-    if np.isnan(values).any():
-        index, column = np.argwhere(np.isnan(values))[0] + (0, width - size)
-        cell = shown(body.rows[index][column])
-        raise error_at(body.lines[index], f"column {column + 1} holds {cell}, which is no number")
+    header, row_names, body = _layout(table)
+    values = _values(body)
     names, order = match_names(row_names, header)
-    if names is None:
-        labels: Sequence[Hashable] = range(size)
-    elif len(names) == size and all(name and is_printable(name) for name in names):
-        labels = labels_of(names)
-    else:
-        raise error_at(table.lines[0], f"expected a name for each of {size} nodes: {shown(names)}")
-    if order is not None:
-        return conventions.from_dense(labels, values[order], options, np.take(body.lines, order))
-    return conventions.from_dense(labels, values, options, body.lines)
+    if names is not None and not all(name and is_printable(name) for name in names):
+        raise error_at(table.lines[0], f"expected a name on one line for each node: {shown(names)}")
+    labels = range(len(values)) if names is None else labels_of(names)
+    if order is None:
+        return conventions.from_dense(labels, values, options, body.lines)
+    return conventions.from_dense(labels, values[order], options, [body.lines[i] for i in order])
+
+
+def _layout(table: Table) -> tuple[Sequence[str] | None, Sequence[str] | None, Table]:
+    """The names of the columns and of the rows, if any, and the rows that hold the numbers."""
+    first, rest = table.rows[0], table.below(1)
+    size = len(rest.rows)
+    width = sorted(map(len, rest.rows or table.rows))[size // 2]
+    tables.check_widths(rest, width)
+    starts = [row[0] for row in table.rows]
+    named_rows = 2 * [*map(value_in, starts[1:])].count(None) >= max(size, 1)
+    named_columns = None in map(value_in, first[1:])
+    if len(first) == size == width and not named_rows:
+        return first, None, rest
+    if len(first) == size == width - 1 and (named_rows or named_columns or [*first] == starts[1:]):
+        return first, starts[1:], rest  # R writes no corner cell
+    if len(first) == size + 1 == width:
+        # Unless the corner says otherwise, numbers below a name are the cells of that column.
+        if folded(first[0]) in _CORNERS or named_rows:
+            return first[1:], starts[1:], rest
+        if not named_columns:
+            return None, None, table
+    if len(first) == size + 2 == width and named_rows and not named_columns:
+        return None, starts, table
+    raise error_at(
+        table.lines[0],
+        f"the matrix is not square: a first row of {len(first)} cells, then {size} rows of "
+        f"{width}. Names belong in the first row and the first column, and totals or notes "
+        "nowhere. If these are arcs, name the columns from and to in a header",
+    )
+
+
+def _values(body: Table) -> NDArray[np.float64]:
+    size = len(body.rows)
+    values, value_of = np.empty((size, size)), tables.Memo(_finite).__getitem__
+    for numbers, row, line in zip(values, body.rows, body.lines, strict=True):
+        numbers[:] = list(map(value_of, row[-size:]))
+        if np.isnan(numbers).any():
+            column = len(row) - size + int(np.isnan(numbers).argmax())
+            raise error_at(line, f"column {column + 1} holds {shown(row[column])}, not a number")
+    return values
 
 
 def _finite(cell: str) -> float:
@@ -77,15 +91,9 @@ def match_names(
     rows: Sequence[str] | None, columns: Sequence[str] | None
 ) -> tuple[Sequence[str] | None, list[int] | None]:
     """Which of the two name the nodes, and the row for each column if their orders differ."""
-    for side, names in (("row", rows or ()), ("column", columns or ())):
-        seen: set[str] = set()
-        for name in names:
-            if name in seen:
-                raise InputError(
-                    f"two {side}s of the matrix are named {shown(name)}; "
-                    "if these are no names, a row or a column is missing"
-                )
-            seen.add(name)
+    missing = "if these are no names, a row or a column is missing"
+    refuse_repeats(rows or (), "two rows of the matrix are named {}; " + missing)
+    refuse_repeats(columns or (), "two columns of the matrix are named {}; " + missing)
     if rows is None or columns is None:
         return rows if columns is None else columns, None
     if list(rows) == list(columns):

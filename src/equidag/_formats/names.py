@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -29,6 +29,15 @@ def tidy(name: str) -> str:
     return name.strip()
 
 
+def refuse_repeats(names: Iterable[Hashable], message: str) -> None:
+    """Raise the message, with the first repeated name in place of {}."""
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(message.format(shown(name)))
+        seen.add(name)
+
+
 def names_for_ids(ids: Sequence[str], titles: Mapping[str, str]) -> Sequence[str]:
     """Titles in place of ids that only count the nodes, if each node has a title of its own."""
     if all(re.fullmatch(r"n?[0-9]+", id) for id in ids):
@@ -47,15 +56,10 @@ def names_to_write(
 ) -> list[str]:
     """The labels as text, provided that the target gives each back as it was."""
     names = [str(label) for label in graph.nodes]
-    seen: dict[str, Hashable] = {}
-    for label, name in zip(graph.nodes, names, strict=True):
+    for name in names:
         if not holds(name):
             raise InputError(f"{target} cannot hold the name {shown(name)}; JSON holds any name")
-        if name in seen:
-            raise InputError(
-                f"{target} cannot tell the labels {shown(seen[name])} and {shown(label)} apart"
-            )
-        seen[name] = label
+    refuse_repeats(names, f"{target} cannot tell apart two labels that read {{}}")
     return names
 
 

@@ -15,7 +15,7 @@ from equidag._formats import conventions
 from equidag._formats.builder import Builder
 from equidag._formats.common import BIDIRECTED, Options, check_choice, require, shown
 from equidag._formats.marks import ARC, UNDIRECTED, mark_named, mark_of_attributes
-from equidag._formats.names import labels_of, names_to_write, refuse_two_cycles
+from equidag._formats.names import labels_of, names_to_write, refuse_repeats, refuse_two_cycles
 from equidag._graph import Graph, _check_size
 
 
@@ -54,9 +54,7 @@ def _is_a(x: object, module: str, name: str) -> bool:
 
 
 def _distinct(labels: list[Hashable]) -> Sequence[Hashable]:
-    if len(set(labels)) < len(labels):
-        twice = next(label for label in labels if labels.count(label) > 1)
-        raise InputError(f"two nodes are named {shown(twice)}")
+    refuse_repeats(labels, "two nodes are named {}")
     return labels
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._errors import InputError
-from equidag._formats.common import Options, error_at, shown
-from equidag._formats.names import is_printable, tidy
+from equidag._formats.common import Options, error_at, shown, warn
+from equidag._formats.names import is_printable, refuse_repeats, tidy
 from equidag._formats.source import Source, decode, errors_naming, is_workbook, load
 
 # A spreadsheet runs a cell that begins like a formula; an apostrophe before it keeps it text.
@@ -46,17 +46,21 @@ class Memo(dict[str, Any]):
 
 def table_of(text: str) -> Table:
     lines = text.split("\n")
-    delimiter = None
-    for index, line in enumerate(lines):
-        if re.fullmatch(r"sep=.\W*", line):
-            delimiter = line[4]
-        elif line.strip() and not re.match(r"[#%](\s|$)", line):
-            break
+    comments = {index: line for index, line in enumerate(lines) if line[:2] in ("#", "# ")}
+    for index in comments:
         lines[index] = ""
-    delimiter = delimiter or _delimiter(lines)
+    if re.fullmatch(r"sep=.\W*", lines[0]):  # a note for Excel
+        delimiter, lines[0] = lines[0][4], ""
+    else:
+        delimiter = _delimiter(lines)
     if delimiter == " ":
         lines = [line.strip().replace("\t", " ") for line in lines]
-    return tabulate(_split(lines, delimiter), delimiter)
+    table = tabulate(_split(lines, delimiter), delimiter)
+    for index, line in comments.items():
+        if delimiter != " " and line.count(delimiter) == len(table.rows[-1]) - 1 > 0:
+            warn(f"line {index + 1} was skipped as a comment; if it is a row, quote its first cell")
+            break
+    return table
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -184,9 +188,7 @@ def read_data_table(
         names = [name for name in header if name]
         if all(number_in(name) is not None for name in names) and not "".join(names).isdigit():
             raise error_at(table.lines[0], "expected a header of column names, but found numbers")
-        if len(set(names)) < len(names):
-            twice = next(name for name in names if names.count(name) > 1)
-            raise error_at(table.lines[0], f"two columns are named {shown(twice)}")
+        refuse_repeats(names, "two columns are named {}")
         columns = [
             _column([row[index] for row in body.rows], table.delimiter)
             for index, name in enumerate(header)

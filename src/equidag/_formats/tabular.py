@@ -31,8 +31,9 @@ def _is_matrix(table: Table, options: Options) -> bool:
         # The nodes of a matrix may be named like a header: cause and effect, or V1 and V2.
         index, ends = header
         words = [table.rows[index][end] for end in ends]
-        labelled = set(words) <= {row[0] for row in rows[1:]}
-        return square and (labelled or len(rows) > 3 or words[0][-1].isdigit())
+        if set(words) <= {row[0] for row in rows[1:]} and None not in last[-1][1:]:
+            return True
+        return square and (len(rows) > 3 or words[0][-1].isdigit())
     if width > 2:
         # An arc with a weight has a name in its second column, and one with a mark has the mark.
         return 2 * sum(values[1:3].count(None) == 0 for values in last) > len(last)

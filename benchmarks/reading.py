@@ -1,0 +1,158 @@
+"""Is reading linear, is a large .gr file quick to count, and is the import light?
+
+python benchmarks/reading.py [--data DIR] [--only FORMAT ...]
+
+Each time is the best of several runs. The exit status is 1 if a target is missed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import io
+import math
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import equidag as ed
+from equidag._formats.files import FORMATS, dumps
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+# "csv" and "tsv" are read by the same code as "arcs" and "matrix".
+READERS = [name for name in FORMATS if name not in ("csv", "tsv")]
+
+
+def best_times(calls: list[Callable[[], object]], rounds: int) -> list[float]:
+    """The calls take turns, so that a busy moment of the machine does not hit only one."""
+    best = [math.inf] * len(calls)
+    for _ in range(rounds):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def peak_memory(call: Callable[[], object]) -> int:
+    """The most bytes that Python and NumPy hold at once during the call."""
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def sample_file(format: str, scale: int) -> bytes:
+    """A file of about `scale` units, in which each node has five earlier neighbours."""
+    size = {"matrix": round(400 * scale**0.5), "gr": 20_000 * scale}.get(format, 2_000 * scale)
+    rng = np.random.default_rng(0)
+    parents = [
+        (node - 1 - rng.choice(min(node, 100), min(node, 5), replace=False)).tolist()
+        for node in range(size)
+    ]
+    names = list(range(1, size + 1)) if format == "gr" else [f"n{i:06}" for i in range(size)]
+    families = [(names[node], [names[p] for p in parents[node]]) for node in range(size)]
+    pairs = [(parent, child) for child, own in families for parent in own]
+    if format == "bif":
+        block = (
+            "variable {0} {{ type discrete [ 2 ] {{ y, n }}; }}\nprobability ( {0} | {1} ) {{}}\n"
+        )
+        return "".join(block.format(child, ", ".join(own)) for child, own in families).encode()
+    if format == "modelstring":
+        return "".join(
+            f"[{c}|{':'.join(own)}]" if own else f"[{c}]" for c, own in families
+        ).encode()
+    if format == "xlsx":
+        return workbook([("from", "to"), *pairs])
+    graph = ed.Graph(undirected=pairs, nodes=names) if format == "gr" else ed.Graph(pairs)
+    return dumps(graph, format).encode()
+
+
+def workbook(rows: list[tuple[object, object]]) -> bytes:
+    import openpyxl
+
+    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet()
+    for row in rows:
+        sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def report(what: str, value: float, target: float, unit: str, detail: str) -> bool:
+    met = value <= target
+    verdict = "met" if met else "MISSED"
+    print(
+        f"{what:<20}{value:6.1f}{unit}  target {target}{unit}  {verdict:<6}  {detail}", flush=True
+    )
+    return met
+
+
+def linear_reading(format: str) -> bool:
+    small, large = files = [sample_file(format, scale) for scale in (1, 10)]
+    calls = [partial(lambda data: ed.read(io.BytesIO(data)), data) for data in files]
+    times = best_times(calls, 5)
+    peaks = [peak_memory(call) for call in calls]
+    # Longer numbers make the large file a little more than ten times the small one.
+    to_tenfold = 10 * len(small) / len(large)
+    sizes = f"for {len(small) / 1e6:.2f} and {len(large) / 1e6:.2f} MB"
+    results = [
+        report(
+            f"{format} {what}",
+            after / before * to_tenfold,
+            12,
+            "x",
+            f"{before * factor:.1f} and {after * factor:.1f} {unit} {sizes}",
+        )
+        for what, (before, after), factor, unit in (
+            ("time", times, 1e3, "ms"),
+            ("memory", peaks, 1e-6, "MB"),
+        )
+    ]
+    return all(results)
+
+
+def python(*arguments: object) -> Callable[[], object]:
+    command = [sys.executable, *map(str, arguments)]
+    return partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
+
+
+def counting_a_large_file(large: Path) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        small = Path(folder, "three.gr")
+        small.write_text("3 2\n\n1 2\n2 3\n")
+        calls = [python("-m", "equidag", "count", path) for path in (small, large)]
+        quick, slow = best_times(calls, 15)
+    detail = f"{slow * 1e3:.0f} ms for {large.name}, {quick * 1e3:.0f} ms for three nodes"
+    return report("equidag count", slow / quick, 2, "x", detail)
+
+
+def importing() -> bool:
+    calls = [python("-c", f"import numpy, gmpy2{more}") for more in ("", ", equidag")]
+    without, with_equidag = best_times(calls, 15)
+    detail = f"on top of {without * 1e3:.0f} ms for Python, NumPy and gmpy2"
+    return report("import equidag", (with_equidag - without) * 1e3, 50, " ms", detail)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--data", type=Path, default=DATA, help="holds paper/interval-1024.gr.gz")
+    parser.add_argument("--only", nargs="*", choices=READERS, default=READERS, metavar="FORMAT")
+    arguments = parser.parse_args()
+    large = arguments.data / "paper" / "interval-1024.gr.gz"
+    if not large.is_file():
+        parser.error(f"{large} is missing; name its data folder with --data")
+    results = [linear_reading(format) for format in arguments.only]
+    results += [importing(), counting_a_large_file(large)]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
