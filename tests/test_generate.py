@@ -137,7 +137,7 @@ def test_degree_sequences_are_distributed_as_the_paper_describes(make, literal, 
     [
         (lambda: generate.interval(0), InputError, "n must be at least 1"),
         (lambda: generate.interval(2.0), InputError, "n must be an integer"),
-        (lambda: generate.interval(True), InputError, "n must be an integer"),
+        (lambda: generate.interval("5"), InputError, "n must be an integer"),
         (lambda: generate.interval(5, seed=-1), InputError, "seed"),
         (lambda: generate.interval(5, seed="1"), InputError, "seed"),
         (lambda: generate.subtree(5, 0), InputError, "k must be at least 1"),

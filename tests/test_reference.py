@@ -1,6 +1,5 @@
 """The paper's algorithms against its own examples, brute force and published counts."""
 
-import gzip
 import inspect
 import random
 import sys
@@ -11,7 +10,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy.stats import chisquare
-from shared_data import DATA, table
+from shared_data import paper_pairs, table
 
 from equidag import Graph, InputError, LimitError, NoExtensionError, reference
 
@@ -187,9 +186,7 @@ def test_separators_nested_past_the_recursion_limit():
     ids=lambda row: row["file"],
 )
 def test_published_counts(row):
-    with gzip.open(DATA / "paper" / row["file"], "rt") as file:
-        pairs = [tuple(line.split()) for line in file if line.strip()][1:]
-    assert reference.count(Graph(undirected=pairs)) == int(row["count"])
+    assert reference.count(paper_pairs(row["file"])) == int(row["count"])
 
 
 def test_drawperm_is_uniform():

@@ -10,14 +10,19 @@ Each function returns an undirected `Graph` on the nodes 0..n-1. `seed` is an in
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._arguments import Seed, as_generator, as_integer
+from equidag._arguments import whole_number
 from equidag._errors import InputError, LimitError
 from equidag._graph import Graph
 from equidag._kernels.thickening import thicken
+from equidag._sampling import generator
+
+if TYPE_CHECKING:
+    from equidag._equivalence import Seed
 
 __all__ = ["elimination", "interval", "subtree", "thickening"]
 
@@ -35,9 +40,9 @@ def subtree(n: int, k: int, seed: Seed = None) -> Graph:
     Each subtree grows from a random node to a size drawn from 1..2k-1, or until it fills the
     tree. The graph need not be connected.
     """
-    n, k = as_integer("n", n, least=1), as_integer("k", k, least=1)
+    n, k = whole_number(n, "n", least=1), whole_number(k, "k", least=1)
     _check_limit("n * k", n * k, _MAX_SUBTREE_TOTAL)
-    choose = _chooser(as_generator(seed))
+    choose = _chooser(generator(seed))
     tree = _random_tree(n, choose)
     # Two subtrees meet exactly when one holds the other's top, its node nearest to the root.
     tops: list[int] = []
@@ -63,7 +68,7 @@ def interval(n: int, seed: Seed = None) -> Graph:
     """
     n = _node_count(n)
     # Only the order of the ends matters, and a permutation has no ties.
-    ends = np.sort(as_generator(seed).permutation(2 * n).reshape(n, 2), axis=1)
+    ends = np.sort(generator(seed).permutation(2 * n).reshape(n, 2), axis=1)
     left, right = ends[np.argsort(ends[:, 0])].T
     stops = np.searchsorted(left, right)
     nodes = np.arange(n, dtype=np.int32)
@@ -76,13 +81,13 @@ def elimination(n: int, k: int, seed: Seed = None) -> Graph:
     Each node in turn gains random later neighbours until it has a number drawn from k/2..2k, and
     its later neighbours are made a clique. Those cliques give degrees far above 2k.
     """
-    n, k = _node_count(n), as_integer("k", k, least=1)
+    n, k = _node_count(n), whole_number(k, "k", least=1)
     return _elimination(n, range((k + 1) // 2, 2 * k + 1), seed)
 
 
 def _elimination(n: int, sizes: range, seed: Seed) -> Graph:
     """`sizes` is open to choice because the paper's published graphs stop at 2k-1, not 2k."""
-    choose = _chooser(as_generator(seed))
+    choose = _chooser(generator(seed))
     inherited: dict[int, set[int]] = {}
     rows = []
     for v in range(n):
@@ -106,11 +111,11 @@ def thickening(n: int, k: int, seed: Seed = None) -> Graph:
 
     Each new edge is uniform among those that keep the graph chordal.
     """
-    n, k = _node_count(n), as_integer("k", k, least=1)
+    n, k = _node_count(n), whole_number(k, "k", least=1)
     if 2 * k > n - 1:
         raise InputError(f"k * n edges do not fit on n = {n} nodes: n must be at least 2k + 1")
     _check_limit("n * k", n * k, _MAX_THICKENING_EDGES)
-    choose = _chooser(as_generator(seed))
+    choose = _chooser(generator(seed))
     parents = [neighbours[0] for neighbours in _random_tree(n, choose)[1:]]
     added = thicken(parents, k * n - len(parents), choose)
     edges = np.array([*enumerate(parents, start=1), *added], dtype=np.int32)
@@ -160,7 +165,7 @@ def _graph(rows: list[NDArray[np.int32]]) -> Graph:
 
 
 def _node_count(n: int) -> int:
-    n = as_integer("n", n, least=1)
+    n = whole_number(n, "n", least=1)
     _check_limit("n", n, _MAX_NODES)
     return n
 

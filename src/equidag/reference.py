@@ -20,12 +20,16 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from functools import lru_cache
 from itertools import pairwise
 from math import factorial
-from typing import NamedTuple, overload
+from typing import TYPE_CHECKING, NamedTuple, overload
 
-from equidag._arguments import Seed, as_generator, as_integer
+from equidag._arguments import whole_number
 from equidag._errors import InputError, LimitError, NoExtensionError, Problem, ProblemKind
 from equidag._graph import Graph
 from equidag._inputs import as_graph
+from equidag._sampling import generator
+
+if TYPE_CHECKING:
+    from equidag._equivalence import Seed
 
 __all__ = ["clique_tree", "count", "drawperm", "lexbfs", "phi", "sample"]
 
@@ -264,8 +268,8 @@ def sample(x: object, size: int, seed: Seed = None) -> list[Graph]: ...
 def sample(x: object, size: int | None = None, seed: Seed = None) -> Graph | list[Graph]:
     """One uniform DAG from the class of `x`, or a list of `size`. Takes what `count` takes."""
     if size is not None:
-        size = as_integer("size", size, least=0)
-    rng = random.Random(as_generator(seed).bytes(32))
+        size = whole_number(size, "size")
+    rng = random.Random(generator(seed).bytes(32))
     graph = as_graph(x)
     components, memo = _precount(graph)
 
