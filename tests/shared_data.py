@@ -1,6 +1,7 @@
 """Where the graphs with known answers are. They belong to other people and are not in this repo."""
 
 import csv
+import gzip
 import os
 from pathlib import Path
 
@@ -18,3 +19,16 @@ def table(name):
         return []
     with (DATA / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file, delimiter="\t"))
+
+
+def paper_pairs(name):
+    """One of the paper's graphs as pairs in both directions, read without the package."""
+    numbers = [
+        int(word) - 1 for word in gzip.decompress((DATA / "paper" / name).read_bytes()).split()
+    ]
+    edges = list(zip(numbers[2::2], numbers[3::2], strict=True))
+    return edges + [(b, a) for a, b in edges]
+
+
+def paper_graphs(nodes):
+    return [row["file"] for row in table("paper/INDEX.tsv") if int(row["nodes"]) == nodes]

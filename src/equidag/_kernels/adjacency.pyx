@@ -1,0 +1,220 @@
+"""A partially directed graph on the vertices 0..size-1."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from .rows cimport Rows, empty_rows, group_pairs
+from .words cimport bit, count_bits, lowest_bit, poll
+
+
+cdef inline bint dense(int64_t size, int64_t pairs) noexcept:
+    """Whether a bit matrix is about as small as the list of pairs."""
+    return size * size <= 128 * pairs
+
+
+@cython.final
+cdef class Adjacency:
+    """Arcs as ascending lists; undirected edges as ascending lists, a bit matrix, or both."""
+
+    def arcs(self):
+        return self.children.pairs()
+
+    def edges(self):
+        return self.neighbours().pairs(ascending_only=True)
+
+    cpdef Rows neighbours(self):
+        """The undirected neighbours of each vertex."""
+        cdef int vertex, word
+        cdef uint64_t rest
+        cdef Rows lists = self.lists
+        if lists is None:
+            lists = empty_rows(self.size)
+            lists.items.reserve(2 * self.edge_count)
+            for vertex in range(self.size):
+                poll(vertex)
+                for word in range(self.words):
+                    rest = self.bit_row(vertex)[word]
+                    while rest:
+                        lists.items.push_back(64 * word + lowest_bit(rest))
+                        rest &= rest - 1
+                lists.start[vertex + 1] = lists.items.size()
+            self.lists = lists
+        return lists
+
+    cdef bint use_bits(self) except -1:
+        """Whether to work on the bit matrix, which is then there.
+
+        The answer depends on the graph alone, not on how it was given: the two searches break
+        ties differently, and the numbering of members must not change with the input's form.
+        """
+        cdef int vertex, other
+        if not dense(self.size, 2 * self.edge_count):
+            return False
+        if self.bits.empty():
+            # No Ctrl-C check here: another thread must never see half a matrix.
+            self.bits.resize(<size_t>self.size * self.words)
+            for vertex in range(self.size):
+                for other in self.lists.row(vertex)[:self.lists.length(vertex)]:
+                    self.bit_row(vertex)[other >> 6] |= bit(other)
+        return True
+
+    cdef int set_arcs(self, const int* ends, Py_ssize_t pairs) except -1:
+        if pairs == 0:
+            self.children = self.parents = empty_rows(self.size)
+        else:
+            self.children = ascending_heads(self.size, ends, pairs)
+            self.parents = self.children.transposed()
+        self.arc_count = self.children.items.size()
+        return 0
+
+    cdef int split_bits(self) except -1:
+        """Move the bits that have no mirror image out of the matrix and into the arcs."""
+        cdef uint64_t mirror[64]
+        cdef uint64_t anything, cell, lone
+        cdef vector[int] arcs
+        cdef int row_block, column_block, at, tail, head
+        cdef int64_t mirrored = 0
+        cdef bint lopsided
+        for row_block in range(self.words):
+            PyErr_CheckSignals()
+            for column_block in range(self.words):
+                anything = 0
+                for at in range(64):
+                    head = 64 * column_block + at
+                    mirror[at] = self.bit_row(head)[row_block] if head < self.size else 0
+                    anything |= mirror[at]
+                if anything:
+                    transpose_block(mirror)
+                for at in range(min(64, self.size - 64 * row_block)):
+                    tail = 64 * row_block + at
+                    cell = self.bit_row(tail)[column_block]
+                    lone = cell & ~mirror[at]
+                    mirrored += count_bits(cell ^ lone)
+                    lopsided = lone != 0
+                    while lone:
+                        arcs.push_back(tail)
+                        arcs.push_back(64 * column_block + lowest_bit(lone))
+                        lone &= lone - 1
+                    if lopsided:
+                        self.bit_row(tail)[column_block] = cell & mirror[at]
+        self.edge_count = mirrored // 2
+        return self.set_arcs(arcs.data(), arcs.size() // 2)
+
+    cdef int split_lists(self, Rows heads, Rows tails) except -1:
+        """A vertex among both the heads and the tails of another is its undirected neighbour."""
+        cdef vector[int] arcs
+        cdef int vertex, head, at
+        if heads.start == tails.start and heads.items == tails.items:
+            self.lists = heads
+        else:
+            self.lists = empty_rows(self.size)
+            for vertex in range(self.size):
+                poll(vertex)
+                at = tails.start[vertex]
+                for head in heads.row(vertex)[:heads.length(vertex)]:
+                    while at < tails.start[vertex + 1] and tails.items[at] < head:
+                        at += 1
+                    if at < tails.start[vertex + 1] and tails.items[at] == head:
+                        self.lists.items.push_back(head)
+                    else:
+                        arcs.push_back(vertex)
+                        arcs.push_back(head)
+                self.lists.start[vertex + 1] = self.lists.items.size()
+        self.edge_count = self.lists.items.size() // 2
+        return self.set_arcs(arcs.data(), arcs.size() // 2)
+
+
+cdef inline void transpose_block(uint64_t* block) noexcept:
+    """Transpose 64 x 64 bits by swapping ever smaller off-diagonal squares."""
+    swap_squares(block, 32, 0x00000000FFFFFFFFULL)
+    swap_squares(block, 16, 0x0000FFFF0000FFFFULL)
+    swap_squares(block, 8, 0x00FF00FF00FF00FFULL)
+    swap_squares(block, 4, 0x0F0F0F0F0F0F0F0FULL)
+    swap_squares(block, 2, 0x3333333333333333ULL)
+    swap_squares(block, 1, 0x5555555555555555ULL)
+
+
+cdef inline void swap_squares(uint64_t* block, int side, uint64_t left_columns) noexcept:
+    cdef int band, row
+    cdef uint64_t difference
+    for band in range(32 // side):
+        for row in range(2 * side * band, 2 * side * band + side):
+            difference = ((block[row] >> side) ^ block[row + side]) & left_columns
+            block[row] ^= difference << side
+            block[row + side] ^= difference
+
+
+cdef Rows ascending_heads(int size, const int* ends, Py_ssize_t pairs):
+    cdef Rows heads = group_pairs(size, ends, pairs, 1).transposed()
+    heads.drop_repeats()
+    return heads
+
+
+cdef Adjacency blank(int size, bint with_bits):
+    cdef Adjacency graph = Adjacency.__new__(Adjacency)
+    graph.size = size
+    graph.words = (size + 63) // 64
+    if with_bits:
+        graph.bits.resize(<size_t>size * graph.words)
+    return graph
+
+
+cdef Adjacency from_ends(int size, const int* ends, Py_ssize_t pairs):
+    """From tail, head, tail, head, ...; a pair given in both directions is an undirected edge."""
+    cdef Adjacency graph = blank(size, dense(size, pairs))
+    cdef Py_ssize_t pair
+    cdef Rows heads
+    if dense(size, pairs):
+        for pair in range(pairs):
+            poll(pair)
+            graph.bit_row(ends[2 * pair])[ends[2 * pair + 1] >> 6] |= bit(ends[2 * pair + 1])
+        graph.split_bits()
+    else:
+        heads = ascending_heads(size, ends, pairs)
+        graph.split_lists(heads, heads.transposed())
+    return graph
+
+
+cdef const int* checked_ends(int size, const int[:, ::1] pairs) except? NULL:
+    cdef Py_ssize_t pair
+    if pairs.shape[1] != 2:
+        raise ValueError
+    for pair in range(pairs.shape[0]):
+        if not (0 <= pairs[pair, 0] < size and 0 <= pairs[pair, 1] < size):
+            raise IndexError(pair)
+    return &pairs[0, 0] if pairs.shape[0] else NULL
+
+
+def from_arcs(int size, const int[:, ::1] pairs):
+    """A pair given in both directions is an undirected edge."""
+    return from_ends(size, checked_ends(size, pairs), pairs.shape[0])
+
+
+def from_edges(int size, const int[:, ::1] directed, const int[:, ::1] undirected):
+    """Opposite pairs in `directed` stay two arcs."""
+    cdef const int* ends = checked_ends(size, undirected)
+    cdef Py_ssize_t pair, pairs = undirected.shape[0]
+    cdef vector[int] both_ways
+    both_ways.resize(4 * pairs)
+    for pair in range(pairs):
+        both_ways[4 * pair] = both_ways[4 * pair + 3] = ends[2 * pair]
+        both_ways[4 * pair + 1] = both_ways[4 * pair + 2] = ends[2 * pair + 1]
+    cdef Adjacency graph = from_ends(size, both_ways.data(), 2 * pairs)
+    graph.set_arcs(checked_ends(size, directed), directed.shape[0])
+    return graph
+
+
+def doubled_edge(Adjacency graph):
+    """A pair that is both an arc and an undirected edge, or None."""
+    cdef int tail, head
+    if graph.arc_count == 0 or graph.edge_count == 0:
+        return None
+    cdef Rows neighbours = graph.neighbours()
+    for tail in range(graph.size):
+        poll(tail)
+        for head in graph.children.row(tail)[:graph.children.length(tail)]:
+            if neighbours.has(tail, head):
+                return tail, head
+    return None

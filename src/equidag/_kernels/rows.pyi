@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Rows:
+    def __getitem__(self, index: int) -> list[int]: ...
+    def pairs(self, ascending_only: bool = False) -> NDArray[np.int32]: ...

@@ -1,0 +1,258 @@
+"""Maximum cardinality search: tests the undirected edges for chordality and finds their cliques."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint64_t
+from libc.string cimport memcmp
+from libcpp.vector cimport vector
+
+from .adjacency cimport Adjacency
+from .ascending cimport is_subset
+from .rows cimport Rows, group_pairs
+from .tree cimport CliqueTree
+from .words cimport bit, count_bits, has_bit, lowest_bit, poll
+
+cdef enum:
+    CHORDAL = -1
+    VISITED = -1
+
+
+def chain_tree(Adjacency graph):
+    """The clique tree, if the graph's extensions are all the orientations of its components.
+
+    That is so when they are chordal, the vertices of each have the same parents, and the arcs
+    between them form no cycle: in a CPDAG, an interventional essential graph or a DAG.
+    Otherwise None.
+    """
+    cdef CliqueTree tree = CliqueTree.__new__(CliqueTree)
+    if search(graph, tree) != CHORDAL:
+        return None
+    if graph.arc_count and not arrange_components(graph, tree):
+        return None
+    tree.insert_separators()
+    return tree
+
+
+def on_chordless_cycle(Adjacency graph):
+    """A vertex on a chordless cycle of undirected edges, or None."""
+    cdef int vertex = search(graph, CliqueTree.__new__(CliqueTree))
+    return None if vertex == CHORDAL else vertex
+
+
+cdef int search(Adjacency graph, CliqueTree tree) except -2:
+    """Fill the tree. Stop at a vertex whose visited neighbours are no clique, and return it."""
+    tree.order.reserve(graph.size)
+    tree.home.reserve(graph.size)
+    tree.pool.reserve(graph.size + graph.edge_count)
+    return search_bits(graph, tree) if graph.use_bits() else search_lists(graph, tree)
+
+
+cdef int search_lists(Adjacency graph, CliqueTree tree) except -2:
+    cdef Rows neighbours = graph.neighbours()
+    cdef vector[int] seen  # how many visited neighbours each vertex has
+    cdef vector[int] earlier  # their places, laid out like `neighbours`
+    cdef vector[vector[int]] waiting  # by `seen`; outdated items are skipped when they come up
+    cdef int place, vertex, other, clique, most = 0, untouched = 0
+    cdef int* before
+    seen.resize(graph.size)
+    earlier.resize(neighbours.items.size())
+    for place in range(graph.size):
+        poll(place)
+        vertex = -1
+        while most > 0 and vertex < 0:
+            if waiting[most].empty():
+                most -= 1
+            else:
+                if seen[waiting[most].back()] == most:
+                    vertex = waiting[most].back()
+                waiting[most].pop_back()
+        if vertex < 0:
+            while seen[untouched] == VISITED:
+                untouched += 1
+            vertex = untouched
+
+        before = earlier.data() + neighbours.start[vertex]
+        if most == 0:
+            tree.open_clique(-1)
+        elif most == tree.width.back():
+            if memcmp(before, tree.members(tree.clique_count - 1), most * sizeof(int)):
+                return vertex
+        else:
+            clique = tree.home[before[most - 1]]
+            if not is_subset(before, most, tree.members(clique), tree.width[clique]):
+                return vertex
+            tree.open_clique(clique)
+            tree.pool.insert(tree.pool.end(), before, before + most)
+        tree.place(vertex)
+
+        seen[vertex] = VISITED
+        most += 1
+        if <int>waiting.size() <= most:
+            waiting.resize(2 * most)
+        for other in neighbours.row(vertex)[:neighbours.length(vertex)]:
+            if seen[other] != VISITED:
+                earlier[neighbours.start[other] + seen[other]] = place
+                seen[other] += 1
+                waiting[seen[other]].push_back(other)
+    return CHORDAL
+
+
+cdef int search_bits(Adjacency graph, CliqueTree tree) except -2:
+    """The same search, 64 vertices at a step: digit d of all the counters is one bit set."""
+    cdef int words = graph.words, digit_count = 0, place, vertex, word
+    cdef vector[uint64_t] space
+    cdef vector[int] place_of
+    cdef uint64_t stray
+    cdef uint64_t* row
+    place_of.resize(graph.size)
+    space.resize((4 + 32) * words)
+    cdef uint64_t* unvisited = space.data()
+    cdef uint64_t* best = unvisited + words  # the unvisited with the highest counter
+    cdef uint64_t* clique = best + words
+    cdef uint64_t* carry = clique + words
+    cdef uint64_t* digits = carry + words
+    for vertex in range(graph.size):
+        unvisited[vertex >> 6] |= bit(vertex)
+
+    for place in range(graph.size):
+        PyErr_CheckSignals()
+        vertex = first_bit(best, words)
+        if vertex >= 0:
+            row, stray = graph.bit_row(vertex), 0
+            for word in range(words):
+                stray |= (row[word] & ~unvisited[word]) ^ clique[word]
+            if stray:
+                return vertex
+        else:
+            select_highest(best, unvisited, digits, digit_count, words)
+            vertex = first_bit(best, words)
+            row = graph.bit_row(vertex)
+            for word in range(words):
+                clique[word] = row[word] & ~unvisited[word]
+            if not open_on(tree, clique, words, place_of.data()):
+                return vertex
+        tree.place(vertex)
+        place_of[vertex] = place
+
+        clique[vertex >> 6] |= bit(vertex)
+        unvisited[vertex >> 6] ^= bit(vertex)
+        for word in range(words):
+            best[word] &= row[word]
+            carry[word] = row[word] & unvisited[word]
+        digit_count = max(digit_count, increment(digits, carry, words))
+    return CHORDAL
+
+
+cdef inline int first_bit(const uint64_t* bits, int words) noexcept:
+    cdef int word
+    for word in range(words):
+        if bits[word]:
+            return 64 * word + lowest_bit(bits[word])
+    return -1
+
+
+cdef inline int increment(uint64_t* digits, uint64_t* carry, int words) noexcept:
+    """Add one to the counters in `carry`, and return how many digits that reached."""
+    cdef int reached = 0, word
+    cdef uint64_t pending = 1, overflow
+    while pending:
+        pending = 0
+        for word in range(words):
+            overflow = digits[word] & carry[word]
+            digits[word] ^= carry[word]
+            carry[word] = overflow
+            pending |= overflow
+        digits += words
+        reached += 1
+    return reached
+
+
+cdef inline void select_highest(
+    uint64_t* best, const uint64_t* among, const uint64_t* digits, int digit_count, int words
+) noexcept:
+    cdef int digit, word
+    cdef uint64_t anyone
+    for word in range(words):
+        best[word] = among[word]
+    for digit in range(digit_count - 1, -1, -1):
+        anyone = 0
+        for word in range(words):
+            anyone |= best[word] & digits[digit * words + word]
+        if anyone:
+            for word in range(words):
+                best[word] &= digits[digit * words + word]
+
+
+cdef bint open_on(
+    CliqueTree tree, const uint64_t* separator, int words, const int* place_of
+) except -1:
+    """Open a clique on a separator, unless it lies in no clique so far."""
+    cdef int word, member, width = 0, kept = 0
+    cdef uint64_t rest
+    for word in range(words):
+        width += count_bits(separator[word])
+    cdef int last = tree.size - 1
+    if width == 0:
+        tree.open_clique(-1)
+        return True
+    # Looking back from the end finds the last member of a wide separator soonest.
+    while last > tree.size - width and not has_bit(separator, tree.order[last]):
+        last -= 1
+    if not has_bit(separator, tree.order[last]):
+        last = 0
+        for word in range(words):
+            rest = separator[word]
+            while rest:
+                last = max(last, place_of[64 * word + lowest_bit(rest)])
+                rest &= rest - 1
+
+    cdef int parent = tree.home[last]
+    tree.open_clique(parent)
+    tree.pool.resize(tree.pool.size() + width + 1)
+    cdef int* members = tree.members(tree.clique_count - 1)
+    cdef const int* order = tree.order.data()
+    for member in tree.members(parent)[:tree.width[parent]]:
+        members[kept] = member
+        kept += has_bit(separator, order[member])
+    tree.pool.pop_back()
+    return kept == width
+
+
+cdef bint arrange_components(Adjacency graph, CliqueTree tree) except -1:
+    """Sort the roots so that arcs point forward, if each component has one set of parents."""
+    cdef Rows parents = graph.parents
+    cdef vector[int] component, ends, blockers, ready
+    cdef int place, vertex, leader = 0, count = 0, index, other
+    component.resize(graph.size)
+    for place in range(graph.size):
+        poll(place)
+        vertex = tree.order[place]
+        if count < <int>tree.roots.size() and tree.home[place] == tree.roots[count]:
+            leader = vertex
+            count += 1
+        elif parents.length(vertex) != parents.length(leader) or not is_subset(
+            parents.row(vertex), parents.length(vertex), parents.row(leader), parents.length(leader)
+        ):
+            return False
+        component[vertex] = count - 1
+
+    for index in range(count):
+        poll(index)
+        leader = tree.order[tree.members(tree.roots[index])[0]]
+        blockers.push_back(parents.length(leader))
+        if parents.length(leader) == 0:
+            ready.push_back(index)
+        for other in parents.row(leader)[:parents.length(leader)]:
+            ends.push_back(component[other])
+            ends.push_back(index)
+    cdef Rows later = group_pairs(count, ends.data(), ends.size() // 2, 0)
+    for index in range(count):
+        poll(index)
+        if index == <int>ready.size():
+            return False
+        for other in later.row(ready[index])[:later.length(ready[index])]:
+            blockers[other] -= 1
+            if blockers[other] == 0:
+                ready.push_back(other)
+        ready[index] = tree.roots[ready[index]]
+    tree.roots.swap(ready)
+    return True

@@ -1,0 +1,72 @@
+# Fractions that fit machine words. An operation that would not fit returns False and keeps the
+# value. Parts stay below 2**62 in size, so that a sum of two cannot overflow.
+
+from libc.math cimport fabs
+from libc.stdint cimport int64_t, uint64_t
+
+from .words cimport lowest_bit
+
+
+cdef struct Small:
+    int64_t numerator
+    int64_t denominator
+
+
+cdef inline bint fits(int64_t one, int64_t other) noexcept nogil:
+    """Whether the product is small. The margin below 2**62 far exceeds any rounding."""
+    return fabs(<double>one * <double>other) < 4e18
+
+
+cdef inline int64_t gcd(int64_t signed_one, int64_t positive_other) noexcept nogil:
+    cdef uint64_t one = -signed_one if signed_one < 0 else signed_one, other = positive_other
+    if one == 0 or other == 1:
+        return other
+    cdef int twos = lowest_bit(one | other)
+    other >>= lowest_bit(other)
+    while one and other != 1:
+        one >>= lowest_bit(one)
+        one, other = max(one, other) - min(one, other), min(one, other)
+    return other << twos
+
+
+cdef inline Small reduced(int64_t numerator, int64_t denominator) noexcept nogil:
+    cdef int64_t common = gcd(numerator, denominator)
+    if common == 1:
+        return Small(numerator, denominator)
+    return Small(numerator // common, denominator // common)
+
+
+cdef inline bint multiply(Small* value, Small factor) noexcept nogil:
+    cdef Small one = value[0], other = factor
+    if not (fits(one.numerator, other.numerator) and fits(one.denominator, other.denominator)):
+        value[0] = reduced(value.numerator, value.denominator)
+        one = reduced(value.numerator, factor.denominator)
+        other = reduced(factor.numerator, value.denominator)
+        if not (fits(one.numerator, other.numerator) and fits(one.denominator, other.denominator)):
+            return False
+    value[0] = Small(one.numerator * other.numerator, one.denominator * other.denominator)
+    return True
+
+
+cdef inline bint add(Small* value, Small term) noexcept nogil:
+    if add_unreduced(value, term):
+        return True
+    value[0] = reduced(value.numerator, value.denominator)
+    return add_unreduced(value, reduced(term.numerator, term.denominator))
+
+
+cdef inline bint add_unreduced(Small* value, Small term) noexcept nogil:
+    cdef Small scale = Small(1, 1)
+    if value.denominator != term.denominator:
+        scale = reduced(value.denominator, term.denominator)
+    if not (
+        fits(value.numerator, scale.denominator)
+        and fits(term.numerator, scale.numerator)
+        and fits(value.denominator, scale.denominator)
+    ):
+        return False
+    cdef int64_t total = value.numerator * scale.denominator + term.numerator * scale.numerator
+    if not fits(total, 1):
+        return False
+    value[0] = Small(total, value.denominator * scale.denominator)
+    return True

@@ -1,0 +1,18 @@
+// Machine-word operations that Cython cannot spell: compiler built-ins, or portable stand-ins.
+#pragma once
+#include <cstdint>
+
+// Written out because the built-in is a library call on processors without the instruction.
+static inline int count_bits(uint64_t x) {
+    x -= (x >> 1) & 0x5555555555555555u;
+    x = (x & 0x3333333333333333u) + ((x >> 2) & 0x3333333333333333u);
+    return (int)((((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0fu) * 0x0101010101010101u) >> 56);
+}
+
+#if defined(__GNUC__)
+static inline int lowest_bit(uint64_t x) { return __builtin_ctzll(x); }
+static inline void prefetch(const void *address) { __builtin_prefetch(address); }
+#else
+static inline int lowest_bit(uint64_t x) { return count_bits(~x & (x - 1)); }
+static inline void prefetch(const void *) {}
+#endif
