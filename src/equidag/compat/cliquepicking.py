@@ -1,0 +1,113 @@
+"""The interface of the `cliquepicking` package. To move a program over, change its import:
+
+>>> from equidag.compat import cliquepicking as cp
+>>> cp.mec_size([(0, 1), (1, 0), (1, 2), (2, 1)])
+3
+
+A graph is a list of pairs of natural numbers, with an undirected edge in both directions. The
+nodes are 0 up to the largest number named. Unlike the original, this checks its input.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable as _Iterable
+from functools import cached_property as _cached_property
+from typing import Any as _Any
+
+import numpy as _np
+
+from equidag import _arguments, _equivalence, _errors, _graph, _labels, _sampling
+from equidag._kernels import pairs as _pairs
+
+__all__ = ["MecSampler", "mec_list_dags", "mec_list_orders", "mec_size"]
+
+_Pairs = list[tuple[int, int]]
+_CELLS_AHEAD = 2**16
+_LAZY_FORM = "iterate over an equidag.EquivalenceClass instead"
+
+
+def mec_size(cpdag: _Iterable[tuple[int, int]]) -> int:
+    """The number of DAGs in the class."""
+    return _equivalence.count(_read(cpdag))
+
+
+def mec_list_dags(cpdag: _Iterable[tuple[int, int]]) -> list[_Pairs]:
+    """Every DAG of the class, as its sorted list of arcs."""
+    view = _View(cpdag)
+    _arguments.check_memory(view.mec.size, 8 * len(view.ends) + 100, "DAGs", _LAZY_FORM)
+    return [view.dag(order) for order in view.mec.orders()]
+
+
+def mec_list_orders(cpdag: _Iterable[tuple[int, int]]) -> list[list[int]]:
+    """One topological order for every DAG of the class."""
+    view = _View(cpdag)
+    _arguments.check_memory(view.mec.size, 12 * view.node_count + 100, "orders", _LAZY_FORM)
+    return [view.order(order) for order in view.mec.orders()]
+
+
+class MecSampler:
+    """Draws uniform members of one class. `seed` is an addition to the original."""
+
+    def __init__(self, cpdag: _Iterable[tuple[int, int]], *, seed: _Any = None) -> None:
+        self._view, self._rng = _View(cpdag), _sampling.generator(seed)
+        self._ahead = list(self._view.mec.sample_orders(1, self._rng))
+
+    def _next(self) -> _Any:
+        while True:
+            try:
+                return self._ahead.pop()
+            except IndexError:
+                rows = min(256, _CELLS_AHEAD // (len(self._view.mec.nodes) + 1) + 1)
+                self._ahead = list(self._view.mec.sample_orders(rows, self._rng))
+
+    def sample_dag(self) -> _Pairs:
+        """A uniform member, as its sorted list of arcs."""
+        return self._view.dag(self._next())
+
+    def sample_order(self) -> list[int]:
+        """A topological order of a uniform member."""
+        return self._view.order(self._next())
+
+
+class _View:
+    """A class, and its members in the shapes that the original returns."""
+
+    def __init__(self, cpdag: _Iterable[tuple[int, int]]) -> None:
+        self.mec = _equivalence.EquivalenceClass(_read(cpdag))
+        labels: _Any = self.mec.nodes
+        self.node_count: int = max(labels, default=0) + 1
+
+    @_cached_property
+    def ends(self) -> _Any:
+        """Every arc that a member can have, sorted."""
+        arcs, edges = self.mec.graph._index_edges()
+        ends = _np.concatenate([arcs, edges, edges[:, ::-1]])
+        return ends[_np.lexsort((ends[:, 1], ends[:, 0]))]
+
+    @_cached_property
+    def _tuples(self) -> list[_Any]:
+        return _pairs.label_pairs(self.mec.nodes, self.ends)
+
+    @_cached_property
+    def _numbers(self) -> tuple[_Any, list[int]]:
+        """The label at each position, and the numbers that no pair names."""
+        _arguments.check_memory(self.node_count, 64, "nodes", "number the nodes without gaps")
+        unused = _np.ones(self.node_count, bool)
+        unused[_np.array(self.mec.nodes, int)] = False
+        return _np.array(self.mec.nodes, object), _np.flatnonzero(unused).tolist()
+
+    def dag(self, order: _Any) -> _Pairs:
+        return _pairs.pairs_along(self._tuples, self.ends, order)
+
+    def order(self, order: _Any) -> list[int]:
+        labels, unused = self._numbers
+        return [*labels[order].tolist(), *unused]
+
+
+def _read(cpdag: _Iterable[tuple[int, int]]) -> _graph.Graph:
+    graph = _graph.Graph.from_arcs(cpdag)
+    if not isinstance(graph._labels, range):
+        for label in graph._labels:
+            if not isinstance(label, int) or label < 0:
+                raise _errors.InputError(f"nodes are natural numbers, not {_labels.brief(label)}")
+    return graph
