@@ -1,0 +1,9 @@
+from typing import Any
+
+class Budget:
+    steps: int
+    def __init__(self, steps: int) -> None: ...
+
+class Poset:
+    def __init__(self, below: list[int], budget: Budget) -> None: ...
+    def count(self, subset: int) -> Any: ...
