@@ -7,9 +7,9 @@ import sys
 import cliquepicking
 import networkx as nx
 import pytest
-from shared_data import ROOT
 
 from equidag import generate
+from shared_data import ROOT
 
 BENCHMARKS = ROOT / "benchmarks"
 TINY = ["--families", "thickening-3", "--max-nodes", "32", "--graphs", "2", "--limit", "30"]

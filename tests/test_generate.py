@@ -9,9 +9,9 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy.stats import chi2_contingency
-from shared_data import DATA, ROOT, needs_data, table
 
 from equidag import InputError, LimitError, generate
+from shared_data import DATA, ROOT, needs_data, table
 
 GENERATORS = {
     "subtree": partial(generate.subtree, k=3),

@@ -10,9 +10,9 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy.stats import chisquare
-from shared_data import paper_pairs, table
 
 from equidag import Graph, InputError, LimitError, NoExtensionError, reference
+from shared_data import paper_pairs, table
 
 
 def edges(text):

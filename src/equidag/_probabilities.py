@@ -1,0 +1,81 @@
+"""The share of the members that has each direction of each undirected edge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from equidag._errors import Pair
+from equidag._graph import Graph
+from equidag._kernels import flow, pairs
+from equidag._kernels.shares import float_shares
+from equidag._orientation import with_arcs
+from equidag._prepared import Prepared
+from equidag._weights import check_exact_memory, exact_weights
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+def edge_probabilities(prepared: Prepared, exact: bool) -> dict[Pair, Any]:
+    component = prepared.component_at[prepared.place_of]
+    edges, shares = _exact_pass(prepared, component) if exact else _float_pass(prepared)
+    constrained = np.unique(component[prepared.inner_arcs[:, 0]])
+    plain = ~np.isin(component[edges[:, 0]], constrained)
+    both_ways = np.hstack([edges, edges[:, ::-1]])[plain].reshape(-1, 2)
+    keys = pairs.label_pairs(prepared.graph.nodes, both_ways)
+    result = dict(zip(keys, shares[plain].ravel().tolist(), strict=True))
+    for graph in _components(prepared.graph, component, constrained):
+        size = Prepared(graph, prepared.budget).size
+        for edge, (one, other) in zip(graph._adjacency.edges(), graph.undirected, strict=True):
+            share = Fraction(Prepared(with_arcs(graph, edge[None]), prepared.budget).size, size)
+            result[one, other] = share if exact else float(share)
+            result[other, one] = 1 - share if exact else float(1 - share)
+    return result
+
+
+def _float_pass(prepared: Prepared) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    weights = float_shares(prepared.ratios)
+    flow.weigh_entries(prepared.flowers, weights, np.ones(prepared.tree.node_count))
+    edges, leads = flow.edge_leads(prepared.flowers, weights)
+    return edges, np.clip(np.column_stack([1 + leads, 1 - leads]) / 2, 0, 1)
+
+
+def _exact_pass(
+    prepared: Prepared, component: NDArray[np.intp]
+) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    sizes = prepared.component_sizes
+    counts = np.bincount(component[prepared.relaxed.edges()[:, 0]], minlength=len(sizes))
+    check_exact_memory(prepared, counts, "use floating-point edge probabilities")
+    edges, leads = flow.edge_leads(prepared.flowers, exact_weights(prepared))
+
+    @cache
+    def both_shares(lead: Any, index: int) -> tuple[Fraction, Fraction]:
+        share = mpq(sizes[index] + lead, 2 * sizes[index])
+        fraction = Fraction(int(share.numerator), int(share.denominator))
+        return fraction, 1 - fraction
+
+    shares = list(map(both_shares, leads, component[edges[:, 0]].tolist()))
+    return edges, np.array(shares, object).reshape(-1, 2)
+
+
+def _components(
+    graph: Graph, component: NDArray[np.intp], wanted: NDArray[np.intp]
+) -> Iterator[Graph]:
+    """Some components as graphs of their own. Known arcs spoil the symmetry that the single
+    pass relies on, so those that have any are counted once for each edge.
+    """
+    if not len(wanted):
+        return
+    parts = [part[component[part[:, 0]] == component[part[:, 1]]] for part in graph._index_edges()]
+    for index in wanted:
+        vertices = np.flatnonzero(component == index)
+        arcs, edges = (
+            np.searchsorted(vertices, part[component[part[:, 0]] == index]) for part in parts
+        )
+        yield Graph._from_indices([graph.nodes[vertex] for vertex in vertices], arcs, edges)
