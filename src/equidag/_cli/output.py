@@ -1,0 +1,92 @@
+"""Where results go, and how numbers, labels, tables and JSON are spelled."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from io import BufferedIOBase
+from typing import BinaryIO
+
+import gmpy2
+
+from equidag._formats.atomic import atomic_write
+
+Write = Callable[[str], None]
+
+_PLAIN = re.compile(r"\w[\w.]*")
+#: Longer counts are rounded in tables, where they would hide the other columns.
+_MOST_DIGITS = 24
+
+
+def is_stdout(path: str | None) -> bool:
+    return path is None or path == "-"
+
+
+@contextmanager
+def opened(path: str | None) -> Iterator[Write]:
+    """Writes UTF-8 to standard output at once, or to a file that appears only when complete."""
+
+    def writer(file: BinaryIO | BufferedIOBase) -> Write:
+        def write(text: str) -> None:
+            file.write(text.encode(errors="backslashreplace"))
+            file.flush()
+
+        return write
+
+    if path is None or is_stdout(path):
+        yield writer(sys.stdout.buffer)
+    elif path.lower().endswith(".gz"):
+        from gzip import GzipFile
+
+        with atomic_write(path) as file, GzipFile("", "wb", 6, file, mtime=0) as packed:
+            yield writer(packed)
+    else:
+        with atomic_write(path) as file:
+            yield writer(file)
+
+
+def emit(path: str | None, text: str) -> None:
+    with opened(path) as write:
+        write(text)
+
+
+def digits(number: int) -> str:
+    """In full: `str` refuses more than 4300 digits."""
+    return str(gmpy2.mpz(number))
+
+
+def short(number: int) -> str:
+    text = digits(number)
+    return text if len(text) <= _MOST_DIGITS else f"{text[0]}.{text[1:6]}e+{len(text) - 1}"
+
+
+def name(label: Hashable) -> str:
+    """A label as it is, or as a JSON string unless it is a plain word or number."""
+    text = str(label)
+    if text.isprintable() and _PLAIN.fullmatch(text):
+        return text
+    import json
+
+    return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def to_json(value: object) -> str:
+    """JSON on one line. Unlike `json.dumps`, it writes integers of any length."""
+    import json
+
+    if isinstance(value, dict):
+        return "{" + ", ".join(f'"{key}": {to_json(item)}' for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(to_json, value)) + "]"
+    return digits(value) if type(value) is int else json.dumps(value, default=str)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
+    """Columns padded to one width; `align` has `<` or `>` for each."""
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "".join(
+        "  ".join(map("{:{}{}}".format, line, align, widths)).rstrip() + "\n" for line in lines
+    )
