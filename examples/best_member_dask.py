@@ -1,0 +1,84 @@
+"""Find the best-scoring DAG of a class on a Dask cluster.
+
+    python examples/best_member_dask.py                    # on this machine's cores
+    python examples/best_member_dask.py tcp://HOST:8786    # on a running scheduler
+
+A class pickles as its graph, and its members are numbered alike on every machine. So a task needs
+only the class and a range of numbers, and sends back only a score and a number.
+"""
+
+import sys
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from dask.distributed import Client, LocalCluster
+
+import equidag as ed
+
+# No dashboard. The scheduler still serves status pages, so they too stay on this machine.
+LOCAL_ONLY = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
+
+
+def simulate(dag, samples, seed):
+    """Data from a linear model on the nodes 0..n-1, in which all noise terms have variance 1."""
+    rng = np.random.default_rng(seed)
+    weights = np.zeros((len(dag.nodes), len(dag.nodes)))
+    for parent, child in dag.directed:
+        weights[parent, child] = rng.choice([-1, 1]) * rng.uniform(0.5, 1)
+    noise = rng.normal(size=(samples, len(dag.nodes)))
+    return noise @ np.linalg.inv(np.eye(len(dag.nodes)) - weights)
+
+
+def equal_variance_score(covariance, dag):
+    """Minus the sum of the residual variances.
+
+    Unlike BIC, this tells equivalent DAGs apart, provided all noise terms have the same variance.
+    """
+    parents = {node: [] for node in dag.nodes}
+    for parent, child in dag.directed:
+        parents[child].append(parent)
+    score = -np.trace(covariance)
+    for node, inputs in parents.items():
+        shared = covariance[inputs, node]
+        score += shared @ np.linalg.solve(covariance[np.ix_(inputs, inputs)], shared)
+    return float(score)
+
+
+def best_in_range(mec, score, start, stop):
+    """The highest (score, number) among the members start..stop-1."""
+    return max((score(dag), number) for number, dag in enumerate(mec[start:stop], start))
+
+
+def best_member(client, mec, score, tasks=16):
+    """The highest (score, number) in the class."""
+    cuts = sorted({mec.size * i // tasks for i in range(tasks + 1)})
+    futures = [client.submit(best_in_range, mec, score, *span) for span in pairwise(cuts)]
+    return max(client.gather(futures))
+
+
+def example():
+    """A hidden DAG, its class, and a score from data simulated with it."""
+    mec = ed.EquivalenceClass(ed.generate.thickening(10, 2, seed=1))
+    truth = mec.sample(seed=2)
+    covariance = np.cov(simulate(truth, samples=20_000, seed=3), rowvar=False)
+    return truth, mec, partial(equal_variance_score, covariance)
+
+
+def main(address=None):
+    truth, mec, score = example()
+    cluster = address or LocalCluster(**LOCAL_ONLY)
+    with Client(cluster) as client:
+        best, number = best_member(client, mec, score)
+    if not address:
+        cluster.close()
+    print(f"best of {mec.size} DAGs: number {number}, score {best:.3f}")
+    print("it is the DAG behind the data:", mec[number] == truth)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

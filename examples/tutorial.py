@@ -1,0 +1,90 @@
+"""From data to one causal DAG: search, diagnose, count, add knowledge, bound an effect, experiment.
+
+Needs causal-learn and pandas. Run it with `python examples/tutorial.py`.
+"""
+
+import numpy as np
+import pandas as pd
+from causallearn.search.ConstraintBased.PC import pc
+
+import equidag as ed
+
+# 1. A garden to simulate. Each variable is a weighted sum of its causes, plus noise.
+#    Nothing below looks at these causes, except to run experiments and to check the result.
+CAUSES = {
+    "Season": {},
+    "Sunshine": {"Season": 0.8},
+    "Rain": {"Season": -0.5, "Sunshine": -0.6},
+    "Moisture": {"Rain": 0.9},
+    "Bees": {"Sunshine": 0.7},
+    "Compost": {},
+    "Growth": {"Moisture": 0.8, "Compost": 0.6},
+    "Harvest": {"Growth": 0.9, "Bees": 0.9},
+}
+rng = np.random.default_rng(1)
+
+
+def simulate(samples, randomised=None):
+    """Observe the garden, or experiment on it: a randomised variable ignores its causes."""
+    columns = {}
+    for node, causes in CAUSES.items():
+        columns[node] = rng.normal(size=samples)
+        if node != randomised:
+            columns[node] += sum(weight * columns[cause] for cause, weight in causes.items())
+    return pd.DataFrame(columns)
+
+
+data = simulate(20_000)
+
+# 2. Learn a graph with the PC algorithm. equidag takes causal-learn's result as it is.
+learned = pc(data.to_numpy(), alpha=0.001, node_names=list(data.columns), show_progress=False)
+
+# 3. PC can return a graph that stands for no DAG, so look before relying on it.
+diagnosis = ed.diagnose(learned)
+print(f"Diagnosis of the learned graph\n{diagnosis}")
+
+#    This is what the diagnosis would be, had PC missed the edge between Season and Rain
+#    and found one between Season and Moisture.
+graph = ed.as_graph(learned)
+edges = [edge for edge in graph.undirected if set(edge) != {"Season", "Rain"}]
+mistaken = ed.diagnose(ed.Graph(graph.directed, [*edges, ("Season", "Moisture")]))
+print(f"\nDiagnosis with one edge misplaced\n{mistaken}")
+
+# 4. The data cannot tell the members of the class apart. How many are there?
+observed = ed.EquivalenceClass(learned)
+print(f"\n{observed.size} DAGs fit the data.")
+
+# 5. Add what we know: the bees do not make the sun shine.
+informed = observed.given(forbidden=[("Bees", "Sunshine")])
+print(f"{informed.size} of them agree with what we know. Their shares, by direction:")
+shares = informed.edge_probabilities()
+for a, b in informed.graph.undirected:
+    print(f"  {a} -> {b} {shares[a, b]:.0%}, {b} -> {a} {shares[b, a]:.0%}")
+
+# 6. What does rain do to the harvest? Each DAG has its own answer.
+possible = ed.effects(informed, data, "Rain", "Harvest")
+print(f"\n{possible}\n")
+
+# 7. Experiment until one DAG is left. When a variable is randomised, its children
+#    still follow it and its parents do not, which directs all of its edges.
+remaining, experiments = informed, []
+while remaining.size > 1:
+    best = ed.rank_interventions(remaining)[0]
+    correlation = simulate(2_000, randomised=best.node).corr()[best.node]
+    neighbours = [
+        b if a == best.node else a for a, b in remaining.graph.undirected if best.node in (a, b)
+    ]
+    seen = [
+        (best.node, other) if abs(correlation[other]) > 0.15 else (other, best.node)
+        for other in neighbours
+    ]
+    remaining = remaining.given(required=seen)
+    experiments.append((best, remaining.size))
+    print(f"Randomising {best.node} leaves {remaining.size} (at worst {best.worst}).")
+
+# 8. One DAG gives one effect.
+found = remaining[0]
+effect = ed.effects(remaining, data, "Rain", "Harvest").mean
+truth = ed.Graph([(cause, node) for node, causes in CAUSES.items() for cause in causes])
+print(f"\nIt is the DAG that was simulated: {found == truth}")
+print(f"One more unit of rain changes the harvest by {effect:.2f}.")
