@@ -225,6 +225,13 @@ def test_failures_have_their_status_and_a_message(run, line, stdin, status, mess
     assert message in result.err
 
 
+@pytest.mark.parametrize("stream", ["stdin", "stdout"])
+def test_a_closed_stream_is_an_error(capsys, monkeypatch, stream):
+    monkeypatch.setattr(sys, stream, None)
+    assert main(["count", "-"]) == 2
+    assert "is closed" in capsys.readouterr().err
+
+
 def test_reading_options(run):
     assert run("count - --bidirected undirected", "a <-> b\nb -- c").out == "3\n"
     assert run("count - --bidirected drop", "a <-> b\nb -- c").out == "2\n"

@@ -15,7 +15,11 @@ from equidag._graph import Graph
 
 
 def source(file: str) -> str | BinaryIO:
-    return sys.stdin.buffer if file == "-" else file
+    if file != "-":
+        return file
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return sys.stdin.buffer
 
 
 def read_graph(file: str, arguments: Namespace) -> Graph:

@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 import gmpy2
 
+from equidag._errors import InputError
 from equidag._formats.atomic import atomic_write
 
 Write = Callable[[str], None]
@@ -36,6 +37,8 @@ def opened(path: str | None) -> Iterator[Write]:
         return write
 
     if path is None or is_stdout(path):
+        if sys.stdout is None:
+            raise InputError("standard output is closed")
         yield writer(sys.stdout.buffer)
     elif path.lower().endswith(".gz"):
         from gzip import GzipFile
