@@ -12,6 +12,8 @@ from equidag._drawing.layers import Edge
 TAG_WIDTH, TAG_HEIGHT = 40, 14
 _CELL = 6
 _STEPS = 16
+#: A tag stays this near the start of a long edge, which bounds the search.
+_JOINTS_TRIED = 8
 #: Covering another tag is as bad as covering this many edges.
 _TAG_COST = 10
 
@@ -31,7 +33,9 @@ def place_tags(routes: Mapping[Edge, list[Point]], tagged: Iterable[Edge]) -> di
 
     spots = {}
     for edge in tagged:
-        spots[edge] = min(_points(routes[edge], [0.5, 0.4, 0.6, 0.28, 0.72]), key=cost)
+        spots[edge] = min(
+            _points(routes[edge][:_JOINTS_TRIED], [0.5, 0.4, 0.6, 0.28, 0.72]), key=cost
+        )
         covered.update(_cells_under(spots[edge]))
     return spots
 
