@@ -1,0 +1,79 @@
+"""CPDAGs, and counting with known arcs, beside other libraries. Exits with 1 on a missed target."""
+
+from __future__ import annotations
+
+import random
+import sys
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+import cliquepicking as peer
+import numpy as np
+from causallearn.graph.Dag import Dag
+from causallearn.graph.GraphNode import GraphNode
+from causallearn.utils.DAG2CPDAG import dag2cpdag
+from ges.utils import dag_to_cpdag
+from harness import agree, at_least, at_most, best_times, data_parser, index, paper_graphs, row
+
+import equidag as ed
+
+
+def networks(data: Path) -> list[bool]:
+    row("cpdag", "nodes", "ours ms", "causal-learn", "ges")
+    ratios = []
+    for entry in index(data / "networks"):
+        name, size = entry["name"], int(entry["nodes"])
+        graph = ed.read(data / "networks" / f"{name}.csv")
+        pairs, matrix = list(graph.directed), graph.to_numpy().astype(int)
+        nodes = [GraphNode(str(label)) for label in graph.nodes]
+        dag = Dag(nodes)
+        # Dag.add_directed_edge is too slow to build these with, and building is not what is timed.
+        dag.graph = matrix.T - matrix
+        dag.reconstitute_dpath(dag.get_graph_edges())
+        found = {}
+        calls = [
+            lambda f=found, d=dag: f.update(causal_learn=dag2cpdag(d).graph == -1),
+            lambda f=found, m=matrix: f.update(ges=dag_to_cpdag(m) != 0),
+        ]
+        theirs = best_times(calls, 1)
+        (ours,) = best_times([partial(ed.cpdag, pairs)], 5)
+        for other in found.values():
+            agree(name, ed.cpdag(graph).to_numpy().astype(bool).tolist(), other.tolist())
+        row(name, str(size), ours * 1e3, *(seconds * 1e3 for seconds in theirs))
+        if size > 400:
+            ratios.append([seconds / ours for seconds in theirs])
+    return [
+        at_least(f"cpdag, times faster than {other} at worst, over 400 nodes", min(column), 100)
+        for other, column in zip(["causal-learn", "ges"], zip(*ratios, strict=True), strict=True)
+    ]
+
+
+def cpdag_growth() -> list[bool]:
+    times = []
+    for size in 100_000, 1_000_000:
+        rng = np.random.default_rng(size)
+        ends = np.sort(rng.integers(size, size=(2 * size, 2)), axis=1)
+        arcs = rng.permutation(size)[ends[ends[:, 0] != ends[:, 1]]]
+        times += best_times([partial(ed.cpdag, arcs)], 3)
+        print(f"cpdag of a random DAG with {size:,} nodes, two arcs each: {times[-1]:.3f} s")
+    return [at_most("cpdag, time for ten times the nodes", times[1] / times[0], 25)]
+
+
+def known_arcs(data: Path) -> list[bool]:
+    row("20 known arcs", "ours ms", "peer ms", "times peer")
+    ratios = []
+    for name, pairs in paper_graphs(data, 1024, 1024):
+        times = []
+        for seed in range(5):
+            arcs = random.Random(seed).sample(ed.sample(pairs, seed=seed).directed, 20)
+            times += best_times([lambda p=pairs, a=arcs: ed.EquivalenceClass(p).given(a).size], 1)
+        (theirs,) = best_times([partial(peer.mec_size, pairs)], 5)
+        ratios.append(geometric_mean(times) / theirs)
+        row(name, geometric_mean(times) * 1e3, theirs * 1e3, ratios[-1])
+    return [at_most("count with 20 arcs over the peer's without", geometric_mean(ratios), 100)]
+
+
+if __name__ == "__main__":
+    data = data_parser(__doc__).parse_args().data
+    sys.exit(not all(known_arcs(data) + cpdag_growth() + networks(data)))
