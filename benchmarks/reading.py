@@ -95,11 +95,16 @@ def report(what: str, value: float, target: float, unit: str, detail: str) -> bo
     return met
 
 
+def read(data: bytes, repeats: int = 1) -> None:
+    for _ in range(repeats):
+        ed.read(io.BytesIO(data))
+
+
 def linear_reading(format: str) -> bool:
     small, large = files = [sample_file(format, scale) for scale in (1, 10)]
-    calls = [partial(lambda data: ed.read(io.BytesIO(data)), data) for data in files]
-    times = best_times(calls, 5)
-    peaks = [peak_memory(call) for call in calls]
+    # Ten reads of the small file are timed as one, or they alone would fit between disturbances.
+    tenfold, once = best_times([partial(read, small, 10), partial(read, large)], 4)
+    times, peaks = (tenfold / 10, once), [peak_memory(partial(read, data)) for data in files]
     # Longer numbers make the large file a little more than ten times the small one.
     to_tenfold = 10 * len(small) / len(large)
     sizes = f"for {len(small) / 1e6:.2f} and {len(large) / 1e6:.2f} MB"

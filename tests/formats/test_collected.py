@@ -1,9 +1,9 @@
 """Files as their authors saved them, against the content and class size in their indexes."""
 
 import pytest
-from shared_data import DATA, needs_data, table
 
 import equidag as ed
+from shared_data import DATA, needs_data, table
 
 pytestmark = [needs_data, pytest.mark.filterwarnings("error::equidag.EquidagWarning")]
 

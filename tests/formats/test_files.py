@@ -189,6 +189,7 @@ def test_every_format_survives_the_ways_of_saving(save):
         ('<!DOCTYPE g [<!ENTITY x "y">]>' + GRAPHML.format('<node id="&x;"/>'), "entities"),
         ('{"nodes": [], "undirectd": [["a", "b"]]}', "unknown key 'undirectd'"),
         ('{"nodes": ["a", "b"], "edges": [["a", "b"]]}', "cannot tell what kind of edge"),
+        ('{"directed": [[1, 2]], "edges": [[2, 3]]}', "unknown key 'edges'"),
         ('{"directed": [[1, 2]], "directed": []}', "given twice"),
         ('{"nodes":\n[', "line 2: malformed JSON"),
         ('{"nodes": [' + "9" * 5000 + "]}", "thousands of digits"),
@@ -375,5 +376,5 @@ def test_reading_loads_no_other_format_and_no_optional_library():
     )
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "equidag._formats.gr" in loaded
-    assert not loaded & {"networkx", "pandas", "scipy", "pgmpy", "causallearn", "csv", "xml"}
-    assert "equidag._formats.dot" not in loaded
+    assert not loaded & {"networkx", "pandas", "scipy", "pgmpy", "causallearn", "pyexpat"}
+    assert not loaded & {"equidag._formats.dot", "equidag._formats.tables"}

@@ -175,6 +175,8 @@ def test_networkx():
     assert set(digraph.edges) == {("a", "c"), ("b", "c"), ("a", "d"), ("d", "a")}
     assert ed.as_graph(digraph) == ed.as_graph(nx.MultiDiGraph(digraph)) == GRAPH
     assert ed.as_graph(nx.Graph([("1", (2, 3))])) == ed.Graph(undirected=[("1", (2, 3))])
+    marked = nx.DiGraph([(1, 2, {"type": "-"}), (2, 3, {"dir": "none"})])
+    assert ed.as_graph(marked) == ed.Graph([(1, 2)], [(2, 3)])
     with pytest.raises(ed.InputError, match="cannot hold the cycle"):
         ed.Graph([(1, 2), (2, 1)]).to_networkx()
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from equidag._errors import InputError
 from equidag._formats.builder import Builder
 from equidag._formats.common import Options, check_depth, error_at, shown
@@ -11,8 +9,8 @@ from equidag._formats.marks import ARC
 from equidag._formats.tokens import END, Tokens
 from equidag._graph import Graph
 
-_TOKEN = re.compile(
-    r'(?P<skip>[\s,;]+|//.*|/\*[\s\S]*?\*/)|(?P<symbol>[{}()|])|(?P<name>"[^"]*"'
+_TOKEN = (
+    r'(?P<skip>[,;]|//.*|/\*[\s\S]*?\*/)|(?P<symbol>[{}()|])|(?P<name>"[^"]*"'
     r'|(?!/\*)[^\s,;{}()|"]+)'
 )
 

@@ -13,8 +13,8 @@ from equidag._formats.statements import QUOTED, Attributes, Statements, quoted
 from equidag._formats.tokens import END, Tokens
 from equidag._graph import Graph
 
-_TOKEN = re.compile(
-    rf"(?P<skip>\s+|#.*)|{QUOTED}|(?P<link>[<@-]-[>@]|@--|->|<-|--|@-|-@)"
+_TOKEN = (
+    rf"(?P<skip>#.*)|{QUOTED}|(?P<link>[<@-]-[>@]|@--|->|<-|--|@-|-@)"
     r"|(?P<word>-?[\w.]+(?:(?<=\d[eE])-\d+)?)|(?P<symbol>[{}\[\]=;,])"
 )
 _MARKS = SPELLINGS | {"o-": "o--", "-o": "--o"}

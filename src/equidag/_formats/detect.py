@@ -14,7 +14,7 @@ _OPENINGS = {
     "dagitty": r'(?:strict\s+)?(?:p?dag|mag|pag)(?:\s+(?:\w+|"[^"]*"))?\s*\{',
     "dot": r'(?i:strict\s+)?(?i:(?:di)?graph)(?:\s+[\w.]+|\s*"(?:[^"\\]|\\.)*")?\s*\{',
     "gml": r"(?:(?:Creator|Version)\b.*\n\s*)*graph\s*\[",
-    "bif": r"(?:network|variable)\s[^{\n,]*\n?\s*\{",
+    "bif": r"(?:network|variable)\s[^{\n,]*(?:\n\s*)?\{",
     "modelstring": r"""(?:\[1\] +")?["']?(?:\[[^\[\]]+\]\s*)+(?:["']\s*|\[[^\]]*)?$""",
     "gr": r"(?:c(?: .*)?\n\s*)*p +[a-z]+ +\d+ +\d+ *(?:\n|$)",
 }

@@ -19,8 +19,8 @@ from equidag._formats.statements import QUOTED, Attributes, Statements, quoted
 from equidag._formats.tokens import END, Tokens
 from equidag._graph import Graph
 
-_TOKEN = re.compile(
-    rf"(?P<skip>\s+|(?://|#).*|/\*[\s\S]*?\*/)|{QUOTED}|(?P<link>->|--)"
+_TOKEN = (
+    rf"(?P<skip>(?://|#).*|/\*[\s\S]*?\*/)|{QUOTED}|(?P<link>->|--)"
     r"|(?P<keyword>(?i:strict|(?:di|sub)?graph|node|edge)(?![\w.\x80-\U0010ffff]))"
     r"|(?P<word>-?(?:[\w.]|[^\0-\x7f\s])+)|(?P<symbol>[{}\[\]=;,:+<])"
 )

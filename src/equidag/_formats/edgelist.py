@@ -47,6 +47,8 @@ def _chains(line: str, number: int) -> list[list[str]]:
     """The statements of a line, each as name, mark, name, ..., with quotes still on."""
     chains = [[""]]
     for index, piece in enumerate(_PIECE.split(line)):
+        if index % 2 and piece[0] == '"' and chains[-1][-1].strip():
+            raise error_at(number, f"expected an arrow before {shown(piece)}; {_QUOTE_IT}")
         if index % 2 == 0 or piece[0] == '"':
             chains[-1][-1] += piece
         elif piece in ",;":
@@ -72,7 +74,7 @@ def _names(chain: list[str], number: int) -> list[str]:
         alone_or_between = len(chain) == 1 or 0 < 2 * index < len(chain) - 1
         weighted = index and _LAST_NUMBER.search(name) and not _LAST_NUMBER.search(names[0])
         unclear = weighted or (alone_or_between and " " in name) or _MORE_THAN_A_NAME.search(name)
-        if unclear or not name or not is_printable(name) or '"' in name:
+        if unclear or not name or not is_printable(name):
             raise error_at(number, f"cannot tell whether {shown(name)} is one name; {_QUOTE_IT}")
         names.append(name)
     return names

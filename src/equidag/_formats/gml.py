@@ -14,9 +14,7 @@ from equidag._formats.names import edge_lines, labels_of, names_to_write, refuse
 from equidag._formats.tokens import END, Tokens
 from equidag._graph import Graph
 
-_TOKEN = re.compile(
-    r'(?P<skip>\s+|#.*)|(?P<quoted>"[^"]*")|(?P<symbol>[\[\]])|(?P<word>[^\s"\[\]]+)'
-)
+_TOKEN = r'(?P<skip>#.*)|(?P<quoted>"[^"]*")|(?P<symbol>[\[\]])|(?P<word>[^\s"\[\]]+)'
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w+));")
 # The plain values of a [ ... ] block, and the blocks in it that matter, with their lines.
 _Block = tuple[dict[str, str], list[tuple[str, int, "_Block"]]]

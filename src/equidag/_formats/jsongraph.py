@@ -32,7 +32,7 @@ def read(text: str, options: Options) -> Graph:
     for node in _list(document, "nodes"):
         builder.node(_label(node))
     key = next((key for key in ("edgesSet", "links", "edges") if key in document), None)
-    if key is None or isinstance(document.get("undirected"), list):
+    if key is None or any(isinstance(document.get(word), list) for word in WORDS):
         _add_pairs(builder, document)
     else:
         directed = document.get("directed")

@@ -32,7 +32,8 @@ def mark_named(text: object) -> str | None:
 def mark_of_attributes(attributes: Mapping[str, Any], plain: str, line: int | None = None) -> str:
     """The mark of an edge whose attributes may overrule the graph's `plain` kind of edge."""
     for key in ("edge_type", "type", "edge", "mark"):
-        if mark := mark_named(attributes.get(key)):
+        # In a signed network, the type "-" means inhibition.
+        if (mark := mark_named(attributes.get(key))) and attributes[key] != "-":
             return mark
     if "edge_type" in attributes:
         raise error_at(line, f"unknown edge_type {shown(attributes['edge_type'])}")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from equidag._formats.builder import Builder
 from equidag._formats.common import Options, error_at, shown
 from equidag._formats.marks import ARC
@@ -12,7 +10,7 @@ from equidag._formats.tokens import END, Tokens
 from equidag._graph import Graph
 
 # R prints a string as [1] "...".
-_TOKEN = re.compile(r"""(?P<skip>\A\s*\[1\] +"|[\s"']+|#.*)|(?P<family>\[[^\[\]]*\])""")
+_TOKEN = r"""(?P<skip>\[1\] +"(?=\[)|["']|#.*)|(?P<family>\[[^\[\]]*\])"""
 
 
 def read(text: str, options: Options) -> Graph:

@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_NOT_TEXT = "a NUL byte: the file is not text, and the binary formats read are gzip and xlsx"
 
 
 def name_of(source: object) -> str:
@@ -98,7 +99,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        _refuse_binary("\0" in data[:4096].decode(encoding, "replace"), None)
+        if encoding == "utf-8" and b"\0" in data:
+            raise InputError(_NOT_TEXT) from None
         # Short names are too little to tell code pages apart, so none is guessed.
         raise error_at(
             data.count(b"\n", 0, error.start) + 1,
@@ -111,17 +113,10 @@ def decode(data: bytes, encoding: str | None) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        _refuse_binary(True, line_of(text, text.index("\0")))
+        raise error_at(line_of(text, text.index("\0")), _NOT_TEXT)
     if not text or text.isspace():
         raise InputError("the file is empty")
     return _without_code_fence(text)
-
-
-def _refuse_binary(is_binary: bool, line: int | None) -> None:
-    if is_binary:
-        raise error_at(
-            line, "a NUL byte: the file is not text, and the binary formats read are gzip and xlsx"
-        ) from None
 
 
 def _evident_encoding(data: bytes) -> str:

@@ -13,31 +13,32 @@ END = "the end of the file"
 class Tokens:
     """The pattern's named groups are the kinds of token.
 
-    Two are special: `skip` is passed over, and the kind of a `symbol` is its own text.
+    Two are special: `skip` is passed over like blanks, and the kind of a `symbol` is its own text.
     """
 
-    def __init__(self, text: str, pattern: re.Pattern[str]) -> None:
-        self.source, self._match = text, pattern.match
+    def __init__(self, text: str, pattern: str) -> None:
+        self.source, self._match = text, re.compile(rf"\s*(?:{pattern}|(?P<other>.|\Z))").match
         self.kind = self.text = ""
         self.line, self.start, self.end = 1, 0, 0
         self.take()
 
     def take(self) -> str:
         """The text of the present token; moves on to the next."""
-        taken, start = self.text, self.end
-        while (match := self._match(self.source, start)) and match.lastgroup == "skip":
-            start = match.end()
+        taken, end, kind = self.text, self.end, "skip"
+        while kind == "skip":
+            match = self._match(self.source, end)
+            assert match and match.lastgroup  # `other` takes whatever is left
+            kind = match.lastgroup
+            start, end = match.span(kind)
         self.line += self.source.count("\n", self.start, start)
-        self.start = self.end = start
-        if match:
-            self.text, self.end = match[0], match.end()
-            self.kind = self.text if match.lastgroup == "symbol" else str(match.lastgroup)
-        elif start == len(self.source):
-            self.kind, self.text = END, ""
-        elif self.source[start] == '"':
-            raise error_at(self.line, "a quote is never closed")
-        else:
-            raise error_at(self.line, f"cannot read {shown(self.source[start : start + 20])}")
+        self.start, self.end, self.text = start, end, self.source[start:end]
+        self.kind = self.text if kind == "symbol" else kind
+        if kind == "other":
+            if self.text == '"':
+                raise error_at(self.line, "a quote is never closed")
+            if self.text:
+                raise error_at(self.line, f"cannot read {shown(self.source[start : start + 20])}")
+            self.kind = END
         return taken
 
     def accept(self, kind: str) -> bool:
