@@ -26,18 +26,21 @@ extensions = [
         [source.as_posix()],
         language="c++",
         include_dirs=[KERNELS.as_posix()],
-        depends=[(KERNELS / "words.h").as_posix()],
+        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
     for source in sorted(KERNELS.glob("*.pyx"))
 ]
+# Cython's code for array views, generated and compiled once and not into every kernel.
+support = Extension("equidag._kernels._support", ["_support.c"])
 
 setup(
     ext_modules=cythonize(
-        extensions,
+        [*extensions, support],
         build_dir="build/cython",
         include_path=["src"],
+        shared_utility_qualified_name=support.name,
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,

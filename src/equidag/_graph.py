@@ -90,15 +90,17 @@ class Graph:
         """The graph of a row-to-column matrix; None unless it is 0/1 with a zero diagonal."""
         if matrix.shape != (len(labels), len(labels)) or matrix.dtype.kind not in "biuf":
             return None
-        if not matrix.dtype.isnative or matrix.dtype.char in "eg":
+        if not matrix.dtype.isnative or matrix.itemsize > 8:
             matrix = matrix.astype(np.float64)
         transposed = matrix.flags.f_contiguous
         cells = np.require(np.asarray(matrix.T if transposed else matrix), requirements=["C", "A"])
-        if cells.dtype.kind != "f":
-            cells = cells.view(f"u{cells.itemsize}")
         if cells.size > MAX_PAIRS:
             _check_size(len(labels), int(np.count_nonzero(cells)))
-        structure = pairs.from_matrix(cells, transposed)
+        bits = f"u{cells.itemsize}"
+        one = int(np.ones((), cells.dtype).view(bits))
+        structure = pairs.from_matrix(cells.view(bits), one, transposed)
+        if structure is None and cells.dtype.kind == "f":  # adding zero turns -0.0 into 0.0
+            structure = pairs.from_matrix((cells + 0).view(bits), one, transposed)
         return None if structure is None else Graph._wrap(labels, structure)
 
     def _oriented(self, order: NDArray[np.int32]) -> Graph:

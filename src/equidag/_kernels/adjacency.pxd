@@ -20,7 +20,9 @@ cdef class Adjacency:
     cpdef Rows neighbours(self)
     cdef bint use_bits(self) except -1
     cdef int set_arcs(self, const int* ends, Py_ssize_t pairs) except -1
-    cdef int split_bits(self) except -1
+    cdef int split_by_pairs(self, const int* ends, Py_ssize_t pairs) except -1
+    cdef int split_by_blocks(self) except -1
+    cdef int move_to_arcs(self, const vector[int]& lone) except -1
     cdef int split_lists(self, Rows heads, Rows tails) except -1
 
 

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from .rows cimport Rows, empty_rows, group_pairs
-from .words cimport bit, count_bits, lowest_bit, poll
+from .words cimport bit, count_bits, has_bit, lowest_bit, poll
 
 
 cdef inline bint dense(int64_t size, int64_t pairs) noexcept:
@@ -69,38 +69,55 @@ cdef class Adjacency:
         self.arc_count = self.children.items.size()
         return 0
 
-    cdef int split_bits(self) except -1:
-        """Move the bits that have no mirror image out of the matrix and into the arcs."""
+    cdef int split_by_pairs(self, const int* ends, Py_ssize_t pairs) except -1:
+        """Fill the bit matrix from pairs, and take out those with no mirror image as arcs."""
+        cdef vector[int] lone
+        cdef Py_ssize_t pair
+        cdef size_t words = self.words
+        cdef uint64_t* bits = self.bits.data()
+        for pair in range(pairs):
+            poll(pair)
+            bits[ends[2 * pair] * words + (ends[2 * pair + 1] >> 6)] |= bit(ends[2 * pair + 1])
+        if pairs > <Py_ssize_t>self.size * self.size // 16:
+            return self.split_by_blocks()
+        for pair in range(pairs):
+            poll(pair)
+            if not has_bit(bits + ends[2 * pair + 1] * words, ends[2 * pair]):
+                lone.push_back(ends[2 * pair])
+                lone.push_back(ends[2 * pair + 1])
+        return self.move_to_arcs(lone)
+
+    cdef int split_by_blocks(self) except -1:
+        """Take out the bits with no mirror image as arcs, by comparing 64 x 64 blocks."""
         cdef uint64_t mirror[64]
-        cdef uint64_t anything, cell, lone
-        cdef vector[int] arcs
-        cdef int row_block, column_block, at, tail, head
-        cdef int64_t mirrored = 0
-        cdef bint lopsided
+        cdef uint64_t differing
+        cdef vector[int] lone
+        cdef int row_block, column_block, at, row, column
         for row_block in range(self.words):
             PyErr_CheckSignals()
-            for column_block in range(self.words):
-                anything = 0
+            for column_block in range(row_block, self.words):
                 for at in range(64):
-                    head = 64 * column_block + at
-                    mirror[at] = self.bit_row(head)[row_block] if head < self.size else 0
-                    anything |= mirror[at]
-                if anything:
-                    transpose_block(mirror)
-                for at in range(min(64, self.size - 64 * row_block)):
-                    tail = 64 * row_block + at
-                    cell = self.bit_row(tail)[column_block]
-                    lone = cell & ~mirror[at]
-                    mirrored += count_bits(cell ^ lone)
-                    lopsided = lone != 0
-                    while lone:
-                        arcs.push_back(tail)
-                        arcs.push_back(64 * column_block + lowest_bit(lone))
-                        lone &= lone - 1
-                    if lopsided:
-                        self.bit_row(tail)[column_block] = cell & mirror[at]
-        self.edge_count = mirrored // 2
-        return self.set_arcs(arcs.data(), arcs.size() // 2)
+                    column = 64 * column_block + at
+                    mirror[at] = self.bit_row(column)[row_block] if column < self.size else 0
+                transpose_block(mirror)
+                for row in range(64 * row_block, min(64 * row_block + 64, self.size)):
+                    differing = self.bit_row(row)[column_block] ^ mirror[row & 63]
+                    while differing:
+                        column = 64 * column_block + lowest_bit(differing)
+                        differing &= differing - 1
+                        lone.push_back(row if has_bit(self.bit_row(row), column) else column)
+                        lone.push_back(row + column - lone.back())
+        return self.move_to_arcs(lone)
+
+    cdef int move_to_arcs(self, const vector[int]& lone) except -1:
+        cdef size_t at
+        cdef int64_t ends = 0
+        for at in range(0, lone.size(), 2):
+            self.bit_row(lone[at])[lone[at + 1] >> 6] &= ~bit(lone[at + 1])
+        for at in range(self.bits.size()):
+            ends += count_bits(self.bits[at])
+        self.edge_count = ends // 2
+        return self.set_arcs(lone.const_data(), lone.size() // 2)
 
     cdef int split_lists(self, Rows heads, Rows tails) except -1:
         """A vertex among both the heads and the tails of another is its undirected neighbour."""
@@ -164,13 +181,9 @@ cdef Adjacency blank(int size, bint with_bits):
 cdef Adjacency from_ends(int size, const int* ends, Py_ssize_t pairs):
     """From tail, head, tail, head, ...; a pair given in both directions is an undirected edge."""
     cdef Adjacency graph = blank(size, dense(size, pairs))
-    cdef Py_ssize_t pair
     cdef Rows heads
     if dense(size, pairs):
-        for pair in range(pairs):
-            poll(pair)
-            graph.bit_row(ends[2 * pair])[ends[2 * pair + 1] >> 6] |= bit(ends[2 * pair + 1])
-        graph.split_bits()
+        graph.split_by_pairs(ends, pairs)
     else:
         heads = ascending_heads(size, ends, pairs)
         graph.split_lists(heads, heads.transposed())

@@ -4,17 +4,19 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 
-from .small cimport Small, add, multiply
-
-from functools import lru_cache
+from .small cimport Small, add, fits, multiply, reduced
 
 import gmpy2
 
-cdef object mpq = gmpy2.mpq
+cdef object mpq = gmpy2.mpq, mpz = gmpy2.mpz
+cdef dict factorials = {}
 
 cdef enum:
     # Up to this weight a number is short, and a step is applied to it at once.
     SHORT = 96
+    # A denominator stays in the words while it leaves them room for more steps.
+    KEPT_DENOMINATOR = 1 << 30
+    KEPT_FACTORIALS = 4096
 
 
 @cython.final
@@ -23,8 +25,10 @@ cdef class Accumulator:
 
     Applying k short steps to one long number would cost k times its length. So steps wait, as maps
     x -> factor * x + term, and are composed with others of their weight (about their length in
-    words) first. The value is scale * steps(base) + offset, where `scale` and `offset` take all
-    that fits a word. None stands for a factor of one or a term of zero.
+    words) first. None stands for a factor of one or a term of zero.
+
+    The value is scale * steps(base) + offset * unit!, where `scale` and `offset` take all that fits
+    a word. Neighbouring cliques have nearly the same huge factorial, which `unit` takes out.
     """
 
     def __cinit__(self):
@@ -33,13 +37,24 @@ cdef class Accumulator:
     cdef void reset(self, int owner) noexcept:
         self.owner = owner
         self.scale, self.offset = Small(1, 1), Small(0, 1)
-        self.base = None
+        self.base, self.unit = None, 0
         self.weight = self.base_weight = 0
 
-    cdef int add_small(self, Small term) except -1:
-        if not add(&self.offset, term):
-            self.spill()
-            self.offset = term
+    cdef int add_small(self, Small term, int unit) except -1:
+        """Add term * unit!."""
+        cdef Small total = self.offset, aligned = term
+        if term.numerator == 0:
+            return 0
+        if total.numerator:
+            if (
+                lower_unit(&total, self.unit, unit)
+                and lower_unit(&aligned, unit, self.unit)
+                and add(&total, aligned)
+            ):
+                self.offset, self.unit = total, min(unit, self.unit)
+                return 0
+            self.spill(True)
+        self.offset, self.unit = term, unit
         return 0
 
     cdef int multiply_small(self, Small factor) except -1:
@@ -48,31 +63,41 @@ cdef class Accumulator:
             return 0
         if (self.base is None or multiply(&scale, factor)) and multiply(&self.offset, factor):
             self.scale = scale
-        else:
-            self.spill()
+            return 0
+        self.spill(True)
+        if not multiply(&self.scale, factor):
+            self.spill(False)
             self.scale = factor
         return 0
 
     cdef int add_big(self, object term, int64_t weight) except -1:
-        if self.scale.numerator != self.scale.denominator:
-            self.push(as_object(self.scale), term, weight)
-            self.scale = Small(1, 1)
-            return 0
-        return self.push(None, term, weight)
+        cdef Small scale = reduced(self.scale.numerator, self.scale.denominator)
+        self.scale = Small(1, scale.denominator)
+        if scale.denominator != 1:
+            term = term * scale.denominator
+        return self.push(None if scale.numerator == 1 else <object>scale.numerator, term, weight)
 
     cdef int multiply_big(self, object factor, int64_t weight) except -1:
-        self.spill()
+        self.spill(True)
         return self.push(factor, None, weight)
 
     cdef int absorb(self, Accumulator other) except -1:
+        """Add another accumulator, which is used up."""
+        self.add_small(other.offset, other.unit)
         if other.base is not None:
-            offset, other.offset = other.offset, Small(0, 1)
+            other.offset = Small(0, 1)
             self.add_big(other.value(), other.weight)
-            other.offset = offset
-        return self.add_small(other.offset)
+        return 0
+
+    cdef bint as_small(self, Small* result) noexcept:
+        result[0] = self.offset
+        if self.base is not None or not lower_unit(result, self.unit, 0):
+            return False
+        result[0] = reduced(result.numerator, result.denominator)
+        return True
 
     cdef object value(self):
-        self.spill()
+        self.spill(False)
         if self.steps:
             while len(self.steps) > 1:
                 compose_last(self.steps)
@@ -80,11 +105,29 @@ cdef class Accumulator:
             self.base = apply(factor, term, self.base)
         return 0 if self.base is None else self.base
 
-    cdef int spill(self) except -1:
-        """Move what the words hold into a step."""
-        factor = as_object(self.scale) if self.scale.numerator != self.scale.denominator else None
-        term = as_object(self.offset) if self.offset.numerator else None
+    cdef int spill(self, bint keep_denominator) except -1:
+        """Move what the words hold into a step. If their common denominator stays behind in
+        `scale`, the step is one of integers, which costs a third of one of fractions.
+        """
+        cdef Small scale = reduced(self.scale.numerator, self.scale.denominator)
+        cdef Small offset = reduced(self.offset.numerator, self.offset.denominator)
+        cdef Small spread = reduced(scale.denominator, offset.denominator)
         self.scale, self.offset = Small(1, 1), Small(0, 1)
+        if (
+            keep_denominator
+            and <double>scale.denominator * spread.denominator < <double>KEPT_DENOMINATOR
+            and fits(scale.numerator, spread.denominator)
+            and fits(offset.numerator, spread.numerator)
+        ):
+            self.scale.denominator = scale.denominator * spread.denominator
+            scale = Small(scale.numerator * spread.denominator, 1)
+            offset = Small(offset.numerator * spread.numerator, 1)
+        factor = None if scale.numerator == scale.denominator else as_object(scale)
+        term = None
+        if offset.numerator:
+            term = factorial(self.unit)
+            if offset.numerator != offset.denominator:
+                term = term * as_object(offset)
         if factor is not None or term is not None:
             self.push(factor, term, 1)
         return 0
@@ -93,13 +136,25 @@ cdef class Accumulator:
         cdef list steps = self.steps
         self.weight += weight
         if self.base is not None and (steps or self.base_weight > max(<int64_t>SHORT, 2 * weight)):
-            steps.append((factor, term, weight))
+            # Python's own ints would be slow once composing has made them long.
+            steps.append((mpz(factor) if type(factor) is int else factor, term, weight))
             while len(steps) > 1 and weight_at(steps, 2) < 2 * weight_at(steps, 1):
                 compose_last(steps)
             return 0
         self.base = apply(factor, term, self.base)
         self.base_weight += weight
         return 0
+
+
+cdef inline bint lower_unit(Small* value, int unit, int lower) noexcept:
+    """Turn a multiple of unit! into one of lower!, if that is lower and it fits."""
+    cdef int64_t falling = 1
+    cdef int factor
+    for factor in range(unit, lower, -1):
+        if not fits(falling, factor):
+            return False
+        falling *= factor
+    return falling == 1 or multiply(value, Small(falling, 1))
 
 
 cdef inline int64_t weight_at(list steps, int from_end) except -1:
@@ -126,12 +181,9 @@ cdef int compose_last(list steps) except -1:
     return 0
 
 
-cdef object mpz = gmpy2.mpz
-
-
 cdef object as_object(Small value):
     if value.denominator == 1:
-        return mpz(value.numerator)
+        return value.numerator
     return mpq(value.numerator, value.denominator)
 
 
@@ -148,7 +200,12 @@ cpdef object product(list factors):
     return factors[0] if factors else mpz(1)
 
 
-@lru_cache(maxsize=4096)
-def factorial(int number):
-    # Neighbouring factorials are wanted together, and one step is cheaper than a fresh start.
-    return factorial(number - 1) * number if number % 16 else gmpy2.fac(number)
+cpdef object factorial(int number):
+    value = factorials.get(number)
+    if value is None:
+        if len(factorials) > KEPT_FACTORIALS:
+            factorials.clear()
+        # Neighbouring factorials are wanted together, and a step is cheaper than a fresh start.
+        value = factorial(number - 1) * number if number % 16 else gmpy2.fac(number)
+        factorials[number] = value
+    return value

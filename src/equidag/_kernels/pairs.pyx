@@ -1,48 +1,32 @@
 """The one pass over a Python list of pairs, or over a matrix, that turns it into integers."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.list cimport PyList_GET_ITEM, PyList_GET_SIZE
-from cpython.object cimport PyObject, PyTypeObject
+from cpython.list cimport PyList_GET_SIZE
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.object cimport PyObject
+from cpython.sequence cimport PySequence_Fast_ITEMS
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 from libcpp.vector cimport vector
 
 from .adjacency cimport Adjacency, blank, from_ends
 from .rows cimport int_array
-from .words cimport has_bit, poll, prefetch
+from .words cimport has_bit, lowest_bit, poll, prefetch
 
 
-cdef extern from "Python.h":
-    # On bare pointers, so that reading a pair writes no reference count.
-    PyTypeObject* type_of "Py_TYPE"(PyObject*)
-    Py_ssize_t length_of "Py_SIZE"(PyObject*)
-    PyObject** items_of "PySequence_Fast_ITEMS"(PyObject*)
+cdef extern from "objects.h":
+    PyObject** ends_of(PyObject* pair)
+    long small_integer(PyObject* label)
 
 ctypedef fused cell:
     uint8_t
     uint16_t
     uint32_t
     uint64_t
-    float
-    double
 
-
-cdef inline PyObject** ends_of(PyObject* pair) noexcept:
-    """The two items of a plain tuple or list of two; otherwise NULL."""
-    if type_of(pair) == <PyTypeObject*>tuple or type_of(pair) == <PyTypeObject*>list:
-        if length_of(pair) == 2:
-            return items_of(pair)
-    return NULL
-
-
-cdef inline long long small_integer(PyObject* label) noexcept:
-    """The value of a plain int; negative for anything else."""
-    if type_of(label) != <PyTypeObject*>int:
-        return -1
-    try:
-        return <object>label
-    except OverflowError:
-        return -1
+cdef enum:
+    STRETCH = 1 << 16  # pairs between two looks at Ctrl-C
+    LOOK_AHEAD = 24
 
 
 def from_small_integers(list pairs):
@@ -50,50 +34,69 @@ def from_small_integers(list pairs):
 
     Otherwise None. "Small" is relative to the list, so that a label never sizes an array.
     """
-    cdef Py_ssize_t count = len(pairs), at
-    cdef long long limit = min(4 * count + 1024, 2 ** 30), tail, head, size = 0
+    cdef Py_ssize_t count = len(pairs), start = 0
+    cdef long limit = min(2 * count + 1024, 2 ** 30), size = 0
+    cdef vector[char] used
+    used.resize(limit)
+    cdef int* numbers = <int*>PyMem_Malloc(2 * count * sizeof(int))  # a vector would be zeroed
+    if numbers == NULL:
+        raise MemoryError
+    try:
+        while start < count:
+            PyErr_CheckSignals()
+            if len(pairs) != count:  # changed by a signal handler
+                return None
+            size = read_stretch(pairs, start, numbers, used.data(), limit, size)
+            if size < 0:
+                return None
+            start += STRETCH
+        labels = close_gaps(numbers, 2 * count, used.data(), size)
+        return labels, from_ends(len(labels), numbers, count)
+    finally:
+        PyMem_Free(numbers)
+
+
+cdef long read_stretch(
+    list pairs, Py_ssize_t start, int* numbers, char* used, long limit, long size
+) noexcept:
+    """Return the greater of `size` and one past the largest label; -1 at an unfit pair."""
+    cdef PyObject** items = PySequence_Fast_ITEMS(pairs)
     cdef PyObject** ends
-    cdef vector[int] numbers
-    numbers.resize(2 * count)
-    for at in range(count):
-        poll(at)
-        if PyList_GET_SIZE(pairs) != count:  # changed by a signal handler
-            return None
-        if at + 32 < count:  # the objects lie scattered, and waiting for them is the whole cost
-            prefetch(PyList_GET_ITEM(pairs, at + 32))
-            ends = ends_of(PyList_GET_ITEM(pairs, at + 16))
+    cdef Py_ssize_t count = PyList_GET_SIZE(pairs), at
+    cdef long tail, head
+    for at in range(start, min(start + STRETCH, count)):
+        if at + 2 * LOOK_AHEAD < count:  # waiting for the scattered objects is the main cost
+            prefetch(<char*>items[at + 2 * LOOK_AHEAD] + sizeof(PyObject))
+            ends = ends_of(items[at + LOOK_AHEAD])
             if ends != NULL:
-                prefetch(ends[0])
-                prefetch(ends[1])
-        ends = ends_of(PyList_GET_ITEM(pairs, at))
+                prefetch(<char*>ends[0] + sizeof(PyObject))
+                prefetch(<char*>ends[1] + sizeof(PyObject))
+        ends = ends_of(items[at])
         if ends == NULL:
-            return None
+            return -1
         tail, head = small_integer(ends[0]), small_integer(ends[1])
-        if not (0 <= tail < limit and 0 <= head < limit) or tail == head:
-            return None
+        if min(tail, head) < 0 or max(tail, head) >= limit or tail == head:
+            return -1
         numbers[2 * at], numbers[2 * at + 1] = tail, head
-        size = max(size, tail + 1, head + 1)
-    labels = close_gaps(numbers, size)
-    return labels, from_ends(len(labels), numbers.data(), count)
+        used[tail] = used[head] = True
+        size = max(size, max(tail, head) + 1)
+    return size
 
 
-cdef object close_gaps(vector[int]& numbers, int size):
+cdef object close_gaps(int* numbers, Py_ssize_t count, const char* used, int size):
     """Replace each number by its rank among those that occur, and return those."""
-    cdef vector[int] rank, used
+    cdef vector[int] rank, labels
     cdef int number
-    cdef size_t at
-    rank.resize(size)
-    for number in numbers:
-        rank[number] = 1
-    for number in range(size):
-        if rank[number]:
-            rank[number] = used.size()
-            used.push_back(number)
-    if <int>used.size() == size:
+    cdef Py_ssize_t at
+    if memchr(used, False, size) == NULL:
         return range(size)
-    for at in range(numbers.size()):
+    for number in range(size):
+        rank.push_back(labels.size())
+        if used[number]:
+            labels.push_back(number)
+    for at in range(count):
         numbers[at] = rank[numbers[at]]
-    return used
+    return labels
 
 
 def number_pairs(pairs, dict positions):
@@ -140,44 +143,48 @@ def pairs_along(list pairs, const int[:, ::1] ends, const int[::1] order):
     return [pairs[chosen[at]] for at in range(count)]
 
 
-def from_matrix(const cell[:, ::1] matrix, bint transposed):
-    """The graph of a square 0/1 matrix with a zero diagonal; None for any other."""
+def from_matrix(const cell[:, ::1] matrix, uint64_t one, bint transposed):
+    """The graph of a square 0/1 matrix with a zero diagonal; None for any other.
+
+    Cells are compared as bits, which is quick for floats too: `one` is the pattern of a 1.
+    """
     cdef int size = matrix.shape[0], row, word
     cdef Adjacency graph = blank(size, True)
+    cdef uint64_t* bits
     for row in range(size):
         PyErr_CheckSignals()
+        bits = graph.bit_row(row)
         for word in range(graph.words):
-            if not pack(&matrix[row, 64 * word], size - 64 * word, graph.bit_row(row) + word):
+            if not pack(&matrix[row, 64 * word], size - 64 * word, <cell>one, bits + word):
                 return None
-        if has_bit(graph.bit_row(row), row):
+        if has_bit(bits, row):
             return None
-    graph.split_bits()
+    graph.split_by_blocks()
     if transposed:
         graph.children, graph.parents = graph.parents, graph.children
     return graph
 
 
-cdef inline bint pack(const cell* cells, int available, uint64_t* word) noexcept:
+cdef inline bint pack(const cell* cells, int available, cell one, uint64_t* word) noexcept:
     """Pack up to 64 cells into a word, and say whether all were 0 or 1."""
     cdef cell padded[64]
     cdef uint8_t flags[64]
     cdef uint64_t eight, packed = 0
-    cdef cell stray = 0
-    cdef int at, strays = 0
+    cdef cell stray = 0, flag
+    cdef int at, shift = 0 if sizeof(cell) == 1 else lowest_bit(one)
     if available < 64:
         memset(padded, 0, sizeof(padded))
         memcpy(padded, cells, available * sizeof(cell))
         cells = padded
+    for at in range(0, 64 * <int>sizeof(cell), 64):
+        prefetch(<const char*>cells + 2048 + at)
     for at in range(64):
-        if cell is float or cell is double:
-            flags[at] = cells[at] == 1
-            strays += (cells[at] != 0) & (cells[at] != 1)
-        else:
-            flags[at] = <uint8_t>cells[at]
-            stray |= cells[at]
+        flag = (cells[at] >> shift) & 1
+        stray |= cells[at] ^ (one & <cell>(0 - flag))
+        flags[at] = <uint8_t>flag
     for at in range(8):
         # The product gathers the low bits of eight little-endian bytes in its top byte.
         memcpy(&eight, flags + 8 * at, 8)
         packed |= ((eight * 0x0102040810204080ULL) >> 56) << (8 * at)
     word[0] = packed
-    return strays == 0 and stray <= 1
+    return stray == 0

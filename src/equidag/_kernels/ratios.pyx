@@ -14,20 +14,12 @@ from libc.stdint cimport int64_t
 
 from .exact cimport Accumulator, product
 from .flowers cimport Flowers
-from .small cimport Small, fits, reduced
+from .small cimport Small, fits
 from .words cimport poll
 
 import gmpy2
 
-from . import exact
-
-cdef object mpq = gmpy2.mpq, mpz = gmpy2.mpz, factorial = exact.factorial
-
-cdef enum:
-    SMALL_FACTORIALS = 21
-
-cdef int64_t small_factorial[SMALL_FACTORIALS]
-small_factorial[:] = [factorial(number) for number in range(SMALL_FACTORIALS)]
+cdef object mpq = gmpy2.mpq, mpz = gmpy2.mpz, one = gmpy2.mpq(1)
 
 
 @cython.final
@@ -57,7 +49,7 @@ cdef class Ratios:
             poll(clique)
             ratio = self.small[clique]
             if ratio.denominator == 0:
-                big = self.ratio(clique)
+                big = self.big[clique][0]
                 numerators.append(big.numerator)
                 denominators.append(big.denominator)
                 continue
@@ -78,7 +70,7 @@ cdef class Ratios:
             raise IndexError(flower)
         if self.small[flower].denominator:
             return mpq(self.small[flower].numerator, self.small[flower].denominator)
-        return self.big[flower][0]
+        return mpq(self.big[flower][0])
 
     cpdef object factor(self, int node):
         return 1 / self.ratio(node) if self.tree.is_clique(node) else self.ratio(node)
@@ -123,30 +115,26 @@ cdef class Ratios:
         cdef int copies = self.tree.copies(node)
         if self.is_touched(node):
             return total.add_big(self.knowledge.order_count(flower, node) * copies, 1)
-        if length < SMALL_FACTORIALS and fits(small_factorial[length], copies):
-            return total.add_small(Small(small_factorial[length] * copies, 1))
-        return total.add_big(factorial(length) if copies == 1 else factorial(length) * copies, 1)
+        return total.add_small(Small(copies, 1), length)
 
     cdef int multiply_factor(self, Accumulator total, int node) except -1:
         cdef Small ratio = self.small[node]
         if ratio.denominator == 0:
-            _, factor, weight = <tuple>self.big[node]
-            return total.multiply_big(factor, weight)
+            big, weight = <tuple>self.big[node]
+            return total.multiply_big(one / big if self.tree.is_clique(node) else big, weight)
         if self.tree.is_clique(node):
             return total.multiply_small(Small(ratio.denominator, ratio.numerator))
         return total.multiply_small(ratio)
 
     cdef int store(self, int flower, Accumulator total) except -1:
-        if total.base is None:
-            self.small[flower] = reduced(total.offset.numerator, total.offset.denominator)
+        if total.as_small(&self.small[flower]):
             return 0
+        self.small[flower].denominator = 0
         ratio = total.value()
         numerator, denominator = ratio.numerator, ratio.denominator
         cdef int64_t bits = max(<int64_t>numerator.bit_length(), <int64_t>denominator.bit_length())
         if bits < 62:
             self.small[flower] = Small(numerator, denominator)
-        elif self.tree.is_clique(flower):
-            self.big[flower] = mpq(ratio), 1 / mpq(ratio), bits // 64
         else:
-            self.big[flower] = mpq(ratio), numerator if denominator == 1 else ratio, bits // 64
+            self.big[flower] = numerator if denominator == 1 else ratio, bits // 64
         return 0

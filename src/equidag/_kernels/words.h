@@ -2,11 +2,15 @@
 #pragma once
 #include <cstdint>
 
-// Written out because the built-in is a library call on processors without the instruction.
+// Written out because the built-in is a library call without -mpopcnt; this form vectorises.
 static inline int count_bits(uint64_t x) {
     x -= (x >> 1) & 0x5555555555555555u;
     x = (x & 0x3333333333333333u) + ((x >> 2) & 0x3333333333333333u);
-    return (int)((((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0fu) * 0x0101010101010101u) >> 56);
+    x = (x + (x >> 4)) & 0x0f0f0f0f0f0f0f0fu;
+    x += x >> 8;
+    x += x >> 16;
+    x += x >> 32;
+    return (int)(x & 127);
 }
 
 #if defined(__GNUC__)

@@ -1,0 +1,21 @@
+// Looking into Python's tuples and ints without writing a reference count or making a call.
+#pragma once
+#include <Python.h>
+
+// The two items of a plain tuple or list of two; otherwise NULL.
+static inline PyObject **ends_of(PyObject *pair) {
+    if (PyTuple_CheckExact(pair) && PyTuple_GET_SIZE(pair) == 2) return &PyTuple_GET_ITEM(pair, 0);
+    if (PyList_CheckExact(pair) && PyList_GET_SIZE(pair) == 2) return &PyList_GET_ITEM(pair, 0);
+    return NULL;
+}
+
+// The value of a plain int from 0 to 2**30 - 1; negative for anything else.
+static inline long small_integer(PyObject *label) {
+    if (!PyLong_CheckExact(label)) return -1;
+    PyLongObject *number = (PyLongObject *)label;
+#if PY_VERSION_HEX >= 0x030C0000
+    return PyUnstable_Long_IsCompact(number) ? (long)PyUnstable_Long_CompactValue(number) : -1;
+#else
+    return (size_t)Py_SIZE(label) <= 1 ? (long)(Py_SIZE(label) * number->ob_digit[0]) : -1;
+#endif
+}
