@@ -1,4 +1,4 @@
-"""Counting, beside cliquepicking, from the same list of pairs. Exits with 1 if a target is missed."""
+"""Counting, beside cliquepicking, from one list of pairs. Exits with 1 on a missed target."""
 
 from __future__ import annotations
 

@@ -52,6 +52,13 @@ __all__ = [
     "write",
 ]
 
+# Tracebacks and pickles then use the public names.
+for _public in (
+    EquidagError, EquidagWarning, InputError, LimitError, NoExtensionError, SingleDagWarning,
+    Problem, Diagnosis, Intervention,
+):  # fmt: skip
+    _public.__module__ = __name__
+
 # Loaded on first use, to keep `import equidag` quick.
 _LAZY = {
     "read": "_formats.files",

@@ -16,8 +16,9 @@ from equidag._arguments import check_memory, in_words, whole_number
 from equidag._errors import InputError, Pair, SingleDagWarning
 from equidag._graph import Graph
 from equidag._inputs import as_graph
+from equidag._kernels.compelled import has_covered_arc
 from equidag._members import DAG_OVERHEAD, Members
-from equidag._orientation import cpdag, find_order
+from equidag._orientation import find_order
 from equidag._posets import DEFAULT_BUDGET
 from equidag._prepared import Prepared
 
@@ -270,11 +271,7 @@ def _prepare(x: Any, budget: int) -> Prepared:
         return x._prepared
     graph = as_graph(x)
     prepared = Prepared(graph, budget)
-    if (
-        not graph._adjacency.edge_count
-        and not graph._derived
-        and cpdag(graph)._adjacency.edge_count
-    ):
+    if not (graph._adjacency.edge_count or graph._derived) and has_covered_arc(graph._adjacency):
         warnings.warn(
             "this graph is fully directed, so it stands for itself alone, though other DAGs are "
             "equivalent to it. For its class use cpdag, as in count(cpdag(dag))",

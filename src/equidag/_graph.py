@@ -16,7 +16,7 @@ from equidag._kernels.adjacency import Adjacency
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-MAX_NODES = 100_000_000
+MAX_NODES = 20_000_000
 # Twice this many ends must fit the kernels' 32-bit offsets.
 MAX_PAIRS = 1_000_000_000
 

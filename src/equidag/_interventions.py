@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import cache
 from math import fsum, log2
 from typing import Any, Literal, NamedTuple
 
@@ -38,7 +39,8 @@ def rank_interventions(
     """Every node as the target of an experiment, best first.
 
     "worst" prefers the smallest worst case and "entropy" the most informative outcome; the other
-    breaks ties. A node that takes more than `limit` steps gives `LimitError`.
+    breaks ties. Each node may take a hundredth of `limit` steps, and all together `limit` more;
+    past that comes `LimitError`.
 
     >>> from equidag import Graph
     >>> rank_interventions(Graph(undirected=[("a", "b"), ("b", "c")]))[0]
@@ -46,16 +48,20 @@ def rank_interventions(
     """
     if criterion not in ("worst", "entropy"):
         raise InputError(f"criterion must be 'worst' or 'entropy', not {brief(criterion)}")
-    limit = whole_number(limit, "limit")
+    from equidag._outcomes import Allowance
+
+    allowance = Allowance(whole_number(limit, "limit"))
     mec = as_class(x)
     ranking = []
+    # The class size can be long, and most nodes of a large graph leave the same share of it.
+    scaled = cache(lambda part, whole: mec.size // whole * part)
     for node, place in zip(mec.nodes, mec._prepared.place_of.tolist(), strict=True):
         whole = mec._outcomes.component_size(place)
-        sizes = {int(size): sets for size, sets in mec._outcomes.by_size(place, limit).items()}
+        sizes = {int(size): sets for size, sets in mec._outcomes.by_size(place, allowance).items()}
         entropy = fsum(
             size * sets / whole * (log2(whole) - log2(size)) for size, sets in sizes.items()
         )
-        worst = mec.size // whole * max(sizes) if whole > 1 else mec.size
+        worst = scaled(max(sizes), whole)
         ranking.append(Intervention(node, worst, entropy, sum(sizes.values())))
     if criterion == "worst":
         return sorted(ranking, key=lambda option: (option.worst, -option.entropy))

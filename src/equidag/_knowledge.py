@@ -11,7 +11,7 @@ import numpy as np
 from equidag._errors import InputError, NoExtensionError, Pair, Problem
 from equidag._graph import Graph
 from equidag._labels import as_list, number_pairs
-from equidag._orientation import find_order, pair_codes, with_arcs
+from equidag._orientation import among, find_order, with_arcs
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -32,21 +32,19 @@ def narrowed(
     """The graph of the members that agree. Every statement comes down to one arc on one edge."""
     graph = prepared.graph
     arcs, edges = graph._index_edges()
-    skeleton = np.concatenate([arcs, edges])
     demands = [
         _positions(graph, required, "required"),
         _positions(graph, forbidden, "forbidden")[:, ::-1],
-        _across_tiers(graph, tiers, skeleton),
+        _across_tiers(graph, tiers, np.concatenate([arcs, edges])),
     ]
     wanted = np.concatenate(demands)
     source = np.repeat([_REQUIRED, _FORBIDDEN, _TIERS], [len(part) for part in demands])
 
-    adjacent = np.isin(pair_codes(np.sort(wanted, axis=1)), pair_codes(np.sort(skeleton, axis=1)))
-    for at in np.flatnonzero(~adjacent & (source == _REQUIRED))[:1]:
-        raise _conflict(graph, wanted, source, [at], "the two nodes are not adjacent")
-    for at in np.flatnonzero(np.isin(pair_codes(wanted[:, ::-1]), pair_codes(arcs)))[:1]:
+    news = among(wanted, edges) | among(wanted[:, ::-1], edges)
+    for at in np.flatnonzero(among(wanted[:, ::-1], arcs))[:1]:
         raise _conflict(graph, wanted, source, [at], "every member has the opposite arc")
-    news = adjacent & ~np.isin(pair_codes(wanted), pair_codes(arcs))
+    for at in np.flatnonzero(~news & ~among(wanted, arcs) & (source == _REQUIRED))[:1]:
+        raise _conflict(graph, wanted, source, [at], "the two nodes are not adjacent")
     wanted, source = wanted[news], source[news]
 
     if not _possible(prepared, wanted):
@@ -75,6 +73,7 @@ def _across_tiers(
             if tier_of[position] not in (-1, number):
                 raise InputError(f"the node {label!r} is in two tiers")
             tier_of[position] = number
+    skeleton = skeleton[(tier_of >= 0)[skeleton[:, 0]]]
     both_ways = np.concatenate([skeleton, skeleton[:, ::-1]])
     first, second = tier_of[both_ways].T
     return both_ways[np.flatnonzero((first >= 0) & (first < second))]

@@ -38,8 +38,11 @@ def number_pairs(given: Any, positions: dict[Hashable, int], name: str) -> NDArr
     items = as_list(given, name, "pairs")
     numbered = pairs.number_pairs(items, positions)
     if isinstance(numbered, int):
+        item = items[numbered]
+        is_row = name == "arcs" and isinstance(item, list) and len(item) == len(items)
+        advice = "; pass a matrix as a numpy.array" if is_row else ""
         raise InputError(
-            f"{name}[{numbered}] is {brief(items[numbered])}, not a pair of hashable labels"
+            f"{name}[{numbered}] is {brief(item)}, not a pair of hashable labels{advice}"
         )
     return numbered
 

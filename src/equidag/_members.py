@@ -62,12 +62,17 @@ class Members:
 
     def __length_hint__(self) -> Any:
         """Asked by `list` and its like before they start, which is the time to refuse."""
+        if self._is_short_head():
+            return NotImplemented
         try:
             size = self.size
         except LimitError:
             return NotImplemented
         check_memory(size, 4 * len(self._mec.nodes) + DAG_OVERHEAD, "members", _LAZY_FORM)
         return size
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return operator.getitem, (self._mec, self._selection)
 
     def __repr__(self) -> str:
         return f"<Members: a lazy slice of {self._mec!r}>"
@@ -76,6 +81,13 @@ class Members:
         """Whether the slice can be listed without the class size, which may be out of reach."""
         start, stop, step = self._selection.start, self._selection.stop, self._selection.step
         return start in (None, 0) and step in (None, 1) and (stop is None or stop >= 0)
+
+    def _is_short_head(self) -> bool:
+        """Whether the slice fits any memory, as can be seen without counting the class."""
+        stop = self._selection.stop
+        return (
+            self._from_first() and stop is not None and stop * (len(self._mec.nodes) + 100) < 2**24
+        )
 
     def _batches(self) -> Iterator[NDArray[np.int32]]:
         if self._from_first():
@@ -101,12 +113,8 @@ class Members:
 
     def _orders(self) -> NDArray[np.int32]:
         """The orders of a slice with no step, as one array."""
-        try:
-            start, count = self._numbers.start, self.size
-        except LimitError:
-            if not self._from_first() or self._selection.stop is None:
-                raise
-            start, count = 0, self._selection.stop
+        short = self._is_short_head()
+        start, count = (0, self._selection.stop) if short else (self._numbers.start, self.size)
         width = len(self._mec.nodes)
         check_memory(count, 4 * max(width, 1), "orders", _LAZY_FORM)
         orders = np.empty((count, width), np.int32)

@@ -88,8 +88,6 @@ def peel(graph: Graph, groups: NDArray[np.int32] | None = None) -> NDArray[np.in
     if structure.arc_count and structure.edge_count:
         edges = np.concatenate(graph._index_edges())
         skeleton = adjacency.from_edges(structure.size, NO_PAIRS, edges)
-    if groups is None:
-        groups = np.zeros(structure.size, np.int32)
     return peeling.peel(structure, skeleton, groups)
 
 
@@ -122,13 +120,18 @@ def shared_arcs(graph: Graph, order: NDArray[np.int32], known: NDArray[np.int32]
     return Graph._wrap(graph._labels, structure, derived=True)
 
 
-def pair_codes(pairs: NDArray[np.int32]) -> NDArray[np.int64]:
-    """One number for each pair, for comparing lists of them."""
-    return pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.bool_]:
+    """For each pair, whether it is in a sorted list, such as a graph's arcs or its edges."""
+    codes, known = (part[:, 0].astype(np.int64) << 32 | part[:, 1] for part in (pairs, ascending))
+    found: NDArray[np.bool_] = np.append(known, -1)[np.searchsorted(known, codes)] == codes
+    return found
 
 
 def with_arcs(graph: Graph, arcs: NDArray[np.int32]) -> Graph:
     """The graph with some of its undirected edges directed."""
     old, edges = graph._index_edges()
-    kept = edges[~np.isin(pair_codes(edges), pair_codes(np.sort(arcs, axis=1)))]
+    directed = adjacency.from_edges(
+        len(graph._labels), NO_PAIRS, np.ascontiguousarray(arcs)
+    ).edges()
+    kept = edges[~among(edges, directed)]
     return Graph._from_indices(graph._labels, np.concatenate([old, arcs]), kept, derived=True)

@@ -8,7 +8,7 @@ every parent set between its stem and its members, according to the set's size a
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache, cached_property
 from math import comb
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from equidag._prepared import Prepared
 
 _NONE: frozenset[int] = frozenset()
+Spend = Callable[[int], None]
 
 
 class Term(NamedTuple):
@@ -31,6 +32,29 @@ class Term(NamedTuple):
     members: frozenset[int]
     node: int
     per_order: Any  # members of the component for each order of the pick; negative for a separator
+
+
+class Allowance:
+    """Steps that all nodes share, beyond a few each: many easy nodes are no reason to refuse."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = self._left = limit
+
+    def for_node(self, label: Hashable) -> Spend:
+        own = self._limit // 100
+
+        def spend(steps: int) -> None:
+            nonlocal own
+            self._left -= max(steps - own, 0)
+            own = max(own - steps, 0)
+            if self._left < 0:
+                raise LimitError(
+                    f"the parent sets of {label!r} are so varied that sorting them by size passes "
+                    f"the limit of {in_words(self._limit)} steps. Raise the limit, or narrow the "
+                    "class first"
+                )
+
+        return spend
 
 
 class Outcomes:
@@ -85,7 +109,7 @@ class Outcomes:
             for node in self._all_nodes_holding(place)
         )
         if number > limit and prepared.constraints:
-            number = self.by_size(place, max(limit, 10**6)).total()
+            number = self.by_size(place, Allowance(max(4 * limit, 10**6))).total()
         if number > limit:
             raise LimitError(
                 f"the node {self._label(place)!r} has {in_words(number)} possible parent sets, "
@@ -99,25 +123,29 @@ class Outcomes:
         label, total = cache(self._label), cache(lambda count: int(count * others))
         return {
             always.union(map(label, parents)): total(count)
-            for parents, count, _ in self._groups(place, None)
+            for parents, count, _ in self._groups(place, True, lambda steps: None)
         }
 
-    def by_size(self, place: int, limit: int) -> Counter[Any]:
+    def by_size(self, place: int, allowance: Allowance) -> Counter[Any]:
         """How many parent sets leave each number of members of the component."""
         twins = tuple(self._all_nodes_holding(place))
         if len(self._members(twins[0])) == 1:
             return Counter([1])
-        if place in self._known_parents or place in self._known_children:
+        if self._has_arcs(place):
             twins = (~place,)
         if twins not in self._twins:
             sizes: Counter[Any] = Counter()
-            for _, count, sets in self._groups(place, limit):
+            for _, count, sets in self._groups(
+                place, False, allowance.for_node(self._label(place))
+            ):
                 sizes[count] += sets
             self._twins[twins] = sizes
         return self._twins[twins]
 
-    def _groups(self, place: int, limit: int | None) -> Iterator[tuple[tuple[int, ...], Any, int]]:
-        """(a parent set, its count, how many sets are like it). With no limit, each set alone.
+    def _groups(
+        self, place: int, singly: bool, spend: Spend
+    ) -> Iterator[tuple[tuple[int, ...], Any, int]]:
+        """(a parent set, its count, how many sets are like it). If `singly`, each set alone.
 
         Each set is found in the highest clique that holds it and the place, so it or the place has
         a member that this clique introduces.
@@ -126,17 +154,6 @@ class Outcomes:
             node for node in self._all_nodes_holding(place) if node < self._tree.clique_count
         ]
         around = _NONE.union(*map(self._members, cliques))
-        steps = 0
-
-        def spend(count: int) -> None:
-            nonlocal steps
-            steps += count
-            if limit is not None and steps > limit:
-                raise LimitError(
-                    f"sorting the outcomes of an experiment on {self._label(place)!r} takes more "
-                    f"than the limit of {in_words(limit)} steps. Raise it, or narrow the class"
-                )
-
         for clique in cliques:
             members = self._members(clique)
             introduced = members.difference(self._tree.stem_of(clique))
@@ -146,8 +163,9 @@ class Outcomes:
                 for term in self._terms[node]
                 if place not in term.stem and term.stem <= members
             ]
+            spend(len(terms) * len(members) // 8)
             counts: dict[tuple[int, int, tuple[int, ...]], Any] = {}
-            states = self._subsets(place, members, introduced, around, terms, limit is None, spend)
+            states = self._subsets(place, members, introduced, around, terms, singly, spend)
             for (alive, size, is_new, _), (parents, sets) in states.items():
                 if is_new:
                     key = alive, size, tuple(filter(self._has_arcs, parents))
@@ -168,7 +186,7 @@ class Outcomes:
         around: frozenset[int],
         terms: list[Term],
         singly: bool,
-        spend: Any,
+        spend: Spend,
     ) -> dict[tuple[int, int, bool, tuple[int, ...]], tuple[tuple[int, ...], int]]:
         """The subsets of a clique that can be parents, merged where nothing tells them apart.
 
@@ -206,9 +224,9 @@ class Outcomes:
                 least = len(group) if place in after else 0
                 most = len(group) if before.issubset(parents) else 0
                 for taken in range(least, most + 1):
-                    still = (alive & held if taken else alive) & (
-                        ~needed if taken < len(group) else -1
-                    )
+                    still = alive & held if taken else alive
+                    if taken < len(group):
+                        still &= ~needed
                     if still:
                         added = tuple(group[:taken])
                         key = still, size + taken, is_new or (new and taken > 0)

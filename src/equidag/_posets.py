@@ -8,7 +8,7 @@ from typing import Any
 from equidag._kernels.exact import factorial
 from equidag._kernels.poset import Budget, Poset
 
-DEFAULT_BUDGET = 2_000_000
+DEFAULT_BUDGET = 1_000_000
 
 
 class PartialOrder:

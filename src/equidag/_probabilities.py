@@ -21,21 +21,33 @@ from equidag._weights import check_exact_memory, exact_weights
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+_BATCH = 2**16
+
 
 def edge_probabilities(prepared: Prepared, exact: bool) -> dict[Pair, Any]:
+    """One pass serves every edge whose ends are alike within a pick. An end with a known arc in its
+    component is not, so the edges at such nodes take a count of that component each.
+    """
     component = prepared.component_at[prepared.place_of]
     edges, shares = _exact_pass(prepared, component) if exact else _float_pass(prepared)
-    constrained = np.unique(component[prepared.inner_arcs[:, 0]])
-    plain = ~np.isin(component[edges[:, 0]], constrained)
-    both_ways = np.hstack([edges, edges[:, ::-1]])[plain].reshape(-1, 2)
-    keys = pairs.label_pairs(prepared.graph.nodes, both_ways)
-    result = dict(zip(keys, shares[plain].ravel().tolist(), strict=True))
-    for graph in _components(prepared.graph, component, constrained):
+    has_arc = np.zeros(len(component), bool)
+    has_arc[prepared.inner_arcs] = True
+    plain = ~(has_arc[edges[:, 0]] | has_arc[edges[:, 1]])
+    both_ways, shares = (
+        np.hstack([edges, edges[:, ::-1]])[plain].reshape(-1, 2),
+        shares[plain].ravel(),
+    )
+    result: dict[Pair, Any] = {}
+    for start in range(0, len(shares), _BATCH):  # one update of millions would hold up Ctrl-C
+        keys = pairs.label_pairs(prepared.graph.nodes, both_ways[start : start + _BATCH])
+        result.update(zip(keys, shares[start : start + _BATCH].tolist(), strict=True))
+    for graph in _components(prepared.graph, component, component[prepared.inner_arcs[:, 0]]):
         size = Prepared(graph, prepared.budget).size
         for edge, (one, other) in zip(graph._adjacency.edges(), graph.undirected, strict=True):
-            share = Fraction(Prepared(with_arcs(graph, edge[None]), prepared.budget).size, size)
-            result[one, other] = share if exact else float(share)
-            result[other, one] = 1 - share if exact else float(1 - share)
+            if (one, other) not in result:
+                share = Fraction(Prepared(with_arcs(graph, edge[None]), prepared.budget).size, size)
+                result[one, other] = share if exact else float(share)
+                result[other, one] = 1 - share if exact else float(1 - share)
     return result
 
 
@@ -67,13 +79,11 @@ def _exact_pass(
 def _components(
     graph: Graph, component: NDArray[np.intp], wanted: NDArray[np.intp]
 ) -> Iterator[Graph]:
-    """Some components as graphs of their own. Known arcs spoil the symmetry that the single
-    pass relies on, so those that have any are counted once for each edge.
-    """
+    """Some components as graphs of their own."""
     if not len(wanted):
         return
     parts = [part[component[part[:, 0]] == component[part[:, 1]]] for part in graph._index_edges()]
-    for index in wanted:
+    for index in np.unique(wanted):
         vertices = np.flatnonzero(component == index)
         arcs, edges = (
             np.searchsorted(vertices, part[component[part[:, 0]] == index]) for part in parts

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # About 10 ms of work: the longest that Ctrl-C waits, and little idle time for a thread at the end.
 _CELLS_PER_BATCH = 2**18
+_MOST_THREADS = 256
 
 
 def generator(seed: Any) -> np.random.Generator:
@@ -56,7 +57,7 @@ def draw_orders(
         finally:
             stopped.set()
 
-    helpers = min(workers, -(-size // rows)) - 1
+    helpers = min(workers, _MOST_THREADS, -(-size // rows)) - 1
     if helpers <= 0:
         work()
         return orders

@@ -123,7 +123,7 @@ def test_refusals(monkeypatch):
         mec.parent_sets("betta")
     with pytest.raises(ed.InputError, match="criterion"):
         ed.rank_interventions(mec, "best")
-    with pytest.raises(ed.LimitError, match="experiment on 'alpha'"):
+    with pytest.raises(ed.LimitError, match="parent sets of 'alpha'"):
         ed.rank_interventions(mec, limit=1)
     monkeypatch.setattr(_arguments, "memory_limit", lambda: 100)
     with pytest.raises(ed.LimitError, match="floating-point"):

@@ -24,7 +24,6 @@ _PHRASES = {
     "covariance=False": "--samples",
     "Raise the budget": "Raise it with --budget",
     "Raise the limit": "Raise it with --limit",
-    "Raise it, or": "Raise it with --limit, or",
     "iterate over the class instead": "use `equidag list` instead",
 }
 

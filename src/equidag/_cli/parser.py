@@ -90,7 +90,7 @@ def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         help="fewest DAGs left at worst (default), or most information expected",
     )
     sub.add_argument("--top", type=_whole, metavar="N", help="show only the best N")
-    sub.add_argument("--limit", type=_whole, metavar="N", help="raise the work limit for one node")
+    sub.add_argument("--limit", type=_whole, metavar="N", help="raise the limit on the work")
     _add_report(sub)
 
     sub = command("convert", "graphs.convert", "write a graph in another format")

@@ -39,6 +39,22 @@ def split_arcs(Adjacency dag, Adjacency known):
     return int_array(shared).reshape(-1, 2), int_array(free).reshape(-1, 2)
 
 
+def has_covered_arc(Adjacency dag):
+    """Whether the ends of some arc have the same other parents. Then it can be reversed, and
+    without one a DAG is alone in its class (Chickering 1995).
+    """
+    cdef Rows parents = dag.parents
+    cdef int head, tail
+    for head in range(dag.size):
+        PyErr_CheckSignals()
+        for tail in parents.row(head)[:parents.length(head)]:
+            if parents.length(tail) + 1 == parents.length(head) and is_subset(
+                parents.row(tail), parents.length(tail), parents.row(head), parents.length(head)
+            ):
+                return True
+    return False
+
+
 cdef int mark_by_colliders(Rows parents, int size, char* status) except -1:
     """Chickering (1995): the arcs into a vertex follow from those into its last parent."""
     cdef vector[int] shared_count

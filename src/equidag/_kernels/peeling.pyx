@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 
 from .adjacency cimport Adjacency
 from .rows cimport Rows, int_array
-from .words cimport bit, lowest_bit, poll
+from .words cimport bit, lowest_bit, poll, prefetch, resize_scattered
 
 cdef enum:
     NOBODY = -1
@@ -48,35 +48,46 @@ cdef class Peeler:
         cdef vector[int] removed, queue, arcs_out
         cdef int vertex, other
         cdef size_t head = 0
-        arcs_out.resize(self.graph.size)
+        cdef bint grouped = group is not None, undirected = self.graph.edge_count > 0
+        resize_scattered(arcs_out, self.graph.size)
         for vertex in range(self.graph.size - 1, -1, -1):
             poll(vertex)
             for other in children.row(vertex)[:children.length(vertex)]:
-                arcs_out[vertex] += group[other] == group[vertex]
+                arcs_out[vertex] += not grouped or group[other] == group[vertex]
             if arcs_out[vertex] == 0:
                 queue.push_back(vertex)
         while head < queue.size():
             PyErr_CheckSignals()
             vertex = queue[head]
             head += 1
-            self.obstacle[vertex] = self.find_obstacle(vertex)
-            if self.obstacle[vertex] != NOBODY:
-                continue
-            self.gone[vertex] = True
+            if head + 8 < queue.size():
+                prefetch(&parents.start[queue[head + 8]])
+                prefetch(parents.row(queue[head + 4]))
+            if undirected:
+                self.obstacle[vertex] = self.find_obstacle(vertex)
+                if self.obstacle[vertex] != NOBODY:
+                    continue
+                self.gone[vertex] = True
             removed.push_back(vertex)
             for other in parents.row(vertex)[:parents.length(vertex)]:
-                if group[other] == group[vertex]:
+                if not grouped or group[other] == group[vertex]:
                     arcs_out[other] -= 1
                     if arcs_out[other] == 0:
                         queue.push_back(other)
-            for other in self.neighbours.row(vertex)[:self.neighbours.length(vertex)]:
-                if self.obstacle[other] != NOBODY and (
-                    vertex == self.obstacle[other]
-                    or vertex == self.neighbours.row(other)[self.outer[other]]
-                ):
-                    self.obstacle[other] = NOBODY
-                    queue.push_back(other)
+            if undirected:
+                self.wake_waiting(vertex, queue)
         return int_array(removed)
+
+    cdef int wake_waiting(self, int vertex, vector[int]& queue) except -1:
+        cdef int other
+        for other in self.neighbours.row(vertex)[:self.neighbours.length(vertex)]:
+            if self.obstacle[other] != NOBODY and (
+                vertex == self.obstacle[other]
+                or vertex == self.neighbours.row(other)[self.outer[other]]
+            ):
+                self.obstacle[other] = NOBODY
+                queue.push_back(other)
+        return 0
 
     cdef int find_obstacle(self, int vertex) except -2:
         """A neighbour that the undirected neighbour at `outer` is not adjacent to."""

@@ -4,9 +4,12 @@ cimport cython
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from .words cimport poll
+from .words cimport poll, prefetch, resize_scattered
 
 import numpy as np
+
+cdef enum:
+    LOOK_AHEAD = 16
 
 
 @cython.final
@@ -31,16 +34,12 @@ cdef class Rows:
 
     cdef Rows transposed(self):
         """Rows and items swapped, for a square table. Each new row comes out ascending."""
-        cdef int count = self.start.size() - 1, index, item
-        cdef Rows result = empty_rows(count)
-        for item in self.items:
-            result.start[item] += 1
-        allot(result)
+        cdef int count = self.start.size() - 1, index, at
+        cdef Rows result = allot(count, self.items.data(), self.items.size(), 1)
         for index in range(count - 1, -1, -1):
             poll(index)
-            for item in self.row(index)[:self.length(index)]:
-                result.start[item] -= 1
-                result.items[result.start[item]] = index
+            for at in range(self.start[index + 1] - 1, self.start[index] - 1, -1):
+                prepend(result, self.items.data(), at, 1, index)
         return result
 
     cdef int drop_repeats(self) except -1:
@@ -59,35 +58,46 @@ cdef class Rows:
         return 0
 
 
-cdef int allot(Rows rows) except -1:
-    """Turn row lengths into row ends. Filling each row backwards then leaves its start."""
-    cdef size_t index
-    for index in range(1, rows.start.size()):
-        rows.start[index] += rows.start[index - 1]
-    rows.items.resize(rows.start.back())
-    return 0
-
-
 cdef Rows empty_rows(int count):
     cdef Rows rows = Rows.__new__(Rows)
-    rows.start.resize(count + 1)
+    resize_scattered(rows.start, count + 1)
     return rows
+
+
+cdef Rows allot(int count, const int* keys, Py_ssize_t length, int stride):
+    """Room for one item in row k for each key k. For now `start` holds where the rows end."""
+    cdef Rows rows = empty_rows(count)
+    cdef Py_ssize_t at
+    for at in range(length):
+        poll(at)
+        if at + LOOK_AHEAD < length:
+            prefetch(&rows.start[keys[(at + LOOK_AHEAD) * stride]])
+        rows.start[keys[at * stride]] += 1
+    for at in range(count):
+        rows.start[at + 1] += rows.start[at]
+    resize_scattered(rows.items, length)
+    return rows
+
+
+cdef inline void prepend(Rows rows, const int* keys, Py_ssize_t at, int stride, int item) noexcept:
+    """Fill an allotted place. Going through all keys backwards leaves each row's start."""
+    cdef int* start = rows.start.data()
+    if at >= 2 * LOOK_AHEAD:
+        prefetch(start + keys[(at - 2 * LOOK_AHEAD) * stride])
+        prefetch(rows.items.data() + start[keys[(at - LOOK_AHEAD) * stride]] - 1)
+    start[keys[at * stride]] -= 1
+    rows.items[start[keys[at * stride]]] = item
 
 
 cdef Rows group_pairs(int count, const int* ends, Py_ssize_t pairs, int key):
     """Group pairs by their first (key 0) or second (key 1) end, keeping their order."""
-    cdef Rows rows = empty_rows(count)
+    if pairs == 0:
+        return empty_rows(count)
+    cdef Rows rows = allot(count, ends + key, pairs, 2)
     cdef Py_ssize_t pair
-    cdef int index
-    for pair in range(pairs):
-        poll(pair)
-        rows.start[ends[2 * pair + key]] += 1
-    allot(rows)
     for pair in range(pairs - 1, -1, -1):
         poll(pair)
-        index = ends[2 * pair + key]
-        rows.start[index] -= 1
-        rows.items[rows.start[index]] = ends[2 * pair + 1 - key]
+        prepend(rows, ends + key, pair, 2, ends[2 * pair + 1 - key])
     return rows
 
 

@@ -9,7 +9,7 @@ from .adjacency cimport Adjacency
 from .ascending cimport is_subset
 from .rows cimport Rows, group_pairs
 from .tree cimport CliqueTree
-from .words cimport bit, count_bits, has_bit, lowest_bit, poll
+from .words cimport bit, count_bits, has_bit, lowest_bit, poll, prefetch, resize_scattered
 
 cdef enum:
     CHORDAL = -1
@@ -53,8 +53,8 @@ cdef int search_lists(Adjacency graph, CliqueTree tree) except -2:
     cdef vector[vector[int]] waiting  # by `seen`; outdated items are skipped when they come up
     cdef int place, vertex, other, clique, most = 0, untouched = 0
     cdef int* before
-    seen.resize(graph.size)
-    earlier.resize(neighbours.items.size())
+    resize_scattered(seen, graph.size)
+    resize_scattered(earlier, neighbours.items.size())
     for place in range(graph.size):
         poll(place)
         vertex = -1
@@ -89,7 +89,11 @@ cdef int search_lists(Adjacency graph, CliqueTree tree) except -2:
         if <int>waiting.size() <= most:
             waiting.resize(2 * most)
         for other in neighbours.row(vertex)[:neighbours.length(vertex)]:
+            prefetch(&seen[other])
+            prefetch(&neighbours.start[other])
+        for other in neighbours.row(vertex)[:neighbours.length(vertex)]:
             if seen[other] != VISITED:
+                prefetch(neighbours.row(other))
                 earlier[neighbours.start[other] + seen[other]] = place
                 seen[other] += 1
                 waiting[seen[other]].push_back(other)

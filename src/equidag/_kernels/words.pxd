@@ -2,12 +2,14 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
 
 
 cdef extern from "words.h" nogil:
     int count_bits(uint64_t x)
     int lowest_bit(uint64_t x)
     void prefetch(const void* address)
+    void resize_scattered[Item](vector[Item]& items, size_t size) except +
 
 
 cdef inline uint64_t bit(int index) noexcept nogil:

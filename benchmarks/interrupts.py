@@ -1,0 +1,72 @@
+"""The longest that Ctrl-C would wait during large tasks. Exits with 1 if that is over a second."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import combinations
+
+import families
+import numpy as np
+from harness import at_most, row
+
+import equidag as ed
+
+WATCH_SECONDS = 8
+
+
+def longest_wait(task: Callable[[], object]) -> tuple[float, float]:
+    """(the longest time between two runs of a signal handler, how long the task was watched)"""
+    moments = [time.perf_counter()]
+
+    def handler(*_: object) -> None:
+        moments.append(time.perf_counter())
+        if moments[-1] - moments[0] > WATCH_SECONDS:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGALRM, handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    with suppress(KeyboardInterrupt):
+        _kept_until_timed = task()
+        signal.setitimer(signal.ITIMER_REAL, 0)
+    moments.append(time.perf_counter())
+    return float(np.diff(moments).max()), moments[-1] - moments[0]
+
+
+def undirected(edges: np.ndarray) -> ed.Graph:
+    return ed.Graph.from_arcs(np.concatenate([edges, edges[:, ::-1]]))
+
+
+def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
+    edges = families.hubs(1_000_000)
+    yield "count, hubs", partial(ed.count, families.pairs_of(edges))
+    yield "cpdag", partial(ed.cpdag, edges)
+    mec = ed.EquivalenceClass(undirected(edges))
+    yield "sample", partial(mec.sample_orders, 1000, 1, 2)
+    yield "member by number", lambda: mec[mec.size // 3]
+    yield "probabilities", mec.edge_probabilities
+    yield "count, star", partial(ed.count, undirected(families.star_like(1_000_000)))
+    yield "count, threshold", partial(ed.count, undirected(families.threshold(6000)))
+    yield "count, split", partial(ed.count, undirected(families.split(30_000, 30, 29)))
+    dense = ed.EquivalenceClass(ed.generate.interval(4096, seed=1))
+    yield "knowledge, dense", lambda: dense.given([dense.nodes[:2]]).size
+    yield "list", partial(ed.EquivalenceClass(ed.generate.interval(16, 1)).orders, 0, 10**7)
+    rng = np.random.default_rng(0)
+    arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
+    hard = ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
+    yield "orders of a clique", partial(ed.count, hard, budget=10**12)
+
+
+if __name__ == "__main__":
+    row("Ctrl-C", "longest wait", "watched s")
+    waits = []
+    for name, task in tasks():
+        wait, watched = longest_wait(task)
+        row(name, wait, watched)
+        waits.append(wait)
+    sys.exit(not at_most("seconds that Ctrl-C waits, at worst", max(waits), 1))
