@@ -184,9 +184,9 @@ class Graph:
         return hash(tuple(int(part.sum()) for part in parts))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        narrow = np.min_scalar_type(len(self._labels))
-        arcs, edges = (ends.astype(narrow) for ends in self._index_edges())
-        return restore, (self._labels, arcs, edges, self._derived)
+        kind = np.min_scalar_type(len(self._labels)).newbyteorder("<").str
+        arcs, edges = (ends.astype(kind).tobytes() for ends in self._index_edges())
+        return restore, (self._labels, kind, arcs, edges, self._derived)
 
     def __repr__(self) -> str:
         size, arcs, edges = len(self._labels), self._adjacency.arc_count, self._adjacency.edge_count
@@ -243,9 +243,10 @@ class Graph:
 
 
 def restore(
-    labels: Sequence[Hashable], directed: NDArray[Any], undirected: NDArray[Any], derived: bool
+    labels: Sequence[Hashable], kind: str, arcs: bytes, edges: bytes, derived: bool
 ) -> Graph:
     """Unpickle a graph. Stored pickles name this function: its place and arguments are fixed."""
+    directed, undirected = (np.frombuffer(ends, kind).reshape(-1, 2) for ends in (arcs, edges))
     return Graph._from_indices(labels, directed, undirected, derived)
 
 

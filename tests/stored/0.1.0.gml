@@ -1,0 +1,15 @@
+graph [
+  directed 1
+  node [ id 0 label "z" ]
+  node [ id 1 label "a" ]
+  node [ id 2 label "b" ]
+  node [ id 3 label "c" ]
+  node [ id 4 label "d" ]
+  edge [ source 1 target 2 ]
+  edge [ source 1 target 3 ]
+  edge [ source 3 target 1 ]
+  edge [ source 2 target 3 ]
+  edge [ source 3 target 2 ]
+  edge [ source 3 target 4 ]
+  edge [ source 4 target 3 ]
+]

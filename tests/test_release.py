@@ -1,0 +1,86 @@
+"""What every release and every wheel must keep. Needs nothing but the package and pytest."""
+
+import hashlib
+import pickle
+import pkgutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import equidag as ed
+from equidag.compat import cliquepicking
+
+# Written by the release in their name, and never changed.
+STORED = Path(__file__).parent / "stored"
+
+
+def public(thing):
+    return " ".join(sorted(name for name in dir(thing) if not name.startswith("_")))
+
+
+def test_the_public_names_are_those_we_mean_to_keep():
+    modules = [module.name for module in pkgutil.iter_modules(ed.__path__)]
+    assert [name for name in modules if name[0] != "_"] == ["compat", "generate", "reference"]
+    assert all(hasattr(ed, name) for name in ed.__all__)
+    assert {name for name in vars(ed) if name[0] != "_"} <= {*ed.__all__, "compat"}
+    assert public(ed) == (
+        "Diagnosis Effects EquidagError EquidagWarning EquivalenceClass Graph InputError "
+        "Intervention LimitError Members NoExtensionError Problem SingleDagWarning as_graph count "
+        "cpdag diagnose draw effects equivalent extension generate meek_closure "
+        "rank_interventions read reference sample write"
+    )
+    assert public(ed.Graph()) == (
+        "directed from_arcs nodes to_causallearn to_networkx to_numpy to_pandas to_pgmpy to_scipy "
+        "undirected"
+    )
+    assert public(ed.EquivalenceClass([])) == (
+        "components edge_probabilities given graph index largest_clique log_size nodes orders "
+        "parent_sets sample sample_orders size"
+    )
+    assert public(ed.EquivalenceClass([])[:]) == "size"
+    assert sorted(ed.generate.__all__) == ["elimination", "interval", "subtree", "thickening"]
+    assert cliquepicking.__all__ == ["MecSampler", "mec_list_dags", "mec_list_orders", "mec_size"]
+
+
+def test_stored_pickles_open_whole():
+    stored = pickle.loads((STORED / "0.1.0.pickle").read_bytes())
+    graph = ed.Graph([("a", "b")], [("a", "c"), ("b", "c"), ("c", 4)], ["z"])
+    assert stored["graph"] == stored["class"].graph == graph
+    assert stored["graph"].nodes == stored["class"].nodes == graph.nodes
+    assert (stored["class"].size, stored["class"]._prepared.budget) == (4, 77)
+    assert stored["slice"].size == 3
+    assert stored["diagnosis"].problems[0].nodes == (1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    "format", ["edgelist", "csv", "matrix", "tetrad", "dagitty", "dot", "graphml", "gml", "json"]
+)
+def test_stored_files_open_whole(format):
+    graph = ed.Graph([("a", "b")], [("a", "c"), ("b", "c"), ("c", "d")], ["z"])
+    assert ed.read(STORED / f"0.1.0.{format}") == graph
+
+
+@pytest.mark.parametrize(
+    ("family", "arguments", "digests"),
+    [
+        ("interval", (80, 1), ["7e7a15ad0031", "f631b1169d29"]),
+        ("thickening", (900, 2, 1), ["a19751b879ee", "dbc82739ecaf"]),
+    ],
+)
+def test_seeds_and_numbers_mean_the_same_on_every_platform(family, arguments, digests):
+    """The digests may change with the version, but not with the machine."""
+    graph = getattr(ed.generate, family)(*arguments)
+    whole = ed.EquivalenceClass(graph)
+    for mec, digest in zip((whole, whole.given([graph.undirected[5]])), digests, strict=True):
+        third = mec.size // 3
+        members = [mec.sample_orders(5, 1).tolist(), mec.orders(third, third + 2).tolist()]
+        assert hashlib.sha256(repr(members).encode()).hexdigest()[:12] == digest
+
+
+def test_counting_imports_no_optional_library():
+    code = "import sys, equidag; equidag.count([(0, 1), (1, 0)]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "equidag._kernels.ratios" in loaded
+    assert not {"networkx", "pandas", "scipy", "pgmpy", "causallearn"} & set(loaded)
