@@ -205,6 +205,19 @@ def test_each_faulty_part_is_reported():
     assert "q -> r, because p -> q, and p and r are not adjacent" in str(ed.diagnose(graph))
 
 
+def test_witnesses_that_show_only_after_the_closure():
+    forced_into_a_cycle = ed.Graph([(0, 3), (2, 0), (2, 1), (3, 1), (4, 0)], [(1, 4), (2, 3)])
+    assert check_against_brute_force(forced_into_a_cycle) == "forced_both_ways"
+    # The first cycles that the search meets have a chord or a v-structure, and prove nothing.
+    square = [(3, 4), (4, 5), (5, 7), (7, 3)]
+    hidden_square = ed.Graph(
+        [(6, 1), *product((0, 2), (3, 4, 5, 7))],
+        [*square, *product((0, 2), (1, 6)), *product([6], (3, 4, 5, 7))],
+        range(8),
+    )
+    assert check_against_brute_force(hidden_square) == "chordless_cycle"
+
+
 def test_long_witnesses_are_whole_and_their_messages_short():
     path = [(v, v + 1) for v in range(20_000)]
     graphs = {
