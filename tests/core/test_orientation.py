@@ -206,7 +206,9 @@ def test_each_faulty_part_is_reported():
 
 
 def test_witnesses_that_show_only_after_the_closure():
-    forced_into_a_cycle = ed.Graph([(0, 3), (2, 0), (2, 1), (3, 1), (4, 0)], [(1, 4), (2, 3)])
+    forced_into_a_cycle = ed.Graph(
+        [(0, 3), (2, 0), (2, 1), (3, 1), (4, 0)], [(1, 4), (2, 3)], range(5)
+    )
     assert check_against_brute_force(forced_into_a_cycle) == "forced_both_ways"
     # The first cycles that the search meets have a chord or a v-structure, and prove nothing.
     square = [(3, 4), (4, 5), (5, 7), (7, 3)]
