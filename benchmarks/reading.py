@@ -7,40 +7,26 @@ Each time is the best of several runs. The exit status is 1 if a target is misse
 
 from __future__ import annotations
 
-import argparse
 import io
-import math
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from harness import at_most, best_times, data_parser
 
 import equidag as ed
 from equidag._formats.files import FORMATS, dumps
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 # "csv" and "tsv" are read by the same code as "arcs" and "matrix".
 READERS = [name for name in FORMATS if name not in ("csv", "tsv")]
 
 
-def best_times(calls: list[Callable[[], object]], rounds: int) -> list[float]:
-    """The calls take turns, so that a busy moment of the machine does not hit only one."""
-    best = [math.inf] * len(calls)
-    for _ in range(rounds):
-        for index, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
-
-
-def peak_memory(call: Callable[[], object]) -> int:
+def traced_memory(call: Callable[[], object]) -> int:
     """The most bytes that Python and NumPy hold at once during the call."""
     tracemalloc.start()
     call()
@@ -86,15 +72,6 @@ def workbook(rows: list[tuple[object, object]]) -> bytes:
     return file.getvalue()
 
 
-def report(what: str, value: float, target: float, unit: str, detail: str) -> bool:
-    met = value <= target
-    verdict = "met" if met else "MISSED"
-    print(
-        f"{what:<20}{value:6.1f}{unit}  target {target}{unit}  {verdict:<6}  {detail}", flush=True
-    )
-    return met
-
-
 def read(data: bytes, repeats: int = 1) -> None:
     for _ in range(repeats):
         ed.read(io.BytesIO(data))
@@ -104,17 +81,15 @@ def linear_reading(format: str) -> bool:
     small, large = files = [sample_file(format, scale) for scale in (1, 10)]
     # Ten reads of the small file are timed as one, or they alone would fit between disturbances.
     tenfold, once = best_times([partial(read, small, 10), partial(read, large)], 4)
-    times, peaks = (tenfold / 10, once), [peak_memory(partial(read, data)) for data in files]
+    times, peaks = (tenfold / 10, once), [traced_memory(partial(read, data)) for data in files]
     # Longer numbers make the large file a little more than ten times the small one.
     to_tenfold = 10 * len(small) / len(large)
     sizes = f"for {len(small) / 1e6:.2f} and {len(large) / 1e6:.2f} MB"
     results = [
-        report(
-            f"{format} {what}",
+        at_most(
+            f"{format} {what} ({before * factor:.1f} and {after * factor:.1f} {unit} {sizes})",
             after / before * to_tenfold,
             12,
-            "x",
-            f"{before * factor:.1f} and {after * factor:.1f} {unit} {sizes}",
         )
         for what, (before, after), factor, unit in (
             ("time", times, 1e3, "ms"),
@@ -136,24 +111,21 @@ def counting_a_large_file(large: Path) -> bool:
         calls = [python("-m", "equidag", "count", path) for path in (small, large)]
         quick, slow = best_times(calls, 15)
     detail = f"{slow * 1e3:.0f} ms for {large.name}, {quick * 1e3:.0f} ms for three nodes"
-    return report("equidag count", slow / quick, 2, "x", detail)
+    return at_most(f"equidag count ({detail})", slow / quick, 2)
 
 
 def importing() -> bool:
     calls = [python("-c", f"import numpy, gmpy2{more}") for more in ("", ", equidag")]
     without, with_equidag = best_times(calls, 15)
     detail = f"on top of {without * 1e3:.0f} ms for Python, NumPy and gmpy2"
-    return report("import equidag", (with_equidag - without) * 1e3, 50, " ms", detail)
+    return at_most(f"ms to import equidag ({detail})", (with_equidag - without) * 1e3, 50)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--data", type=Path, default=DATA, help="holds paper/interval-1024.gr.gz")
+    parser = data_parser(__doc__.splitlines()[0])
     parser.add_argument("--only", nargs="*", choices=READERS, default=READERS, metavar="FORMAT")
     arguments = parser.parse_args()
     large = arguments.data / "paper" / "interval-1024.gr.gz"
-    if not large.is_file():
-        parser.error(f"{large} is missing; name its data folder with --data")
     results = [linear_reading(format) for format in arguments.only]
     results += [importing(), counting_a_large_file(large)]
     return 0 if all(results) else 1

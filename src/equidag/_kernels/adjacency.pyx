@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from .rows cimport Rows, empty_rows, group_pairs
-from .words cimport bit, count_bits, has_bit, lowest_bit, poll
+from .words cimport STRETCH, bit, count_bits, has_bit, lowest_bit, poll
 
 
 cdef inline bint dense(int64_t size, int64_t pairs) noexcept:
@@ -72,13 +72,14 @@ cdef class Adjacency:
     cdef int split_by_pairs(self, const int* ends, Py_ssize_t pairs) except -1:
         """Fill the bit matrix from pairs, and take out those with no mirror image as arcs."""
         cdef vector[int] lone
-        cdef Py_ssize_t pair
+        cdef Py_ssize_t start, pair
         cdef size_t words = self.words
         cdef uint64_t* bits = self.bits.data()
-        for pair in range(pairs):
-            poll(pair)
-            bits[ends[2 * pair] * words + (ends[2 * pair + 1] >> 6)] |= bit(ends[2 * pair + 1])
-        if pairs > <Py_ssize_t>self.size * self.size // 16:
+        for start in range(0, pairs, STRETCH):
+            PyErr_CheckSignals()
+            for pair in range(start, min(start + STRETCH, pairs)):
+                bits[ends[2 * pair] * words + (ends[2 * pair + 1] >> 6)] |= bit(ends[2 * pair + 1])
+        if pairs > <Py_ssize_t>self.size * self.size // 32:
             return self.split_by_blocks()
         for pair in range(pairs):
             poll(pair)
@@ -93,9 +94,9 @@ cdef class Adjacency:
         cdef uint64_t differing
         cdef vector[int] lone
         cdef int row_block, column_block, at, row, column
-        for row_block in range(self.words):
+        for row_block in range((self.size + 63) // 64):
             PyErr_CheckSignals()
-            for column_block in range(row_block, self.words):
+            for column_block in range(row_block, (self.size + 63) // 64):
                 for at in range(64):
                     column = 64 * column_block + at
                     mirror[at] = self.bit_row(column)[row_block] if column < self.size else 0
@@ -173,6 +174,8 @@ cdef Adjacency blank(int size, bint with_bits):
     cdef Adjacency graph = Adjacency.__new__(Adjacency)
     graph.size = size
     graph.words = (size + 63) // 64
+    if graph.words % 16 == 0:  # or the cells of a column would all compete for one cache set
+        graph.words += 1
     if with_bits:
         graph.bits.resize(<size_t>size * graph.words)
     return graph

@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 
 from .adjacency cimport Adjacency, blank, from_ends
 from .rows cimport int_array
-from .words cimport has_bit, lowest_bit, poll, prefetch
+from .words cimport STRETCH, has_bit, lowest_bit, poll, prefetch
 
 
 cdef extern from "objects.h":
@@ -25,7 +25,6 @@ ctypedef fused cell:
     uint64_t
 
 cdef enum:
-    STRETCH = 1 << 16  # pairs between two looks at Ctrl-C
     LOOK_AHEAD = 24
 
 
@@ -35,7 +34,7 @@ def from_small_integers(list pairs):
     Otherwise None. "Small" is relative to the list, so that a label never sizes an array.
     """
     cdef Py_ssize_t count = len(pairs), start = 0
-    cdef long limit = min(2 * count + 1024, 2 ** 30), size = 0
+    cdef long limit = min(2 * count + 1024, 2 ** 30), seen = 0, size
     cdef vector[char] used
     used.resize(limit)
     cdef int* numbers = <int*>PyMem_Malloc(2 * count * sizeof(int))  # a vector would be zeroed
@@ -46,10 +45,13 @@ def from_small_integers(list pairs):
             PyErr_CheckSignals()
             if len(pairs) != count:  # changed by a signal handler
                 return None
-            size = read_stretch(pairs, start, numbers, used.data(), limit, size)
-            if size < 0:
+            seen = read_stretch(pairs, start, numbers, used.data(), limit, seen)
+            if seen < 0:
                 return None
             start += STRETCH
+        size = min(seen + 1, limit)
+        while size and not used[size - 1]:
+            size -= 1
         labels = close_gaps(numbers, 2 * count, used.data(), size)
         return labels, from_ends(len(labels), numbers, count)
     finally:
@@ -57,9 +59,9 @@ def from_small_integers(list pairs):
 
 
 cdef long read_stretch(
-    list pairs, Py_ssize_t start, int* numbers, char* used, long limit, long size
+    list pairs, Py_ssize_t start, int* numbers, char* used, long limit, long seen
 ) noexcept:
-    """Return the greater of `size` and one past the largest label; -1 at an unfit pair."""
+    """Return `seen` with the bits of all labels added, a bound on them; -1 at an unfit pair."""
     cdef PyObject** items = PySequence_Fast_ITEMS(pairs)
     cdef PyObject** ends
     cdef Py_ssize_t count = PyList_GET_SIZE(pairs), at
@@ -75,12 +77,12 @@ cdef long read_stretch(
         if ends == NULL:
             return -1
         tail, head = small_integer(ends[0]), small_integer(ends[1])
-        if min(tail, head) < 0 or max(tail, head) >= limit or tail == head:
+        if <size_t>tail >= <size_t>limit or <size_t>head >= <size_t>limit or tail == head:
             return -1
         numbers[2 * at], numbers[2 * at + 1] = tail, head
         used[tail] = used[head] = True
-        size = max(size, max(tail, head) + 1)
-    return size
+        seen |= tail | head
+    return seen
 
 
 cdef object close_gaps(int* numbers, Py_ssize_t count, const char* used, int size):
@@ -154,7 +156,7 @@ def from_matrix(const cell[:, ::1] matrix, uint64_t one, bint transposed):
     for row in range(size):
         PyErr_CheckSignals()
         bits = graph.bit_row(row)
-        for word in range(graph.words):
+        for word in range((size + 63) // 64):
             if not pack(&matrix[row, 64 * word], size - 64 * word, <cell>one, bits + word):
                 return None
         if has_bit(bits, row):

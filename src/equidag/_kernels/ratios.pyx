@@ -27,7 +27,7 @@ cdef class Ratios:
     """`knowledge`, if any, counts the orders of the nodes that known arcs touch."""
 
     def __init__(self, Flowers flowers not None, knowledge):
-        cdef int at, flower
+        cdef int at, flower, count, fresh
         cdef list stack = []
         self.flowers, self.tree, self.knowledge = flowers, flowers.tree, knowledge
         if knowledge is not None:
@@ -37,7 +37,12 @@ cdef class Ratios:
         for at in range(self.tree.node_count - 1, -1, -1):
             poll(at)
             flower = flowers.by_stem[at]
-            self.store(flower, self.evaluate(flower, flowers.nodes.length(flower), False, stack))
+            count = flowers.nodes.length(flower)
+            fresh = self.tree.width[self.tree.top(flower)] - self.tree.stem_width(flower)
+            if count == 1 and fresh == 1 and knowledge is None:  # the commonest flower by far
+                self.small[flower] = Small(1, 1)
+            else:
+                self.store(flower, self.evaluate(flower, count, False, stack))
 
     def size(self, int first_clique, int end_clique):
         """The number of orientations of the components with these cliques."""

@@ -2,7 +2,7 @@
 # value. Parts stay below 2**62 in size, so that a sum of two cannot overflow.
 
 from libc.math cimport fabs
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .words cimport lowest_bit
 
@@ -17,23 +17,29 @@ cdef inline bint fits(int64_t one, int64_t other) noexcept nogil:
     return fabs(<double>one * <double>other) < 4e18
 
 
-cdef inline int64_t gcd(int64_t signed_one, int64_t positive_other) noexcept nogil:
-    cdef uint64_t one = -signed_one if signed_one < 0 else signed_one, other = positive_other
-    if one == 0 or other == 1:
-        return other
-    cdef int twos = lowest_bit(one | other)
-    other >>= lowest_bit(other)
-    while one and other != 1:
+cdef inline Small reduced(int64_t numerator, int64_t denominator) noexcept nogil:
+    """In lowest terms. Division is slow, above all in 64 bits, and mostly a shift will do."""
+    if numerator == 0 or denominator == 1:
+        return Small(numerator, 1)
+    cdef uint64_t size = -numerator if numerator < 0 else numerator, lower = denominator
+    cdef int twos = lowest_bit(size | lower)
+    cdef uint64_t common = odd_gcd(size >> lowest_bit(size), lower >> lowest_bit(lower))
+    size, lower = size >> twos, lower >> twos
+    if common > 1 and (size | lower) >> 32:
+        size, lower = size // common, lower // common
+    elif common > 1:
+        size, lower = <uint32_t>size // <uint32_t>common, <uint32_t>lower // <uint32_t>common
+    return Small(-<int64_t>size if numerator < 0 else <int64_t>size, lower)
+
+
+cdef inline uint64_t odd_gcd(uint64_t one, uint64_t other) noexcept nogil:
+    one, other = max(one, other), min(one, other)
+    if other > 1 and one >> 16 > other:
+        one %= other
+    while one and other > 1:
         one >>= lowest_bit(one)
         one, other = max(one, other) - min(one, other), min(one, other)
-    return other << twos
-
-
-cdef inline Small reduced(int64_t numerator, int64_t denominator) noexcept nogil:
-    cdef int64_t common = gcd(numerator, denominator)
-    if common == 1:
-        return Small(numerator, denominator)
-    return Small(numerator // common, denominator // common)
+    return other
 
 
 cdef inline bint multiply(Small* value, Small factor) noexcept nogil:

@@ -11,6 +11,9 @@ cdef extern from "words.h" nogil:
     void prefetch(const void* address)
     void resize_scattered[Item](vector[Item]& items, size_t size) except +
 
+cdef enum:
+    STRETCH = 65536  # steps between two looks at Ctrl-C, in the tightest loops
+
 
 cdef inline uint64_t bit(int index) noexcept nogil:
     return (<uint64_t>1) << (index & 63)
