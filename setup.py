@@ -11,14 +11,14 @@ KERNELS = Path("src/equidag/_kernels")
 SANITIZE = os.environ.get("EQUIDAG_SANITIZE") == "1"
 
 # No -march flag: a wheel must run on every processor of its architecture.
+# Python's own -fwrapv would slow loops over int, and hide overflow from the sanitizer.
 if sys.platform == "win32":
     compile_flags, link_flags = ["/O2", "/std:c++17"], []
 elif SANITIZE:
     link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    # Python's own -fwrapv would hide signed overflow from the sanitizer.
     compile_flags = ["-O1", "-g", "-std=c++17", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", *link_flags]
 else:
-    compile_flags, link_flags = ["-O3", "-g0", "-std=c++17"], []
+    compile_flags, link_flags = ["-O3", "-g0", "-std=c++17", "-fno-wrapv", "-fno-plt"], []
 
 extensions = [
     Extension(

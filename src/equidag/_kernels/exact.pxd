@@ -23,6 +23,7 @@ cdef class Accumulator:
     cdef bint as_small(self, Small* result) noexcept
     cdef object value(self)
     cdef int spill(self, bint keep_denominator) except -1
+    cdef int clear_denominator(self) except -1
     cdef int push(self, object factor, object term, int64_t weight) except -1
 
 

@@ -6,17 +6,21 @@ from libc.stdint cimport int64_t
 
 from .small cimport Small, add, fits, multiply, reduced
 
+from itertools import accumulate
+from operator import mul
+
 import gmpy2
 
 cdef object mpq = gmpy2.mpq, mpz = gmpy2.mpz
-cdef dict factorials = {}
+cdef list factorials = list(accumulate(range(1, KEPT_FACTORIALS), mul, initial=mpz(1)))
+cdef dict large_factorials = {}
 
 cdef enum:
     # Up to this weight a number is short, and a step is applied to it at once.
     SHORT = 96
     # A denominator stays in the words while it leaves them room for more steps.
     KEPT_DENOMINATOR = 1 << 30
-    KEPT_FACTORIALS = 4096
+    KEPT_FACTORIALS = 1024
 
 
 @cython.final
@@ -130,6 +134,16 @@ cdef class Accumulator:
                 term = term * as_object(offset)
         if factor is not None or term is not None:
             self.push(factor, term, 1)
+        if keep_denominator and type(self.base) is mpq and self.weight < SHORT and not self.steps:
+            self.clear_denominator()
+        return 0
+
+    cdef int clear_denominator(self) except -1:
+        """Fractions mostly cancel again. Then go back to integers, if `scale` has room."""
+        denominator = self.base.denominator
+        if denominator < KEPT_DENOMINATOR // self.scale.denominator:
+            self.scale.denominator *= <int64_t>denominator
+            self.base = self.base.numerator
         return 0
 
     cdef int push(self, object factor, object term, int64_t weight) except -1:
@@ -201,11 +215,13 @@ cpdef object product(list factors):
 
 
 cpdef object factorial(int number):
-    value = factorials.get(number)
+    if 0 <= number < KEPT_FACTORIALS:
+        return factorials[number]
+    value = large_factorials.get(number)
     if value is None:
-        if len(factorials) > KEPT_FACTORIALS:
-            factorials.clear()
+        if len(large_factorials) > KEPT_FACTORIALS:
+            large_factorials.clear()
         # Neighbouring factorials are wanted together, and a step is cheaper than a fresh start.
         value = factorial(number - 1) * number if number % 16 else gmpy2.fac(number)
-        factorials[number] = value
+        large_factorials[number] = value
     return value

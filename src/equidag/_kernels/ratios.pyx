@@ -12,7 +12,7 @@ separator, the inverse for a clique. Those flowers have wider stems, so they are
 cimport cython
 from libc.stdint cimport int64_t
 
-from .exact cimport Accumulator, product
+from .exact cimport Accumulator, factorial, product
 from .flowers cimport Flowers
 from .small cimport Small, fits
 from .words cimport poll
@@ -41,6 +41,8 @@ cdef class Ratios:
             fresh = self.tree.width[self.tree.top(flower)] - self.tree.stem_width(flower)
             if count == 1 and fresh == 1 and knowledge is None:  # the commonest flower by far
                 self.small[flower] = Small(1, 1)
+            elif count == 1 and fresh > 20 and knowledge is None:
+                self.big[flower] = factorial(fresh), fresh // 8
             else:
                 self.store(flower, self.evaluate(flower, count, False, stack))
 

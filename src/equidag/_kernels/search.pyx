@@ -2,18 +2,20 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
+from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from .adjacency cimport Adjacency
 from .ascending cimport is_subset
 from .rows cimport Rows, group_pairs
 from .tree cimport CliqueTree
-from .words cimport bit, count_bits, has_bit, lowest_bit, poll, prefetch, resize_scattered
+from .words cimport bit, has_bit, lowest_bit, poll, prefetch, resize_scattered
 
 cdef enum:
     CHORDAL = -1
     VISITED = -1
+    NARROW = 16  # so few places are sorted sooner than they are sifted out of a large clique
 
 
 def chain_tree(Adjacency graph):
@@ -102,7 +104,7 @@ cdef int search_lists(Adjacency graph, CliqueTree tree) except -2:
 
 cdef int search_bits(Adjacency graph, CliqueTree tree) except -2:
     """The same search, 64 vertices at a step: digit d of all the counters is one bit set."""
-    cdef int words = graph.words, digit_count = 0, place, vertex, word
+    cdef int words = graph.words, digit_count = 0, place, vertex, word, most
     cdef vector[uint64_t] space
     cdef vector[int] place_of
     cdef uint64_t stray
@@ -127,12 +129,12 @@ cdef int search_bits(Adjacency graph, CliqueTree tree) except -2:
             if stray:
                 return vertex
         else:
-            select_highest(best, unvisited, digits, digit_count, words)
+            most = select_highest(best, carry, unvisited, digits, digit_count, words)
             vertex = first_bit(best, words)
             row = graph.bit_row(vertex)
             for word in range(words):
                 clique[word] = row[word] & ~unvisited[word]
-            if not open_on(tree, clique, words, place_of.data()):
+            if not open_on(tree, clique, most, words, place_of.data()):
                 return vertex
         tree.place(vertex)
         place_of[vertex] = place
@@ -170,53 +172,62 @@ cdef inline int increment(uint64_t* digits, uint64_t* carry, int words) noexcept
     return reached
 
 
-cdef inline void select_highest(
-    uint64_t* best, const uint64_t* among, const uint64_t* digits, int digit_count, int words
+cdef inline int select_highest(
+    uint64_t* best, uint64_t* spare, const uint64_t* among, const uint64_t* digits,
+    int digit_count, int words,
 ) noexcept:
-    cdef int digit, word
+    """Leave in `best` those with the highest counter, and return that counter."""
+    cdef int digit, word, highest = 0
     cdef uint64_t anyone
-    for word in range(words):
-        best[word] = among[word]
+    cdef uint64_t* narrowed = best
     for digit in range(digit_count - 1, -1, -1):
         anyone = 0
         for word in range(words):
-            anyone |= best[word] & digits[digit * words + word]
+            narrowed[word] = among[word] & digits[digit * words + word]
+            anyone |= narrowed[word]
         if anyone:
-            for word in range(words):
-                best[word] &= digits[digit * words + word]
+            highest |= 1 << digit
+            among, narrowed = narrowed, spare if narrowed == best else best
+    if among != best:
+        memcpy(best, among, words * sizeof(uint64_t))
+    return highest
 
 
 cdef bint open_on(
-    CliqueTree tree, const uint64_t* separator, int words, const int* place_of
+    CliqueTree tree, const uint64_t* separator, int width, int words, const int* place_of
 ) except -1:
-    """Open a clique on a separator, unless it lies in no clique so far."""
-    cdef int word, member, width = 0, kept = 0
-    cdef uint64_t rest
-    for word in range(words):
-        width += count_bits(separator[word])
-    cdef int last = tree.size - 1
+    """Open a clique on a separator of this width, unless it lies in no clique so far."""
     if width == 0:
         tree.open_clique(-1)
         return True
+    cdef int word, member, kept = 0, last = tree.size - 1
+    cdef uint64_t rest
+    cdef const int* order = tree.order.data()
+    tree.open_clique(0)
+    tree.pool.resize(tree.pool.size() + width + 1)
+    cdef int* members = tree.members(tree.clique_count - 1)
     # Looking back from the end finds the last member of a wide separator soonest.
-    while last > tree.size - width and not has_bit(separator, tree.order[last]):
+    while last > tree.size - width and not has_bit(separator, order[last]):
         last -= 1
-    if not has_bit(separator, tree.order[last]):
-        last = 0
+    if width <= NARROW or not has_bit(separator, order[last]):
         for word in range(words):
             rest = separator[word]
             while rest:
-                last = max(last, place_of[64 * word + lowest_bit(rest)])
+                members[kept] = place_of[64 * word + lowest_bit(rest)]
+                last = members[kept] if kept == 0 else max(last, members[kept])
+                kept += 1
                 rest &= rest - 1
 
     cdef int parent = tree.home[last]
-    tree.open_clique(parent)
-    tree.pool.resize(tree.pool.size() + width + 1)
-    cdef int* members = tree.members(tree.clique_count - 1)
-    cdef const int* order = tree.order.data()
-    for member in tree.members(parent)[:tree.width[parent]]:
-        members[kept] = member
-        kept += has_bit(separator, order[member])
+    tree.parent[tree.clique_count - 1] = parent
+    if width <= NARROW and 16 * width < tree.width[parent]:
+        sort(members, members + width)
+        kept *= is_subset(members, width, tree.members(parent), tree.width[parent])
+    else:
+        kept = 0
+        for member in tree.members(parent)[:tree.width[parent]]:
+            members[kept] = member
+            kept += has_bit(separator, order[member])
     tree.pool.pop_back()
     return kept == width
 
