@@ -62,6 +62,14 @@ def bounded_cliques() -> list[bool]:
     ]
 
 
+def member_by_number() -> None:
+    row("mec[size // 3], hubs", "nodes", "s")
+    for size in 10_000, 100_000:
+        edges = families.hubs(size)
+        mec = ed.EquivalenceClass(np.concatenate([edges, edges[:, ::-1]]))
+        row("", f"{size:,}", *best_times([partial(mec.__getitem__, mec.size // 3)], 1))
+
+
 def worst_families() -> None:
     row("deeply nested", "nodes", "edges", "s", "MB")
     for name, (family, sizes) in UNBOUNDED.items():
@@ -73,5 +81,6 @@ def worst_families() -> None:
 
 if __name__ == "__main__":
     met = all(bounded_cliques())
+    member_by_number()
     worst_families()
     sys.exit(not met)

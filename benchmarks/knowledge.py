@@ -28,7 +28,6 @@ def networks(data: Path) -> list[bool]:
         pairs, matrix = list(graph.directed), graph.to_numpy().astype(int)
         nodes = [GraphNode(str(label)) for label in graph.nodes]
         dag = Dag(nodes)
-        # Dag.add_directed_edge is too slow to build these with, and building is not what is timed.
         dag.graph = matrix.T - matrix
         dag.reconstitute_dpath(dag.get_graph_edges())
         found = {}

@@ -64,7 +64,7 @@ def listing() -> list[bool]:
     pairs = both_ways(graph.undirected)
     calls = [lambda: ed.EquivalenceClass(pairs).orders(), partial(peer.mec_list_orders, pairs)]
     agree("listing", *(len(call()) for call in calls))
-    ours, theirs = best_times(calls, 5)
+    ours, theirs = best_times(calls, 2)
     print(
         f"{ed.count(graph):,} members of 20 nodes: {ours * 1e3:.1f} ms, peer {theirs * 1e3:.0f} ms"
     )
