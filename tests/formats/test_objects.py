@@ -128,7 +128,7 @@ def test_two_columns_are_arcs_unless_they_look_like_a_matrix(cells, convention, 
         (np.ma.masked_equal(1 - np.eye(3), 1), "masked"),
         (np.array([[0, 2, 0], [1, 0, 3], [0, 3, 0]]), "0 o-> 1"),
         ("graph.csv", "equidag.read"),
-        ({"a": "b"}, "cannot take a dict"),
+        ({"a": "b"}, "cannot take this dict"),
     ],
 )
 def test_bad_objects(x, message):

@@ -43,7 +43,7 @@ def from_object(x: Any, convention: str | None = None, bidirected: str = "error"
     if isinstance(x, str | PathLike):
         raise InputError(f"{shown(x)} is no graph; equidag.read opens a file")
     raise InputError(
-        f"cannot take a {type(x).__name__} as a graph; give a Graph, a list of pairs, a NumPy, "
+        f"cannot take this {type(x).__name__} as a graph; give a Graph, a list of pairs, a NumPy, "
         "SciPy or pandas matrix, or a networkx, pgmpy or causal-learn graph"
     )
 
