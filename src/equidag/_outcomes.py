@@ -18,7 +18,7 @@ import numpy as np
 from equidag._arguments import in_words
 from equidag._errors import LimitError
 from equidag._kernels.exact import factorial
-from equidag._weights import exact_weights, order_count
+from equidag._weights import copies, exact_weights, order_count
 
 if TYPE_CHECKING:
     from equidag._prepared import Prepared
@@ -104,8 +104,7 @@ class Outcomes:
         prepared = self._prepared
         # Without known arcs, every clique of neighbours is a parent set.
         number = sum(
-            (1 if node < self._tree.clique_count else -len(self._tree.children[node]))
-            << len(self._members(node)) - 1
+            copies(prepared, node) << len(self._members(node)) - 1
             for node in self._all_nodes_holding(place)
         )
         if number > limit and prepared.constraints:

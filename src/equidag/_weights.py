@@ -23,6 +23,11 @@ def node_components(prepared: Prepared) -> NDArray[np.intp]:
     return np.searchsorted(prepared.clique_bounds, cliques, side="right") - 1
 
 
+def copies(prepared: Prepared, node: int) -> int:
+    """A node's factor in the counting sum: 1 for a clique, minus its edges for a separator."""
+    return 1 if node < prepared.tree.clique_count else -len(prepared.tree.children[node])
+
+
 def order_count(prepared: Prepared, flower: int, node: int) -> Any:
     if prepared.constraints and prepared.constraints.touched[node]:
         return prepared.constraints.order_count(flower, node)
@@ -41,10 +46,8 @@ def exact_weights(prepared: Prepared) -> NDArray[np.object_]:
     components = node_components(prepared)
     entries = np.bincount(components[prepared.flowers.entry_nodes()], minlength=len(sizes))
     check_exact_memory(prepared, entries, "use floating-point edge probabilities or samples")
-    copies = [1] * tree.clique_count
-    copies += [-len(tree.children[node]) for node in range(tree.clique_count, tree.node_count)]
     shares = [
-        share * (copies[node] * order_count(prepared, flower, node))
+        share * (copies(prepared, node) * order_count(prepared, flower, node))
         for flower in range(tree.node_count)
         for node, share in prepared.order_shares(flower)
     ]
