@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from harness import Pairs, both_ways
 
 
 def grown(size: int, choose_clique: Callable[[random.Random, int], int]) -> Any:
@@ -71,5 +72,10 @@ def threshold(size: int) -> Any:
     return np.concatenate([np.c_[first, second], np.c_[first, second + size // 2]])
 
 
-def pairs_of(edges: Any) -> list[tuple[int, int]]:
-    return [pair for a, b in edges.tolist() for pair in ((a, b), (b, a))]
+def pairs_of(edges: Any) -> Pairs:
+    return both_ways(edges.tolist())
+
+
+def arcs_of(edges: Any) -> Any:
+    """An array that has each edge in both directions."""
+    return np.concatenate([edges, edges[:, ::-1]])

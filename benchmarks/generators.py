@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
-import csv
 import statistics
 import time
 from collections.abc import Callable
@@ -12,10 +10,9 @@ from pathlib import Path
 
 import numpy as np
 from experiment_families import Edges, density, instance, maximal_cliques
+from harness import data_parser, index
 
 from equidag.generate import _elimination
-
-DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def read_edges(path: Path) -> Edges:
@@ -44,28 +41,23 @@ def report(label: str, n: int, theirs: Edges, make: Callable[[int], Edges], grap
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=DEFAULT_DATA, help="holds paper/INDEX.tsv")
+    parser = data_parser(__doc__)
     parser.add_argument("--graphs", type=int, default=10, help="graphs to generate for each file")
     parser.add_argument("--max-nodes", type=int, default=4096, help="leave out larger files")
     options = parser.parse_args()
-    index = options.data / "paper" / "INDEX.tsv"
-    if not index.is_file():
-        parser.error(f"{index} does not exist; name the data folder with --data")
     if options.graphs < 2:
         parser.error("--graphs must be at least 2")
-    with index.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
+    folder = options.data / "paper"
 
     print("z: the paper's graph less our mean, in standard deviations of ours")
     columns = f"{'paper':>9} {'our mean':>9} {'sd':>8} {'z':>5}"
     print(f"{'':22} {'maximal cliques':^34} {'density':^34}")
     print(f"{'family':16} {'nodes':>5} {columns} {columns} {'s/graph':>8}")
-    for row in rows:
+    for row in index(folder):
         family, n = row["family"], int(row["nodes"])
         if n > options.max_nodes:
             continue
-        theirs = read_edges(index.parent / row["file"])
+        theirs = read_edges(folder / row["file"])
         report(family, n, theirs, partial(instance, family, n), options.graphs)
         if family.startswith("peo-"):
             k = int(family.removeprefix("peo-"))

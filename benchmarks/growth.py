@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import families
-import numpy as np
 from harness import at_most, best_times, peak_memory, row
 
 import equidag as ed
@@ -32,7 +31,7 @@ def prepare_sampler(arcs: Any) -> object:
 
 def measure(task: Callable[[Any], object], edges: Any, rounds: int) -> tuple[float, int]:
     """(seconds, bytes), from an array that has each edge in both directions."""
-    call = partial(task, np.concatenate([edges, edges[:, ::-1]]))
+    call = partial(task, families.arcs_of(edges))
     return best_times([call], rounds)[0], peak_memory(call, partial(task, [(0, 1), (1, 0)]))
 
 
@@ -66,7 +65,7 @@ def member_by_number() -> None:
     row("mec[size // 3], hubs", "nodes", "s")
     for size in 10_000, 100_000:
         edges = families.hubs(size)
-        mec = ed.EquivalenceClass(np.concatenate([edges, edges[:, ::-1]]))
+        mec = ed.EquivalenceClass(families.arcs_of(edges))
         row("", f"{size:,}", *best_times([partial(mec.__getitem__, mec.size // 3)], 1))
 
 

@@ -39,7 +39,7 @@ def longest_wait(task: Callable[[], object]) -> tuple[float, float]:
 
 
 def undirected(edges: np.ndarray) -> ed.Graph:
-    return ed.Graph.from_arcs(np.concatenate([edges, edges[:, ::-1]]))
+    return ed.Graph.from_arcs(families.arcs_of(edges))
 
 
 def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
