@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
-import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -13,7 +11,7 @@ import numpy as np
 
 from equidag import _sampling
 from equidag._arguments import check_memory, in_words, whole_number
-from equidag._errors import InputError, Pair, SingleDagWarning
+from equidag._errors import InputError, Pair, SingleDagWarning, warn_caller
 from equidag._graph import Graph
 from equidag._inputs import as_graph
 from equidag._kernels.compelled import has_covered_arc
@@ -272,18 +270,9 @@ def _prepare(x: Any, budget: int) -> Prepared:
     graph = as_graph(x)
     prepared = Prepared(graph, budget)
     if not (graph._adjacency.edge_count or graph._derived) and has_covered_arc(graph._adjacency):
-        warnings.warn(
+        warn_caller(
             "this graph is fully directed, so it stands for itself alone, though other DAGs are "
             "equivalent to it. For its class use cpdag, as in count(cpdag(dag))",
             SingleDagWarning,
-            stacklevel=_caller_level(),
         )
     return prepared
-
-
-def _caller_level() -> int:
-    """The `stacklevel` of the first frame outside this package."""
-    level, frame = 1, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
-        level, frame = level + 1, frame.f_back
-    return level

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import Literal, NamedTuple
 
@@ -55,3 +57,11 @@ class EquidagWarning(UserWarning):
 
 class SingleDagWarning(EquidagWarning):
     """A fully directed graph stands for itself alone, though other DAGs are equivalent to it."""
+
+
+def warn_caller(message: str, category: type[EquidagWarning]) -> None:
+    """Warn at the line of the user's code that called into the package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from importlib import import_module
-from types import FrameType
 from typing import Any, NamedTuple
 
-from equidag._errors import EquidagWarning, InputError, LimitError
+from equidag._errors import EquidagWarning, InputError, LimitError, warn_caller
 
 MAX_BYTES = 512 * 2**20
 MAX_DEPTH = 100
@@ -32,12 +29,7 @@ class InputWarning(EquidagWarning):
 
 
 def warn(message: str) -> None:
-    """Warn at the line of the user's code that called into the package."""
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("equidag."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    warn_caller(message, InputWarning)
 
 
 def shown(value: object) -> str:
