@@ -7,7 +7,9 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-KERNELS = Path("src/equidag/_kernels")
+SOURCES = Path("src")
+HEADERS = SOURCES / "equidag" / "_structure"
+CORES = os.cpu_count() or 1
 SANITIZE = os.environ.get("EQUIDAG_SANITIZE") == "1"
 
 # No -march flag: a wheel must run on every processor of its architecture.
@@ -24,18 +26,19 @@ else:
 
 extensions = [
     Extension(
-        f"equidag._kernels.{source.stem}",
+        ".".join(source.relative_to(SOURCES).with_suffix("").parts),
         [source.as_posix()],
         language="c++",
-        include_dirs=[KERNELS.as_posix()],
-        depends=["setup.py", *(header.as_posix() for header in KERNELS.glob("*.h"))],
+        include_dirs=[HEADERS.as_posix()],
+        depends=["setup.py", *(header.as_posix() for header in HEADERS.glob("*.h"))],
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    # The largest first, so that no core waits long for the last.
+    for source in sorted(SOURCES.rglob("*.pyx"), key=lambda path: (-path.stat().st_size, path))
 ]
 # Cython's code for array views, generated and compiled once and not into every kernel.
-support = Extension("equidag._kernels._support", ["_support.c"])
+support = Extension("equidag._structure._support", ["_support.c"])
 
 
 def translated() -> list[Extension]:
@@ -43,6 +46,7 @@ def translated() -> list[Extension]:
         [*extensions, support],
         build_dir="build/cython",
         include_path=["src"],
+        nthreads=CORES,
         shared_utility_qualified_name=support.name,
         compiler_directives={
             "language_level": 3,
@@ -55,9 +59,10 @@ def translated() -> list[Extension]:
     )
 
 
-# These commands only list files, and translating takes a minute.
-lists_files = not {"egg_info", "sdist"}.isdisjoint(sys.argv[1:])
-setup(
-    ext_modules=extensions if lists_files else translated(),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    # These commands only list files, and need nothing translated.
+    lists_files = not {"egg_info", "sdist"}.isdisjoint(sys.argv[1:])
+    setup(
+        ext_modules=extensions if lists_files else translated(),
+        options={"build_ext": {"parallel": CORES}},
+    )

@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of all readers. Needs atheris; `pytest` alone does not run it.
 
 python tests/fuzz.py [CORPUS] [-max_total_time=SECONDS] [other options of libFuzzer]
-FUZZ_SECONDS=300 tests/sanitize.sh tests/fuzz.py     # the same under the sanitizers
+FUZZ_SECONDS=300 scripts/sanitize.sh tests/fuzz.py     # the same under the sanitizers
 
 A finding is an error that is not ours, a warning that is not ours, a crash, ten seconds on one
 input, or a graph that changes when it is written and read again. Its input is saved as crash-* or
@@ -136,7 +136,7 @@ def main():
 
 
 def test_fuzzing_finds_nothing(tmp_path):
-    """For tests/sanitize.sh, which runs pytest. libFuzzer needs a process of its own."""
+    """For scripts/sanitize.sh, which runs pytest. libFuzzer needs a process of its own."""
     import atheris
 
     # GCC's ASan has empty stand-ins for the hooks of coverage, so libFuzzer must be loaded first.

@@ -20,11 +20,16 @@ PUBLIC = {name: getattr(equidag, name) for name in equidag.__all__}
 FLAGS = doctest.ELLIPSIS
 
 
+class Runner(doctest.DocTestRunner):
+    def report_unexpected_exception(self, out, test, example, exc_info):
+        if isinstance(exc_info[1], ImportError):
+            raise exc_info[1]
+        super().report_unexpected_exception(out, test, example, exc_info)
+
+
 def run_doctest(test):
     report = []
-    result = doctest.DocTestRunner(optionflags=FLAGS).run(
-        test, out=report.append, clear_globs=False
-    )
+    result = Runner(optionflags=FLAGS).run(test, out=report.append, clear_globs=False)
     assert not result.failed, "".join(report)
     return result.attempted
 
@@ -59,19 +64,26 @@ def test_the_examples_and_links_of_a_page(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists()
 
 
-def test_the_examples_in_docstrings():
-    attempted = 0
-    for found in pkgutil.walk_packages(equidag.__path__, "equidag."):
-        if not found.name.endswith("__main__") and "_kernels." not in found.name:
-            module = importlib.import_module(found.name)
-            tests = doctest.DocTestFinder().find(module, globs=PUBLIC | vars(module))
-            attempted += sum(map(run_doctest, tests))
+def docstrings():
+    found = []
+    for entry in pkgutil.walk_packages(equidag.__path__, "equidag."):
+        if not entry.name.endswith("__main__"):
+            module = importlib.import_module(entry.name)
+            found += doctest.DocTestFinder().find(module, globs=PUBLIC | vars(module))
     for name in equidag.__all__:  # these say that they belong to the package, not to their module
         thing = getattr(equidag, name)
         if getattr(thing, "__module__", None) == "equidag":
-            tests = doctest.DocTestFinder().find(thing, module=False, globs=PUBLIC)
-            attempted += sum(map(run_doctest, tests))
-    assert attempted > 15
+            found += doctest.DocTestFinder().find(thing, module=False, globs=PUBLIC)
+    return [test for test in found if test.examples]
+
+
+@pytest.mark.parametrize("docstring", docstrings(), ids=lambda test: test.name)
+def test_the_examples_of_a_docstring(docstring):
+    assert run_doctest(docstring)
+
+
+def test_the_docstrings_are_found():
+    assert {"Weighted.best", "equidag._api.counting.count"} <= {test.name for test in docstrings()}
 
 
 def test_the_reference_lists_every_public_name():

@@ -106,6 +106,12 @@ def test_stored_references_to_functions_and_classes_open(results):
     assert all(thing is getattr(ed, name) for name, thing in results["public"].items())
 
 
+def test_stored_references_of_0_2_0_open():
+    stored = pickle.loads((STORED / "0.2.0-names.pickle").read_bytes())
+    assert len(stored) == 36
+    assert all(thing is getattr(ed, name) for name, thing in stored.items())
+
+
 def test_the_results_that_are_new_in_0_2_0_open_whole():
     stored = pickle.loads((STORED / "0.2.0-results.pickle").read_bytes())
     fix = stored["repair"]
@@ -152,5 +158,5 @@ def test_seeds_and_numbers_mean_the_same_on_every_platform(family, arguments, di
 def test_counting_imports_no_optional_library():
     code = "import sys, equidag; equidag.count([(0, 1), (1, 0)]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "equidag._kernels.ratios" in loaded
+    assert "equidag._cliques.ratios" in loaded
     assert not {"networkx", "pandas", "scipy", "pgmpy", "causallearn"} & set(loaded)

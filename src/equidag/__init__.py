@@ -1,5 +1,6 @@
 """Count, sample, list and question the DAGs of a Markov equivalence class, exactly."""
 
+import sys as _sys
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from equidag._api.counting import count, sample
@@ -13,11 +14,11 @@ from equidag._base.errors import (
     Problem,
     SingleDagWarning,
 )
+from equidag._base.released import StandIns as _StandIns
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph
 from equidag._inputs import as_graph
 from equidag._orientation.diagnosis import Diagnosis
-from equidag._released import forward_moved_names as _forward_moved_names
 from equidag._slices import Members
 from equidag._version import __version__
 
@@ -63,21 +64,21 @@ __all__ = [
     "write",
 ]
 
-_forward_moved_names()
+_sys.meta_path.append(_StandIns)
 
 # Loaded on first use, to keep `import equidag` quick.
 _LAZY = {
     "read": "_api.files",
     "write": "_api.files",
     "draw": "_api.drawing",
-    "effects": "_api.effects",
-    "Effects": "_api.effects",
+    "effects": "_api.estimates.effects",
+    "Effects": "_api.estimates.effects",
     "rank_interventions": "_api.experiments",
-    "Intervention": "_causal.experiments",
+    "Intervention": "_experiments.ranking",
     "adjustment": "_api.adjustment",
     "Adjustment": "_api.adjustment",
-    "joint_effects": "_api.joint_effects",
-    "JointEffects": "_api.joint_effects",
+    "joint_effects": "_api.estimates.joint_effects",
+    "JointEffects": "_api.estimates.joint_effects",
     "Weighted": "_weighted",
     "compare": "_api.compare",
     "Comparison": "_api.compare",
@@ -93,13 +94,13 @@ if _TYPE_CHECKING:
     from equidag._api.adjustment import Adjustment, adjustment
     from equidag._api.compare import Comparison, compare
     from equidag._api.drawing import draw
-    from equidag._api.effects import Effects, effects
+    from equidag._api.estimates.effects import Effects, effects
+    from equidag._api.estimates.joint_effects import JointEffects, joint_effects
     from equidag._api.experiments import rank_interventions
     from equidag._api.files import read, write
-    from equidag._api.joint_effects import JointEffects, joint_effects
     from equidag._api.knowledge import read_knowledge
     from equidag._api.repair import Repair, repair
-    from equidag._causal.experiments import Intervention
+    from equidag._experiments.ranking import Intervention
     from equidag._weighted import Weighted
 else:
 

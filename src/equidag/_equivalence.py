@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from equidag._base.arguments import as_list, generator, whole_number
 from equidag._base.errors import InputError, Pair
 from equidag._base.memory import check_memory
-from equidag._base.structure import Structure
+from equidag._base.released import forwarding
 from equidag._base.wording import in_words
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, prepared_of, structure_of
@@ -21,6 +21,7 @@ from equidag._members.listing import DAG_OVERHEAD, Listing
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._orientation.closure import as_extension
 from equidag._slices import Members
+from equidag._structure.structure import Structure
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -372,7 +373,7 @@ class EquivalenceClass(PreparedInput):
         >>> mec.edge_probabilities(exact=True)["a", "b"]
         Fraction(1, 3)
         """
-        from equidag._causal.edge_probabilities import edge_probabilities
+        from equidag._shares.edge_probabilities import edge_probabilities
 
         return edge_probabilities(self._prepared, exact)
 
@@ -406,7 +407,7 @@ class EquivalenceClass(PreparedInput):
         >>> sorted((sorted(parents), count) for parents, count in mec.parent_sets("a").items())
         [([], 1), (['b'], 2)]
         """
-        from equidag._causal.parent_sets import parent_sets
+        from equidag._shares.parent_sets import parent_sets
 
         vertex = self._prepared.graph.position(node)
         return parent_sets(self._prepared, vertex, whole_number(limit, "limit"))
@@ -452,7 +453,7 @@ class EquivalenceClass(PreparedInput):
         Fang, Liu, Geng, Zhu and He (2022). A local method for identifying causal relations
         under Markov equivalence. Artificial Intelligence 305.
         """
-        from equidag._causal.descendants import descendant_probabilities
+        from equidag._shares.descendants import descendant_probabilities
 
         vertex = self._prepared.graph.position(node)
         return descendant_probabilities(self._prepared, vertex, exact, whole_number(limit, "limit"))
@@ -484,7 +485,7 @@ class EquivalenceClass(PreparedInput):
         >>> sorted(part.size for part in mec.split(["a"]))
         [1, 2]
         """
-        from equidag._causal.splitting import split
+        from equidag._experiments.splitting import split
 
         graph, budget = self._prepared.graph, self._prepared.budget
         vertices = [graph.position(node) for node in as_list(nodes, "nodes", "labels")]
@@ -568,3 +569,6 @@ def restore(graph: Graph, budget: int) -> EquivalenceClass:
 
 def as_class(x: Any) -> EquivalenceClass:
     return x if isinstance(x, EquivalenceClass) else EquivalenceClass(x)
+
+
+globals()["__getattr__"] = forwarding(__name__)

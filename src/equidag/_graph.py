@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equidag._base.errors import Pair
-from equidag._base.structure import Oriented, Structure
-from equidag._kernels.dags import packed_rows
+from equidag._structure.dags import packed_rows
+from equidag._structure.structure import Oriented, Structure
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -189,7 +189,7 @@ class Graph:
         return f"Graph({', '.join(f'{name}={part}' for name, part in parts.items() if part)})"
 
     def _repr_svg_(self) -> str | None:
-        from equidag._io.drawing.picture import notebook_svg
+        from equidag._drawing.picture import notebook_svg
 
         return notebook_svg(self._structure)
 

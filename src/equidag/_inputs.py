@@ -9,12 +9,12 @@ import numpy as np
 
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError, SingleDagWarning, warn_caller
-from equidag._base.structure import MAX_PAIRS, Structure
 from equidag._graph import Graph, unwrap, wrap
-from equidag._kernels.compelled import has_covered_arc, may_be_transposed
-from equidag._kernels.matrices import from_matrix
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._members.prepared import Prepared
+from equidag._structure.arc_checks import has_covered_arc, may_be_transposed
+from equidag._structure.matrices import from_matrix
+from equidag._structure.structure import MAX_PAIRS, Structure
 
 
 class PreparedInput:

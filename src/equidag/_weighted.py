@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
@@ -11,13 +10,13 @@ from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
 from equidag._base.memory import check_memory
 from equidag._base.wording import brief
-from equidag._causal.beliefs import NO_BELIEFS, beliefs_about
-from equidag._causal.step_tables import DEFAULT_LIMIT, StepTables
-from equidag._causal.weights import BySet, Score, Weighing
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, prepared_of
-from equidag._kernels.pairs import label_pairs
 from equidag._members.listing import DAG_OVERHEAD
+from equidag._structure.structure import by_arc
+from equidag._weights.beliefs import NO_BELIEFS, Beliefs, beliefs_about
+from equidag._weights.step_tables import DEFAULT_LIMIT, BySet, StepTables
+from equidag._weights.weighing import Score, Weighing, scored, stored
 
 if TYPE_CHECKING:
     import numpy as np
@@ -44,6 +43,9 @@ class Weighted:
     0.909
     """
 
+    #: If they are all that weighs the members.
+    _beliefs: Beliefs | None = None
+
     def __init__(
         self,
         mec: PreparedInput,
@@ -57,16 +59,22 @@ class Weighted:
             raise InputError(
                 f"score must be a function of a node and its parents, not {brief(score)}{advice}"
             )
-        self._mec, self._prepared, self._is_scored = mec, prepared_of(mec), score is not None
-        self._limit = DEFAULT_LIMIT if limit is None else whole_number(limit, "limit")
-        self._beliefs = NO_BELIEFS if arcs is None else beliefs_about(self._prepared.graph, arcs)
-        self._weighing = Weighing(StepTables(self._prepared, self._limit), self._beliefs, score)
-        self._offset = self._weighing.offset
+        limit = DEFAULT_LIMIT if limit is None else whole_number(limit, "limit")
+        prepared = prepared_of(mec)
+        beliefs = NO_BELIEFS if arcs is None else beliefs_about(prepared.graph, arcs)
+        tables = StepTables(prepared, limit)
+        self._hold(mec, limit, Weighing(tables, scored(tables, beliefs, score)))
+        if score is None:
+            self._beliefs = beliefs
+
+    def _hold(self, mec: PreparedInput, limit: int, weighing: Weighing) -> None:
+        self._mec, self._prepared = mec, prepared_of(mec)
+        self._limit, self._weighing = limit, weighing
 
     @property
     def log_total(self) -> float:
         """The natural logarithm of the sum of all members' weights."""
-        return self._offset + self._weighing.log_relative_total
+        return self._weighing.offset + self._weighing.log_relative_total
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -205,12 +213,12 @@ class Weighted:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """By labels, since the layout of the tables may differ in another release."""
-        if self._is_scored:
+        arcs = scores = None
+        if self._beliefs is None:
             scores = [self._weighing.log_weights(vertex) for vertex in range(len(self.nodes))]
-            return restore, (self._mec, self._limit, None, scores, self._offset)
-        pairs = label_pairs(self.nodes, self._beliefs.arcs)
-        arcs = dict(zip(pairs, self._beliefs.probabilities.tolist(), strict=True))
-        return restore, (self._mec, self._limit, arcs, None, self._offset)
+        else:
+            arcs = by_arc(self.nodes, *self._beliefs)
+        return restore, (self._mec, self._limit, arcs, scores, self._weighing.offset)
 
     def __repr__(self) -> str:
         return f"<Weighted: {len(self.nodes)} nodes, log total {self.log_total:.6g}>"
@@ -224,11 +232,8 @@ def restore(
     offset: float,
 ) -> Weighted:
     """Unpickle. Stored pickles name this function: its place and arguments are fixed."""
-    by_node = dict(zip(prepared_of(mec).graph.nodes, scores or (), strict=False))
-
-    def score(node: Hashable, parents: frozenset[Hashable]) -> float:
-        return by_node[node].get(parents, -math.inf)
-
-    weighted = Weighted(mec, None if scores is None else score, arcs=arcs, limit=limit)
-    weighted._offset = offset  # noqa: SLF001
+    if scores is None:
+        return Weighted(mec, arcs=arcs, limit=limit)
+    tables, weighted = StepTables(prepared_of(mec), limit), object.__new__(Weighted)
+    weighted._hold(mec, limit, Weighing(tables, stored(tables, scores), offset))
     return weighted

@@ -84,10 +84,21 @@ def test_output_is_utf8_in_any_locale():
 
 
 def test_count_loads_no_other_command_and_no_optional_library():
-    program = "import sys, equidag._cli as c; c.main(['count', sys.argv[1]]); print(*sys.modules)"
+    program = (  # what the two dependencies load is not up to us
+        "import sys, numpy, gmpy2; theirs = {*sys.modules}; import equidag._cli as c; "
+        "c.main(['count', sys.argv[1]]); print(*sys.modules.keys() - theirs)"
+    )
     out = subprocess.check_output([sys.executable, "-c", program, PAPER], text=True)
     count, *modules = out.split()
     assert count == "54"
     assert not {"pandas", "scipy", "networkx", "fast_sugiyama", "json", "gzip"} & set(modules)
     assert [m for m in modules if "_cli.commands." in m] == ["equidag._cli.commands.count"]
-    assert not [m for m in modules if m.startswith(("equidag._causal", "equidag._io.drawing"))]
+    assert not [m for m in modules if m.startswith(("equidag._shares", "equidag._drawing"))]
+
+
+def test_an_unexpected_exception_has_a_status_of_its_own():
+    code = "import sys, equidag._cli as cli; cli.parse = lambda _: 1 / 0; sys.exit(cli.main())"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (4, "")
+    assert "ZeroDivisionError" in done.stderr
+    assert done.stderr.endswith("is a fault to report\n")

@@ -53,7 +53,7 @@ def test_the_exponential_step_can_be_interrupted():
     rng = random.Random(1)
     arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
     graph = ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
-    assert interrupted_in(lambda: ed.count(graph, budget=10**7), "poset.pyx")
+    assert interrupted_in(lambda: ed.count(graph, budget=10**7), "linear_extensions.pyx")
 
 
 def test_listing_can_be_interrupted():

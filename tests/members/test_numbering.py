@@ -8,8 +8,8 @@ import pytest
 
 import brute_force as truth
 import equidag as ed
-from equidag._kernels.poset import Budget
 from equidag._members import numbering
+from equidag._members.linear_extensions import Budget
 from equidag._members.partial_order import PartialOrder
 from equidag._members.pick_orders import Orders
 from shared_data import needs_data, paper_graphs, paper_pairs

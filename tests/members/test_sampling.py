@@ -11,9 +11,9 @@ from scipy.stats import chisquare
 
 import brute_force as truth
 import equidag as ed
-from equidag._kernels.sampler import Sampler
-from equidag._kernels.shares import float_shares
+from equidag._cliques.float_shares import float_shares
 from equidag._members.numbering import odometer_at
+from equidag._members.sampler import Sampler
 
 
 def from_cliques(*cliques, directed=()):

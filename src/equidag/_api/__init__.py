@@ -1,1 +1,3 @@
-"""The public functions. They convert input, check arguments, and wrap what comes back."""
+"""The public functions. Each converts its input once, checks its arguments, calls the folder of its
+subject, and puts the labels back. Begin with `counting.py`; `estimates/` has those that take data.
+"""

@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from equidag._adjustment.cases import Cases, OptimalSet
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
+from equidag._base.report import Report, braced, joined, percent
 from equidag._base.wording import in_words
-from equidag._causal.cases import Cases, OptimalSet
-from equidag._causal.display import Report, braced, joined, percent
 from equidag._equivalence import MAX_PARENT_SETS, EquivalenceClass, as_class
 from equidag._inputs import prepared_of
 from equidag._members.prepared import Prepared

@@ -8,14 +8,14 @@ from typing import Any
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError
 from equidag._base.exported import exported
-from equidag._base.structure import Structure
 from equidag._base.wording import quoted
-from equidag._causal.distances import Spread, distances
-from equidag._causal.step_tables import DEFAULT_LIMIT
+from equidag._distances.ranges import Spread, distances
 from equidag._graph import wrap
 from equidag._inputs import prepared_of, structure_of
 from equidag._orientation.sinks import find_order
 from equidag._orientation.witnesses import no_extension
+from equidag._structure.structure import Structure
+from equidag._weights.step_tables import DEFAULT_LIMIT
 
 _PAIRS = (list, tuple, set, frozenset)
 

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, overload
 
-from equidag._base.structure import MAX_NODES
+from equidag._cliques.count import count_directly
 from equidag._equivalence import EquivalenceClass, as_class
 from equidag._graph import Graph, wrap
 from equidag._inputs import prepared_of, structure_of
-from equidag._kernels.counting import count_chain_graph
-from equidag._kernels.flowers import TooManyEntries
-from equidag._kernels.pairs import unlabelled
-from equidag._members import prepared
 from equidag._members.partial_order import DEFAULT_BUDGET
+from equidag._structure.pairs import for_counting
+from equidag._structure.structure import MAX_NODES, Structure
 
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
@@ -54,17 +52,12 @@ def count(x: Any, *, budget: int = DEFAULT_BUDGET) -> int:
     """
     if budget is not DEFAULT_BUDGET or isinstance(x, EquivalenceClass):
         return prepared_of(x, budget).count()
-    # Most graphs need no `Prepared`. The kernel leaves those that need Meek's rules or a message.
-    try:
-        if type(x) is list:
-            size = count_chain_graph(unlabelled(x, MAX_NODES), False, prepared.MAX_ENTRIES)
-            if size:
-                return size
+    # Most graphs need no `Prepared`, and a plain list not even a `Structure`.
+    read = for_counting(x, MAX_NODES) if type(x) is list else None
+    if read is None:
         graph = structure_of(x)
-        size = count_chain_graph(graph.adjacency, graph.derived, prepared.MAX_ENTRIES)
-    except TooManyEntries:
-        raise prepared.too_many_entries() from None
-    return size or prepared_of(wrap(graph)).count()
+        return count_directly(graph.adjacency, graph.derived) or prepared_of(wrap(graph)).count()
+    return count_directly(read[1], False) or prepared_of(wrap(Structure(*read))).count()
 
 
 @overload

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from equidag._api.repair import Repair, highlight_of
 from equidag._base.errors import InputError
+from equidag._drawing.picture import check_drawable, picture
+from equidag._drawing.svg import Shares
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
 from equidag._inputs import structure_of
-from equidag._io.drawing.picture import check_drawable, picture
-from equidag._io.drawing.svg import Shares
 from equidag._io.shared.atomic import atomic_write
 from equidag._weighted import Weighted
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
-from equidag._causal.experiments import Intervention, ranked_experiments
+from equidag._experiments.ranking import Intervention, ranked_experiments
 from equidag._inputs import prepared_of
 
 DEFAULT_LIMIT = 2_000_000

@@ -7,13 +7,13 @@ from typing import Any
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
-from equidag._base.labels import number_nodes
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap
 from equidag._io.files.knowledge import Knowledge
 from equidag._io.files.knowledge_files import KINDS, add_file
 from equidag._io.shared.common import check_choice
 from equidag._io.shared.source import Source, errors_naming
+from equidag._structure.labels import number_nodes
 
 
 def read_knowledge(

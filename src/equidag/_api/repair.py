@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from numbers import Real
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -14,16 +13,17 @@ import numpy as np
 from equidag._base.arguments import generator
 from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
-from equidag._base.structure import NO_PAIRS, Structure, along
+from equidag._base.lazy import lazy
 from equidag._base.wording import brief
+from equidag._drawing.highlight import Highlight
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import structure_of
-from equidag._io.drawing.highlight import Highlight
 from equidag._orientation.closure import among, extension_order, shared_arcs
 from equidag._orientation.knowledge import known_arcs
-from equidag._orientation.repair.account import Account, Triple
-from equidag._orientation.repair.nearest import nearest
-from equidag._orientation.repair.proof import solver_library
+from equidag._repair.account import Account, Triple
+from equidag._repair.nearest import nearest
+from equidag._repair.proof import solver_library
+from equidag._structure.structure import NO_PAIRS, Structure, along
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -80,7 +80,7 @@ class Repair:
         """Whether `lower_bound` proves that `cost` is the least. If not, it still may be."""
         return self.cost == self.lower_bound
 
-    @cached_property
+    @lazy
     def alternatives(self) -> tuple[Graph, ...]:
         """Up to 20 other classes of the same `cost` that the search met, in the form of `graph`.
 
@@ -109,7 +109,7 @@ class Repair:
         )
 
     def _repr_svg_(self) -> str | None:
-        from equidag._io.drawing.picture import notebook_svg
+        from equidag._drawing.picture import notebook_svg
 
         return notebook_svg(unwrap(self.graph), highlight_of(self))
 

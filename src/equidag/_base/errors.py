@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Hashable, Sequence
 from typing import Literal, NamedTuple
 
-from equidag._base.advice import Advice, Message
+from equidag._base.advice import RAISE_LIMIT, Advice, Message
 from equidag._base.exported import exported
 
 Pair = tuple[Hashable, Hashable]
@@ -93,6 +93,14 @@ class SingleDagWarning(EquidagWarning):
 
 class InputWarning(EquidagWarning):
     """The input was read, but may have been meant another way."""
+
+
+NARROW = "narrow the class first with known arcs"
+
+
+def past_limit(problem: str) -> LimitError:
+    """For work that grows with the class."""
+    return LimitError(Message(f"{problem}. ", RAISE_LIMIT, f", or {NARROW}"))
 
 
 def warn(*message: str | Advice) -> None:

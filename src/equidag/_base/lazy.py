@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from functools import cached_property as lazy
+    from functools import cached_property as lazy  # noqa: TID251
 else:
+    _store = object.__setattr__  # which a frozen dataclass allows too
 
     class lazy:
         """`functools.cached_property` without the lock that Python 3.11 takes: it costs more than
@@ -24,7 +25,7 @@ else:
             if instance is None:
                 return self
             value = self._compute(instance)
-            setattr(instance, self._name, value)
+            _store(instance, self._name, value)
             return value
 
 

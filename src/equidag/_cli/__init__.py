@@ -1,4 +1,8 @@
-"""The `equidag` command."""
+"""The `equidag` command.
+
+`main` below runs one module of `commands/`. `loading.py` turns a command's arguments into a class,
+`output.py` writes its answer, and `messages.py` its errors.
+"""
 
 from __future__ import annotations
 
@@ -8,17 +12,28 @@ import warnings
 from collections.abc import Sequence
 
 from equidag._base.errors import EquidagWarning
-from equidag._cli.messages import FAILURES, fail, warnings_as_notes
+from equidag._cli.messages import FAILURES, fail, printable, warnings_as_notes
 from equidag._cli.parser import parse
 from equidag._cli.status import showing_work
 
-_INTERRUPTED = 130
+_FAULT, _INTERRUPTED = 4, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     try:
-        arguments = parse(sys.argv[1:] if argv is None else argv)
+        return _run(sys.argv[1:] if argv is None else argv)
+    except Exception:  # Python would leave with 1, which says that the graph has no DAG
+        import traceback  # kept out of start-up
+
+        print(printable(traceback.format_exc()), end="", file=sys.stderr)
+        print("equidag: error: this was unexpected, and is a fault to report", file=sys.stderr)
+        return _FAULT
+
+
+def _run(argv: Sequence[str]) -> int:
+    try:
+        arguments = parse(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
     try:

@@ -16,7 +16,8 @@ exit status:
   0  done
   1  no DAG agrees with the graph
   2  the call or a file is wrong
-  3  a limit was reached"""
+  3  a limit was reached
+  4  a fault in equidag"""
 COMMANDS = {
     "count": "count the DAGs that a graph stands for",
     "info": "describe a graph, or say why no DAG agrees with it",

@@ -1,1 +1,5 @@
-"""Graphs in and out: files, tables, other libraries' objects, and pictures."""
+"""Graphs, knowledge and data from files and from other libraries' objects, and back.
+
+Begin with `files/registry.py` for a file, and `objects/dispatch.py` for an object. `tables/` reads
+whatever has rows and columns, for both. `shared/` has what all readers need.
+"""

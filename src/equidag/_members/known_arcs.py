@@ -16,11 +16,11 @@ from typing import Any
 from equidag._base.advice import RAISE_BUDGET, Message
 from equidag._base.errors import LimitError
 from equidag._base.wording import listing
-from equidag._kernels.exact import factorial
-from equidag._kernels.picks import Picks
-from equidag._kernels.poset import Budget
+from equidag._cliques.exact import factorial
+from equidag._members.linear_extensions import Budget
 from equidag._members.partial_order import PartialOrder
 from equidag._members.pick_orders import Orders
+from equidag._members.picks import Picks
 
 _UNLIMITED = 2**62
 

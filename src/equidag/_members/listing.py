@@ -11,7 +11,7 @@ from equidag._base.errors import LimitError
 from equidag._base.lazy import lazy
 from equidag._base.memory import check_memory
 from equidag._base.wording import in_words
-from equidag._kernels.odometer import Odometer
+from equidag._members.odometer import Odometer
 from equidag._members.prepared import Prepared
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
 from equidag._base.memory import check_memory
-from equidag._kernels.dags import MatrixWriter
 from equidag._members.listing import Listing
 from equidag._members.prepared import Prepared
+from equidag._structure.dags import MatrixWriter
 
 
 def matrices_along(prepared: Prepared, orders: Any) -> NDArray[np.int8]:

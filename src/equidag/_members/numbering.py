@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpz
 
-from equidag._base.structure import Structure
-from equidag._kernels.odometer import Odometer
+from equidag._members.odometer import Odometer
 from equidag._members.pick_orders import Orders, plain_orders
 from equidag._members.prepared import Prepared
+from equidag._structure.structure import Structure
 
 
 class Option(NamedTuple):

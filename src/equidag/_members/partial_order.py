@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from equidag._kernels.exact import factorial
-from equidag._kernels.poset import Budget, Poset
+from equidag._cliques.exact import factorial
+from equidag._members.linear_extensions import Budget, Poset
 
 DEFAULT_BUDGET = 1_000_000
 

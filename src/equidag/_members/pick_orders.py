@@ -22,10 +22,11 @@ A set of items is a sum of their bits, and `rest` is always the set that is not 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from equidag._kernels.exact import factorial
+from equidag._base.lazy import lazy
+from equidag._cliques.exact import factorial
 from equidag._members.partial_order import NO_ARCS, PartialOrder
 
 
@@ -68,11 +69,11 @@ class Orders:
 
     # Counting
 
-    @cached_property
+    @lazy
     def count(self) -> Any:
         return self._finishes(self._all, self._longest_first)
 
-    @cached_property
+    @lazy
     def _longest_first(self) -> list[Prefix]:
         prefixes: list[Prefix] = []
         for items in reversed(self._forbidden):

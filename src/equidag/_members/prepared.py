@@ -8,30 +8,23 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from equidag._base.errors import LimitError
 from equidag._base.lazy import lazy
-from equidag._base.structure import NO_PAIRS, Structure, ranks
-from equidag._kernels import adjacency, peeling, search
-from equidag._kernels.flowers import Flowers, TooManyEntries
-from equidag._kernels.picks import Picks
-from equidag._kernels.ratios import Ratios
+from equidag._cliques import search
+from equidag._cliques.count import flowers_of
+from equidag._cliques.ratios import Ratios
+from equidag._members.picks import Picks
+from equidag._orientation import peeling
 from equidag._orientation.closure import closed
+from equidag._structure import adjacency
+from equidag._structure.structure import NO_PAIRS, Structure, ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from equidag._kernels.sampler import Sampler
     from equidag._members.known_arcs import Constraints
+    from equidag._members.sampler import Sampler
 
-MAX_ENTRIES = 250_000_000
 _Part = TypeVar("_Part")
-
-
-def too_many_entries() -> LimitError:
-    return LimitError(
-        f"the separators of this graph are nested so deeply that its tables would have "
-        f"more than {MAX_ENTRIES:,} entries"
-    )
 
 
 class Prepared:
@@ -55,10 +48,7 @@ class Prepared:
             tree = search.chain_tree(self.relaxed)
             assert tree is not None
         self.graph, self.tree, self.budget = graph, tree, budget
-        try:
-            self.flowers = Flowers(tree, MAX_ENTRIES)
-        except TooManyEntries:
-            raise too_many_entries() from None
+        self.flowers = flowers_of(tree)
         if len(self.inner_arcs):
             from equidag._members.known_arcs import Constraints  # kept out of start-up
 
@@ -110,7 +100,7 @@ class Prepared:
 
     @lazy
     def sampler(self) -> Sampler:
-        from equidag._kernels.sampler import Sampler  # kept out of start-up
+        from equidag._members.sampler import Sampler  # kept out of start-up
 
         return Sampler(self.picks, self.ratios)
 

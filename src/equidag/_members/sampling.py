@@ -12,7 +12,7 @@ from equidag._base.advice import ITERATE
 from equidag._base.errors import InputError
 from equidag._base.memory import check_memory
 from equidag._base.wording import in_words
-from equidag._kernels.odometer import Odometer
+from equidag._members.odometer import Odometer
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -1,1 +1,9 @@
-"""Which edges can and must be directed: extensions, closures, knowledge and witnesses."""
+"""Directing edges: one extension, the CPDAG, Meek's closure, knowledge, and why there may be none.
+
+Begin with `closure.py`. It finds an extension by `peeling.pyx`, and the arcs that all members share
+by `compelled.pyx`. `witnesses.py` explains a graph with no DAG, and `clashes.py` such knowledge.
+"""
+
+from equidag._base.released import forwarding
+
+globals()["__getattr__"] = forwarding(__name__)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from equidag._base.structure import NO_PAIRS, Structure, ranks
-from equidag._kernels import adjacency, peeling
+from equidag._orientation import peeling
 from equidag._orientation.closure import is_extension_order, with_arcs
 from equidag._orientation.sinks import find_order
+from equidag._structure import adjacency
+from equidag._structure.structure import NO_PAIRS, Structure, ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

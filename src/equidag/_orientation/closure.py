@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._base.structure import NO_PAIRS, Structure, along, ranks
-from equidag._kernels import adjacency, compelled
+from equidag._orientation import compelled
 from equidag._orientation.sinks import find_order
+from equidag._structure import adjacency
+from equidag._structure.structure import NO_PAIRS, Structure, along, ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from equidag._base.errors import NoExtensionError, Problem
 from equidag._base.exported import exported
-from equidag._base.structure import NO_PAIRS, Structure
 from equidag._orientation.closure import extension_order, shared_arcs
+from equidag._structure.structure import NO_PAIRS, Structure
 
 _MEANINGS = {
     "dag": "a DAG, which stands for itself alone",

@@ -10,12 +10,12 @@ import numpy as np
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, NoExtensionError, Pair, Problem
-from equidag._base.labels import number_pairs
-from equidag._base.structure import NO_PAIRS, Structure
 from equidag._base.wording import listing
 from equidag._orientation.clashes import order_with, short_cycle, smallest_clash
 from equidag._orientation.closure import among, shared_arcs, with_arcs
 from equidag._orientation.sinks import find_order
+from equidag._structure.labels import number_pairs
+from equidag._structure.structure import NO_PAIRS, Structure
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from equidag._base.structure import NO_PAIRS, Structure
-from equidag._kernels import adjacency, peeling
+from equidag._orientation import peeling
+from equidag._structure import adjacency
+from equidag._structure.structure import NO_PAIRS, Structure
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -10,11 +10,13 @@ import numpy as np
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import NoExtensionError, Problem, ProblemKind
-from equidag._base.structure import NO_PAIRS, Structure
 from equidag._base.wording import listing
-from equidag._kernels import adjacency, peeling, search
+from equidag._cliques import search
+from equidag._orientation import peeling
 from equidag._orientation.forcing import Arc, Forcing, Step
 from equidag._orientation.sinks import peel
+from equidag._structure import adjacency
+from equidag._structure.structure import NO_PAIRS, Structure
 
 MOST_PROBLEMS = 20
 _MOST_STEPS = 12

@@ -11,7 +11,6 @@ nodes are 0 up to the largest number named. Unlike the original, this checks its
 from __future__ import annotations
 
 from collections.abc import Iterable as _Iterable
-from functools import cached_property as _cached_property
 from typing import Any as _Any
 
 import numpy as _np
@@ -22,7 +21,8 @@ from equidag._base import arguments as _arguments
 from equidag._base import errors as _errors
 from equidag._base import memory as _memory
 from equidag._base import wording as _wording
-from equidag._kernels import pairs as _pairs
+from equidag._base.lazy import lazy as _lazy
+from equidag._structure import pairs as _pairs
 
 __all__ = ["MecSampler", "mec_list_dags", "mec_list_orders", "mec_size"]
 
@@ -165,18 +165,18 @@ class _View:
         labels: _Any = self.mec.nodes
         self.node_count: int = max(labels, default=0) + 1
 
-    @_cached_property
+    @_lazy
     def ends(self) -> _Any:
         """Every arc that a member can have, sorted."""
         arcs, edges = _inputs.structure_of(self.mec).index_edges()
         ends = _np.concatenate([arcs, edges, edges[:, ::-1]])
         return ends[_np.lexsort((ends[:, 1], ends[:, 0]))]
 
-    @_cached_property
+    @_lazy
     def _tuples(self) -> list[_Any]:
         return _pairs.label_pairs(self.mec.nodes, self.ends)
 
-    @_cached_property
+    @_lazy
     def _numbers(self) -> tuple[_Any, list[int]]:
         """The label at each position, and the numbers that no pair names."""
         _memory.check_memory(self.node_count, 64, "nodes", "number the nodes without gaps")

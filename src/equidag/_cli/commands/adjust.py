@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable, Iterable, Sequence
 
 from equidag._api.adjustment import adjustment, verdict
-from equidag._causal.display import wrapped
+from equidag._base.report import wrapped
 from equidag._cli.causal import add_question, set_cell
 from equidag._cli.loading import add_graph_input, load_class
 from equidag._cli.names import Names

@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from equidag._causal.descendants import likeliest_first
 from equidag._cli.loading import add_graph_input, load_class
 from equidag._cli.names import Names
 from equidag._cli.options import add_report, given, whole
 from equidag._cli.output import digits, emit, name, records, table, to_json
+from equidag._shares.descendants import likeliest_first
 
 
 def add_options(parser: ArgumentParser) -> None:

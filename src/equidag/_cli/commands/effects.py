@@ -6,11 +6,10 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable
 
-from equidag._api.effects import METHODS, Effects, effects
-from equidag._api.weighted_rows import ERRORS_REMARK
+from equidag._api.estimates.effects import METHODS, Effects, effects
+from equidag._api.estimates.weighted_rows import ERRORS_REMARK
 from equidag._base.errors import InputError
-from equidag._causal.columns import by_position
-from equidag._causal.display import figure
+from equidag._base.report import figure
 from equidag._cli.causal import add_question, set_cell
 from equidag._cli.loading import add_graph_input, load_class
 from equidag._cli.names import Names
@@ -19,6 +18,7 @@ from equidag._cli.output import emit, records, short, table, to_json
 from equidag._cli.reading import check_stdin_once, source
 from equidag._graph import unwrap
 from equidag._io.tables.data import read_data
+from equidag._statistics.columns import by_position
 
 
 def add_options(parser: ArgumentParser) -> None:

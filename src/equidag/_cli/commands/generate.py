@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 
 import equidag
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._cli.graph_output import add_graph_output, put_graph
 from equidag._cli.options import add_seed, whole
 from equidag._graph import unwrap, wrap
+from equidag._structure.structure import Structure
 
 
 def add_options(parser: ArgumentParser) -> None:

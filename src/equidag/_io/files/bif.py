@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._io.files.blocks import Dialect, read_blocks
 from equidag._io.shared.common import Options
+from equidag._structure.structure import Structure
 
 _BIF = Dialect(
     token=r'(?P<skip>[,;]|//.*|/\*[\s\S]*?\*/)|(?P<symbol>[{}()|])|(?P<name>"[^"]*"'

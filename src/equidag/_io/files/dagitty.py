@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 
 from equidag._base.errors import warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files import dagitty_lists
 from equidag._io.files.statements import DOUBLED, Attributes, Scope, Statements
@@ -15,6 +14,7 @@ from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at, line_of
 from equidag._io.shared.marks import SPELLINGS, UNDIRECTED, mark_named
 from equidag._io.shared.names import edge_lines, labels_of, names_to_write
+from equidag._structure.structure import Structure
 
 _QUOTED = r'"(?:[^"\\]++|\\"?+)*"'
 # A semicolon is a blank, wherever it stands.

@@ -10,11 +10,11 @@ from collections.abc import Container, Iterator
 from urllib.parse import unquote
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at, line_of
 from equidag._io.shared.marks import ARC, BIDIRECTED
+from equidag._structure.structure import Structure
 
 _STATUS = re.compile(r"[0-9]+|[EOAU]+")
 # dagitty also finds names whose blanks are not encoded.

@@ -6,7 +6,7 @@ import re
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
-from equidag._kernels.integers import read_pairs
+from equidag._io.shared.integer_lines import read_pairs
 
 # How each format begins, after comments. The patterns are compiled only when they are reached.
 _COMMENTS = r"(?:\s+|(?:#|//).*|/\*[\s\S]*?\*/)*"

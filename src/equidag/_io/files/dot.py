@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from equidag._base.advice import Advice
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, names_by_titles, only_count
 from equidag._io.files.statements import DOUBLED, Attributes, Scope, Statements, undoubled
@@ -16,6 +15,7 @@ from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.marks import ARC, UNDIRECTED, mark_of_attributes
 from equidag._io.shared.names import edge_lines, labels_of, names_to_write, two_cycle
+from equidag._structure.structure import Structure
 
 # A digit, a letter, _ or . of ASCII, or anything but a blank beyond it.
 _LETTER = r"[^\0-\-/:-@\[-^`{-\x7f\s]"

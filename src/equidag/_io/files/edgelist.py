@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.detect import NO_EDGES
 from equidag._io.shared.builder import Builder
@@ -16,6 +15,7 @@ from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.marks import SPELLINGS
 from equidag._io.shared.names import edge_lines, is_printable, isolated, names_to_write, tidy
 from equidag._io.tables.headers import HEADERS, folded
+from equidag._structure.structure import Structure
 
 _SIMPLE_LINE = re.compile(r"([A-Za-z0-9_.]+) (->|--) ([A-Za-z0-9_.]+)")
 # Marks that begin or end with a letter, or are a single dash, need blanks around them.

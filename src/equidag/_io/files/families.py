@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.marks import ARC
+from equidag._structure.structure import Structure
 
 
 class Families:

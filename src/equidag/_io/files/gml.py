@@ -8,7 +8,6 @@ from html.entities import name2codepoint
 from typing import NamedTuple
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.drawn import (
     check_defaults,
@@ -23,6 +22,7 @@ from equidag._io.shared.common import Options, check_depth, error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, UNDIRECTED
 from equidag._io.shared.names import edge_lines, labels_of, names_to_write, refuse_two_cycles
 from equidag._io.shared.vocabulary import Topic, topic_of
+from equidag._structure.structure import Structure
 
 _TOKEN = r'(?P<skip>#.*)|(?P<quoted>"[^"]*")|(?P<symbol>[\[\]])|(?P<word>[^\s"\[\]]+)'
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w+));")

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from equidag._base.errors import InputError, LimitError
-from equidag._base.structure import MAX_NODES, Structure
 from equidag._base.wording import brief
 from equidag._io.shared.common import Options, error_at, line_of
-from equidag._kernels.integers import read_pairs
+from equidag._io.shared.integer_lines import read_pairs
+from equidag._structure.structure import MAX_NODES, Structure
 
 
 def read(text: str, options: Options) -> Structure:

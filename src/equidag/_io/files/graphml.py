@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from html import escape
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.drawn import (
     check_defaults,
@@ -27,6 +26,7 @@ from equidag._io.shared.names import (
     names_to_write,
     refuse_two_cycles,
 )
+from equidag._structure.structure import Structure
 
 _PLAIN = dict.fromkeys(("true", "1", "directed"), ARC)
 _PLAIN |= dict.fromkeys(("false", "0", "undirected"), UNDIRECTED)

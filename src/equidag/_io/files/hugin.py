@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from equidag._base.errors import warn
-from equidag._base.structure import Structure
 from equidag._io.files.blocks import Dialect, read_blocks
 from equidag._io.shared.common import Options
+from equidag._structure.structure import Structure
 
 _NET = Dialect(
     token=r'(?P<skip>[,;]|%.*)|(?P<symbol>[{}()|])|(?P<name>"(?:[^"\\]++|\\[\s\S])*"'

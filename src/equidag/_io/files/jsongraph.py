@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files import jsonlayouts as layouts
 from equidag._io.files.jsonlayouts import label_of, list_at
@@ -21,6 +20,7 @@ from equidag._io.shared.common import Options, check_depth, error_at
 from equidag._io.shared.marks import WORDS
 from equidag._io.shared.names import check_labels, edge_lines, refuse_repeats
 from equidag._io.tables.headers import HEADERS, folded
+from equidag._structure.structure import Structure
 
 
 def read(text: str, options: Options) -> Structure:

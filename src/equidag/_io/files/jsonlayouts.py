@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, mark_of_data
 from equidag._io.objects.doubts import warn_of_triples
@@ -16,6 +15,7 @@ from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, mark_named
 from equidag._io.shared.names import labels_of
 from equidag._io.tables.headers import end_columns
+from equidag._structure.structure import Structure
 
 Document = dict[str, Any]
 EDGE_KEYS = ("edgesSet", "links", "edges", "adjacency")

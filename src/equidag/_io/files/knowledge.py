@@ -8,10 +8,10 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from equidag._base.errors import LimitError, Pair, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.shared import common
 from equidag._io.shared.names import tidy
+from equidag._structure.structure import Structure
 
 Nodes = Collection[Hashable]
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.tokens import END, Tokens
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.marks import ARC
 from equidag._io.shared.names import tidy
+from equidag._structure.structure import Structure
 
 # R prints a string as [1] "...".
 _TOKEN = r"""(?P<skip>\[1\] +"(?=\[)|["']|#.*)|(?P<family>\[[^\[\]]*\])"""

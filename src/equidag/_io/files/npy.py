@@ -9,10 +9,10 @@ import sys
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._io.objects.arrays import from_array
 from equidag._io.shared.common import Options
 from equidag._io.shared.source import NPY_MAGIC
+from equidag._structure.structure import Structure
 
 _DESCR = rb"'descr': *'([<>|=]?(?:b1|[iu][1248]|f[248]|f16|U[1-9][0-9]{0,5}))'"
 _ORDER = rb"'fortran_order': *(True|False)"

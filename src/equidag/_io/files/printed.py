@@ -7,10 +7,10 @@ import re
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.arrays import from_array
 from equidag._io.shared.common import Options, error_at, line_of
+from equidag._structure.structure import Structure
 
 _OPENING = re.compile(r"(?:\s++|#.*+)*(?:[\w.]++\(\s*+)?\[")
 _ROW = re.compile(r"\s*+\[([^\[\]]*+)\]\s*+,?")

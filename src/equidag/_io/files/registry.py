@@ -10,7 +10,6 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._io.files.detect import detect
 from equidag._io.shared.atomic import atomic_write
 from equidag._io.shared.common import BIDIRECTED, Options, check_choice
@@ -24,6 +23,7 @@ from equidag._io.shared.source import (
     load,
     refuse_stored_objects,
 )
+from equidag._structure.structure import Structure
 
 
 class Format(NamedTuple):

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.names import edge_lines, is_printable, names_to_write, tidy
+from equidag._structure.structure import Structure
 
 # The mark ... is for a pair that some bootstrap samples join, but the graph does not.
 _EDGE = re.compile(r"(?:\d+\.\s)?(.+?)\s([-<o]-[->o]|\.\.\.)\s(.+)")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.files.tetrad import add_edge, add_node, triple_in
 from equidag._io.files.xmlstream import Element, XmlReader
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
+from equidag._structure.structure import Structure
 
 _CHILDREN = {
     "graph": ("variables", "edges", "ambiguities", "underlines", "dottedunderlines"),

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure, check_size
 from equidag._base.wording import brief
 from equidag._io.objects import tigramite
 from equidag._io.objects.recognise import is_a
@@ -17,6 +16,7 @@ from equidag._io.shared.common import Options
 from equidag._io.shared.names import check_labels, refuse_repeats
 from equidag._io.tables import conventions
 from equidag._io.tables.headers import end_columns
+from equidag._structure.structure import Structure, check_size
 
 
 def from_array(x: NDArray[Any], options: Options) -> Structure:

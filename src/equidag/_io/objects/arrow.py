@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.structure import Structure
 from equidag._io.objects.frames import Frame, from_frame
 from equidag._io.shared.common import Options
+from equidag._structure.structure import Structure
 
 
 def from_polars(x: Any, options: Options) -> Structure:

@@ -7,12 +7,12 @@ from numbers import Real
 from typing import Any
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, REVERSED, UNDIRECTED, mark_of_attributes, mark_of_ends
 from equidag._io.tables import conventions
+from equidag._structure.structure import Structure
 
 Edge = tuple[Hashable, Hashable, Mapping[Any, Any]]
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from equidag._base.optional import require
-from equidag._base.structure import Structure
 from equidag._io.objects.arrays import distinct, from_square, to_numpy
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.common import Options
 from equidag._io.shared.names import labels_of, names_to_write
 from equidag._io.tables.conventions import warn_if_unused
+from equidag._structure.structure import Structure
 
 
 def from_causallearn(x: Any, options: Options) -> Structure:

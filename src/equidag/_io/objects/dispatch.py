@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects import tigramite
 from equidag._io.objects.arrays import from_array
@@ -23,6 +22,7 @@ from equidag._io.objects.recognise import is_a
 from equidag._io.objects.scipy import from_scipy
 from equidag._io.shared.common import BIDIRECTED, Options, check_choice
 from equidag._io.tables import conventions
+from equidag._structure.structure import Structure
 
 # What to pass instead of an object that has these attributes.
 _INSTEAD = {

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.arrays import as_numbers, distinct, from_square
 from equidag._io.shared.common import Options
@@ -18,6 +17,7 @@ from equidag._io.shared.vocabulary import role_of
 from equidag._io.tables import arcs, edge_strings, headers, matrix
 from equidag._io.tables.grid import Table
 from equidag._io.tables.listing import Listing
+from equidag._structure.structure import Structure
 
 
 class Frame(NamedTuple):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from equidag._base.structure import Structure
 from equidag._io.objects.arrays import distinct
 from equidag._io.objects.attributed import from_attributed
 from equidag._io.shared.common import Options
 from equidag._io.shared.names import is_missing
+from equidag._structure.structure import Structure
 
 
 def from_igraph(x: Any, options: Options) -> Structure:

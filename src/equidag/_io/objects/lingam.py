@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED
+from equidag._structure.structure import Structure
 
 _PACKAGES = ("lingam.", "causallearn.search.FCMBased.lingam.")
 # All others have their weights from column to row.

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.attributed import Edge, from_attributed
 from equidag._io.objects.frames import Frame, from_frame
 from equidag._io.shared.common import Options
 from equidag._io.tables.headers import end_columns, likely_end_columns
+from equidag._structure.structure import Structure
 
 # The keys of a document about a graph, which are no nodes.
 _SECTIONS = {"nodes", "edges", "arcs", "links", "directed", "undirected", "vertices"}

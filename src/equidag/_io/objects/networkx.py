@@ -7,7 +7,6 @@ from typing import Any
 
 from equidag._base.errors import InputError, warn
 from equidag._base.optional import require
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.attributed import Edge, from_attributed, is_bare
 from equidag._io.objects.doubts import refuse_selection_edges
@@ -15,6 +14,7 @@ from equidag._io.objects.recognise import is_a
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import BIDIRECTED, GRAPHVIZ_KEYS
 from equidag._io.shared.names import refuse_two_cycles
+from equidag._structure.structure import Structure
 
 
 def from_networkx(x: Any, options: Options) -> Structure:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from equidag._base.optional import require
-from equidag._base.structure import Structure
 from equidag._io.objects.arrays import to_numpy
 from equidag._io.objects.frames import Frame, from_frame
 from equidag._io.shared.common import Options
 from equidag._io.tables.headers import end_columns
+from equidag._structure.structure import Structure
 
 
 def from_pandas(x: Any, options: Options) -> Structure:

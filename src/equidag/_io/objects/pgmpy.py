@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from equidag._base.optional import require
-from equidag._base.structure import Structure
 from equidag._io.objects.networkx import add_nodes, to_networkx
+from equidag._structure.structure import Structure
 
 
 def to_pgmpy(graph: Structure) -> Any:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from equidag._base.structure import Structure
 from equidag._io.objects.arrays import distinct
 from equidag._io.objects.doubts import refuse_selection_edges
 from equidag._io.objects.recognise import is_a
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, UNDIRECTED
+from equidag._structure.structure import Structure
 
 _NETWORKS = ("BayesNet", "BayesNetFragment")
 

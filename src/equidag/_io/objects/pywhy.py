@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from equidag._base.errors import InputError
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.doubts import refuse_selection_edges, warn_of_triples
 from equidag._io.objects.recognise import is_a
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, BIDIRECTED, UNDIRECTED
+from equidag._structure.structure import Structure
 
 _MARKS = {"directed": ARC, "undirected": UNDIRECTED, "bidirected": BIDIRECTED, "circle": "--o"}
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from equidag._base.optional import require
-from equidag._base.structure import Structure
 from equidag._io.objects.arrays import cell_type, check_real, check_square
 from equidag._io.shared.common import Options
 from equidag._io.tables import conventions
+from equidag._structure.structure import Structure
 
 
 def from_scipy(x: Any, options: Options) -> Structure:

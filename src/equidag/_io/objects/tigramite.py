@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, SPELLINGS, UNDIRECTED, mirrored
 from equidag._io.tables.conventions import warn_if_unused
+from equidag._structure.structure import Structure
 
 _CONFLICT = "x-x"
 # Those of PCMCI+ and PC. With any other, the circles are a PAG's.

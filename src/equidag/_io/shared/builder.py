@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import REPAIR_CONFLICTS, Advice, Message
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief, listing
 from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, NO_EDGE, REVERSED, UNDIRECTED, Doubtful
 from equidag._io.shared.names import check_labels, labels_of
+from equidag._structure.structure import Structure
 
 ABOUT_CIRCLES = (
     "A graph with circles is a PAG, as FCI returns: it stands for graphs with hidden variables, "

@@ -9,8 +9,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 import numpy as np
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
+from equidag._structure.structure import Structure
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 CONTROL = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.integer_lines import read_pairs
 from equidag._io.shared.marks import ARC, mark_named
 from equidag._io.shared.names import (
     INTEGER,
@@ -25,7 +25,7 @@ from equidag._io.tables.conventions import warn_if_unused
 from equidag._io.tables.grid import Table
 from equidag._io.tables.headers import HEADERS, folded
 from equidag._io.tables.listing import MISSING, Listing
-from equidag._kernels.integers import read_pairs
+from equidag._structure.structure import Structure
 
 
 def read(text: str, options: Options) -> Structure:

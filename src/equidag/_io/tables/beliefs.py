@@ -7,15 +7,15 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from equidag._base.errors import InputError, Pair
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
-from equidag._causal.beliefs import ROUNDING
 from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import REVERSED, mark_named
 from equidag._io.shared.names import tidy
 from equidag._io.shared.source import Source, decode, errors_naming, is_workbook, load
 from equidag._io.tables.grid import Table, check_widths, number_in, table_of, without_titles
 from equidag._io.tables.headers import end_columns, folded
+from equidag._structure.structure import Structure
+from equidag._weights.beliefs import ROUNDING
 
 # Folded, in order of preference. A weight, score or strength is about the edge, not its direction.
 _TITLES = ("probability", "probabilities", "prob", "belief", "direction", "p")

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, LimitError, NoExtensionError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.builder import ABOUT_CIRCLES, Builder
 from equidag._io.shared.common import MAX_DENSE_NODES, Options, check_choice, error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, UNDIRECTED, mirrored
 from equidag._io.shared.names import check_labels, refuse_two_cycles
 from equidag._orientation.closure import essential_graph
+from equidag._structure.arc_checks import may_be_transposed
+from equidag._structure.structure import Structure
 
 DEFAULT = "row-to-column"
 # (M[a, b], M[b, a]) for each mark between a and b. The first code of a mark is the one written.
@@ -224,14 +225,9 @@ def _decoded(
 
 def _with_transpose_hint(graph: Structure) -> Structure:
     """Warn if the graph is no CPDAG, but would be one with its arcs reversed."""
-    if not graph.adjacency.arc_count:
+    if not may_be_transposed(graph.adjacency):
         return graph
     arcs, edges = graph.index_edges()
-    # The ends of an undirected edge of a CPDAG have the same parents, and a CPDAG with arcs has
-    # a node with two. These cheap tests settle most matrices.
-    parents = np.bincount(arcs[:, 0], minlength=len(graph.labels))
-    if parents.max() < 2 or (parents[edges[:, 0]] != parents[edges[:, 1]]).any():
-        return graph
     if _is_cpdag(Structure.from_indices(graph.labels, arcs[:, ::-1], edges)) and not _is_cpdag(
         graph
     ):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
@@ -12,6 +11,7 @@ from equidag._io.shared.marks import ARC, DASHES, NO_EDGE, SPELLINGS, mark_of_at
 from equidag._io.shared.names import is_printable, tidy
 from equidag._io.tables.grid import Table, check_widths, number_in
 from equidag._io.tables.listing import Listing
+from equidag._structure.structure import Structure
 
 _MARKS = {*SPELLINGS, NO_EDGE} - {*DASHES}
 # Tetrad's notes on an edge.

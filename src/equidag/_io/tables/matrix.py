@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.names import is_printable, labels_of, names_to_write, refuse_repeats
@@ -20,6 +19,7 @@ from equidag._io.shared.vocabulary import role_of
 from equidag._io.tables import conventions, grid
 from equidag._io.tables.grid import Table
 from equidag._io.tables.headers import CORNERS, folded
+from equidag._structure.structure import Structure
 
 # Numbers of rows and columns, bare or as R prints them.
 _ROW, _COLUMN = r"\[?([0-9]+),?\]?", r"(?:\[,)?([0-9]+)\]?"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import cached_property
 from typing import NamedTuple
 
 from equidag._base.errors import warn
+from equidag._base.lazy import lazy
 from equidag._base.wording import brief
 from equidag._io.shared import vocabulary
 from equidag._io.shared.common import error_at
@@ -40,15 +40,15 @@ class _Pairs:
     def __init__(self, edges: Listing) -> None:
         self.edges = edges
 
-    @cached_property
+    @lazy
     def listed(self) -> list[tuple[Hashable, Hashable]]:
         return self.edges.pairs()
 
-    @cached_property
+    @lazy
     def distinct(self) -> set[tuple[Hashable, Hashable]]:
         return set(self.listed)
 
-    @cached_property
+    @lazy
     def are_all(self) -> bool:
         """Whether every two nodes are listed. A triangle is too common to count."""
         size = len({end for pair in self.distinct for end in pair})

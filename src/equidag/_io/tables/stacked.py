@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from equidag._base.structure import Structure
 from equidag._io.shared.common import Options
 from equidag._io.shared.vocabulary import Topic, topic_of
 from equidag._io.tables import conventions
 from equidag._io.tables.headers import folded
 from equidag._io.tables.listing import Column, Listing
 from equidag._io.tables.other_columns import CELL_TITLES, number_of
+from equidag._structure.structure import Structure
 
 #: From the cells that name nodes to their labels.
 Labelling = Callable[[list[Any]], Sequence[Hashable]]

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 from equidag._base.advice import Advice
 from equidag._base.errors import warn
-from equidag._base.structure import Structure
 from equidag._base.wording import brief
 from equidag._io.shared.common import Options
 from equidag._io.tables import arcs, layout, matrix
 from equidag._io.tables.grid import Table, table_of, without_titles
 from equidag._io.tables.headers import likely_end_columns
+from equidag._structure.structure import Structure
 
 _ARROWS = "->", "<-", "--", "<->"
 

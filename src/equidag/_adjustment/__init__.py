@@ -1,0 +1,5 @@
+"""What to adjust for, in each member of a class. No data are needed here.
+
+Begin with `cases.py`, which sorts the members by their optimal set. `validity.py` tests any set in
+one DAG, and `joint.py` is for several treatments at once.
+"""

@@ -1,0 +1,257 @@
+"""Linear effects of several treatments that are set at once, over a class."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from equidag._adjustment.joint import ActingTreatments, ParentSets, Treatment, joint_parent_sets
+from equidag._api.adjustment import ends_of
+from equidag._api.estimates.data import Description, in_askers_names, table_for
+from equidag._api.estimates.weighted_rows import ERRORS_REMARK, WeightedRows, no_sample_size
+from equidag._base.arguments import as_list, whole_number
+from equidag._base.errors import InputError
+from equidag._base.exported import exported
+from equidag._base.optional import require
+from equidag._base.report import Report, braced, figure, joined, percent
+from equidag._base.wording import in_words
+from equidag._equivalence import MAX_PARENT_SETS
+from equidag._inputs import prepared_of
+from equidag._io.shared.names import refuse_repeats
+from equidag._statistics.covariance import Covariance
+from equidag._statistics.intervals import interval
+from equidag._statistics.regression import NO_EFFECT, Regressions, degrees_of_freedom
+
+
+@exported
+@dataclass(frozen=True, repr=False)
+class JointEffects(WeightedRows):
+    """The possible joint effects of several nodes on another: the result of `joint_effects`.
+
+    There is a row for each possible choice of the treatments' parent sets, in ascending order of
+    the effects. Iterating gives (parent sets, effects, weight) for each. A notebook shows them as
+    a table.
+
+    Attributes
+    ----------
+    treatments : tuple
+        As given. Each row's parent sets, effects and errors are in this order.
+    outcome : hashable
+        As given.
+    parent_sets : tuple of tuples of frozensets
+        The parents of each treatment.
+    effects : tuple of tuples of floats
+        The change in the outcome for one more unit of a treatment, with the others held fixed.
+        Exactly 0 where no directed path leads from it to the outcome without passing another.
+    weights : tuple of ints
+        The exact number of members in each row.
+    standard_errors : tuple of tuples of floats, or None
+        By the delta method for normal data; they ignore error in the graph. None if the sample
+        size is unknown.
+    samples : int or None
+        The sample size.
+    """
+
+    treatments: tuple[Hashable, ...]
+    outcome: Hashable
+    parent_sets: tuple[ParentSets, ...]
+    effects: tuple[tuple[float, ...], ...]
+    weights: tuple[int, ...]
+    standard_errors: tuple[tuple[float, ...], ...] | None = None
+    samples: int | None = None
+
+    @property
+    def bounds(self) -> tuple[tuple[float, float], ...]:
+        """For each treatment, its smallest and its largest effect."""
+        return tuple((min(column), max(column)) for column in zip(*self.effects, strict=True))
+
+    @property
+    def mean(self) -> tuple[float, ...]:
+        """For each treatment, its average effect, with every member weighted equally."""
+        return tuple(map(self._mean_of, zip(*self.effects, strict=True)))
+
+    def __iter__(self) -> Iterator[tuple[ParentSets, tuple[float, ...], int]]:
+        return zip(self.parent_sets, self.effects, self.weights, strict=True)
+
+    def intervals(self, level: float = 0.95) -> tuple[tuple[tuple[float, float], ...], ...]:
+        """An approximate confidence interval for each effect of each row.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level of each interval on its own.
+
+        Returns
+        -------
+        tuple of tuples of (low, high)
+
+        Raises
+        ------
+        InputError
+            If the sample size is unknown, or the level is not between 0 and 1.
+        """
+        if self.standard_errors is None or self.samples is None:
+            raise no_sample_size()
+        return tuple(
+            tuple(
+                interval(effect, error, degrees_of_freedom(self.samples, len(parents)), level)
+                for parents, effect, error in zip(*row, strict=True)
+            )
+            for row in zip(self.parent_sets, self.effects, self.standard_errors, strict=True)
+        )
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a line for each treatment in each row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns row, treatment, parents, effect, weight and share, and standard_error
+            if the sample size is known.
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        """
+        pandas = require("pandas", "pandas")
+
+        def repeated(values: Iterable[Any]) -> list[Any]:
+            return [value for value in values for _ in self.treatments]
+
+        columns = {
+            "row": repeated(range(len(self))),
+            "treatment": [*self.treatments] * len(self),
+            "parents": [parents for row in self.parent_sets for parents in row],
+            "effect": [effect for row in self.effects for effect in row],
+            "weight": pandas.Series(repeated(self.weights), dtype=self._weight_type()),
+            "share": repeated(self.shares),
+        }
+        if self.standard_errors is not None:
+            columns["standard_error"] = [error for row in self.standard_errors for error in row]
+        return pandas.DataFrame(columns)
+
+    def _report(self) -> Report:
+        errors, names = self.standard_errors, [*map(str, self.treatments)]
+
+        def cells(at: int, share: float) -> list[str]:
+            values = [figure(effect, 4) for effect in self.effects[at]]
+            for place, error in enumerate(errors[at] if errors else ()):
+                values[place] += f" ({figure(error, 2)})" if error else ""
+            sets = map(braced, self.parent_sets[at])
+            return [*values, in_words(self.weights[at]), percent(share), *sets]
+
+        return Report(
+            f"Joint effects of {joined(names)} on {self.outcome}"
+            + (", with standard errors in brackets" if errors else ""),
+            [*names, "members", "share", *(f"parents of {name}" for name in names)],
+            ">" * (len(names) + 2) + "<" * len(names),
+            map(cells, range(len(self)), self.shares),
+            len(self),
+            ERRORS_REMARK if errors else "",
+        )
+
+
+def joint_effects(
+    x: object,
+    data: object,
+    treatments: Iterable[Hashable],
+    outcome: Hashable,
+    *,
+    covariance: bool | None = None,
+    columns: Sequence[Hashable] | None = None,
+    samples: int | None = None,
+    limit: int = MAX_PARENT_SETS,
+) -> JointEffects:
+    """Estimate the effects of setting several nodes at once, in each member of a class.
+
+    The model is linear, with no hidden common cause. A treatment's joint effect leaves out what
+    it does by way of the other treatments, since those are held fixed.
+
+    Parameters
+    ----------
+    x : Graph, EquivalenceClass or anything that `as_graph` takes
+        The class.
+    data : DataFrame, array or path
+        As for `effects`.
+    treatments : iterable of hashables
+        One or more different nodes.
+    outcome : hashable
+        Another node.
+    covariance, columns, samples : optional
+        As for `effects`.
+    limit : int, default 250,000
+        The most rows.
+
+    Returns
+    -------
+    JointEffects
+
+    Raises
+    ------
+    InputError
+        If a node is unknown or named twice, or for data that `effects` refuses.
+    NoExtensionError
+        If no DAG agrees with the graph.
+    LimitError
+        If there would be more rows than `limit`.
+
+    Examples
+    --------
+    In a -> b -> y with both coefficients 1, a does nothing once b is held fixed.
+
+    >>> chain = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "y")]))
+    >>> matrix = [[1, 1, 1], [1, 2, 2], [1, 2, 3]]
+    >>> known = chain.given(required=[("a", "b")])
+    >>> result = joint_effects(known, matrix, ["a", "b"], "y", covariance=True, columns="aby")
+    >>> [round(effect, 6) for effect in result.effects[0]]
+    [0.0, 1.0]
+
+    References
+    ----------
+    Nandy, Maathuis and Richardson (2017). Estimating the effect of joint interventions from
+    observational data in sparse high-dimensional settings. The Annals of Statistics 45(2).
+    """
+    asked = as_list(treatments, "treatments", "nodes")
+    if not asked:
+        raise InputError("treatments is empty: name at least one node")
+    prepared = prepared_of(x)
+    table = table_for(prepared, data, Description(covariance, columns, samples))
+    prepared, (*nodes, outcome) = in_askers_names(prepared, table, [*asked, outcome])
+    vertices = [ends_of(prepared, node, outcome)[0] for node in nodes]
+    refuse_repeats(nodes, "the treatment {} is named twice")
+    position = prepared.graph.position
+    weights = joint_parent_sets(prepared, vertices, whole_number(limit, "limit"))
+
+    finder = ActingTreatments(prepared, vertices, position(outcome))
+    acting = {sets: tuple(finder.given(sets)) for sets in weights}
+    adjusted = {parent for row in acting.values() for one in row for parent in one.parents}
+    used = sorted({*nodes, outcome, *adjusted}, key=position)
+    regressions = Regressions(Covariance(table, prepared.graph.nodes, used))
+
+    def estimated(row: tuple[Treatment, ...]) -> tuple[Any, ...]:
+        """(effects, errors) of all treatments."""
+        found = dict.fromkeys(nodes, NO_EFFECT)
+        if row:
+            found.update(
+                zip((one.node for one in row), regressions.joint(outcome, row), strict=True)
+            )
+        return tuple(zip(*found.values(), strict=True))
+
+    results = {row: estimated(row) for row in dict.fromkeys(acting.values())}
+    regressions.warn()
+    rows = sorted(
+        weights,
+        key=lambda sets: (results[acting[sets]][0], [sorted(map(position, one)) for one in sets]),
+    )
+    values, errors = zip(*(results[acting[sets]] for sets in rows), strict=True)
+    return JointEffects(
+        tuple(nodes),
+        outcome,
+        tuple(rows),
+        values,
+        tuple(weights[sets] for sets in rows),
+        errors if regressions.samples else None,
+        regressions.samples,
+    )

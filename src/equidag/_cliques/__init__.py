@@ -1,0 +1,7 @@
+"""The paper: counting the members of a class by Clique-Picking.
+
+Read it in this order. `search.pyx` is the maximum cardinality search, which builds the clique
+tree of `tree.pyx`. `flowers.pyx` lists the subproblems that the paper recurses on, and `ratios.pyx`
+is its sum, in the arithmetic of `exact.pyx`. `count.py` drives them, through `counting.pyx` where
+only the number is wanted. `equidag.reference` has the same in plain Python.
+"""

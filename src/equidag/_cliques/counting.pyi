@@ -1,0 +1,3 @@
+from equidag._structure.adjacency import Adjacency
+
+def count_chain_graph(graph: Adjacency, derived: bool, most_entries: int) -> int | None: ...

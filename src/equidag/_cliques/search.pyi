@@ -1,0 +1,6 @@
+from equidag._structure.adjacency import Adjacency
+
+from .tree import CliqueTree
+
+def chain_tree(graph: Adjacency, any_tree: bool = False) -> CliqueTree | None: ...
+def on_chordless_cycle(graph: Adjacency) -> int | None: ...

@@ -1,0 +1,109 @@
+"""The structural Hamming and intervention distances from a true DAG to the members of a class.
+
+Both are sums over the vertices of a function of the member's parent set. So the least and the
+greatest belong to best members, and the mean is a sum over the shares of the parent sets.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import mul
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from equidag._base.errors import past_limit
+from equidag._base.progress import tracked
+from equidag._base.wording import in_words
+from equidag._distances.sid_terms import SidTerms
+from equidag._members.prepared import Prepared
+from equidag._orientation.closure import among
+from equidag._shares.parent_sets import parent_sets
+from equidag._structure.structure import NO_PAIRS, Structure
+from equidag._weights import score_tables
+from equidag._weights.path_sums import PathSums
+from equidag._weights.step_probabilities import step_shares
+from equidag._weights.step_tables import StepTables
+
+if TYPE_CHECKING:
+    from equidag._weights.step_tables import Floats
+
+# So many nodes and arcs of the truth, searched for one parent set, count as a step.
+_SEARCHED_PER_STEP = 1000
+
+
+class Spread(NamedTuple):
+    """The least, the mean and the greatest value of a distance over the members of a class."""
+
+    # Stored pickles name this class: its place and fields are fixed.
+    min: int
+    mean: float | Fraction
+    max: int
+
+
+def distances(
+    prepared: Prepared, truth: Structure, limit: int, exact: bool
+) -> tuple[Spread, Spread]:
+    """(SHD, SID), for a DAG whose vertices are numbered like those of the class."""
+    tables = StepTables(prepared, limit)
+    _check_searches(tables, truth, limit)
+    equal = tables.of_arcs(NO_PAIRS, 0)
+    tables.rule_out_unused(equal)
+    true_arcs = truth.adjacency.arcs()
+    open_arcs = true_arcs[among(np.sort(true_arcs, axis=1), prepared.graph.adjacency.edges())]
+    turned, wrong = tables.of_arcs(open_arcs[:, ::-1], 1), equal.copy()
+    vertices, outer = tuple(range(prepared.tree.size)), prepared.relaxed.parents
+    terms = SidTerms(truth.adjacency)
+    score_tables.add_scores(tables.lattice, wrong, vertices, outer, terms, lambda *call: call[-1])
+    turned[equal != 0] = wrong[equal != 0] = 0
+
+    def spread(costs: Floats, mean: float | Fraction, constant: int) -> Spread:
+        least, most = -_greatest(tables, equal - costs), _greatest(tables, equal + costs)
+        mean = mean if exact else float(min(max(mean, least), most))
+        return Spread(constant + least, constant + mean, constant + most)
+
+    shd_mean, sid_mean = _means(tables, equal, (turned, wrong), limit if exact else None)
+    settled = _settled_differences(prepared.graph, truth)
+    return spread(turned, shd_mean, settled), spread(wrong, sid_mean, 0)
+
+
+def _means(
+    tables: StepTables, equal: Floats, costs: Sequence[Floats], exact_within: int | None
+) -> Sequence[float | Fraction]:
+    """Each step's cost times its share: a float, or its members over the class size."""
+    if exact_within is None:
+        shares = step_shares(PathSums(tables.lattice, equal, greatest=False))
+        return [float((table * shares).sum()) for table in costs]
+    prepared, sums = tables.prepared, [0] * len(costs)
+    for vertex in tracked(range(prepared.tree.size), "nodes"):
+        members = parent_sets(prepared, vertex, exact_within)
+        steps = tables.steps_of(vertex, members)
+        for at, table in enumerate(costs):
+            sums[at] += sum(map(mul, members.values(), table[steps].astype(np.int64).tolist()))
+    return [Fraction(total, prepared.size) for total in sums]
+
+
+def _greatest(tables: StepTables, costs: Floats) -> int:
+    """Whole numbers of this size are exact as floats."""
+    return int(math.fsum(PathSums(tables.lattice, costs, greatest=True).scales.tolist()))
+
+
+def _settled_differences(graph: Structure, truth: Structure) -> int:
+    """The pairs on which every member differs from the truth."""
+    (arcs, edges), true_arcs = graph.index_edges(), truth.adjacency.arcs()
+    same, turned = among(true_arcs, arcs), among(true_arcs[:, ::-1], arcs)
+    undirected = among(np.sort(true_arcs, axis=1), edges)
+    shared = int((same | turned | undirected).sum())
+    return len(arcs) + len(edges) + len(true_arcs) - 2 * shared + int(turned.sum())
+
+
+def _check_searches(tables: StepTables, truth: Structure, limit: int) -> None:
+    sets, extent = tables.lattice.step_count, len(truth.labels) + truth.adjacency.arc_count
+    work = sets * extent // _SEARCHED_PER_STEP
+    if work > limit:
+        raise past_limit(
+            f"the SID searches the truth's {extent:,} nodes and arcs for each of {sets:,} parent "
+            f"sets, which counts as {work:,} steps, past the limit of {in_words(limit)}"
+        )

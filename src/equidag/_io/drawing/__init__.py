@@ -1,1 +1,0 @@
-"""Pictures of partially directed graphs, as SVG."""

@@ -1,1 +1,0 @@
-"""Compiled loops: integers in, integers out. No labels, messages or files."""

@@ -1,3 +1,0 @@
-from .adjacency import Adjacency
-
-def count_chain_graph(graph: Adjacency | None, derived: bool, most_entries: int) -> int | None: ...

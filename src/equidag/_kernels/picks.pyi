@@ -1,6 +1,0 @@
-from .flowers import Flowers
-
-class Picks:
-    flowers: Flowers
-    def __init__(self, flowers: Flowers) -> None: ...
-    def forbidden_lengths(self, flower: int, clique: int) -> list[int]: ...

@@ -1,5 +1,0 @@
-from .adjacency cimport Adjacency
-from .tree cimport CliqueTree
-
-
-cpdef CliqueTree chain_tree(Adjacency graph, bint any_tree=*)

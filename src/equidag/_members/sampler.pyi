@@ -1,0 +1,13 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from equidag._cliques.ratios import Ratios
+
+from .picks import Picks
+
+class Sampler:
+    def __init__(self, picks: Picks, ratios: Ratios, rounding: float = ...) -> None: ...
+    def fill(self, orders: NDArray[np.int32], seeds: NDArray[np.uint64]) -> None: ...
+    def settle(self, flower: int, word: int, next_word: Callable[[], int]) -> int: ...

@@ -1,1 +1,0 @@
-"""The class nearest to a graph that stands for no DAG."""

@@ -1,0 +1,73 @@
+"""How many members of its component each entry of the flowers stands for, exactly."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equidag._base.memory import check_memory
+from equidag._cliques.exact import factorial
+from equidag._cliques.float_shares import float_shares
+from equidag._shares import flower_shares
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from equidag._members.prepared import Prepared
+
+
+def node_components(prepared: Prepared) -> NDArray[np.intp]:
+    """The component of each node of the clique tree."""
+    cliques = prepared.tree.parents()
+    cliques[: prepared.tree.clique_count] = np.arange(prepared.tree.clique_count)
+    return np.searchsorted(prepared.clique_bounds, cliques, side="right") - 1
+
+
+def copies(prepared: Prepared, node: int) -> int:
+    """A node's factor in the counting sum: 1 for a clique, minus its edges for a separator."""
+    return 1 if node < prepared.tree.clique_count else -len(prepared.tree.children[node])
+
+
+def order_count(prepared: Prepared, flower: int, node: int) -> Any:
+    if prepared.constraints and prepared.constraints.touched[node]:
+        return prepared.constraints.order_count(flower, node)
+    return factorial(len(prepared.tree.beyond_stem(flower, node)))
+
+
+def check_exact_memory(prepared: Prepared, counts: NDArray[np.intp], advice: str) -> None:
+    """Refuse if so many numbers for each component, each as long as its size, are too much."""
+    total = int(counts.sum())
+    lengths = np.array([size.bit_length() // 8 + 100 for size in prepared.component_sizes])
+    check_memory(total, 4 * int(counts @ lengths) // max(total, 1), "exact numbers", advice)
+
+
+def float_weights(prepared: Prepared) -> NDArray[np.float64]:
+    """For each entry, the share of its component's members that it stands for."""
+    weights = float_shares(prepared.ratios)
+    flower_shares.weigh_entries(prepared.flowers, weights, np.ones(prepared.tree.node_count))
+    return weights
+
+
+def exact_weights(prepared: Prepared, per_order: bool = False) -> NDArray[np.object_]:
+    """For each entry, the members that it stands for: with all its orders, or with one."""
+    tree, sizes = prepared.tree, prepared.component_sizes
+    components = node_components(prepared)
+    entries = np.bincount(components[prepared.flowers.entry_nodes()], minlength=len(sizes))
+    check_exact_memory(prepared, entries, "use floating-point edge probabilities or samples")
+    shares = (
+        share * (copies(prepared, node) * order_count(prepared, flower, node))
+        for flower in range(tree.node_count)
+        for node, share in prepared.order_shares(flower)
+    )
+    weights = np.fromiter(shares, object, prepared.flowers.entry_count)
+    flower_shares.weigh_entries(prepared.flowers, weights, np.array(sizes, object)[components])
+    entry = 0
+    for flower in range(tree.node_count):  # in place, so that no second table is needed
+        for node in prepared.flowers.nodes[flower]:
+            weight = weights[entry].numerator
+            if per_order and weight:
+                weight //= order_count(prepared, flower, node)
+            weights[entry] = weight
+            entry += 1
+    return weights

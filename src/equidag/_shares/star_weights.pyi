@@ -1,0 +1,13 @@
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from equidag._cliques.flowers import Flowers
+
+def star_weights(
+    flowers: Flowers,
+    weights: NDArray[Any],
+    vertex: int,
+    stars: Iterable[tuple[Sequence[int], Sequence[int]]],
+) -> list[Any]: ...

@@ -1,0 +1,171 @@
+"""The ways to direct the edges at one vertex, and how many members each has.
+
+A *star* names some parents and some children of the vertex, and leaves its other edges open.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from equidag._members.prepared import Prepared
+from equidag._orientation.closure import with_arcs
+from equidag._shares.entry_counts import exact_weights, float_weights
+from equidag._shares.star_weights import star_weights
+from equidag._structure.structure import Structure
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+
+class Star(NamedTuple):
+    parents: Sequence[int]
+    children: Sequence[int]
+
+
+class Branch(NamedTuple):
+    """A star in bit sets, as a search through a `Neighbourhood` leaves it."""
+
+    parents: int
+    children: int
+    #: The neighbours at which the search could also have gone the other way.
+    choices: int
+    #: The parents that were chosen, and that are no known parent of another parent.
+    spare: int
+
+    @property
+    def least_in_all(self) -> int:
+        """A lower bound on the number of branches of the search that gave this one.
+
+        Make any of the spare parents children. The other parents are still a clique that no known
+        arc enters from outside, so some member has that star. Children are only added, so the
+        search still reaches every spare parent. Each subset of them is thus a branch of its own.
+        """
+        return 1 << self.spare.bit_count()
+
+
+class Neighbourhood:
+    """Some neighbours of a vertex in a maximally oriented graph. Bit i stands for `around[i]`.
+
+    Its undirected neighbours can be its parents if they form a clique that no arc enters from
+    another of them (Fang and He 2020).
+    """
+
+    def __init__(self, graph: Structure, vertex: int, around: list[int]) -> None:
+        self._links, self.around = graph.adjacency, around
+        self._index = {neighbour: index for index, neighbour in enumerate(around)}
+        self._known_parents = self.bits(self._links.parents[vertex])
+        self._open = self.bits(self._links.neighbours()[vertex])
+        # Bounded, or a hub would take memory quadratic in its degree.
+        self._parents_of = lru_cache(4096)(self._find_parents)
+        self._adjacent_to = lru_cache(4096)(self._find_adjacent)
+
+    def bits(self, vertices: Iterable[int]) -> int:
+        # Adding the bits to an integer one by one would be quadratic at a hub.
+        indices = [self._index[vertex] for vertex in vertices if vertex in self._index]
+        packed = bytearray(max(indices, default=0) // 8 + 1)
+        for index in indices:
+            packed[index >> 3] |= 1 << (index & 7)
+        return int.from_bytes(packed, "little")
+
+    def vertices(self, bits: int) -> list[int]:
+        return [self.around[index] for index in _indices(bits)]
+
+    def star(self, branch: Branch) -> Star:
+        return Star(self.vertices(branch.parents), self.vertices(branch.children))
+
+    def adjacent_to_any(self, among: int, others: int) -> int:
+        """Those of some neighbours that are adjacent to one of the others."""
+        return sum(1 << index for index in _indices(among) if self._adjacent_to(index) & others)
+
+    def branches(self, start: int) -> Iterator[Branch]:
+        """Each possible way to decide the neighbours in `start`, and all that are adjacent to one
+        that was made a child. Every member agrees with exactly one, and each has a member.
+
+        A neighbour that is `reached` must be decided. It is `allowed` as a parent while it is
+        adjacent to all parents so far. Making it one makes its known parents `needed` too; if they
+        are allowed, the search goes on that way and leaves the other on the stack.
+        """
+        everyone = (1 << len(self.around)) - 1
+        stack = [(start, self._open, Branch(self._known_parents, 0, 0, 0))]
+        while stack:
+            reached, allowed, (parents, children, choices, spare) = stack.pop()
+            while undecided := reached & ~(parents | children):
+                if forced := undecided & ~allowed:
+                    children |= forced
+                    if reached != everyone:
+                        reached |= self._around_any_of(forced)
+                    continue
+                bit = undecided & -undecided
+                index = bit.bit_length() - 1
+                needed = (bit | self._parents_of(index)) & self._open & ~parents
+                if needed & ~allowed:
+                    allowed &= ~bit
+                    continue
+                choices |= bit
+                stack.append((reached, allowed & ~bit, Branch(parents, children, choices, spare)))
+                parents |= needed
+                spare = spare & ~self._parents_of(index) | bit
+                for other in _indices(needed):
+                    allowed &= self._adjacent_to(other)
+            yield Branch(parents & reached, children, choices, spare)
+
+    def parents_reached(self, start: int, parents: int) -> int:
+        """The parents of the branch that agrees with a whole parent set."""
+        reached = fresh = start
+        while fresh := self._around_any_of(fresh & ~parents) & ~reached:
+            reached |= fresh
+        return parents & reached
+
+    def _around_any_of(self, bits: int) -> int:
+        adjacent = 0
+        for index in _indices(bits):
+            adjacent |= self._adjacent_to(index)
+        return adjacent
+
+    def _find_parents(self, index: int) -> int:
+        return self.bits(self._links.parents[self.around[index]])
+
+    def _find_adjacent(self, index: int) -> int:
+        links, vertex = self._links, self.around[index]
+        return self._parents_of(index) | self.bits(
+            links.neighbours()[vertex] + links.children[vertex]
+        )
+
+
+def _indices(bits: int) -> Iterator[int]:
+    digits = bin(bits)[:1:-1]
+    index = digits.find("1")
+    while index >= 0:
+        yield index
+        index = digits.find("1", index + 1)
+
+
+def with_star(graph: Structure, vertex: int, star: Star) -> Structure:
+    """The graph with those edges of the star directed that are not yet."""
+    undirected = set(graph.adjacency.neighbours()[vertex])
+    arcs = [(parent, vertex) for parent in star.parents if parent in undirected]
+    arcs += [(vertex, child) for child in star.children if child in undirected]
+    return with_arcs(graph, np.array(arcs, np.int32).reshape(-1, 2))
+
+
+def has_known_arcs(prepared: Prepared, vertex: int) -> bool:
+    """Whether there are any inside the vertex's component."""
+    if not len(prepared.inner_arcs):
+        return False
+    components = prepared.component_at[prepared.place_of[[vertex, *prepared.inner_arcs[:, 0]]]]
+    return bool((components[1:] == components[0]).any())
+
+
+def star_counts(prepared: Prepared, vertex: int, stars: Iterable[Star]) -> list[int]:
+    """The members of the vertex's component with each star. It may have no known arcs."""
+    counts = star_weights(prepared.flowers, prepared.kept(exact_weights), vertex, stars)
+    return [int(count or 0) for count in counts]
+
+
+def star_shares(prepared: Prepared, vertex: int, stars: Iterable[Star]) -> list[float | None]:
+    """`star_counts` as floating-point shares; None for a star that no member has."""
+    return star_weights(prepared.flowers, prepared.kept(float_weights), vertex, stars)

@@ -1,0 +1,101 @@
+"""The terms of the counting sum, looked up by vertex. All vertices are places in the clique tree.
+
+A vertex's parents in its component are the stem of the flower in which it is picked, and what
+comes before it in the pick. So a term that holds the vertex beyond its stem adds to every parent
+set P with stem <= P < members, and without known arcs by the size of P alone:
+
+    per_order * (|P| - |stem|)! * (|members| - |P| - 1)!
+
+In a -- b -- c these terms hold b beyond their stem, and each has per_order = 1 or -1:
+
+    stem  members  per_order   P = {}   {a}   {c}
+    {}    {a, b}       1           1     1
+    {}    {b}         -1          -1
+    {}    {b, c}       1           1           1
+
+So each of the three parent sets of b has one member.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from equidag._cliques.exact import factorial
+from equidag._members.known_arcs import Constraints
+from equidag._members.prepared import Prepared
+from equidag._shares.entry_counts import exact_weights
+
+# Sets and terms are kept for so many nodes of the tree. Those wanted together lie close in it.
+_RECENT = 4096
+
+
+class Term(NamedTuple):
+    """One clique or separator of one flower."""
+
+    stem: frozenset[int]
+    members: frozenset[int]
+    node: int
+    #: The members of the component for each order of the pick; negative for a separator.
+    per_order: Any
+
+
+class Holders:
+    """Which nodes of the clique tree hold a vertex."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        tree = self._tree = prepared.tree
+        self._homes = tree.homes()
+        self.members = lru_cache(_RECENT)(lambda node: frozenset(tree.places(node)))
+
+    def of(self, place: int) -> list[int]:
+        """All that hold it, the highest first."""
+        return self.below(int(self._homes[place]), place, frozenset([place]))
+
+    def below(self, top: int, place: int, any_of: frozenset[int]) -> list[int]:
+        """From `top` down, those that hold the place and at least one of some others."""
+        nodes = [top]
+        for node in nodes:
+            for child in self._tree.children[node]:
+                if place in self.members(child) and not any_of.isdisjoint(self.members(child)):
+                    nodes.append(child)
+        return nodes
+
+
+def terms_by_node(prepared: Prepared) -> Callable[[int], list[Term]]:
+    tree, flowers, members = prepared.tree, prepared.flowers, prepared.kept(Holders).members
+    per_order, nodes = exact_weights(prepared, per_order=True), flowers.entry_nodes()
+    flower_of = np.repeat(np.arange(tree.node_count), np.diff(flowers.entry_starts()))
+    entries = nodes.argsort(kind="stable")
+    bounds = nodes[entries].searchsorted(np.arange(tree.node_count + 1))
+    stem = lru_cache(_RECENT)(lambda flower: frozenset(tree.stem_of(flower)))
+
+    @lru_cache(_RECENT)
+    def terms_at(node: int) -> list[Term]:
+        own = entries[bounds[node] : bounds[node + 1]]
+        return [
+            Term(stem(flower), members(node), node, weight)
+            for flower, weight in zip(flower_of[own].tolist(), per_order[own], strict=True)
+            if weight
+        ]
+
+    return terms_at
+
+
+def members_with_parents(
+    place: int, parents: Sequence[int], terms: Iterable[Term], known: Constraints | None
+) -> Any:
+    """The sum of the terms, all of which must apply to this parent set."""
+    total, size = 0, len(parents)
+    for stem, members, node, per_order in terms:
+        if known and known.touched[node]:
+            arcs = known.arcs_in(node)
+            before = arcs.bits([parent for parent in parents if parent not in stem])
+            after = arcs.bits(list(members.difference(parents, [place])))
+            total += per_order * arcs.count(sum(before)) * arcs.count(sum(after))
+        else:
+            total += per_order * factorial(size - len(stem)) * factorial(len(members) - size - 1)
+    return total

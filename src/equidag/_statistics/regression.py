@@ -1,0 +1,141 @@
+"""Least-squares effects and their standard errors, from a covariance matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from equidag._adjustment.joint import Treatment
+from equidag._base.errors import InputError, warn
+from equidag._base.wording import quoted
+from equidag._statistics.covariance import Covariance, Floats
+
+#: An eigenvalue of a correlation matrix below the first is rounding error. Below the second, the
+#: variance of some coefficient is inflated about a thousandfold.
+_SINGULAR, _NEARLY_SINGULAR = 1e-12, 1e-3
+_FEW_DEGREES = 5
+
+
+class Estimate(NamedTuple):
+    effect: float
+    #: 0 if the sample size is unknown, and infinite if no degree of freedom is left.
+    error: float
+
+
+NO_EFFECT = Estimate(0.0, 0.0)
+
+
+def degrees_of_freedom(samples: int, adjusted: int) -> int:
+    """The intercept and the treatment take one each."""
+    return samples - adjusted - 2
+
+
+class Regressions:
+    """Notes what is doubtful as it goes, so that `warn` can say each thing once."""
+
+    def __init__(self, moments: Covariance) -> None:
+        self._moments, self.samples = moments, moments.samples
+        self._nearly_dependent: dict[Hashable, None] = {}
+        self._widest: Sequence[Hashable] = ()
+        self._decomposed = lru_cache(4096)(self._decompose)
+
+    def total(
+        self, outcome: Hashable, treatment: Hashable, adjusted: Sequence[Hashable]
+    ) -> Estimate:
+        """The treatment's coefficient in the regression of the outcome on it and some others."""
+        moments = self._moments
+        rows, values, vectors = self._decompose((treatment, *adjusted))
+        rotated = moments.correlation[rows, moments.index[outcome]] @ vectors
+        first = vectors[0] / values
+        unexplained = max(1 - rotated @ (rotated / values), 0)
+        degrees = self._degrees(len(adjusted))
+        error = math.sqrt(unexplained * (first @ vectors[0]) / degrees) if degrees else math.inf
+        return self._in_units(Estimate(first @ rotated, error), treatment, outcome)
+
+    def joint(self, outcome: Hashable, treatments: Sequence[Treatment]) -> list[Estimate]:
+        """The effect of each treatment while the others are held fixed.
+
+        A directed path to the outcome has a last treatment on it. So the total effects on the
+        outcome are `among @ joint`, where `among` has those of the treatments on each other.
+        """
+        nodes = [treatment.node for treatment in treatments]
+        parents = (parent for treatment in treatments for parent in treatment.parents)
+        columns = [self._moments.index[n] for n in dict.fromkeys([*nodes, outcome, *parents])]
+        correlation, count = self._moments.correlation[np.ix_(columns, columns)], len(nodes)
+        # Each turns the correlations with a column into that column's coefficients.
+        inverses = np.zeros((count, len(columns), len(columns)))
+        for inverse, treatment in zip(inverses, treatments, strict=True):
+            rows, values, vectors = self._decomposed((treatment.node, *treatment.parents))
+            places = [*map(columns.index, rows)]
+            inverse[np.ix_(places, places)] = vectors / values @ vectors.T
+        firsts = inverses[range(count), range(count)]
+        totals = firsts @ correlation
+        causes = np.array([[node in one.causes for node in nodes] for one in treatments])
+        solver = np.linalg.inv(np.eye(count) + causes * totals[:, :count])
+        effects = solver @ totals[:, count]
+
+        # The delta method for normal data. Equation i regresses the outcome, less what the
+        # treatments that i causes add to it, and is off by first' (error in correlation) residual.
+        targets = np.zeros((count, len(columns)))
+        targets[:, :count], targets[:, count] = -(causes * effects), 1
+        residuals = targets - np.einsum("ijk,ik->ij", inverses, targets @ correlation)
+        degrees = np.array([self._degrees(len(treatment.parents)) for treatment in treatments])
+        errors = np.full(count, math.inf)
+        if degrees.all():
+            residuals /= np.sqrt(degrees)[:, None]
+            mixed = totals @ residuals.T
+            spread = (totals @ firsts.T) * (residuals @ correlation @ residuals.T) + mixed * mixed.T
+            errors = np.sqrt((solver @ spread @ solver.T).diagonal().clip(0))
+        return [
+            self._in_units(Estimate(effect, error), node, outcome)
+            for effect, error, node in zip(effects, errors, nodes, strict=True)
+        ]
+
+    def warn(self) -> None:
+        if self._nearly_dependent:
+            warn(
+                f"the columns {quoted(self._nearly_dependent)} are nearly linear functions of "
+                "each other, so an effect that rests on them may be far off"
+            )
+        degrees = self._degrees(len(self._widest) - 1)
+        if self._widest and degrees < _FEW_DEGREES:
+            warn(
+                f"{self.samples} samples leave only {degrees} residual "
+                f"degree{'s' * (degrees != 1)} of freedom in the regression on "
+                f"{quoted(self._widest)}, so its effect may be far off"
+            )
+
+    def _degrees(self, adjusted: int) -> float:
+        return math.inf if self.samples is None else degrees_of_freedom(self.samples, adjusted)
+
+    def _decompose(self, regressors: tuple[Hashable, ...]) -> tuple[list[int], Floats, Floats]:
+        """Their rows, and the eigenvalues and eigenvectors of their correlations."""
+        rows = [self._moments.index[node] for node in regressors]
+        values, vectors = np.linalg.eigh(self._moments.correlation[rows][:, rows])
+
+        def involved(below: float, weight: float) -> list[Hashable]:
+            weights = np.abs(vectors[:, values < below]).max(axis=1)
+            return list(compress(regressors, weights > weight * weights.max()))
+
+        if self._degrees(len(rows) - 1) < 0:
+            raise InputError(
+                f"the covariance of the columns {quoted(regressors)} is singular: "
+                f"{self.samples} samples are too few for {len(rows)} columns"
+            )
+        if values[0] < _SINGULAR:
+            raise InputError(
+                f"the covariance of the columns {quoted(involved(_SINGULAR, 1e-6))} is singular: "
+                "one is a linear function of the others"
+            )
+        if values[0] < _NEARLY_SINGULAR:
+            self._nearly_dependent |= dict.fromkeys(involved(_NEARLY_SINGULAR, 0.01))
+        self._widest = max(self._widest, regressors, key=len)
+        return rows, values, vectors
+
+    def _in_units(self, estimate: Estimate, treatment: Hashable, outcome: Hashable) -> Estimate:
+        return Estimate(*(self._moments.in_units(float(x), treatment, outcome) for x in estimate))

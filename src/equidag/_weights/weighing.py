@@ -1,0 +1,139 @@
+"""Members with weights that are products over the vertices; `lattice.pyx` says how."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from equidag._base.errors import InputError, NoExtensionError, Pair, Problem, warn
+from equidag._base.lazy import lazy
+from equidag._base.memory import check_memory
+from equidag._base.wording import brief, listing
+from equidag._members.prepared import Prepared
+from equidag._structure.structure import both_ways, by_arc
+from equidag._weights import score_tables
+from equidag._weights.beliefs import Beliefs, real_number
+from equidag._weights.member_choice import MemberChoice
+from equidag._weights.path_sums import PathSums
+from equidag._weights.step_probabilities import step_shares
+from equidag._weights.step_tables import BySet, StepTables, clique_in_words
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Score = Callable[[Any, frozenset[Any]], float]
+
+_DRAWS_PER_BATCH = 2**16
+# Logarithms of this size are rounded by 1e-7.
+_IMPRECISE = 1e9
+_CAUSE = "A score of -inf rules a parent set out, and every member has such a set."
+
+
+def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> NDArray[np.float64]:
+    """The log weight of each step."""
+    weights, prepared = tables.of_arcs(beliefs.arcs, beliefs.logarithms()), tables.prepared
+    if score is not None:
+        tables.rule_out_unused(weights)
+        nodes, outer = prepared.graph.nodes, prepared.relaxed.parents
+        score_tables.add_scores(tables.lattice, weights, nodes, outer, score, _vetted)
+    return weights
+
+
+def stored(tables: StepTables, log_weights: list[BySet]) -> NDArray[np.float64]:
+    """The same table, from what `Weighing.log_weights` gave for each vertex."""
+    weights = np.full(tables.lattice.step_count, -math.inf)
+    for vertex, by_set in enumerate(log_weights):
+        weights[tables.steps_of(vertex, by_set)] = list(by_set.values())
+    return weights
+
+
+class Weighing:
+    """What follows from the log weight of each step. Answers are worked out once.
+
+    Each vertex's weights are kept relative to its greatest; `offset` is the sum of those.
+    """
+
+    def __init__(self, tables: StepTables, weights: NDArray[np.float64], offset: float = 0) -> None:
+        self._tables, self._prepared, lattice = tables, tables.prepared, tables.lattice
+        self._weights = weights
+        greatest = score_tables.centre(lattice, self._weights)
+        self._sums = PathSums(lattice, self._weights, greatest=False)
+        if self._sums.dead_end >= 0:
+            raise _nothing_left(self._prepared, greatest, self._sums.dead_end)
+        if self._sums.scales.min(initial=0) < -_IMPRECISE:
+            warn(
+                f"every member has log weights more than {_IMPRECISE:.0e} below the greatest, so "
+                "rounding blurs the small differences between members; to rule a parent set out, "
+                "score it -inf"
+            )
+        self.offset = offset + math.fsum(greatest.tolist())
+        self.log_relative_total = math.fsum(self._sums.scales.tolist())
+
+    @lazy
+    def best_order(self) -> NDArray[np.int32]:
+        """One row."""
+        order = np.empty((1, self._prepared.tree.size), np.int32)
+        heaviest = PathSums(self._tables.lattice, self._weights, greatest=True)
+        MemberChoice(heaviest).fill(order, np.empty((1, 0)))
+        return order
+
+    def draw_orders(self, size: int, rng: np.random.Generator) -> NDArray[np.int32]:
+        """Each row takes equally many numbers from `rng`, so batches do not show."""
+        width = self._prepared.tree.size
+        check_memory(size, 4 * max(width, 1), "orders", "draw them in batches from one Generator")
+        orders, choice = np.empty((size, width), np.int32), MemberChoice(self._sums)
+        rows = _DRAWS_PER_BATCH // (choice.draws + 1) + 1
+        for start in range(0, size, rows):
+            batch = orders[start : start + rows]
+            choice.fill(batch, rng.random((len(batch), choice.draws)))
+        return orders
+
+    def edge_probabilities(self) -> dict[Pair, float]:
+        graph = self._prepared.graph
+        arcs = both_ways(graph.adjacency.edges())
+        shares = self._tables.at_arcs(self._shares, arcs).reshape(-1, 2)
+        return by_arc(graph.nodes, arcs, (shares / shares.sum(axis=1, keepdims=True)).ravel())
+
+    def parent_sets(self, vertex: int) -> BySet:
+        """Their probabilities, the likeliest first."""
+        shares = self._tables.by_parents(self._shares, vertex, 0)
+        total = math.fsum(shares.values())
+        return {key: shares[key] / total for key in sorted(shares, key=lambda key: -shares[key])}
+
+    def log_weights(self, vertex: int) -> BySet:
+        """Those of its parent sets that are not ruled out, relative to the greatest."""
+        return self._tables.by_parents(self._weights, vertex, -math.inf)
+
+    @lazy
+    def _shares(self) -> NDArray[np.float64]:
+        return step_shares(self._sums)
+
+
+def _vetted(node: Hashable, parents: frozenset[Hashable], value: Any) -> float:
+    number = real_number(value)
+    if number is not None and (number == -math.inf or abs(number) <= score_tables.LARGEST_SCORE):
+        return number
+    raise InputError(
+        f"the score of {node!r} with the parents {{{listing(sorted(map(repr, parents)))}}} is "
+        f"{brief(value)}; a log weight is a number within ±{score_tables.LARGEST_SCORE:.0e}, "
+        "or -inf to rule the set out"
+    )
+
+
+def _nothing_left(
+    prepared: Prepared, greatest: NDArray[np.float64], clique: int
+) -> NoExtensionError:
+    nodes = prepared.graph.nodes
+    at_fault = tuple(nodes[vertex] for vertex in np.flatnonzero(greatest == -math.inf).tolist())
+    description = f"Every possible parent set is ruled out for: {listing(at_fault)}."
+    if not at_fault:
+        at_fault = tuple(map(prepared.label_at, prepared.tree.places(clique)))
+        description = (
+            f"The parent sets that are left do not fit together in and around the clique "
+            f"{clique_in_words(prepared, clique)}."
+        )
+    problem = Problem("conflicting_knowledge", at_fault, (), description, _CAUSE)
+    return NoExtensionError(f"the score leaves no DAG. {problem}", [problem])
