@@ -23,10 +23,13 @@ def missing_library(error):
 def pytest_runtest_call():
     try:
         return (yield)
-    except ImportError as error:
+    except Exception as error:
         if (library := missing_library(error)) in INTEROP:
             pytest.skip(f"could not import {library!r}")
         raise
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 def pytest_terminal_summary(terminalreporter):

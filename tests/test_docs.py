@@ -22,9 +22,7 @@ FLAGS = doctest.ELLIPSIS
 
 class Runner(doctest.DocTestRunner):
     def report_unexpected_exception(self, out, test, example, exc_info):
-        if isinstance(exc_info[1], ImportError):
-            raise exc_info[1]
-        super().report_unexpected_exception(out, test, example, exc_info)
+        raise exc_info[1]  # for conftest.py, which skips if a library is missing
 
 
 def run_doctest(test):

@@ -2,20 +2,16 @@
 
 import hashlib
 import math
-import pickle
 import pkgutil
 import subprocess
 import sys
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
 import equidag as ed
 from equidag.compat import cliquepicking
-
-# Written by the release in their name, and never changed.
-STORED = Path(__file__).parent / "stored"
+from stored_pickles import OLD_NUMPY, STORED, opened
 
 
 def public(thing):
@@ -49,7 +45,7 @@ def test_the_public_names_are_those_we_mean_to_keep():
 
 
 def test_stored_pickles_open_whole():
-    stored = pickle.loads((STORED / "0.1.0.pickle").read_bytes())
+    stored = opened("0.1.0.pickle")
     graph = ed.Graph([("a", "b")], [("a", "c"), ("b", "c"), ("c", 4)], ["z"])
     assert stored["graph"] == stored["class"].graph == graph
     assert stored["graph"].nodes == stored["class"].nodes == graph.nodes
@@ -60,7 +56,7 @@ def test_stored_pickles_open_whole():
 
 @pytest.fixture
 def results():
-    return pickle.loads((STORED / "0.1.0-results.pickle").read_bytes())
+    return opened("0.1.0-results.pickle")
 
 
 def test_stored_members_and_answers_open_whole(results):
@@ -91,6 +87,7 @@ def test_stored_errors_and_warnings_open_whole(results):
     assert "its transpose is one" in str(transposed)
 
 
+@pytest.mark.skipif(OLD_NUMPY, reason="NumPy 1 cannot open a generator that NumPy 2 stored")
 @pytest.mark.parametrize(
     ("name", "first"), [("fresh sampler", [0, 1, 2, 4, 3]), ("used sampler", [2, 1, 0, 4, 3])]
 )
@@ -100,6 +97,11 @@ def test_a_stored_sampler_goes_on_where_it_stopped(results, name, first):
     assert sampler.sample_dag() == [(1, 0), (2, 1), (4, 2)]
 
 
+def test_a_sampler_stored_under_numpy_1_opens_under_any():
+    sampler = opened("0.2.0-numpy1.pickle")
+    assert [sampler.sample_order() for _ in range(3)] == [[0, 1, 2], [2, 1, 0], [1, 0, 2]]
+
+
 def test_stored_references_to_functions_and_classes_open(results):
     """As in a pickled task, such as `partial(ed.count, graph)`."""
     assert len(results["public"]) == 26
@@ -107,13 +109,13 @@ def test_stored_references_to_functions_and_classes_open(results):
 
 
 def test_stored_references_of_0_2_0_open():
-    stored = pickle.loads((STORED / "0.2.0-names.pickle").read_bytes())
+    stored = opened("0.2.0-names.pickle")
     assert len(stored) == 36
     assert all(thing is getattr(ed, name) for name, thing in stored.items())
 
 
 def test_the_results_that_are_new_in_0_2_0_open_whole():
-    stored = pickle.loads((STORED / "0.2.0-results.pickle").read_bytes())
+    stored = opened("0.2.0-results.pickle")
     fix = stored["repair"]
     assert fix.graph == ed.Graph([("a", "b"), ("c", "b")], [("c", "d")])
     assert fix.alternatives == (ed.Graph([("b", "c"), ("d", "c")], [("a", "b")]),)

@@ -14,6 +14,7 @@ import brute_force
 import causal_truth
 import equidag as ed
 from shared_data import ROOT
+from stored_pickles import opened
 
 pd = pytest.importorskip("pandas")
 
@@ -134,7 +135,7 @@ def test_the_sample_size_comes_from_the_rows_a_file_or_the_caller(tmp_path):
 
 
 def test_results_of_the_released_kind_still_work():
-    stored = pickle.loads((ROOT / "tests/stored/0.1.0-results.pickle").read_bytes())["effects"]
+    stored = opened("0.1.0-results.pickle")["effects"]
     built = ed.Effects(0, 1, (frozenset([1]), frozenset()), (0.0, 2.0), (1, 1))
     fresh = ed.effects(EDGE, [[1, 2], [2, 5]], 0, 1, covariance=True, samples=50)
     assert stored == built == fresh
