@@ -113,7 +113,7 @@ def test_another_kind_of_file_is_left_alone(experiment, text):
 
 @needs_fork
 def test_both_plots_are_drawn(experiment, tmp_path):
-    pytest.importorskip("matplotlib")
+    pytest.importorskip("matplotlib", "3.7")  # as the bench extra asks
     result = experiment.run(plots=("--plots", tmp_path / "plots"))
     assert result.returncode == 0, result.stderr
     for name in ("experiment-times.png", "experiment-solved.png"):
