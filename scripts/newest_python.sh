@@ -17,7 +17,7 @@ rm "$root.log"
 # The host fetches the wheels, so the new root needs no network.
 python -m pip install -q --target "$root/site" --python-version "$version" --only-binary :all: \
     --platform "manylinux_2_28_$(uname -m)" --platform "manylinux2014_$(uname -m)" \
-    setuptools Cython numpy gmpy2 pytest pytest-xdist networkx scipy pandas psutil cliquepicking
+    setuptools Cython numpy gmpy2 pytest pytest-xdist networkx scipy pandas cliquepicking
 mkdir "$root/source"
 git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "$root/source"
 
@@ -27,5 +27,5 @@ inside() {
 }
 inside -VV
 inside setup.py build_ext --inplace >"$root/build.log" 2>&1 || { cat "$root/build.log"; exit 1; }
-(($#)) || set -- -n auto @scripts/core_tests.txt
+(($#)) || set -- -n "$(nproc)" @scripts/core_tests.txt
 inside -m pytest "$@"

@@ -99,3 +99,11 @@ def linear_model(dag, size, rng):
 def simulate(total, noise_seed, rows):
     """Samples of the model with these total effects, and noise of variance 1."""
     return np.random.default_rng(noise_seed).normal(size=(rows, len(total))) @ total
+
+
+def effect_in(dag, samples, x, y):
+    """By least squares on the parents of x; exactly 0 without a path."""
+    if y not in descendants(dag, x):
+        return 0.0
+    design = np.column_stack([samples[:, [x, *parents(dag, x)]], np.ones(len(samples))])
+    return np.linalg.lstsq(design, samples[:, y], rcond=None)[0][0]

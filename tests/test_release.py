@@ -24,10 +24,10 @@ def test_the_public_names_are_those_we_mean_to_keep():
     assert all(hasattr(ed, name) for name in ed.__all__)
     assert {name for name in vars(ed) if name[0] != "_"} <= {*ed.__all__, "compat"}
     assert public(ed) == (
-        "Adjustment Comparison Diagnosis Effects EquidagError EquidagWarning EquivalenceClass "
-        "Graph InputError Intervention JointEffects LimitError Members NoExtensionError "
-        "Problem Repair "
-        "SingleDagWarning Weighted adjustment as_graph compare count cpdag diagnose draw effects "
+        "Adjustment AllEffects Comparison Diagnosis Effects EquidagError EquidagWarning "
+        "EquivalenceClass Fit Graph InputError Intervention JointEffects LimitError Members "
+        "NoExtensionError Problem Repair SingleDagWarning Violation Weighted adjustment "
+        "all_effects as_graph check_fit compare count cpdag diagnose draw effects "
         "equivalent extension generate joint_effects meek_closure rank_interventions read "
         "read_knowledge reference repair sample write"
     )
@@ -36,7 +36,8 @@ def test_the_public_names_are_those_we_mean_to_keep():
         "to_pandas to_pgmpy to_scipy undirected"
     )
     assert public(ed.EquivalenceClass([])) == (
-        "components descendant_probabilities edge_probabilities given graph index largest_clique "
+        "ancestor_probabilities components descendant_probabilities edge_probabilities given graph "
+        "index largest_clique "
         "log_size matrices nodes orders parent_sets sample sample_orders size split weighted"
     )
     assert public(ed.EquivalenceClass([])[:]) == "size"

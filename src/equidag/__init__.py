@@ -24,12 +24,14 @@ from equidag._version import __version__
 
 __all__ = [
     "Adjustment",
+    "AllEffects",
     "Comparison",
     "Diagnosis",
     "Effects",
     "EquidagError",
     "EquidagWarning",
     "EquivalenceClass",
+    "Fit",
     "Graph",
     "InputError",
     "Intervention",
@@ -40,10 +42,13 @@ __all__ = [
     "Problem",
     "Repair",
     "SingleDagWarning",
+    "Violation",
     "Weighted",
     "__version__",
     "adjustment",
+    "all_effects",
     "as_graph",
+    "check_fit",
     "compare",
     "count",
     "cpdag",
@@ -72,7 +77,7 @@ _LAZY = {
     "write": "_api.files",
     "draw": "_api.drawing",
     "effects": "_api.estimates.effects",
-    "Effects": "_api.estimates.effects",
+    "Effects": "_api.estimates.effect_rows",
     "rank_interventions": "_api.experiments",
     "Intervention": "_experiments.ranking",
     "adjustment": "_api.adjustment",
@@ -85,6 +90,11 @@ _LAZY = {
     "read_knowledge": "_api.knowledge",
     "repair": "_api.repair",
     "Repair": "_api.repair",
+    "all_effects": "_api.estimates.all_effects",
+    "AllEffects": "_api.estimates.all_effects",
+    "check_fit": "_api.estimates.fit",
+    "Fit": "_api.estimates.fit",
+    "Violation": "_api.estimates.fit",
     "generate": "generate",
     "reference": "reference",
 }
@@ -94,7 +104,10 @@ if _TYPE_CHECKING:
     from equidag._api.adjustment import Adjustment, adjustment
     from equidag._api.compare import Comparison, compare
     from equidag._api.drawing import draw
-    from equidag._api.estimates.effects import Effects, effects
+    from equidag._api.estimates.all_effects import AllEffects, all_effects
+    from equidag._api.estimates.effect_rows import Effects
+    from equidag._api.estimates.effects import effects
+    from equidag._api.estimates.fit import Fit, Violation, check_fit
     from equidag._api.estimates.joint_effects import JointEffects, joint_effects
     from equidag._api.experiments import rank_interventions
     from equidag._api.files import read, write

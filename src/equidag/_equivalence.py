@@ -20,6 +20,7 @@ from equidag._members import sampling
 from equidag._members.listing import DAG_OVERHEAD, Listing
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._orientation.closure import as_extension
+from equidag._questions import Questions
 from equidag._slices import Members
 from equidag._structure.structure import Structure
 
@@ -30,12 +31,11 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from equidag._base.arguments import Seed
+    from equidag._mixtures.mixture import Mixture
     from equidag._weighted import Weighted
 
-MAX_PARENT_SETS = 250_000
 
-
-class EquivalenceClass(PreparedInput):
+class EquivalenceClass(PreparedInput, Questions):
     """The DAGs that a graph stands for, its *members*: prepared once, asked often.
 
     It is immutable, safe to share between threads, and pickles as its graph. Two classes are
@@ -377,87 +377,6 @@ class EquivalenceClass(PreparedInput):
 
         return edge_probabilities(self._prepared, exact)
 
-    def parent_sets(
-        self, node: Hashable, *, limit: int = MAX_PARENT_SETS
-    ) -> dict[frozenset[Hashable], int]:
-        """Each possible set of parents of a node, with its number of members.
-
-        Parameters
-        ----------
-        node : hashable
-            Any node of the graph.
-        limit : int, default 250,000
-            The most sets.
-
-        Returns
-        -------
-        dict
-            From a frozenset of all the node's parents to an exact count. They add up to `size`.
-
-        Raises
-        ------
-        InputError
-            If the graph lacks the node.
-        LimitError
-            Past `limit`, saying how many sets there are; or past the budget.
-
-        Examples
-        --------
-        >>> mec = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "c")]))
-        >>> sorted((sorted(parents), count) for parents, count in mec.parent_sets("a").items())
-        [([], 1), (['b'], 2)]
-        """
-        from equidag._shares.parent_sets import parent_sets
-
-        vertex = self._prepared.graph.position(node)
-        return parent_sets(self._prepared, vertex, whole_number(limit, "limit"))
-
-    def descendant_probabilities(
-        self, node: Hashable, exact: bool = False, *, limit: int = MAX_PARENT_SETS
-    ) -> dict[Hashable, Any]:
-        """For each node that `node` may cause, the share of members with a directed path to it.
-
-        Each member weighs the same: the shares describe the class, and are no evidence from data.
-        On a CPDAG the time is polynomial, however large its cliques are.
-
-        Parameters
-        ----------
-        node : hashable
-            The cause.
-        exact : bool, default False
-            Give fractions. Floats are within 1e-9, and are 1 only if all members agree.
-        limit : int, default 250,000
-            The most parent sets to go through. They are needed only if known arcs lie inside
-            the node's component.
-
-        Returns
-        -------
-        dict
-            The shares above 0, without `node` itself. A notebook shows it as a table.
-
-        Raises
-        ------
-        InputError
-            If the graph lacks the node.
-        LimitError
-            If more parent sets than `limit` are needed.
-
-        Examples
-        --------
-        >>> mec = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "c")]))
-        >>> mec.descendant_probabilities("a", exact=True)
-        {'b': Fraction(1, 3), 'c': Fraction(1, 3)}
-
-        References
-        ----------
-        Fang, Liu, Geng, Zhu and He (2022). A local method for identifying causal relations
-        under Markov equivalence. Artificial Intelligence 305.
-        """
-        from equidag._shares.descendants import descendant_probabilities
-
-        vertex = self._prepared.graph.position(node)
-        return descendant_probabilities(self._prepared, vertex, exact, whole_number(limit, "limit"))
-
     def split(self, nodes: Iterable[Hashable]) -> Iterator[EquivalenceClass]:
         """Split the class by the directions of all edges at some nodes.
 
@@ -555,6 +474,11 @@ class EquivalenceClass(PreparedInput):
         size = f"size {in_words(self.size)}" if self._prepared.counts_at_once else "not yet counted"
         return f"<EquivalenceClass: {len(self.nodes)} nodes, {size}>"
 
+    def _as_mixture(self) -> Mixture:
+        from equidag._mixtures.mixture import Mixture, Part
+
+        return Mixture([Part(self._prepared)])
+
     def _as_member(self, dag: Any) -> Structure | None:
         graph = structure_of(dag)
         if isinstance(dag, list | tuple | set | frozenset):  # pairs cannot name isolated nodes
@@ -569,6 +493,10 @@ def restore(graph: Graph, budget: int) -> EquivalenceClass:
 
 def as_class(x: Any) -> EquivalenceClass:
     return x if isinstance(x, EquivalenceClass) else EquivalenceClass(x)
+
+
+def as_questions(x: Any) -> Questions:
+    return x if isinstance(x, Questions) else EquivalenceClass(x)
 
 
 globals()["__getattr__"] = forwarding(__name__)

@@ -12,6 +12,7 @@ from equidag._base.errors import InputError, SingleDagWarning, warn_caller
 from equidag._graph import Graph, unwrap, wrap
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._members.prepared import Prepared
+from equidag._questions import Questions
 from equidag._structure.arc_checks import has_covered_arc, may_be_transposed
 from equidag._structure.matrices import from_matrix
 from equidag._structure.structure import MAX_PAIRS, Structure
@@ -21,6 +22,12 @@ class PreparedInput:
     """What this module knows of `EquivalenceClass`: an input that needs no preparing."""
 
     _prepared: Prepared
+
+
+class GraphResult:
+    """What this module knows of `Repair`: a result that stands for its graph."""
+
+    graph: Graph
 
 
 def as_graph(x: Any, convention: str | None = None, bidirected: str = "error") -> Graph:
@@ -68,6 +75,13 @@ def structure_of(x: Any, convention: str | None = None, bidirected: str = "error
         return Structure.from_arcs(x)
     if isinstance(x, PreparedInput):
         return prepared_of(x).closure
+    if isinstance(x, GraphResult):
+        return unwrap(x.graph)
+    if isinstance(x, Questions):
+        raise InputError(
+            f"this needs one graph or class, and a {type(x).__name__} weighs its DAGs; pass "
+            + ("its consensus()" if hasattr(x, "consensus") else "its graph")
+        )
     if type(x) is np.ndarray and convention is None and bidirected == "error":
         # A plain 0/1 matrix needs no reader, unless it may deserve a hint about its direction.
         links = from_matrix(x) if 0 < x.size <= MAX_PAIRS else None

@@ -13,6 +13,8 @@ from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, prepared_of
 from equidag._members.listing import DAG_OVERHEAD
+from equidag._mixtures.mixture import Mixture, Part
+from equidag._questions import Questions
 from equidag._structure.structure import by_arc
 from equidag._weights.beliefs import NO_BELIEFS, Beliefs, beliefs_about
 from equidag._weights.step_tables import DEFAULT_LIMIT, BySet, StepTables
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @exported
-class Weighted:
+class Weighted(Questions):
     """The members of a class, each with a weight. `EquivalenceClass.weighted` makes one.
 
     A member's probability is its weight divided by the total of all. The object is immutable and
@@ -183,33 +185,8 @@ class Weighted:
         """
         return self._weighing.edge_probabilities()
 
-    def parent_sets(self, node: Hashable) -> dict[frozenset[Hashable], float]:
-        """The probability of each set of parents of a node.
-
-        Parameters
-        ----------
-        node : hashable
-            Any node of the graph.
-
-        Returns
-        -------
-        dict
-            From a frozenset of all the node's parents to its probability, the likeliest first.
-            Sets that are ruled out, or too unlikely for a float, are left out.
-
-        Raises
-        ------
-        InputError
-            If the graph has no such node.
-
-        Examples
-        --------
-        >>> mec = EquivalenceClass(Graph(undirected=[("a", "b")]))
-        >>> shares = mec.weighted(arcs={("a", "b"): 0.75}).parent_sets("b")
-        >>> [(set(parents), round(share, 2)) for parents, share in shares.items()]
-        [({'a'}, 0.75), (set(), 0.25)]
-        """
-        return self._weighing.parent_sets(self._prepared.graph.position(node))
+    def _as_mixture(self) -> Mixture:
+        return Mixture([Part(self._prepared, self._weighing)])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """By labels, since the layout of the tables may differ in another release."""

@@ -26,7 +26,7 @@ from shared_data import DATA, ROOT, needs_data, table
 GARDEN = brute_force.members(ed.read(ROOT / "examples" / "garden.txt"))
 COMMANDS = (
     "count info dag cpdag sample list edges descendants adjust effects intervene best compare "
-    "repair convert draw generate"
+    "repair convert draw generate check screen ancestors"
 )
 EFFECT = "-x Rain -y Harvest"
 
@@ -391,7 +391,7 @@ def test_effects_from_samples_and_from_a_covariance(run):
 
 def test_effects_on_nodes_that_are_numbers(run):
     data = "1,2,3\n" + "".join(f"{i},{2 * i},{i * i % 5}\n" for i in range(9))
-    [report] = run("effects paper.gr - -x 1 -y 2 --json", data).records()
+    [report] = run("effects paper.gr - -x 1 -y 2 --categorical= --json", data).records()
     assert (report["treatment"], report["bounds"]) == (1, [0, pytest.approx(2)])
 
 

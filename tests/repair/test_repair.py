@@ -200,7 +200,9 @@ def test_the_account():
         "Conflicts (<->) settled as: b -> c.",
         "In all, 3 edges have other marks than before.",
         "No other class was found that is as near.",
+        "Nearest need not be true: check_fit (the command check) tests it on the data.",
     ]
+    assert "To choose, test each on the data with check_fit" in str(ed.repair(SQUARE))
     assert "3 other classes were found that are as near" in str(ed.repair(SQUARE))
     assert "disagree on 4 edges: a - b; a - d; b - c; c - d." in str(ed.repair(SQUARE))
 

@@ -115,3 +115,20 @@ def test_unknown_nodes_are_refused_at_once():
         clique(3).split([0, 7])
     with pytest.raises(ed.InputError, match="no node 7"):
         clique(3).descendant_probabilities(7)
+
+
+def test_the_shares_of_ancestors_are_those_of_the_members():
+    for seed in range(150):
+        graph = random_class(seed)
+        members, mec = brute_force.members(graph), ed.EquivalenceClass(graph)
+        below = {
+            node: Counter(b for dag in members for b in descendants(dag, node))
+            for node in graph.nodes
+        }
+        for node in graph.nodes:
+            counts = {a: below[a][node] for a in graph.nodes if a != node and below[a][node]}
+            expected = {a: Fraction(count, len(members)) for a, count in counts.items()}
+            assert mec.ancestor_probabilities(node, exact=True) == expected
+            floats = mec.ancestor_probabilities(node)
+            assert floats == pytest.approx(expected)
+            assert all((floats[a] == 1) == (share == 1) for a, share in expected.items())

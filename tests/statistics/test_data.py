@@ -1,6 +1,7 @@
 """The files and tables that `effects` takes, and how their columns meet the nodes."""
 
 import json
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -78,8 +79,6 @@ def test_the_typographic_minus_sign(saved):
     path = saved(FRAME.to_csv(index=False).replace("-", "\N{MINUS SIGN}"))
     assert effects_of_q(path) == pytest.approx(effects_of_q(FRAME))
     assert effects_of_q(pd.read_csv(path)) == pytest.approx(effects_of_q(FRAME))
-    with pytest.raises(ed.InputError, match="expected a header"):
-        effects_of_q(saved("\N{MINUS SIGN}1,2,3\n4,5,6"))
 
 
 @pytest.mark.parametrize("labels", [(0, 1, 2), (1, 2, 3), ("X1", "X2", "X3")])
@@ -146,3 +145,76 @@ def test_the_command_on_the_shared_files(capsys, monkeypatch):
     report, notes = run("nameless.csv named_data.csv -x 1 -y 2")
     assert (report["treatment"], report["mean"]) == (1, named["mean"])
     assert "by position: 0 is 'p', 1 is 'q', 2 is 'r'" in notes
+
+
+def test_a_file_without_a_header_loses_no_row(saved):
+    path = saved(FRAME.to_csv(index=False, header=False))
+    numbered = ed.effects(ed.Graph(undirected=[(0, 1), (1, 2)]), path, 1, 2)
+    assert (numbered.samples, numbered.effects) == (30, pytest.approx(effects_of_q(FRAME)))
+    assert effects_of_q(path, columns="pqr") == pytest.approx(numbered.effects)
+    with pytest.warns(ed.EquidagWarning, match="taken as 'p', 'q', 'r'"):
+        assert effects_of_q(path) == pytest.approx(numbered.effects)
+
+
+def test_repeated_names_matter_only_where_they_are_used(saved):
+    text = pd.concat([FRAME, FRAME.set_axis([*"ttt"], axis=1)], axis=1).to_csv(index=False)
+    assert effects_of_q(saved(text)) == pytest.approx(effects_of_q(FRAME))
+    with pytest.raises(ed.InputError, match="more than one column for 'q'"):
+        effects_of_q(saved(text.replace("t", "q", 1)))
+
+
+def test_tetrads_knowledge_is_passed_over_with_a_word(saved):
+    text = f"// drawn\n{FRAME.to_csv(index=False, sep=' ')}\n/knowledge\naddtemporal\n1 p\n"
+    with pytest.warns(ed.EquidagWarning, match="/knowledge section of the data, from line 34"):
+        assert effects_of_q(saved(text)) == pytest.approx(effects_of_q(FRAME))
+
+
+def with_gaps():
+    data = FRAME.assign(unused=np.nan)
+    data.loc[[3, 4], "p"] = data.loc[[4, 9], "r"] = np.nan
+    return data
+
+
+def test_rows_with_a_gap_in_a_used_column_are_dropped_if_asked(saved):
+    expected = pytest.approx(effects_of_q(FRAME.drop([3, 4, 9])))
+    files = (saved(with_gaps().to_csv(na_rep=word)) for word in ("", "NA", "?", "*"))
+    for data in chain(
+        [with_gaps(), with_gaps().convert_dtypes(), with_gaps().astype(object).fillna("?")], files
+    ):
+        result = ed.effects(CHAIN, data, "q", "r", missing="drop")
+        assert (result.effects, result.samples, result.dropped) == (expected, 27, 3)
+        assert "Dropped for gaps: 3 of 30 rows" in repr(result)
+        with pytest.raises(ed.InputError, match=r"'p', 'r' \(3 of 30 rows\).* missing=.drop"):
+            effects_of_q(data)
+    assert ed.joint_effects(CHAIN, with_gaps(), ["q"], "r", missing="drop").dropped == 3
+    assert ed.all_effects(CHAIN, with_gaps(), missing="drop").samples == 27
+    assert ed.check_fit(CHAIN, with_gaps(), missing="drop").samples == 27
+
+
+@pytest.mark.parametrize(("cell", "message"), [(np.inf, "infinite"), ("<0.1", "in sample 8")])
+def test_a_stray_value_is_no_gap(cell, message):
+    data = FRAME.astype(object)
+    data.loc[7, "p"] = cell
+    with pytest.raises(ed.InputError, match=message):
+        effects_of_q(data, missing="drop")
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_other_libraries_tables_with_categories_and_gaps(library):
+    module = pytest.importorskip(library)
+    data = with_gaps().assign(q=pd.Categorical(np.where(FRAME.q > 0, "up", "down")))
+    data.loc[11, "q"] = None
+    table = module.from_pandas(data) if library == "polars" else module.table(data)
+    result = ed.effects(CHAIN, table, "q", "r", missing="drop")
+    assert (result, result.dropped) == (ed.effects(CHAIN, data, "q", "r", missing="drop"), 4)
+
+
+def test_an_unused_column_is_never_looked_at():
+    class Touchy:
+        __float__ = __hash__ = __eq__ = __ne__ = lambda *_: pytest.fail("it was read")
+
+    cells = np.column_stack([FRAME, np.full((30, 27), Touchy())])  # square, like a covariance
+    names = [*"pqr", *range(27)]
+    expected = pytest.approx(effects_of_q(FRAME))
+    assert effects_of_q(cells, columns=names) == expected
+    assert effects_of_q(pd.DataFrame(cells, columns=names)) == expected

@@ -9,16 +9,17 @@ neighbours that are met matter, and each way to decide them gives another set: a
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Set
+from typing import Any
 
-from equidag._adjustment.validity import is_valid
+from equidag._adjustment.validity import is_valid, observed_set
 from equidag._base.errors import LimitError, past_limit
 from equidag._base.lazy import lazy
 from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
+from equidag._mixtures.mixture import Part
 from equidag._orientation.closure import extension_order
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
-from equidag._shares.parent_sets import parent_sets
 from equidag._shares.stars import (
     Branch,
     Neighbourhood,
@@ -38,7 +39,8 @@ _SETS_PER_COUNT = 20
 class Cases:
     """`branches` has one entry for each case. More than `limit` are refused."""
 
-    def __init__(self, prepared: Prepared, treatment: int, outcome: int, limit: int) -> None:
+    def __init__(self, part: Part, treatment: int, outcome: int, limit: int) -> None:
+        self._part, prepared = part, part.prepared
         self._prepared, self._treatment, self._outcome = prepared, treatment, outcome
         self._reach = Reach(prepared, treatment)
         around = prepared.relaxed.neighbours()[treatment]
@@ -69,26 +71,45 @@ class Cases:
             )
         )
 
-    def members(self) -> list[int]:
-        """The number of members in each case."""
+    def usable_set(self, branch: Branch, unobserved: Set[Hashable]) -> OptimalSet:
+        """The optimal set or, if that is not observed, a valid one that is, where there is one."""
+        optimal, graph = self.optimal_set(branch), self._prepared.graph
+        if optimal is None or optimal.isdisjoint(unobserved):
+            return optimal
+        hidden = set(map(graph.position, unobserved))
+        found = observed_set(self._example(branch), self._treatment, self._outcome, hidden)
+        return optimal if found is None else frozenset(graph.nodes[vertex] for vertex in found)
+
+    def branch_of(self, parents: frozenset[Hashable]) -> Branch:
+        """The case of the members in which the treatment has these parents."""
+        bits = self._near.bits(map(self._prepared.graph.position, parents))
+        return self._by_parents[self._near.parents_reached(self._start, bits)]
+
+    @lazy
+    def weights(self) -> dict[Branch, Any]:
+        """The weight of the members in each case that has some."""
         prepared, treatment = self._prepared, self._treatment
         if len(self.branches) == 1:
-            return [prepared.size]
+            return {self.branches[0]: self._part.total}
+        if summed := self._weights_by_parent_sets():
+            return summed
         stars = map(self._near.star, self.branches)
-        if not has_known_arcs(prepared, treatment):
+        if has_known_arcs(prepared, treatment):
+            graphs = (with_star(prepared.graph, treatment, star) for star in stars)
+            counts = [Prepared(graph, prepared.budget).size for graph in graphs]
+        else:
             others = prepared.size // prepared.component_size(prepared.place_of[treatment])
-            return [count * others for count in star_counts(prepared, treatment, stars)]
-        return self._members_by_parent_sets() or [
-            Prepared(with_star(prepared.graph, treatment, star), prepared.budget).size
-            for star in stars
-        ]
+            counts = [count * others for count in star_counts(prepared, treatment, stars)]
+        return dict(zip(self.branches, counts, strict=True))
 
     def open_neighbours(self) -> list[int]:
         """Those whose edges to the treatment, once directed, leave one case."""
-        choices = 0
-        for branch in self.branches:
+        choices = parents = children = 0
+        for branch in self.weights:
             choices |= branch.choices
-        return self._near.vertices(choices)
+            parents |= branch.parents
+            children |= branch.children
+        return self._near.vertices(choices & parents & children)
 
     def valid_in(self, adjusted: set[int]) -> list[Branch]:
         """The cases in which a set is valid. It is so in all members of a case or in none."""
@@ -98,7 +119,7 @@ class Cases:
         # Most cases fail at once, by a mediator in the set or a common cause outside it.
         return [
             branch
-            for branch in self.branches
+            for branch in self.weights
             if not branch.children & bits
             and not near.adjacent_to_any(branch.parents & ~bits, branch.children)
             and is_valid(self._example(branch), self._treatment, self._outcome, adjusted)
@@ -111,6 +132,10 @@ class Cases:
         star = Star(near.vertices(branch.parents), near.vertices(others))
         graph = with_star(self._relaxed, self._treatment, star)
         return graph.oriented(extension_order(graph))
+
+    @lazy
+    def _by_parents(self) -> dict[int, Branch]:
+        return {branch.parents: branch for branch in self.branches}
 
     @lazy
     def _relaxed(self) -> Structure:
@@ -150,18 +175,18 @@ class Cases:
                 )
         return branches
 
-    def _members_by_parent_sets(self) -> list[int] | None:
-        """None if counting each case anew is quicker."""
-        if len(self.branches) <= _SETS_PER_COUNT:
+    def _weights_by_parent_sets(self) -> dict[Branch, Any] | None:
+        """None if counting each case is quicker."""
+        part, count = self._part, len(self.branches)
+        if not part.weighing and (
+            count <= _SETS_PER_COUNT or not has_known_arcs(part.prepared, self._treatment)
+        ):
             return None
         try:
-            sets = parent_sets(
-                self._prepared, self._treatment, _SETS_PER_COUNT * len(self.branches)
-            )
+            sets = part.parent_sets(self._treatment, _SETS_PER_COUNT * count)
         except LimitError:
             return None
-        position, members = self._prepared.graph.position, Counter[int]()
-        for parents, count in sets.items():
-            bits = self._near.bits(map(position, parents))
-            members[self._near.parents_reached(self._start, bits)] += count
-        return [members[branch.parents] for branch in self.branches]
+        weights = Counter[Branch]()
+        for parents, weight in sets.items():
+            weights[self.branch_of(parents)] += weight
+        return weights

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cache
 from itertools import islice, product
 from math import factorial, prod
@@ -26,6 +26,10 @@ class Treatment(NamedTuple):
     parents: tuple[Hashable, ...]
     #: Those of the other treatments that are its descendants.
     causes: frozenset[Hashable]
+
+    def relabelled(self, label: Callable[[Hashable], Hashable]) -> Treatment:
+        causes = frozenset(map(label, self.causes))
+        return Treatment(label(self.node), tuple(map(label, self.parents)), causes)
 
 
 def joint_parent_sets(prepared: Prepared, vertices: list[int], limit: int) -> dict[ParentSets, int]:

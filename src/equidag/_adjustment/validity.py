@@ -13,7 +13,7 @@ def is_valid(dag: Structure, treatment: int, outcome: int, adjusted: Set[int]) -
     paths from the treatment to the outcome that are not directed.
     """
     parents, children = dag.adjacency.parents, dag.adjacency.children
-    on_paths = _reached(children, children[treatment]) & _reached(parents, [outcome])
+    on_paths = {*_reached(children, children[treatment])} & {*_reached(parents, [outcome])}
     if not adjusted.isdisjoint(_reached(children, on_paths)):
         return False
 
@@ -33,11 +33,32 @@ def is_valid(dag: Structure, treatment: int, outcome: int, adjusted: Set[int]) -
     return True
 
 
-def _reached(links: Rows, start: Iterable[int]) -> set[int]:
+def observed_set(
+    dag: Structure, treatment: int, outcome: int, unobserved: Set[int]
+) -> set[int] | None:
+    """A valid set of observed vertices from which none can be spared; None if no set is valid.
+
+    If any is, the one that this begins with is (van der Zander, Liśkiewicz and Textor 2014).
+    """
+    parents, children = dag.adjacency.parents, dag.adjacency.children
+    on_paths = {*_reached(children, children[treatment])} & {*_reached(parents, [outcome])}
+    barred = {treatment, outcome, *unobserved, *_reached(children, on_paths)}
+    candidates = [one for one in _reached(parents, [outcome, treatment]) if one not in barred]
+    adjusted = set(candidates)
+    if not is_valid(dag, treatment, outcome, adjusted):
+        return None
+    for vertex in reversed(candidates):  # the farthest first, since near ones reduce noise
+        if is_valid(dag, treatment, outcome, adjusted - {vertex}):
+            adjusted.remove(vertex)
+    return adjusted
+
+
+def _reached(links: Rows, start: Iterable[int]) -> list[int]:
+    """The nearest first."""
     queue = list(start)
     seen = set(queue)
     for vertex in queue:
         fresh = [other for other in links[vertex] if other not in seen]
         seen.update(fresh)
         queue += fresh
-    return seen
+    return queue

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+import sys
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from equidag._adjustment.cases import Cases, OptimalSet
+from equidag._adjustment.methods import Question, by_cases
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
+from equidag._base.progress import tracked
 from equidag._base.report import Report, braced, joined, percent
 from equidag._base.wording import in_words
-from equidag._equivalence import MAX_PARENT_SETS, EquivalenceClass, as_class
-from equidag._inputs import prepared_of
-from equidag._members.prepared import Prepared
+from equidag._equivalence import as_questions
+from equidag._questions import MAX_PARENT_SETS, Questions, mixture_of
+from equidag._structure.structure import Structure
 
 
 @exported
@@ -31,22 +36,36 @@ class Adjustment:
     cases : dict
         Each optimal adjustment set, as a frozenset, with its exact number of members; the largest
         case first. The key None stands for the members in which the outcome is no descendant of
-        the treatment, so that the effect is 0.
+        the treatment, so that the effect is 0. A `Weighted` and a `Pool` give probabilities.
+        Where the optimal set holds an unobserved node, the key is an observed valid set from which
+        no node can be spared. If there is none, it stays the optimal set, which cannot be used.
     open_edges : tuple of pairs
         The undirected edges (treatment, neighbour) on which the case depends. Once all of them
-        are directed, the effect is identified.
+        are directed, the effect is identified. In a pool, that settles each run on its own.
+    unobserved : frozenset
+        As given.
     """
 
     treatment: Hashable
     outcome: Hashable
-    cases: dict[OptimalSet, int] = field(hash=False)
+    cases: dict[OptimalSet, Any] = field(hash=False)
     open_edges: tuple[Pair, ...]
-    _class: EquivalenceClass = field(compare=False)
+    _class: Questions = field(compare=False)
+    unobserved: frozenset[Hashable] = frozenset()  # pickles of release 0.2.0 lack it
 
     @property
     def identified(self) -> bool:
-        """Whether there is one case only, so that all members agree on the effect."""
-        return len(self.cases) == 1
+        """Whether there is one case only, and its set is observed."""
+        return len(self.cases) == 1 and self.share_adjustable == 1
+
+    @property
+    def share_adjustable(self) -> Any:
+        """The share in which an observed set is valid, or there is no effect.
+
+        For a class it is a Fraction, and otherwise a float.
+        """
+        usable = (w for nodes, w in self.cases.items() if self.unobserved.isdisjoint(nodes or ()))
+        return self._share(sum(usable))
 
     @property
     def optimal_set(self) -> OptimalSet:
@@ -56,7 +75,7 @@ class Adjustment:
         """
         return next(iter(self.cases)) if self.identified else None
 
-    def share_valid(self, nodes: Iterable[Hashable]) -> Fraction:
+    def share_valid(self, nodes: Iterable[Hashable]) -> Any:
         """The share of the members in which a set of your own is a valid adjustment set.
 
         It is valid if adjusting for it gives the total effect in every distribution that fits the
@@ -71,6 +90,7 @@ class Adjustment:
         Returns
         -------
         fractions.Fraction
+            A float for a `Weighted` or a `Pool`.
 
         Raises
         ------
@@ -83,11 +103,22 @@ class Adjustment:
         >>> adjustment(triangle, "x", "y").share_valid(["z"])
         Fraction(1, 6)
         """
-        prepared = prepared_of(self._class)
-        adjusted = set(map(prepared.graph.position, as_list(nodes, "nodes", "labels")))
-        cases = cases_of(prepared, self.treatment, self.outcome, len(self.cases))
-        valid = sum(self.cases[cases.optimal_set(case)] for case in cases.valid_in(adjusted))
-        return Fraction(valid, sum(self.cases.values()))
+        mixture = mixture_of(self._class)
+        adjusted = set(map(mixture.graph.position, as_list(nodes, "nodes", "labels")))
+        question = question_of(mixture.graph, self.treatment, self.outcome, (), sys.maxsize)
+
+        def weights(cases: Cases) -> dict[bool, Any]:
+            valid, totals = set(cases.valid_in(adjusted)), Counter[bool]()
+            for case, weight in cases.weights.items():
+                totals[case in valid] += weight
+            return totals
+
+        valid = mixture.weights(map(weights, map(question.cases_in, mixture.parts))).get(True, 0)
+        return self._share(valid) if mixture.is_counted else float(valid)
+
+    def _share(self, weight: Any) -> Any:
+        total = sum(self.cases.values())
+        return Fraction(weight, total) if isinstance(total, int) else weight / total
 
     def __repr__(self) -> str:
         return self._report().text()
@@ -96,17 +127,27 @@ class Adjustment:
         return self._report().html()
 
     def _report(self) -> Report:
-        size = sum(self.cases.values())
+        is_counted = isinstance(sum(self.cases.values()), int)
         rows = (
-            (in_words(members), percent(Fraction(members, size)), set_in_words(nodes))
-            for nodes, members in self.cases.items()
+            (
+                *([in_words(weight)] if is_counted else []),
+                percent(self._share(weight)),
+                set_in_words(nodes, self.unobserved),
+            )
+            for nodes, weight in self.cases.items()
         )
-        shown = 0 if self.identified else len(self.cases)
-        return Report(verdict(self), ("members", "share", "adjust for"), ">><", rows, shown)
+        header = [*["members"] * is_counted, "share", "adjust for"]
+        shown = len(self.cases) if len(self.cases) > 1 else 0
+        return Report(verdict(self), header, ">" * (len(header) - 1) + "<", rows, shown)
 
 
 def adjustment(
-    x: object, treatment: Hashable, outcome: Hashable, *, limit: int = MAX_PARENT_SETS
+    x: object,
+    treatment: Hashable,
+    outcome: Hashable,
+    unobserved: Iterable[Hashable] = (),
+    *,
+    limit: int = MAX_PARENT_SETS,
 ) -> Adjustment:
     """Say whether a total effect is identified in a class, and what to adjust for.
 
@@ -116,12 +157,14 @@ def adjustment(
 
     Parameters
     ----------
-    x : Graph, EquivalenceClass or anything that `as_graph` takes
-        The class.
+    x : graph, EquivalenceClass, Weighted or Pool
+        The DAGs.
     treatment, outcome : hashable
         Two different nodes.
+    unobserved : iterable of hashables, optional
+        Nodes that were not measured, and so cannot be adjusted for.
     limit : int, default 250,000
-        The most cases to work out.
+        The most cases to work out in one class.
 
     Returns
     -------
@@ -130,7 +173,7 @@ def adjustment(
     Raises
     ------
     InputError
-        If the graph lacks a node, or the two are the same.
+        If the graph lacks a node, or the two are the same or unobserved.
     NoExtensionError
         If no DAG agrees with the graph.
     LimitError
@@ -153,39 +196,61 @@ def adjustment(
     Guo and Perković (2021). Minimal enumeration of all possible total effects in a Markov
     equivalence class. AISTATS.
     """
-    mec = as_class(x)
-    prepared = prepared_of(mec)
-    cases = cases_of(prepared, treatment, outcome, limit)
-    open_edges = tuple((treatment, mec.nodes[vertex]) for vertex in cases.open_neighbours())
-    return Adjustment(treatment, outcome, members_by_set(prepared, cases), open_edges, mec)
+    subject = as_questions(x)
+    mixture = mixture_of(subject)
+    graph, undecided = mixture.graph, set[int]()
+    question = question_of(graph, treatment, outcome, unobserved, limit)
+
+    def weights(cases: Cases) -> dict[OptimalSet, Any]:
+        found = by_cases(cases, question)
+        undecided.update(cases.open_neighbours() if len(found) > 1 else ())
+        return found
+
+    def rank(case: tuple[OptimalSet, Any]) -> tuple[Any, int, list[int]]:
+        """The largest case first; among equals the smallest set, and then by the nodes' order."""
+        nodes, weight = case
+        return (
+            -weight,
+            -1 if nodes is None else len(nodes),
+            sorted(map(graph.position, nodes or ())),
+        )
+
+    parts = tracked(mixture.parts, "classes")
+    cases = mixture.weights(weights(question.cases_in(part)) for part in parts)
+    open_edges = tuple((treatment, graph.nodes[vertex]) for vertex in sorted(undecided))
+    ranked = dict(sorted(cases.items(), key=rank))
+    return Adjustment(treatment, outcome, ranked, open_edges, subject, question.unobserved)
 
 
-def cases_of(prepared: Prepared, treatment: Hashable, outcome: Hashable, limit: int) -> Cases:
-    ends = ends_of(prepared, treatment, outcome)
-    return Cases(prepared, *ends, whole_number(limit, "limit"))
-
-
-def ends_of(prepared: Prepared, treatment: Hashable, outcome: Hashable) -> tuple[int, int]:
-    source, target = map(prepared.graph.position, (treatment, outcome))
+def question_of(
+    graph: Structure, treatment: Hashable, outcome: Hashable, unobserved: Any, limit: int
+) -> Question:
+    source, target = map(graph.position, (treatment, outcome))
     if source == target:
         raise InputError(f"{treatment!r} is both the treatment and the outcome")
-    return source, target
+    hidden = nodes_in(graph, unobserved, "unobserved")
+    refuse_unobserved(hidden, [treatment, outcome])
+    return Question(source, target, hidden, whole_number(limit, "limit"))
 
 
-def members_by_set(prepared: Prepared, cases: Cases) -> dict[OptimalSet, int]:
-    """The largest case first; among equals the smallest set, and then by the nodes' order."""
-    position = prepared.graph.position
-
-    def rank(case: tuple[OptimalSet, int]) -> tuple[int, int, list[int]]:
-        nodes, members = case
-        return -members, -1 if nodes is None else len(nodes), sorted(map(position, nodes or ()))
-
-    found = zip(map(cases.optimal_set, cases.branches), cases.members(), strict=True)
-    return dict(sorted(found, key=rank))
+def nodes_in(graph: Structure, nodes: Any, name: str) -> frozenset[Hashable]:
+    return frozenset(graph.nodes[graph.position(node)] for node in as_list(nodes, name, "nodes"))
 
 
-def set_in_words(nodes: OptimalSet) -> str:
-    return "(no effect)" if nodes is None else braced(nodes)
+def refuse_unobserved(unobserved: Set[Hashable], asked: Iterable[Hashable]) -> None:
+    for node in filter(unobserved.__contains__, asked):
+        raise InputError(f"{node!r} is unobserved, so it can be neither treatment nor outcome")
+
+
+def set_in_words(
+    nodes: Iterable[Hashable] | None,
+    unobserved: Set[Hashable] = frozenset(),
+    spell: Callable[[Iterable[Hashable]], str] = braced,
+) -> str:
+    if nodes is None:
+        return "(no effect)"
+    hidden = [node for node in nodes if node in unobserved]
+    return f"(no observed set; {spell(hidden)} would be needed)" if hidden else spell(nodes)
 
 
 def verdict(result: Adjustment, name: Callable[[Hashable], str] = str) -> str:
@@ -193,13 +258,31 @@ def verdict(result: Adjustment, name: Callable[[Hashable], str] = str) -> str:
     treatment, outcome = name(result.treatment), name(result.outcome)
     effect, nodes = f"The effect of {treatment} on {outcome} is", result.optimal_set
     if not result.identified:
-        edges = [f"{name(one)} -- {name(other)}" for one, other in result.open_edges]
-        return (
-            f"{effect} not identified. Estimate it in each of the {len(result.cases):,} cases, or "
-            f"settle it by finding the direction{'s' * (len(edges) > 1)} of {joined(edges)}."
-        )
+        return f"{effect} not identified{_obstacles(result, name)}"
     if nodes is None:
         return f"{effect} 0: no member has a directed path from {treatment} to {outcome}."
     if not nodes:
         return f"{effect} identified, and needs no adjustment."
     return f"{effect} identified: adjust for {braced(map(name, nodes))}."
+
+
+def _obstacles(result: Adjustment, name: Callable[[Hashable], str]) -> str:
+    hidden = result.unobserved & set().union(*filter(None, result.cases))
+    lacking = (
+        f"no set of observed nodes is valid; measuring {braced(map(name, hidden))} would help."
+    )
+    if result.share_adjustable == 0:
+        return f" by adjustment: {lacking}"
+    text = f". Estimate it in each of the {len(result.cases):,} cases"
+    if mixture_of(result._class).is_pool:  # noqa: SLF001
+        text += " that the runs have."
+    else:
+        edges = [f"{name(one)} -- {name(other)}" for one, other in result.open_edges]
+        text += (
+            f", or settle it by finding the direction{'s' * (len(edges) > 1)} of {joined(edges)}."
+        )
+    return (
+        f"{text} In {percent(1 - result.share_adjustable)} of the DAGs {lacking}"
+        if hidden
+        else text
+    )

@@ -8,6 +8,7 @@ from typing import Any
 from equidag._graph import Graph, wrap
 from equidag._inputs import structure_of
 from equidag._io.files.registry import read_graph, write_graph
+from equidag._io.shared.roles import SELECTED, UNOBSERVED, warn_of_selected, warn_of_unobserved
 from equidag._io.shared.source import Source
 
 
@@ -48,13 +49,21 @@ def read(
     LimitError
         If it has more than 512 MiB, or passes another limit of its format.
 
+    Warns
+    -----
+    EquidagWarning
+        If the file marks nodes as latent or selected, which a `Graph` does not keep.
+
     Examples
     --------
     >>> import io
     >>> read(io.BytesIO(b"a -> b\\nb -- c"))
     Graph(directed=[('a', 'b')], undirected=[('b', 'c')])
     """
-    return wrap(read_graph(path, format, convention, encoding, bidirected))
+    graph = read_graph(path, format, convention, encoding, bidirected)
+    warn_of_unobserved(graph.roles.get(UNOBSERVED, ()))
+    warn_of_selected(graph.roles.get(SELECTED, ()))
+    return wrap(graph)
 
 
 def write(

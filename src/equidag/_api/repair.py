@@ -17,7 +17,7 @@ from equidag._base.lazy import lazy
 from equidag._base.wording import brief
 from equidag._drawing.highlight import Highlight
 from equidag._graph import Graph, unwrap, wrap
-from equidag._inputs import structure_of
+from equidag._inputs import GraphResult, structure_of
 from equidag._orientation.closure import among, extension_order, shared_arcs
 from equidag._orientation.knowledge import known_arcs
 from equidag._repair.account import Account, Triple
@@ -35,10 +35,11 @@ _FOREVER = 1e9  # seconds
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Repair:
+class Repair(GraphResult):
     """The class nearest to a graph, and what was changed to get there.
 
     `repair` returns it. It prints as a short account, and `draw` marks the changed edges.
+    Functions that take a graph take it for its `graph`.
 
     Attributes
     ----------
@@ -141,7 +142,8 @@ def repair(
 
     The skeleton is kept. Among the DAGs on it, the nearest has the fewest changed v-structures,
     and then the fewest reversed arcs. A graph that has an extension comes back as its CPDAG, at
-    cost 0. The nearest class is not nearer the truth, and there are often several.
+    cost 0. The nearest class is not nearer the truth, and there are often several:
+    `check_fit` holds each against the data.
 
     Parameters
     ----------

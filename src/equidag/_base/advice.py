@@ -27,6 +27,11 @@ _STEPS = {
     REPAIR_CONFLICTS: 'repair; for that, read a file with bidirected="conflict"',
     RAISE_BUDGET: "Raise the budget",
     RAISE_LIMIT: "Raise the limit",
+    Advice("columns"): "columns=[...]",
+    Advice("categorical"): "categorical=[...]",
+    Advice("contrast"): "contrast=(control, treated)",
+    Advice("event"): "event=...",
+    Advice("samples"): "samples=",
     ITERATE: "iterate over the class instead",
 }
 

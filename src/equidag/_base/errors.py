@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Literal, NamedTuple
 
 from equidag._base.advice import RAISE_LIMIT, Advice, Message
@@ -95,6 +97,8 @@ class InputWarning(EquidagWarning):
     """The input was read, but may have been meant another way."""
 
 
+_warned: ContextVar[set[object] | None] = ContextVar("warned", default=None)
+
 NARROW = "narrow the class first with known arcs"
 
 
@@ -107,8 +111,24 @@ def warn(*message: str | Advice) -> None:
     warn_caller(Message(*message), InputWarning)
 
 
+@contextmanager
+def warning_once(wanted: bool = True) -> Iterator[None]:
+    """Around a loop over runs: a warning from one place in the code is given only once."""
+    token = _warned.set(set() if wanted else None)
+    try:
+        yield
+    finally:
+        _warned.reset(token)
+
+
 def warn_caller(message: str, category: type[EquidagWarning]) -> None:
     """Warn at the line of the user's code that called into the package."""
+    if (warned := _warned.get()) is not None:
+        origin = sys._getframe(1)  # noqa: SLF001
+        origin = origin.f_back or origin if origin.f_code is warn.__code__ else origin
+        if (place := (origin.f_code, origin.f_lineno)) in warned:
+            return
+        warned.add(place)
     level, frame = 1, sys._getframe()  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
         level, frame = level + 1, frame.f_back

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from html import escape
 from itertools import islice
@@ -14,7 +15,7 @@ MOST_ROWS = 20
 
 
 class Report(NamedTuple):
-    """A sentence, a table that is cut after `MOST_ROWS`, and a remark below it."""
+    """A sentence, a table that is cut after `MOST_ROWS`, and remarks below it."""
 
     title: str
     header: Sequence[str]
@@ -22,14 +23,18 @@ class Report(NamedTuple):
     align: str
     rows: Iterable[Sequence[str]]
     row_count: int
-    remark: str = ""
+    remarks: Sequence[str] = ()
 
     def text(self) -> str:
         lines = [self.header, *islice(self.rows, MOST_ROWS)] if self.row_count else []
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         table = ["  ".join(map("{:{}{}}".format, line, self.align, widths)) for line in lines]
         return "\n".join(
-            [wrapped(self.title), *(f"  {line.rstrip()}" for line in table), *self._below()]
+            [
+                wrapped(self.title),
+                *(f"  {line.rstrip()}" for line in table),
+                *map(wrapped, self._below()),
+            ]
         )
 
     def html(self) -> str:
@@ -52,7 +57,7 @@ class Report(NamedTuple):
 
     def _below(self) -> list[str]:
         more = f"and {self.row_count - MOST_ROWS:,} more" if self.row_count > MOST_ROWS else ""
-        return [text for text in (more, self.remark) if text]
+        return [text for text in (more, *self.remarks) if text]
 
 
 def wrapped(sentence: str) -> str:
@@ -73,7 +78,9 @@ def joined(items: Sequence[str]) -> str:
 
 
 def figure(value: float, digits: int = 3) -> str:
-    """With its trailing zeros, so that a column of them lines up."""
+    """With its trailing zeros, so that a column of them lines up. NaN is a dash."""
+    if math.isnan(value):
+        return "-"
     return f"{value:#.{digits}g}".removesuffix(".") if value else "0"
 
 

@@ -32,3 +32,7 @@ def in_words(number: int) -> str:
         return f"{number:,}"
     exponent, fraction = divmod(log10(abs(number)), 1)
     return f"about {'-' if number < 0 else ''}{10**fraction:.2f}e{exponent:.0f}"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"

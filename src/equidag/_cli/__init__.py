@@ -1,6 +1,6 @@
 """The `equidag` command.
 
-`main` below runs one module of `commands/`. `loading.py` turns a command's arguments into a class,
+`main` below runs one module of `commands/`. `inputs/` turns a command's arguments into a class,
 `output.py` writes its answer, and `messages.py` its errors.
 """
 

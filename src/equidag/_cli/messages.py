@@ -29,6 +29,9 @@ _STEPS = {
     RAISE_LIMIT: "Raise it with --limit",
     ITERATE: "use `equidag list` instead",
     Advice("covariance", (False,)): "--samples",
+    Advice("categorical", ((),)): "--categorical ''",
+    Advice("contrast"): "--contrast CONTROL,TREATED",
+    Advice("samples"): "--sample-size",
 }
 
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sys
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import BufferedIOBase
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import gmpy2
 
 from equidag._base.errors import InputError
+from equidag._base.report import wrapped
+from equidag._cli.messages import printable
 from equidag._cli.status import status_line
 from equidag._io.shared.atomic import atomic_write
 
@@ -83,13 +86,15 @@ def name(label: Hashable) -> str:
 
 
 def to_json(value: object) -> str:
-    """JSON on one line. Unlike `json.dumps`, it writes integers of any length."""
+    """JSON on one line. Unlike `json.dumps`, it writes integers of any length, and NaN as null."""
     import json  # kept out of start-up
 
     if isinstance(value, dict):
         return "{" + ", ".join(f'"{key}": {to_json(item)}' for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(to_json, value)) + "]"
+    if isinstance(value, float) and not math.isfinite(value):
+        return "null"
     return digits(value) if type(value) is int else json.dumps(value, default=str)
 
 
@@ -104,3 +109,22 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> s
 
 def records(keys: Sequence[str], rows: Iterable[Sequence[object]]) -> list[dict[str, object]]:
     return [dict(zip(keys, row, strict=True)) for row in rows]
+
+
+def weighed(
+    weights: Sequence[Any], total: Any = None, heading: str = "DAGs"
+) -> dict[str, list[str]]:
+    """The columns for some rows' weights. Probabilities have no number of DAGs."""
+    total = total or sum(weights)
+    shares = {"share": [f"{weight / total:.4f}" for weight in weights]}
+    return {heading: [*map(short, weights)], **shares} if isinstance(total, int) else shares
+
+
+def columns(cells: Mapping[str, Sequence[str]], last: int = 1) -> str:
+    """A `table` of numbers, whose `last` columns hold text."""
+    align = ">" * (len(cells) - last) + "<" * last
+    return table([*cells], zip(*cells.values(), strict=True), align)
+
+
+def sentences(remarks: Iterable[str]) -> str:
+    return "".join(f"{printable(wrapped(remark))}\n" for remark in remarks)

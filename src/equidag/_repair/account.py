@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from equidag._base.errors import Pair
-from equidag._base.wording import listing
+from equidag._base.wording import counted, listing
 from equidag._orientation.closure import among
 from equidag._structure.structure import Structure
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Triple = tuple[Hashable, Hashable, Hashable]
 _MOST_LISTED = 8
+_CHECK = "check_fit (the command check)"
 
 
 class Account(NamedTuple):
@@ -36,7 +37,7 @@ class Account(NamedTuple):
         start = f"The graph was repaired on its skeleton{', under the knowledge,' * self.informed}"
         if not cost:
             return f"{start} without changing a v-structure."
-        start += f" by changing {_counted(cost, 'v-structure')}"
+        start += f" by changing {counted(cost, 'v-structure')}"
         if cost == self.lower_bound:
             return f"{start}, which is proved to be the fewest possible."
         bound = f"; no repair changes fewer than {self.lower_bound:,}" * bool(self.lower_bound)
@@ -54,7 +55,7 @@ class Account(NamedTuple):
         lines = [f"{title}: {_listed(items)}." for title, items in rows.items() if items]
         if changed := len(differing(self.before, [self.after])):
             verb = "has" if changed == 1 else "have"
-            lines.append(f"In all, {_counted(changed, 'edge')} {verb} other marks than before.")
+            lines.append(f"In all, {counted(changed, 'edge')} {verb} other marks than before.")
         return lines
 
     def old_marks(self) -> dict[Pair, str]:
@@ -64,7 +65,10 @@ class Account(NamedTuple):
     def ties(self, others: Sequence[Structure]) -> list[str]:
         if not others:
             changed = self.added or self.removed
-            return ["No other class was found that is as near."] if changed else []
+            alone = "No other class was found that is as near."
+            return [alone, f"Nearest need not be true: {_CHECK} tests it on the data."] * bool(
+                changed
+            )
         labels = self.after.labels
         edges = [f"{labels[a]} - {labels[b]}" for a, b in differing(self.after, others).tolist()]
         found = (
@@ -72,7 +76,10 @@ class Account(NamedTuple):
             if len(others) == 1
             else f"{len(others)} other classes were found that are as near. The classes"
         )
-        return [f"{found} disagree on {_counted(len(edges), 'edge')}: {listing(edges, '; ')}."]
+        return [
+            f"{found} disagree on {counted(len(edges), 'edge')}: {listing(edges, '; ')}.",
+            f"To choose, test each on the data with {_CHECK}.",
+        ]
 
 
 def conflicts(graph: Structure) -> NDArray[np.int32]:
@@ -97,10 +104,6 @@ def _marks(graph: Structure, edges: NDArray[np.int32]) -> Iterator[tuple[Pair, s
     heads = among(edges, arcs) + 2 * among(edges[:, ::-1], arcs)
     for (a, b), code in zip(edges.tolist(), heads.tolist(), strict=True):
         yield (graph.labels[a], graph.labels[b]), ("--", "->", "<-", "<->")[code]
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -3,54 +3,71 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence, Set
+from contextlib import suppress
 from typing import Any, NamedTuple
 
+from numpy.typing import NDArray
+
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief, listing, quoted
 
+#: More nodes than this are found sooner through an index of all names.
+_FEW_NODES = 30
+
 
 class DataTable(NamedTuple):
-    #: A DataFrame or a two-dimensional array, whose cells are not yet checked.
-    cells: Any
-    names: list[Hashable]
+    """Any library's table. A column costs nothing until it is asked for."""
+
+    #: A list, or the Index of a DataFrame.
+    names: Sequence[Hashable]
+    row_count: int
+    #: The cells at a place, not yet checked.
+    column: Callable[[int], NDArray[Any]]
+    #: Whether the type of the column at a place says that it holds categories.
+    has_category_type: Callable[[int], bool] = lambda place: False
+    row_names: Sequence[Hashable] | None = None
     #: None if the user has not said.
-    is_covariance: bool | None
+    is_covariance: bool | None = None
     #: The sample size, if the user or a file states it.
-    samples: int | None
-    #: The places of the columns whose type says that they hold categories.
-    categorical: frozenset[int]
+    samples: int | None = None
 
 
-def is_frame(data: object) -> bool:
-    return hasattr(data, "iloc") and hasattr(data, "columns")
-
-
-def default_names(nodes: Sequence[Hashable], width: int) -> list[Hashable]:
+def default_names(
+    nodes: Sequence[Hashable], unobserved: Set[Hashable], width: int
+) -> list[Hashable]:
     """The names of columns that have none."""
+    numbered = _in_numbered_order(nodes)
+    names = numbered or list(nodes)
     if width != len(nodes):
+        names = [node for node in names if node not in unobserved]
+    if width != len(names):
         raise InputError(
-            f"the data have {width} unnamed columns and the graph has {len(nodes)} nodes: "
-            "name the columns with columns=[...]"
+            Message(
+                f"the data have {width} unnamed columns and the graph has {len(nodes)} nodes: "
+                "name the columns with ",
+                Advice("columns"),
+            )
         )
-    if numbered := _in_numbered_order(nodes):
-        return numbered
-    warn(
-        f"the columns of the data have no names and are taken as {quoted(nodes)}, the order of "
-        "the graph's nodes; name them with columns=[...]"
-    )
-    return list(nodes)
+    if not numbered:
+        warn(
+            f"the columns of the data have no names and are taken as {quoted(names)}, the order of "
+            "the graph's nodes; name them with ",
+            Advice("columns"),
+        )
+    return names
 
 
 def by_position(nodes: Sequence[Hashable], names: Sequence[Hashable]) -> dict[Hashable, Hashable]:
     """The column of each node, if the nodes are mere numbers that no name bears on; else empty."""
-    if len(set(names)) != len(nodes) or len(names) != len(nodes):
+    numbered = _in_numbered_order(nodes) if len(names) == len(nodes) else []
+    if not numbered or (names := list(names)) == numbered or len(set(names)) != len(nodes):
         return {}
-    numbered = _in_numbered_order(nodes)
     spelled, wanted = [*map(_folded, names)], [*map(_folded, numbered)]
     # pandas calls nameless columns 0, 1, ..., so its column 1 is not the node 1 of 1..n.
     is_default = spelled == [*map(str, range(len(names)))] and spelled != wanted
-    if numbered and (is_default or set(spelled).isdisjoint(wanted)):
+    if is_default or set(spelled).isdisjoint(wanted):
         return dict(zip(numbered, names, strict=True))
     return {}
 
@@ -63,14 +80,19 @@ def note_positions(columns: dict[Hashable, Hashable]) -> None:
 
 
 def find_columns(
-    names: list[Hashable], nodes: Sequence[Hashable], used: Sequence[Hashable]
+    names: Sequence[Hashable], nodes: Sequence[Hashable], used: Sequence[Hashable]
 ) -> list[int]:
     """The column of each of the nodes `used`."""
-    exact, spelled = defaultdict(list), defaultdict(list)
+    columns = by_position(nodes, names)
+    if not columns and len(used) <= _FEW_NODES:
+        quick = [place for node in used if (place := _only_place(names, node)) is not None]
+        if len(quick) == len(used):
+            return quick
+    names, exact, spelled = list(names), defaultdict(list), defaultdict(list)
     for place, name in enumerate(names):
         exact[name].append(place)
         spelled[str(name)].append(place)
-    if columns := by_position(nodes, names):
+    if columns:
         note_positions(columns)
         return [exact[columns[node]][0] for node in used]
     # A file's header is text even where the graph's labels are numbers.
@@ -93,6 +115,16 @@ def find_columns(
     return [found[node][0] for node in used]
 
 
+def _only_place(names: Any, node: Hashable) -> int | None:
+    """The one column with just this name, found without a loop in Python."""
+    with suppress(KeyError, TypeError, ValueError):
+        if not hasattr(names, "get_loc"):
+            return int(names.index(node)) if names.count(node) == 1 else None
+        place = names.get_loc(node)
+        return place if isinstance(place, int) and names[place] == node else None
+    return None
+
+
 def _but_for_case(
     names: list[Hashable], nodes: Sequence[Hashable], lacking: list[Hashable]
 ) -> dict[Hashable, list[int]]:
@@ -107,13 +139,14 @@ def _but_for_case(
 
 def _in_numbered_order(nodes: Sequence[Hashable]) -> list[Hashable]:
     """The nodes by their numbers, if they are what a tool calls nameless variables; else empty."""
-    size = len(nodes)
-    numberings: list[Sequence[Hashable]] = [
-        range(size),
-        range(1, size + 1),
-        [f"X{i + 1}" for i in range(size)],  # causal-learn's names
-    ]
-    return next((list(names) for names in numberings if set(names) == set(nodes)), [])
+    size, first = len(nodes), next(iter(nodes), None)
+    if not isinstance(first, str):
+        numberings: list[list[Hashable]] = [[*range(size)], [*range(1, size + 1)]]
+    elif first.startswith("X"):
+        numberings = [[f"X{i + 1}" for i in range(size)]]  # causal-learn's names
+    else:
+        return []
+    return next((names for names in numberings if set(names) == set(nodes)), [])
 
 
 def _folded(name: Hashable) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Sequence
 from itertools import compress
 from typing import Any
@@ -10,12 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
-from equidag._base.wording import in_words, quoted
-from equidag._statistics.columns import DataTable, find_columns, is_frame
-
-Floats = NDArray[np.float64]
+from equidag._base.wording import quoted
+from equidag._statistics.cells import Floats, floats_of
+from equidag._statistics.columns import DataTable
 
 #: How far from symmetric a correlation matrix may be after it was printed and read again.
 _ROUNDING = 1e-6
@@ -25,150 +22,127 @@ _LAST_DIGITS, _LAST_FEW_DIGITS, _FEW_VALUES = 1e-14, 1e-12, 8
 
 
 class Covariance:
-    """Holds the columns `used` of `data`. What is wrong with other columns does not matter.
+    """Correlations and standard deviations, so that no check depends on the units.
 
-    It keeps correlations and standard deviations, so that no check depends on the units.
+    With fewer samples than nodes, it keeps the standardised samples and never the whole matrix.
     """
 
-    def __init__(self, data: DataTable, nodes: Sequence[Hashable], used: Sequence[Hashable]):
-        table, is_covariance = data.cells, data.is_covariance
-        places = find_columns(data.names, nodes, used)
-        if is_covariance is None and _is_symmetric(table):
-            raise InputError(
-                Message(
-                    "the data are square and symmetric, like a covariance matrix: pass ",
-                    Advice("covariance", (True,)),
-                    " if they are one, or ",
-                    Advice("covariance", (False,)),
-                    " if the rows are samples",
-                )
-            )
-        self.index = {node: i for i, node in enumerate(used)}
-        self.samples = data.samples
-        if is_covariance:
-            block = _finite(_square_block(table, places), used)
-            self.correlation, self._deviation = _from_matrix(block, used)
-            self._exponent = np.zeros(len(used), int)
-            return
-        if self.samples not in (None, len(table)):
-            raise InputError(
-                f"the sample size is given as {in_words(self.samples or 0)}, "
-                f"but the data have {len(table):,} rows"
-            )
-        self.samples = len(table)
-        block = _finite(table.iloc[:, places] if is_frame(table) else table[:, places], used)
-        if len(block) < 2:
-            raise InputError(
-                f"a regression needs at least 2 samples, and the data have {len(block)}"
-            )
-        _warn_of_categories(block, [place in data.categorical for place in places], used)
+    def __init__(
+        self,
+        nodes: Sequence[Hashable],
+        samples: int | None,
+        table: Floats,
+        deviation: Floats,
+        exponent: NDArray[Any],
+    ) -> None:
+        self.nodes, self.samples = nodes, samples
+        self.index = {node: at for at, node in enumerate(nodes)}
+        self._table, self._deviation, self._exponent = table, deviation, exponent
+        self._is_whole = table.shape[1] == len(nodes)
+
+    @staticmethod
+    def of_samples(values: Floats, nodes: Sequence[Hashable]) -> Covariance:
+        """From a line of finite values for each node."""
         # Powers of two scale without rounding, and keep sums of huge values finite.
-        self._exponent = np.frexp(np.abs(block).max(axis=0))[1]
-        self.correlation, self._deviation = _from_samples(np.ldexp(block, -self._exponent), used)
+        count, exponent = values.shape[1], np.frexp(np.abs(values).max(axis=1, initial=0))[1]
+        centred = np.ldexp(values, -exponent[:, None])
+        _check_spread(centred, nodes)
+        centred -= centred.mean(axis=1, keepdims=True)
+        scale = np.abs(centred).max(axis=1, initial=0)
+        centred /= scale[:, None]
+        if count >= len(nodes):
+            table, deviation = _standardised(centred @ centred.T / (count - 1))
+        else:
+            length = np.sqrt(np.einsum("ij,ij->i", centred, centred))
+            table, deviation = centred / length[:, None], length / (count - 1) ** 0.5
+        return Covariance(nodes, count, table, deviation * scale, exponent)
 
-    def in_units(self, standardised: float, treatment: Hashable, outcome: Hashable) -> float:
-        """A coefficient between standardised columns, in the units of the data."""
-        if not standardised or math.isinf(standardised):
-            return standardised
-        cause, target = self.index[treatment], self.index[outcome]
-        scaled = standardised * float(self._deviation[target]) / float(self._deviation[cause])
-        try:
-            value = math.ldexp(scaled, int(self._exponent[target] - self._exponent[cause]))
-        except OverflowError:
-            value = math.inf
-        if not 0 < abs(value) < math.inf:
+    @staticmethod
+    def of_matrix(data: DataTable, places: Sequence[int], nodes: Sequence[Hashable]) -> Covariance:
+        table, deviation = _from_matrix(_square_block(data, places, nodes), nodes)
+        return Covariance(nodes, data.samples, table, deviation, np.zeros(len(nodes), int))
+
+    def between(self, rows: Sequence[int], columns: Any) -> Floats:
+        """A block of the correlations. `columns` are indices or a slice."""
+        lines = self._table[list(rows)]
+        return lines[:, columns] if self._is_whole else lines @ self._table[columns].T
+
+    def combined(self, weights: Floats, rows: Sequence[int], columns: NDArray[np.intp]) -> Floats:
+        """`weights @ between(rows, columns)`."""
+        line = weights @ self._table[list(rows)]
+        if self._is_whole:
+            return line[columns]
+        # Picking lines copies them, which costs more than multiplying a few others too.
+        many = 4 * len(columns) > len(self.nodes)
+        return (self._table @ line)[columns] if many else self._table[columns] @ line
+
+    def in_units(self, standardised: Floats, cause: int, targets: Any) -> Floats:
+        """Coefficients between standardised columns, in the units of the data."""
+        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+            scaled = standardised * self._deviation[targets] / self._deviation[cause]
+            values: Floats = np.ldexp(scaled, self._exponent[targets] - self._exponent[cause])
+        lost = (np.isfinite(values) != np.isfinite(standardised)) | (
+            (values == 0) != (standardised == 0)
+        )
+        if lost.any():
+            target = np.broadcast_to(targets, lost.shape)[lost.argmax()]
             raise InputError(
-                f"the scales of the columns {quoted([treatment, outcome])} differ so much that "
-                "the effect does not fit a floating-point number: change their units"
+                f"the scales of the columns {quoted([self.nodes[cause], self.nodes[target]])} "
+                "differ so much that the effect does not fit a floating-point number: change "
+                "their units"
             )
-        return value
+        return values
 
 
-def _floats(table: Any) -> Floats:
-    """The cells as floats, NaN for each that is no real number."""
-    cells = np.asarray(table)
-    if cells.dtype.kind in "biuf":
-        return cells.astype(np.float64)
-    return np.array([_float(cell) for cell in cells.ravel().tolist()]).reshape(cells.shape)
-
-
-def _float(cell: Any) -> float:
-    try:
-        return float(cell.replace("\N{MINUS SIGN}", "-") if isinstance(cell, str) else cell)
-    except (TypeError, ValueError, OverflowError):
-        return np.nan
-
-
-def _is_symmetric(table: Any) -> bool:
+def is_symmetric(data: DataTable) -> bool:
     """Whether it is, or would be without a first column of row names. One triangle is enough."""
-    rows, width = table.shape
-    if rows < 2 or width not in (rows, rows + 1):
+    size, width = data.row_count, len(data.names)
+    if size < 2 or width not in (size, size + 1):
         return False
-    cells = _floats(table)[:, -rows:] / 2  # so that no difference overflows
-    if is_frame(table) and set(table.index) == set(table.columns):
+    if data.row_names is not None and set(data.row_names) == set(data.names):
         return True
-    both = np.isfinite(cells) & np.isfinite(cells.T)
-    return bool(both.diagonal().all() and np.allclose(cells[both], cells.T[both], _ROUNDING, 0))
+    for extent in 2, size:  # nearly all samples fail at once
+        columns = (data.column(width - size + at)[:extent] for at in range(extent))
+        cells = np.array([*map(floats_of, columns)]) / 2  # so that no difference overflows
+        both = np.isfinite(cells) & np.isfinite(cells.T)
+        if not (both.diagonal().all() and np.allclose(cells[both], cells.T[both], _ROUNDING, 0)):
+            return False
+    return True
 
 
-def _square_block(table: Any, places: list[int]) -> Any:
-    rows, width = table.shape
-    if rows != width:
-        raise InputError(f"a covariance matrix is square; this has {rows} rows and {width} columns")
-    if not is_frame(table):
-        return table[np.ix_(places, places)]
-    if table.index.is_unique and set(table.index) == set(table.columns):
-        table = table.loc[table.columns]
-    return table.iloc[places, places]
-
-
-def _finite(block: Any, used: Sequence[Hashable]) -> Floats:
-    cells = _floats(block)
-    bad = ~np.isfinite(cells)
-    if bad.any():
+def _square_block(data: DataTable, places: Sequence[int], nodes: Sequence[Hashable]) -> Floats:
+    size, width = data.row_count, len(data.names)
+    if size != width:
+        raise InputError(f"a covariance matrix is square; this has {size} rows and {width} columns")
+    rows = list(places)
+    if data.row_names is not None:
+        row_of = {name: at for at, name in enumerate(data.row_names)}
+        if len(row_of) == size and row_of.keys() == set(data.names):
+            rows = [row_of[data.names[place]] for place in places]
+    block = np.array([floats_of(data.column(place)[rows]) for place in places]).T
+    if (bad := ~np.isfinite(block)).any():
         raise InputError(
-            "the data have missing, infinite or non-numeric values in the columns "
-            f"{quoted(compress(used, bad.sum(axis=0)))} "
-            f"({bad.any(axis=1).sum():,} of {len(cells):,} rows): drop or fill them first"
+            "the covariance matrix has missing, infinite or non-numeric values in the columns "
+            + quoted(compress(nodes, bad.any(axis=0)))
         )
-    return cells
+    return block.reshape(len(rows), len(rows))
 
 
-def _warn_of_categories(samples: Floats, categorical: list[bool], used: Sequence[Hashable]) -> None:
-    # The labels 0 and 1 are already what a regression needs.
-    doubtful = [
-        node
-        for node, column, marked in zip(used, samples.T, categorical, strict=True)
-        if marked and not np.isin(column, (0, 1)).all()
-    ]
-    if doubtful:
-        warn(
-            f"the columns {quoted(doubtful)} are categorical, and their labels are taken as "
-            "amounts. If they are amounts, convert them to numbers; if not, these effects mean "
-            "nothing: use `adjustment` with an estimator for categories"
-        )
-
-
-def _from_samples(samples: Floats, used: Sequence[Hashable]) -> tuple[Floats, Floats]:
-    """The largest value of each column must be near 1."""
-    spread = np.ptp(samples, axis=0)
+def _check_spread(values: Floats, used: Sequence[Hashable]) -> None:
+    """The largest value of each line must be near 1."""
+    spread = np.ptp(values, axis=1)
     _refuse_constant(spread == 0, used)
     _refuse_constant(spread < _LAST_DIGITS, used, " but for rounding")
     doubtful = [
-        node
-        for node, column, width in zip(used, samples.T, spread, strict=True)
-        if width < _ROUNDING and (width < _LAST_FEW_DIGITS or len(np.unique(column)) <= _FEW_VALUES)
+        used[at]
+        for at in np.flatnonzero(spread < _ROUNDING).tolist()
+        if spread[at] < _LAST_FEW_DIGITS or len(np.unique(values[at])) <= _FEW_VALUES
     ]
     if doubtful:
         warn(
             f"the columns {quoted(doubtful)} vary only in their last digits; "
             "if that is rounding error, the effects mean nothing"
         )
-    centred = samples - samples.mean(axis=0)
-    scale = np.abs(centred).max(axis=0)
-    centred /= scale
-    correlation, deviation = _standardised(centred.T @ centred / (len(samples) - 1))
-    return correlation, deviation * scale
 
 
 def _from_matrix(matrix: Floats, used: Sequence[Hashable]) -> tuple[Floats, Floats]:
@@ -184,7 +158,7 @@ def _from_matrix(matrix: Floats, used: Sequence[Hashable]) -> tuple[Floats, Floa
             f"{quoted(compress(used, uneven.sum(axis=0)))}"
         )
     values, vectors = np.linalg.eigh(correlation)
-    if values[0] < -_ROUNDING:
+    if values.min(initial=0) < -_ROUNDING:
         raise InputError(
             "this is no covariance matrix: it is not positive semidefinite in the columns "
             f"{quoted(compress(used, np.abs(vectors[:, 0]) > _ROUNDING))}"

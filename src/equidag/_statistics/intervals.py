@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from numbers import Real
 
 from equidag._base.errors import InputError
@@ -13,11 +16,28 @@ from equidag._base.wording import brief
 _MANY_DEGREES = 500
 
 
-def interval(effect: float, error: float, degrees: int, level: float) -> tuple[float, float]:
+def check_level(level: float, like: float = 0.95) -> None:
     if not isinstance(level, Real) or not 0 < level < 1:
-        raise InputError(f"level must be between 0 and 1, like 0.95, not {brief(level)}")
+        raise InputError(f"level must be between 0 and 1, like {like}, not {brief(level)}")
+
+
+def interval(effect: float, error: float, degrees: int, level: float) -> tuple[float, float]:
+    check_level(level)
     margin = error * t_quantile(float(level), degrees) if 0 < error < math.inf else error
     return effect - margin, effect + margin
+
+
+def central(
+    lows: Sequence[float], highs: Sequence[float], weights: Sequence[float], level: float
+) -> tuple[float, float]:
+    """From the lower quantile of the lows to the upper one of the highs. Each is one of them."""
+    tail = (1 - level) / 2 * math.fsum(weights) * (1 - 1e-9)  # 2.5% of 40 runs is one, not two
+
+    def lower(values: Iterable[float]) -> float:
+        ordered = sorted(zip(values, weights, strict=True))
+        return ordered[bisect_left([*accumulate(weight for _, weight in ordered)], tail)][0]
+
+    return lower(lows), 0.0 - lower(-high for high in highs)
 
 
 @lru_cache(256)

@@ -9,11 +9,13 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._adjustment.joint import Treatment
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import quoted
-from equidag._statistics.covariance import Covariance, Floats
+from equidag._statistics.cells import Floats
+from equidag._statistics.covariance import Covariance
 
 #: An eigenvalue of a correlation matrix below the first is rounding error. Below the second, the
 #: variance of some coefficient is inflated about a thousandfold.
@@ -25,9 +27,13 @@ class Estimate(NamedTuple):
     effect: float
     #: 0 if the sample size is unknown, and infinite if no degree of freedom is left.
     error: float
+    #: Of Student's t for its interval, where they do not follow from the size of the set.
+    degrees: int | None = None
+    #: The share of the rows that lie in strata without both treatments.
+    left_out: float = 0.0
 
 
-NO_EFFECT = Estimate(0.0, 0.0)
+NO_EFFECT, NO_NUMBER = Estimate(0.0, 0.0), Estimate(math.nan, math.nan)
 
 
 def degrees_of_freedom(samples: int, adjusted: int) -> int:
@@ -50,12 +56,20 @@ class Regressions:
         """The treatment's coefficient in the regression of the outcome on it and some others."""
         moments = self._moments
         rows, values, vectors = self._decompose((treatment, *adjusted))
-        rotated = moments.correlation[rows, moments.index[outcome]] @ vectors
+        rotated = moments.between(rows, [moments.index[outcome]])[:, 0] @ vectors
         first = vectors[0] / values
         unexplained = max(1 - rotated @ (rotated / values), 0)
         degrees = self._degrees(len(adjusted))
         error = math.sqrt(unexplained * (first @ vectors[0]) / degrees) if degrees else math.inf
         return self._in_units(Estimate(first @ rotated, error), treatment, outcome)
+
+    def totals(
+        self, outcomes: NDArray[np.intp], treatment: Hashable, adjusted: Sequence[Hashable]
+    ) -> Floats:
+        """The effects of `total` on many outcomes, given by their indices, from one solve."""
+        rows, values, vectors = self._decompose((treatment, *adjusted))
+        standardised = self._moments.combined(vectors @ (vectors[0] / values), rows, outcomes)
+        return self._moments.in_units(standardised, rows[0], outcomes)
 
     def joint(self, outcome: Hashable, treatments: Sequence[Treatment]) -> list[Estimate]:
         """The effect of each treatment while the others are held fixed.
@@ -66,7 +80,7 @@ class Regressions:
         nodes = [treatment.node for treatment in treatments]
         parents = (parent for treatment in treatments for parent in treatment.parents)
         columns = [self._moments.index[n] for n in dict.fromkeys([*nodes, outcome, *parents])]
-        correlation, count = self._moments.correlation[np.ix_(columns, columns)], len(nodes)
+        correlation, count = self._moments.between(columns, columns), len(nodes)
         # Each turns the correlations with a column into that column's coefficients.
         inverses = np.zeros((count, len(columns), len(columns)))
         for inverse, treatment in zip(inverses, treatments, strict=True):
@@ -116,7 +130,7 @@ class Regressions:
     def _decompose(self, regressors: tuple[Hashable, ...]) -> tuple[list[int], Floats, Floats]:
         """Their rows, and the eigenvalues and eigenvectors of their correlations."""
         rows = [self._moments.index[node] for node in regressors]
-        values, vectors = np.linalg.eigh(self._moments.correlation[rows][:, rows])
+        values, vectors = np.linalg.eigh(self._moments.between(rows, rows))
 
         def involved(below: float, weight: float) -> list[Hashable]:
             weights = np.abs(vectors[:, values < below]).max(axis=1)
@@ -138,4 +152,5 @@ class Regressions:
         return rows, values, vectors
 
     def _in_units(self, estimate: Estimate, treatment: Hashable, outcome: Hashable) -> Estimate:
-        return Estimate(*(self._moments.in_units(float(x), treatment, outcome) for x in estimate))
+        cause, target = self._moments.index[treatment], self._moments.index[outcome]
+        return Estimate(*self._moments.in_units(np.array(estimate[:2]), cause, target).tolist())

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +32,9 @@ class Structure:
 
     It is `derived` if it is the answer to a question, so that being fully directed is no surprise.
     """
+
+    #: The nodes that its file marks as unobserved, selected, treatment or outcome.
+    roles: Mapping[str, tuple[Hashable, ...]] = MappingProxyType({})
 
     def __init__(
         self, labels: Sequence[Hashable], adjacency: Adjacency, derived: bool = False

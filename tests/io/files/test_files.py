@@ -14,7 +14,9 @@ from equidag._io.shared import common
 from equidag._io.shared.atomic import atomic_write
 from written import dumps
 
-pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::equidag.EquidagWarning", "ignore:some nodes are marked as latent"
+)
 
 # a -> c <- b, a -- d, and the isolated e.
 MIXED = ed.Graph([("a", "c"), ("b", "c")], [("a", "d")], ["e"])

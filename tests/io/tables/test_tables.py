@@ -205,22 +205,45 @@ def test_xlsx_refusals(monkeypatch):
     ],
 )
 def test_data_tables(text):
-    names, values, _ = read_data(stream(text))
-    assert names == ["x", "y"]
-    np.testing.assert_array_equal(values, [[1.5, 2], [np.nan, 4]])
+    file = read_data(stream(text))
+    assert file.names == ["x", "y"]
+    assert (file.column(0)[0], *file.column(1)) == (1.5, 2, 4)
+    assert not np.isfinite(file.column(0)[1])
 
 
 def test_a_thousands_comma_is_not_taken_for_a_decimal_one():
-    assert np.isnan(read_data(stream('x,y\n"1,500",2'))[1][0, 0])
+    assert read_data(stream('x,y\n"1,500",2')).column(0).tolist() == ["1,500"]
+
+
+def test_a_short_row_of_data_is_refused():
+    with pytest.raises(ed.InputError, match="line 2"):
+        read_data(stream("x,y\n1\n2,3"))
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
-    [("1.5,2\n3,4", "expected a header"), ("x,x\n1,2", "two columns"), ("x,y\n1\n2,3", "line 2")],
+    ("text", "names", "rows"),
+    [
+        ("1.5,2\n3,4", None, 2),
+        ("-1,2\n3,4", None, 2),
+        ("1,1,0\n0,1,2", None, 2),
+        ("1,5;2\n3;4", None, 2),
+        ("NA,2.5\n3,4", None, 2),
+        ("no,1.5\nyes,2\nno,3", None, 3),
+        ("no,yes\nyes,yes\nno,no", None, 3),
+        ("0,1\n0.5,2", ["0", "1"], 1),
+        ("x,x,y\n1,2,3", ["x", "x", "y"], 1),
+        ("no,y\nno,2", ["no", "y"], 1),
+        ("// a, remark\n/data\nx y\n1 2\n// another\n3 4", ["x", "y"], 2),
+    ],
 )
-def test_bad_data_tables(text, message):
-    with pytest.raises(ed.InputError, match=message):
-        read_data(stream(text))
+def test_a_first_row_like_the_others_is_no_header(text, names, rows):
+    file = read_data(stream(text))
+    assert (file.names, file.row_count) == (names, rows)
+
+
+def test_whole_numbers_that_may_be_a_header_or_a_sample_draw_a_warning():
+    with pytest.warns(ed.EquidagWarning, match="put a header above it"):
+        assert read_data(stream("0,1\n1,1\n0,0")).names == ["0", "1"]
 
 
 def test_a_damaged_matrix_is_never_read_in_silence():

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from equidag._adjustment.joint import ActingTreatments, ParentSets, Treatment, joint_parent_sets
-from equidag._api.adjustment import ends_of
-from equidag._api.estimates.data import Description, in_askers_names, table_for
-from equidag._api.estimates.weighted_rows import ERRORS_REMARK, WeightedRows, no_sample_size
+from equidag._api.adjustment import question_of
+from equidag._api.estimates.data import Description
+from equidag._api.estimates.study import Study, about_data, dropped_from
+from equidag._api.estimates.weighted_rows import (
+    ERRORS_REMARK,
+    WeightedRows,
+    nan_last,
+    no_sample_size,
+    span,
+)
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError
 from equidag._base.exported import exported
 from equidag._base.optional import require
 from equidag._base.report import Report, braced, figure, joined, percent
 from equidag._base.wording import in_words
-from equidag._equivalence import MAX_PARENT_SETS
-from equidag._inputs import prepared_of
+from equidag._equivalence import as_class
 from equidag._io.shared.names import refuse_repeats
-from equidag._statistics.covariance import Covariance
+from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.intervals import interval
-from equidag._statistics.regression import NO_EFFECT, Regressions, degrees_of_freedom
+from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, Regressions, degrees_of_freedom
 
 
 @exported
@@ -44,6 +50,7 @@ class JointEffects(WeightedRows):
     effects : tuple of tuples of floats
         The change in the outcome for one more unit of a treatment, with the others held fixed.
         Exactly 0 where no directed path leads from it to the outcome without passing another.
+        NaN where it would take an unobserved parent.
     weights : tuple of ints
         The exact number of members in each row.
     standard_errors : tuple of tuples of floats, or None
@@ -51,6 +58,8 @@ class JointEffects(WeightedRows):
         size is unknown.
     samples : int or None
         The sample size.
+    dropped : int
+        The number of rows of the data that were left out for their gaps.
     """
 
     treatments: tuple[Hashable, ...]
@@ -60,11 +69,13 @@ class JointEffects(WeightedRows):
     weights: tuple[int, ...]
     standard_errors: tuple[tuple[float, ...], ...] | None = None
     samples: int | None = None
+    dropped: int = 0  # pickles of release 0.2.0 lack these two
+    _notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def bounds(self) -> tuple[tuple[float, float], ...]:
         """For each treatment, its smallest and its largest effect."""
-        return tuple((min(column), max(column)) for column in zip(*self.effects, strict=True))
+        return tuple(map(span, zip(*self.effects, strict=True)))
 
     @property
     def mean(self) -> tuple[float, ...]:
@@ -138,7 +149,7 @@ class JointEffects(WeightedRows):
         def cells(at: int, share: float) -> list[str]:
             values = [figure(effect, 4) for effect in self.effects[at]]
             for place, error in enumerate(errors[at] if errors else ()):
-                values[place] += f" ({figure(error, 2)})" if error else ""
+                values[place] += f" ({figure(error, 2)})" if error > 0 else ""
             sets = map(braced, self.parent_sets[at])
             return [*values, in_words(self.weights[at]), percent(share), *sets]
 
@@ -149,8 +160,13 @@ class JointEffects(WeightedRows):
             ">" * (len(names) + 2) + "<" * len(names),
             map(cells, range(len(self)), self.shares),
             len(self),
-            ERRORS_REMARK if errors else "",
+            joint_remarks(self),
         )
+
+
+def joint_remarks(result: JointEffects) -> list[str]:
+    method = "Method: joint (the treatments' parents), by linear regression."
+    return [method, *result._notes, *[ERRORS_REMARK] * bool(result.standard_errors)]  # noqa: SLF001
 
 
 def joint_effects(
@@ -159,6 +175,9 @@ def joint_effects(
     treatments: Iterable[Hashable],
     outcome: Hashable,
     *,
+    categorical: Iterable[Hashable] | None = None,
+    missing: Literal["error", "drop"] = "error",
+    unobserved: Iterable[Hashable] = (),
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
     samples: int | None = None,
@@ -179,8 +198,8 @@ def joint_effects(
         One or more different nodes.
     outcome : hashable
         Another node.
-    covariance, columns, samples : optional
-        As for `effects`.
+    categorical, missing, unobserved, covariance, columns, samples : optional
+        As for `effects`. A column of two categories counts as 0 and 1, and more are refused.
     limit : int, default 250,000
         The most rows.
 
@@ -216,42 +235,55 @@ def joint_effects(
     asked = as_list(treatments, "treatments", "nodes")
     if not asked:
         raise InputError("treatments is empty: name at least one node")
-    prepared = prepared_of(x)
-    table = table_for(prepared, data, Description(covariance, columns, samples))
-    prepared, (*nodes, outcome) = in_askers_names(prepared, table, [*asked, outcome])
-    vertices = [ends_of(prepared, node, outcome)[0] for node in nodes]
+    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    study = Study(as_class(x), data, said, [*asked, outcome])
+    prepared, position, hidden = (
+        study.mixture.parts[0].prepared,
+        study.graph.position,
+        study.unobserved,
+    )
+    nodes, outcome = [*map(study.node, asked)], study.node(outcome)
+    vertices = [question_of(study.graph, node, outcome, hidden, limit).treatment for node in nodes]
     refuse_repeats(nodes, "the treatment {} is named twice")
-    position = prepared.graph.position
     weights = joint_parent_sets(prepared, vertices, whole_number(limit, "limit"))
 
-    finder = ActingTreatments(prepared, vertices, position(outcome))
+    finder, label = ActingTreatments(prepared, vertices, position(outcome)), study.label
     acting = {sets: tuple(finder.given(sets)) for sets in weights}
-    adjusted = {parent for row in acting.values() for one in row for parent in one.parents}
-    used = sorted({*nodes, outcome, *adjusted}, key=position)
-    regressions = Regressions(Covariance(table, prepared.graph.nodes, used))
+    parents = {row: {parent for one in row for parent in one.parents} for row in acting.values()}
+    regressors = set(nodes).union(*(each for each in parents.values() if hidden.isdisjoint(each)))
+    table = study.columns(study.in_order({*regressors, outcome}))
+    regressions = Regressions(study.covariance(table))
 
     def estimated(row: tuple[Treatment, ...]) -> tuple[Any, ...]:
         """(effects, errors) of all treatments."""
-        found = dict.fromkeys(nodes, NO_EFFECT)
-        if row:
-            found.update(
-                zip((one.node for one in row), regressions.joint(outcome, row), strict=True)
-            )
-        return tuple(zip(*found.values(), strict=True))
+        found = dict.fromkeys(nodes, NO_EFFECT) | {one.node: NO_NUMBER for one in row}
+        if row and hidden.isdisjoint(parents[row]):
+            estimates = regressions.joint(label(outcome), [one.relabelled(label) for one in row])
+            found.update(zip((one.node for one in row), estimates, strict=True))
+        return tuple(zip(*found.values(), strict=True))[:2]
 
-    results = {row: estimated(row) for row in dict.fromkeys(acting.values())}
+    def rank(sets: ParentSets) -> tuple[Any, ...]:
+        return [*map(nan_last, results[acting[sets]][0])], [
+            sorted(map(position, one)) for one in sets
+        ]
+
+    results = {row: estimated(row) for row in parents}
     regressions.warn()
-    rows = sorted(
-        weights,
-        key=lambda sets: (results[acting[sets]][0], [sorted(map(position, one)) for one in sets]),
-    )
+    study.warn_of_codes(table, map(label, regressors))
+    rows = sorted(weights, key=rank)
     values, errors = zip(*(results[acting[sets]] for sets in rows), strict=True)
+    is_renamed = study.labels is not study.graph.nodes
     return JointEffects(
-        tuple(nodes),
-        outcome,
-        tuple(rows),
+        tuple(map(label, nodes)),
+        label(outcome),
+        tuple(
+            tuple(frozenset(map(label, one)) for one in sets) if is_renamed else sets
+            for sets in rows
+        ),
         values,
         tuple(weights[sets] for sets in rows),
         errors if regressions.samples else None,
         regressions.samples,
+        dropped_from(table),
+        tuple(about_data(table, coded=True)),
     )

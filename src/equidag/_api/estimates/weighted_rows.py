@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
 from equidag._base.report import Report
+from equidag._base.wording import in_words
 
 ERRORS_REMARK = "Standard errors ignore error in the graph."
 
@@ -15,11 +17,11 @@ ERRORS_REMARK = "Standard errors ignore error in the graph."
 class WeightedRows:
     """Rows that each stand for some members of a class."""
 
-    weights: tuple[int, ...]
+    weights: tuple[Any, ...]
 
     @property
     def shares(self) -> tuple[float, ...]:
-        """The weights as parts of the class size."""
+        """The weights as parts of their sum."""
         size = sum(self.weights)
         return tuple(weight / size for weight in self.weights)
 
@@ -40,10 +42,32 @@ class WeightedRows:
 
     def _weight_type(self) -> Any:
         """The pandas type that holds the weights and their sum."""
+        if not self._is_counted():
+            return float
         return "int64" if sum(self.weights) < 2**63 else object
 
+    def _is_counted(self) -> bool:
+        return not isinstance(self.weights[0], float)
 
-def no_sample_size() -> InputError:
+    def _members_heading(self) -> list[str]:
+        return ["members"] if self._is_counted() else []
+
+    def _members_cell(self, weight: Any) -> list[str]:
+        return [in_words(weight)] if self._is_counted() else []
+
+
+def span(values: Sequence[float]) -> tuple[float, float]:
+    """The least and the greatest, which are unknown if one value is."""
+    return (math.nan, math.nan) if any(map(math.isnan, values)) else (min(values), max(values))
+
+
+def nan_last(value: float) -> float:
+    """A key to sort by."""
+    return math.inf if math.isnan(value) else value
+
+
+def no_sample_size(purpose: str = "standard errors need") -> InputError:
+    advice = Advice("samples")
     return InputError(
-        "standard errors need the sample size: pass samples= along with a covariance matrix"
+        Message(f"{purpose} the sample size: pass ", advice, " along with a covariance matrix")
     )

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 from equidag._api.adjustment import adjustment, verdict
 from equidag._base.report import wrapped
-from equidag._cli.causal import add_question, set_cell
-from equidag._cli.loading import add_graph_input, load_class
-from equidag._cli.names import Names
-from equidag._cli.options import add_report, given, whole
-from equidag._cli.output import emit, name, records, short, table, to_json
-from equidag._graph import unwrap
+from equidag._cli.inputs.causal import add_end, add_unobserved, one_end, set_cell, unobserved
+from equidag._cli.inputs.dags import add_dags, load_dags
+from equidag._cli.inputs.names import Names
+from equidag._cli.options import add_report, given
+from equidag._cli.output import columns, emit, name, records, to_json, weighed
+from equidag._io.shared.roles import OUTCOME, TREATMENT
 
-_Row = tuple[int, float, list[Hashable] | None]
+_Row = tuple[Any, float, list[Hashable] | None]
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_graph_input(parser)
-    add_question(parser)
+    add_dags(parser, limit="cases")
+    add_end(parser, TREATMENT, "the cause")
+    add_end(parser, OUTCOME, "what it acts on")
+    add_unobserved(parser)
     parser.add_argument(
         "--check",
         action="append",
@@ -27,26 +30,25 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="A,B",
         help="say in how many DAGs this set is valid; '' is the empty set (repeatable)",
     )
-    parser.add_argument("--limit", type=whole, metavar="N", help="raise the limit on cases")
     add_report(parser)
 
 
 def run(arguments: Namespace) -> None:
-    mec = load_class(arguments.file, arguments)
-    treatment = Names(mec.graph, "--treatment").node(arguments.treatment)
-    outcome = Names(mec.graph, "--outcome").node(arguments.outcome)
-    names = Names(mec.graph, "--check")
+    dags = load_dags(arguments)
+    treatment, outcome = (one_end(role, dags.nodes, arguments) for role in (TREATMENT, OUTCOME))
+    names, hidden = Names(dags.nodes, "--check"), unobserved(dags.nodes, arguments)
     own_sets = [
         nodes for text in arguments.check for nodes in (names.groups([text]) if text else [[]])
     ]
-    result = adjustment(mec, treatment, outcome, **given(limit=arguments.limit))
+    result = adjustment(dags, treatment, outcome, hidden, **given(limit=arguments.limit))
+    total, places = sum(result.cases.values()), {node: at for at, node in enumerate(dags.nodes)}
 
-    def row(nodes: Iterable[Hashable] | None, count: int) -> _Row:
-        ordered = None if nodes is None else sorted(set(nodes), key=unwrap(mec.graph).position)
-        return count, count / mec.size, ordered
+    def row(nodes: Iterable[Hashable] | None, weight: Any) -> _Row:
+        ordered = None if nodes is None else sorted(set(nodes), key=places.__getitem__)
+        return int(weight) if isinstance(total, int) else weight, float(weight / total), ordered
 
-    cases = [row(nodes, count) for nodes, count in result.cases.items()]
-    checked = [row(nodes, int(result.share_valid(nodes) * mec.size)) for nodes in own_sets]
+    cases = [row(nodes, weight) for nodes, weight in result.cases.items()]
+    checked = [row(nodes, result.share_valid(nodes) * total) for nodes in own_sets]
     if arguments.json:
         keys = "weight", "share", "adjustment_set"
         report = {
@@ -57,17 +59,16 @@ def run(arguments: Namespace) -> None:
             "open_edges": result.open_edges,
             "cases": records(keys, cases),
             "checked": records(keys, checked),
+            "unobserved": sorted(result.unobserved, key=places.__getitem__),
+            "share_adjustable": float(result.share_adjustable),
         }
         emit(arguments.output, to_json(report) + "\n")
         return
     text = wrapped(verdict(result, name)) + "\n"
-    if not result.identified:
-        text += _table(("DAGs", "share", "adjust for"), cases)
+    if len(cases) > 1:
+        sets = [set_cell(nodes, result.unobserved) for _, _, nodes in cases]
+        text += "\n" + columns(weighed([case[0] for case in cases], total) | {"adjust for": sets})
     if checked:
-        text += _table(("valid in", "share", "your set"), checked)
+        cells = weighed([case[0] for case in checked], total, "valid in")
+        text += "\n" + columns(cells | {"your set": [set_cell(case[2]) for case in checked]})
     emit(arguments.output, text)
-
-
-def _table(header: Sequence[str], rows: list[_Row]) -> str:
-    cells = ((short(count), f"{share:.4f}", set_cell(nodes)) for count, share, nodes in rows)
-    return "\n" + table(header, cells, ">><")

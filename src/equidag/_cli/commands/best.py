@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from equidag._cli.beliefs import add_beliefs, weighted_of
 from equidag._cli.graph_output import add_graph_output, put_graph
-from equidag._cli.loading import add_graph_input, load_class
+from equidag._cli.inputs.beliefs import add_beliefs, weighted_of
+from equidag._cli.inputs.loading import add_graph_input, load_class
 
 
 def add_options(parser: ArgumentParser) -> None:

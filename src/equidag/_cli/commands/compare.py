@@ -10,10 +10,10 @@ from equidag._api.compare import compare
 from equidag._api.files import read
 from equidag._base.advice import Advice, Message, message_of
 from equidag._base.errors import InputError, warn
-from equidag._cli.loading import add_graph_input, load_class
+from equidag._cli.inputs.loading import add_graph_input, load_class
+from equidag._cli.inputs.reading import check_stdin_once, source
 from equidag._cli.options import add_report, given, whole
 from equidag._cli.output import digits, emit, table, to_json
-from equidag._cli.reading import check_stdin_once, source
 from equidag._distances.ranges import Spread
 from equidag._graph import Graph
 from equidag._io.shared.source import load

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from equidag._cli.graph_output import add_graph_output, add_target, put_graph, target_of
-from equidag._cli.loading import add_graph_input, load_graph
+from equidag._cli.inputs.loading import add_graph_input, load_graph
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -7,14 +7,14 @@ from argparse import ArgumentParser, Namespace
 
 from equidag._base.progress import tracked
 from equidag._cli import messages
-from equidag._cli.loading import add_graph_input, load_class
+from equidag._cli.inputs.loading import add_graph_input, load_class
+from equidag._cli.inputs.reading import check_stdin_once
 from equidag._cli.options import add_report
 from equidag._cli.output import (
     digits,
     opened,
     to_json,
 )
-from equidag._cli.reading import check_stdin_once
 
 
 def add_options(parser: ArgumentParser) -> None:

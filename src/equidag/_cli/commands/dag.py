@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 import equidag
 from equidag._cli.graph_output import add_graph_output, put_graph
-from equidag._cli.loading import add_graph_input, load_graph
+from equidag._cli.inputs.loading import add_graph_input, load_graph
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -6,9 +6,15 @@ from argparse import ArgumentParser, Namespace
 
 import equidag
 from equidag._base.errors import InputError
-from equidag._cli.beliefs import add_beliefs, has_beliefs, weighted_if_asked
 from equidag._cli.graph_output import add_target, target_of
-from equidag._cli.loading import add_graph_input, load_class, load_graph, load_repair, note_repair
+from equidag._cli.inputs.beliefs import add_beliefs, has_beliefs, weighted_if_asked
+from equidag._cli.inputs.loading import (
+    add_graph_input,
+    load_class,
+    load_graph,
+    load_repair,
+    note_repair,
+)
 from equidag._cli.messages import note
 from equidag._cli.options import add_output
 from equidag._cli.output import (

@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from equidag._base.errors import InputError
-from equidag._cli.beliefs import add_beliefs, weighted_if_asked
-from equidag._cli.loading import add_graph_input, load_class
+from equidag._cli.inputs.beliefs import add_beliefs, weighted_if_asked
+from equidag._cli.inputs.loading import add_graph_input, load_class
 from equidag._cli.options import add_report
 from equidag._cli.output import (
     digits,

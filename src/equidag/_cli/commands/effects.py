@@ -4,117 +4,144 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
 
-from equidag._api.estimates.effects import METHODS, Effects, effects
-from equidag._api.estimates.weighted_rows import ERRORS_REMARK
+from equidag._adjustment.methods import METHODS
+from equidag._api.estimates.effect_rows import Effects, lines_of, remarks_of, spread_heading
+from equidag._api.estimates.effects import effects
+from equidag._api.estimates.joint_effects import JointEffects, joint_effects, joint_remarks
 from equidag._base.errors import InputError
-from equidag._base.report import figure
-from equidag._cli.causal import add_question, set_cell
-from equidag._cli.loading import add_graph_input, load_class
-from equidag._cli.names import Names
-from equidag._cli.options import add_report, given, whole
-from equidag._cli.output import emit, records, short, table, to_json
-from equidag._cli.reading import check_stdin_once, source
-from equidag._graph import unwrap
-from equidag._io.tables.data import read_data
-from equidag._statistics.columns import by_position
+from equidag._base.report import figure, joined
+from equidag._cli.inputs.causal import add_end, ends, one_end, set_cell
+from equidag._cli.inputs.dags import add_dags, load_dags
+from equidag._cli.inputs.data import add_data, listed, load_data
+from equidag._cli.options import add_report, given
+from equidag._cli.output import columns, emit, name, records, sentences, to_json, weighed
+from equidag._equivalence import EquivalenceClass
+from equidag._io.shared.roles import OUTCOME, TREATMENT
+
+_Ordered = Callable[[Iterable[Hashable] | None], list[Hashable] | None]
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_graph_input(parser)
-    parser.add_argument(
-        "data",
-        metavar="DATA",
-        help="a table with a column for each node, or Tetrad's covariance file",
-    )
-    add_question(parser)
+    add_dags(parser, limit="rows")
+    add_data(parser)
+    add_end(parser, TREATMENT, "the cause; repeat it for joint effects")
+    add_end(parser, OUTCOME, "what it acts on")
     parser.add_argument(
         "--method",
         choices=METHODS,
         default="local",
         help="adjust for the treatment's parents (default), or the optimal set (recommended)",
     )
-    kind = parser.add_mutually_exclusive_group()
-    kind.add_argument(
-        "--covariance", action="store_const", const=True, help="DATA is a covariance matrix"
-    )
-    kind.add_argument(
-        "--samples",
-        action="store_const",
-        const=False,
-        dest="covariance",
-        help="DATA holds samples, though it is square and symmetric",
-    )
     parser.add_argument(
-        "--sample-size", type=whole, metavar="N", help="of a covariance matrix, for standard errors"
+        "--contrast", type=listed, metavar="CONTROL,TREATED", help="two values of the treatment"
     )
-    parser.add_argument("--data-encoding", metavar="ENCODING", help="if it differs from --encoding")
-    parser.add_argument("--limit", type=whole, metavar="N", help="raise the limit on rows")
+    parser.add_argument("--event", metavar="VALUE", help="the outcome's value that is meant")
     add_report(parser)
 
 
 def run(arguments: Namespace) -> None:
-    check_stdin_once(arguments.file, arguments.data)
-    mec = load_class(arguments.file, arguments)
-    data = read_data(source(arguments.data), arguments.data_encoding or arguments.encoding)
-    # Nodes that are only numbered may also be called by the names of their columns.
-    aliases = {column: node for node, column in by_position(mec.nodes, data.names).items()}
-
-    def node(option: str, text: str) -> Hashable:
-        try:
-            return Names(mec.graph, option).node(text)
-        except InputError:
-            if text not in aliases:
-                raise
-            return text
-
-    def position(label: Hashable) -> int:
-        graph = unwrap(mec.graph)
-        return graph.position(label if label in graph.positions else aliases[label])
-
-    treatment, outcome = (
-        node("--treatment", arguments.treatment),
-        node("--outcome", arguments.outcome),
+    dags = load_dags(arguments)
+    data, keywords, places = load_data(dags.nodes, arguments)
+    treatments, outcome = (
+        ends(TREATMENT, [*places], arguments),
+        one_end(OUTCOME, [*places], arguments),
     )
-    result = effects(
-        mec,
-        data,
-        treatment,
-        outcome,
-        method=arguments.method,
-        covariance=arguments.covariance,
-        **given(samples=arguments.sample_size, limit=arguments.limit),
-    )
-    sets = [None if s is None else sorted(s, key=position) for s in result.adjustment_sets]
-    emit(arguments.output, (_as_json if arguments.json else _as_table)(result, sets))
+    keywords |= given(limit=arguments.limit)
+    own = {"method": arguments.method, "contrast": arguments.contrast, "event": arguments.event}
+
+    def ordered(nodes: Iterable[Hashable] | None) -> list[Hashable] | None:
+        return None if nodes is None else sorted(nodes, key=places.__getitem__)
+
+    if len(treatments) == 1:
+        result = effects(dags, data, treatments[0], outcome, **own, **keywords)
+        text = (_as_json if arguments.json else _as_table)(result, ordered)
+    elif [*own.values()] == ["local", None, None] and isinstance(dags, EquivalenceClass):
+        joint = joint_effects(dags, data, treatments, outcome, **keywords)
+        text = (_joint_json if arguments.json else _joint_table)(joint, ordered)
+    else:
+        raise InputError(
+            "a repeated -x asks for joint effects, which are linear and local, and for one class: "
+            "they go with none of --method optimal, --contrast, --event, --beliefs and --pool"
+        )
+    emit(arguments.output, text)
 
 
-def _as_json(result: Effects, sets: list[list[Hashable] | None]) -> str:
-    # JSON has no infinity.
-    errors = [e if e < math.inf else None for e in result.standard_errors or [math.inf] * len(sets)]
-    rows = zip(result.effects, result.weights, result.shares, sets, errors, strict=True)
+def _as_json(result: Effects, ordered: _Ordered) -> str:
+    fields: dict[str, Any] = {
+        "effect": result.effects,
+        "weight": result.weights,
+        "share": result.shares,
+        "adjustment_set": [*map(ordered, result.adjustment_sets)],
+        "standard_error": result.standard_errors or [None] * len(result),
+    }
+    if result.left_out:
+        fields["left_out"] = result.left_out
     report = {
         "treatment": result.treatment,
         "outcome": result.outcome,
         "bounds": result.bounds,
         "mean": result.mean,
-        "effects": records(("effect", "weight", "share", "adjustment_set", "standard_error"), rows),
+        "effects": records([*fields], zip(*fields.values(), strict=True)),
         "method": result.method,
         "samples": result.samples,
+        "interval": result.overall_interval() if result.standard_errors else None,
+        "contrast": result.contrast,
+        "event": result.event,
+        "dropped": result.dropped,
     }
     return to_json(report) + "\n"
 
 
-def _as_table(result: Effects, sets: list[list[Hashable] | None]) -> str:
-    columns = {
-        "effect": [f"{effect:.4g}" for effect in result.effects],
-        "std. error": [*map(figure, result.standard_errors or ())],
-        "DAGs": [*map(short, result.weights)],
-        "share": [f"{share:.4f}" for share in result.shares],
-        "adjusted for": [*map(set_cell, sets)],
+def _as_table(result: Effects, ordered: _Ordered) -> str:
+    lines = lines_of(result)
+    cells = {"effect": [_number(line.effect) for line in lines]}
+    if result.standard_errors:
+        cells[spread_heading(result)] = [figure(line.spread or 0) for line in lines]
+    cells |= weighed([line.weight for line in lines])
+    cells["adjusted for"] = [
+        set_cell(ordered(line.nodes), result.unobserved if math.isnan(line.effect) else set())
+        for line in lines
+    ]
+    low, high, mean = map(_number, (*result.bounds, result.mean))
+    question = f"The effect is that of {name(result.treatment)} on {name(result.outcome)}."
+    summary = f"bounds  {low} to {high}\nmean    {mean}\n"
+    return f"{columns(cells)}\n{summary}{sentences([question, *remarks_of(result)])}"
+
+
+def _joint_json(result: JointEffects, ordered: _Ordered) -> str:
+    sets = [[*map(ordered, row)] for row in result.parent_sets]
+    errors = result.standard_errors or [None] * len(result)
+    rows = zip(result.effects, result.weights, result.shares, sets, errors, strict=True)
+    report = {
+        "treatments": result.treatments,
+        "outcome": result.outcome,
+        "bounds": result.bounds,
+        "mean": result.mean,
+        "effects": records(("effects", "weight", "share", "parent_sets", "standard_errors"), rows),
+        "method": "joint",
+        "samples": result.samples,
+        "dropped": result.dropped,
     }
-    shown = {heading: cells for heading, cells in columns.items() if cells}
-    text = table([*shown], zip(*shown.values(), strict=True), ">" * (len(shown) - 1) + "<")
-    text += "\nbounds  {:.4g} to {:.4g}\nmean    {:.4g}\n".format(*result.bounds, result.mean)
-    return f"{text}{ERRORS_REMARK}\n" if result.standard_errors else text
+    return to_json(report) + "\n"
+
+
+def _joint_table(result: JointEffects, ordered: _Ordered) -> str:
+    names, cells = [*map(name, result.treatments)], {}
+    for at, treatment in enumerate(names):
+        cells[f"effect of {treatment}"] = [_number(row[at]) for row in result.effects]
+        if result.standard_errors:
+            cells[f"error of {treatment}"] = [figure(row[at]) for row in result.standard_errors]
+    cells |= weighed(result.weights)
+    for at, treatment in enumerate(names):
+        cells[f"parents of {treatment}"] = [
+            set_cell(ordered(row[at])) for row in result.parent_sets
+        ]
+    question = f"These are the joint effects of {joined(names)} on {name(result.outcome)}."
+    return f"{columns(cells, len(names))}\n{sentences([question, *joint_remarks(result)])}"
+
+
+def _number(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.4g}"

@@ -9,8 +9,8 @@ import equidag
 from equidag._base.advice import Advice, message_of
 from equidag._base.errors import LimitError, NoExtensionError
 from equidag._cli import messages
-from equidag._cli.knowledge import has_knowledge
-from equidag._cli.loading import add_graph_input, narrowed, starting_graph, widened
+from equidag._cli.inputs.knowledge import has_knowledge
+from equidag._cli.inputs.loading import add_graph_input, narrowed, starting_graph, widened
 from equidag._cli.options import add_report
 from equidag._cli.output import (
     digits,

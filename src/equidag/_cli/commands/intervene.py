@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 import equidag
-from equidag._cli.loading import add_graph_input, load_class
+from equidag._cli.inputs.loading import add_graph_input, load_class
 from equidag._cli.options import add_report, given, whole
 from equidag._cli.output import (
     emit,

@@ -9,7 +9,7 @@ from typing import Any
 from equidag._api.repair import Repair
 from equidag._base.errors import InputError
 from equidag._cli.graph_output import add_target, put_graph, target_of
-from equidag._cli.loading import add_graph_input, load_repair
+from equidag._cli.inputs.loading import add_graph_input, load_repair
 from equidag._cli.messages import printable
 from equidag._cli.options import add_output, given, whole
 from equidag._cli.output import emit, is_stdout, to_json

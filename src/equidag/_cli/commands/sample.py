@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from equidag._base.errors import InputError
-from equidag._cli.beliefs import add_beliefs, weighted_if_asked
-from equidag._cli.loading import add_graph_input, load_class
+from equidag._cli.inputs.beliefs import add_beliefs, weighted_if_asked
+from equidag._cli.inputs.loading import add_graph_input, load_class
 from equidag._cli.options import add_report, add_seed, whole
 from equidag._cli.streaming import Orders, sample_batches, stream_dags
 from equidag._inputs import prepared_of

@@ -10,6 +10,7 @@ from equidag._base.wording import brief
 from equidag._io.files import dagitty_lists
 from equidag._io.files.statements import DOUBLED, Attributes, Scope, Statements
 from equidag._io.files.tokens import END, Tokens
+from equidag._io.shared import roles
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at, line_of
 from equidag._io.shared.marks import SPELLINGS, UNDIRECTED, mark_named
@@ -30,6 +31,12 @@ _HEAD = (
 )
 _MARKS = SPELLINGS | {"o-": "o--", "-o": "--o"}
 _RESERVED = ("graph", "node")
+_ROLES = {
+    **dict.fromkeys(("latent", "l", "unobserved", "u"), roles.UNOBSERVED),
+    **dict.fromkeys(("selected", "s"), roles.SELECTED),
+    **dict.fromkeys(("exposure", "e", "source"), roles.TREATMENT),
+    **dict.fromkeys(("outcome", "o", "target"), roles.OUTCOME),
+}
 _DOT_ENDS = ("dir", "arrowhead", "arrowtail")
 # Two words side by side, of which one is in no edge.
 _LOOSE_WORD = r"(?m)(?:^|;) *+[\w.]++ ++\w|\w ++[\w.]++(?: *+(?:$|;)| ++\w)"
@@ -59,6 +66,9 @@ class _Dagitty(Statements):
         if nodes == ["graph"] and attributes:  # the same as bb="..." on its own
             return
         self.add_nodes(nodes)
+        for key in attributes.keys() & _ROLES:
+            for node in nodes:
+                self.builder.mark(node, _ROLES[key])
         if nodes in (["node"], ["edge"]) and attributes.keys() & {*_DOT_ENDS, "shape", "style"}:
             self.doubt("defaults", line, f"{nodes[0]} was read as a node; dagitty has no defaults")
         label = attributes.get("label")

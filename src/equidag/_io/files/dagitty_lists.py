@@ -11,12 +11,14 @@ from urllib.parse import unquote
 
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
+from equidag._io.shared import roles
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at, line_of
 from equidag._io.shared.marks import ARC, BIDIRECTED
 from equidag._structure.structure import Structure
 
 _STATUS = re.compile(r"[0-9]+|[EOAU]+")
+_ROLES = {"E": roles.TREATMENT, "O": roles.OUTCOME, "U": roles.UNOBSERVED}
 # dagitty also finds names whose blanks are not encoded.
 _MOST_WORDS = 20
 
@@ -28,10 +30,12 @@ def read(text: str, options: Options) -> Structure:
         raise InputError("expected dag { ... }, an arrow, or a list of nodes and a blank line")
     builder = Builder(options.bidirected, own_marks=True)
     for number, line in enumerate(listed.split("\n"), first):
-        name = _declared(line, number)
+        name, status = _declared(line, number)
         if name in builder.positions:
             raise error_at(number, f"the node {brief(name)} is listed twice")
         builder.node(name)
+        for letter in _ROLES.keys() & set(status):
+            builder.mark(name, _ROLES[letter])
     names, cells = list(builder.positions), rest[0].split()
     if len(cells) == len(names) ** 2 and {*cells} <= {"0", "1"}:
         for at in (at for at, cell in enumerate(cells) if cell == "1"):
@@ -46,13 +50,15 @@ def read(text: str, options: Options) -> Structure:
     return builder.graph()
 
 
-def _declared(line: str, number: int) -> str:
+def _declared(line: str, number: int) -> tuple[str, str]:
+    """(name, status)"""
     words = line.split()
     if len(words) > 2 and words[-1].startswith("@"):
         words.pop()
-    if not words or (len(words) > 1 and not _STATUS.fullmatch(words.pop())):
+    status = words.pop() if len(words) > 1 else "1"
+    if not (words and _STATUS.fullmatch(status)):
         raise error_at(number, f'expected a node and its status, like "x E", not {brief(line)}')
-    return unquote(" ".join(words))
+    return unquote(" ".join(words)), status
 
 
 def _names(line: str, nodes: Container[str], number: int) -> Iterator[str]:

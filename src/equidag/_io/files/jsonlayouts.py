@@ -14,6 +14,7 @@ from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, mark_named
 from equidag._io.shared.names import labels_of
+from equidag._io.shared.roles import SELECTED, UNOBSERVED
 from equidag._io.tables.headers import end_columns
 from equidag._structure.structure import Structure
 
@@ -58,8 +59,10 @@ def from_records(document: Document, options: Options) -> Structure:
     """A list of nodes, and an object for each edge."""
     builder = Builder(options.bidirected, own_marks=True)
     nodes = [label_of(node) for node in list_at(document, "nodes")]
-    for node in nodes:
+    for node, record in zip(nodes, list_at(document, "nodes"), strict=True):
         builder.node(node)
+        if isinstance(record, dict) and (role := _tetrad_role(record.get("nodeType"))):
+            builder.mark(node, role)
     key, directed = next(key for key in EDGE_KEYS if key in document), document.get("directed")
     edges = list_at(document, key)
     defaults = _edge_defaults(document.get("graph"))
@@ -78,6 +81,13 @@ def from_records(document: Document, options: Options) -> Structure:
     else:
         warn_of_parts(document, (key,))
     return graph
+
+
+def _tetrad_role(kind: Any) -> str | None:
+    """Older versions give a node's type by its number."""
+    if kind in ("LATENT", {"ordinal": 1}):
+        return UNOBSERVED
+    return SELECTED if kind == "SELECTION" else None
 
 
 def _edge_defaults(settings: Any) -> Document:

@@ -12,6 +12,7 @@ from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import Options, error_at
 from equidag._io.shared.names import edge_lines, is_printable, names_to_write, tidy
+from equidag._io.shared.roles import SELECTED, UNOBSERVED
 from equidag._structure.structure import Structure
 
 # The mark ... is for a pair that some bootstrap samples join, but the graph does not.
@@ -34,6 +35,8 @@ def add_node(builder: Builder, text: str, line: int) -> None:
         raise error_at(line, f"the node {brief(name)} is listed twice")
     if name:
         builder.node(name)
+        if wrapped := _WRAPPED.fullmatch(tidy(text)):
+            builder.mark(name, UNOBSERVED if wrapped[1] else SELECTED)
 
 
 def add_edge(builder: Builder, text: str, line: int) -> bool:

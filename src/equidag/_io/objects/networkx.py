@@ -14,6 +14,7 @@ from equidag._io.objects.recognise import is_a
 from equidag._io.shared.common import Options
 from equidag._io.shared.marks import BIDIRECTED, GRAPHVIZ_KEYS
 from equidag._io.shared.names import refuse_two_cycles
+from equidag._io.shared.roles import warn_of_unobserved
 from equidag._structure.structure import Structure
 
 
@@ -22,6 +23,8 @@ def from_networkx(x: Any, options: Options) -> Structure:
     if is_a(x, "pgmpy.base", "MAG"):
         marks = x.edges(data="marks", default={})
         refuse_selection_edges([(a, b) for a, b, ends in marks if {*ends.values()} == {"-"}], "MAG")
+    if latents := getattr(x, "latents", ()):  # pgmpy's
+        warn_of_unobserved([node for node in graph.nodes if node in latents])
     return graph
 
 

@@ -29,6 +29,7 @@ class Builder:
     def __init__(self, bidirected: str, own_marks: bool = False) -> None:
         self.own_marks = own_marks
         self.positions: dict[Any, int] = {}
+        self._roles: dict[str, dict[int, None]] = {}
         self._bidirected = bidirected
         self._arcs, self._edges = array("i"), array("i")
         self._others: list[tuple[int, str, int, int | None]] = []
@@ -36,6 +37,9 @@ class Builder:
 
     def node(self, name: Hashable) -> int:
         return self.positions.setdefault(name, len(self.positions))
+
+    def mark(self, name: Hashable, role: str) -> None:
+        self._roles.setdefault(role, {})[self.node(name)] = None
 
     def edge(self, left: Hashable, mark: str, right: Hashable, line: int | None = None) -> None:
         positions = self.positions
@@ -90,7 +94,9 @@ class Builder:
         else:
             both_ways = np.concatenate([arcs, softened, softened[:, ::-1]])
             graph = Structure.from_index_arcs(labels, both_ways)
-        return self._with_conflicts(graph) if self._bidirected == "conflict" else graph
+        graph = self._with_conflicts(graph) if self._bidirected == "conflict" else graph
+        graph.roles = {role: tuple(labels[at] for at in ats) for role, ats in self._roles.items()}
+        return graph
 
     def _with_conflicts(self, graph: Structure) -> Structure:
         """Each <-> as two arcs: an arrowhead at both ends, whatever else joins the nodes."""

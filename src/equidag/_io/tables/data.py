@@ -1,17 +1,17 @@
-"""A file of data: a table with a named column for each variable, or Tetrad's covariance file."""
+"""A file of data: a table with a column for each variable, or Tetrad's covariance file."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError
-from equidag._io.shared.common import error_at
+from equidag._base.errors import InputError, warn
+from equidag._base.wording import quoted
+from equidag._io.shared.common import error_at, line_of
 from equidag._io.shared.names import refuse_repeats
 from equidag._io.shared.source import Source, decode, errors_naming, is_workbook, load
 from equidag._io.tables.grid import (
@@ -22,15 +22,21 @@ from equidag._io.tables.grid import (
     table_of,
     without_titles,
 )
+from equidag._statistics.cells import GAP_WORDS, floats_of
 
-_TETRAD_REMARK = re.compile(r"^[ \t]*(//.*|/covariance[ \t]*)$", re.MULTILINE | re.IGNORECASE)
+_TETRAD = re.MULTILINE | re.IGNORECASE
+_TETRAD_REMARK = re.compile(r"^[ \t]*(//.*|/covariance[ \t]*|/data[ \t]*)$", _TETRAD)
+_TETRAD_KNOWLEDGE = re.compile(r"^[ \t]*/knowledge[ \t]*$", _TETRAD)
 _SAMPLE_SIZE = re.compile(r'\s*"?[0-9]+[ \t,;"]*\n')
 
 
 class DataFile(NamedTuple):
-    names: list[str]
-    #: NaN where a cell is no finite number.
-    values: NDArray[np.float64]
+    #: None if the file has no header.
+    names: list[str] | None
+    width: int
+    row_count: int
+    #: Numbers, with NaN for a gap, if the column at this place has nothing else; else its text.
+    column: Callable[[int], NDArray[Any]]
     #: The sample size that a covariance file states; None for any other table.
     samples: int | None = None
 
@@ -43,11 +49,21 @@ def read_data(source: Source, encoding: str | None = None) -> DataFile:
 
             table = xlsx.table_of(data)
             return _tetrad_covariance(table) or _plain(table)
-        text = decode(data, encoding)
-        bare = _TETRAD_REMARK.sub("", text)
-        if _SAMPLE_SIZE.match(bare) and (found := _tetrad_covariance(table_of(bare))):
-            return found
-        return _plain(table_of(text))
+        text = _without_tetrads_parts(decode(data, encoding))
+        table = table_of(text)
+        return (_tetrad_covariance(table) if _SAMPLE_SIZE.match(text) else None) or _plain(table)
+
+
+def _without_tetrads_parts(text: str) -> str:
+    if "/" not in text:
+        return text
+    if section := _TETRAD_KNOWLEDGE.search(text):
+        warn(
+            f"the /knowledge section of the data, from line {line_of(text, section.start())}, is "
+            "passed over; to use it, save it on its own and narrow the class by that file"
+        )
+        text = text[: section.start()]
+    return _TETRAD_REMARK.sub("", text)
 
 
 def _plain(table: Table) -> DataFile:
@@ -56,17 +72,37 @@ def _plain(table: Table) -> DataFile:
     if body.rows and all(len(row) == len(header) + 1 for row in body.rows):
         header = ("", *header)  # R writes no name above its row names
     check_widths(body, len(header))
-    names = [name for name in header if name]
-    numbers = (number_in(name.replace("\N{MINUS SIGN}", "-")) for name in names)
-    if None not in numbers and not "".join(names).isdigit():
-        raise error_at(table.lines[0], "expected a header of column names, but found numbers")
-    refuse_repeats(names, "two columns are named {}")
-    columns = [
-        _column([row[index] for row in body.rows], table.delimiter)
-        for index, name in enumerate(header)
-        if name
-    ]
-    return DataFile(names, np.array(columns, np.float64).reshape(len(names), len(body.rows)).T)
+    names: list[str] | None = [name for name in header if name]
+    places = [place for place, name in enumerate(header) if name]
+    if len(header) == len(table.rows[0]) and _is_a_sample(header, body):
+        names, places, body = None, list(range(len(header))), table
+
+    def column(at: int) -> NDArray[Any]:
+        return _column([row[places[at]] for row in body.rows], table.delimiter)
+
+    return DataFile(names, len(places), len(body.rows), column)
+
+
+def _is_a_sample(first: Sequence[str], body: Table) -> bool:
+    """Whether the first row is like those below it, and so no header."""
+
+    def recurs(place: int) -> bool:
+        return any(row[place] == first[place] for row in body.rows)
+
+    filled = [place for place, cell in enumerate(first) if cell not in GAP_WORDS]
+    cells = [first[place] for place in filled]
+    words = [at for at in filled if _column([first[at]], ";").dtype == object]
+    if words:
+        return all(map(recurs, words))
+    if not "".join(cells).isdigit() or len(set(cells)) < len(cells):
+        return bool(cells)
+    # Distinct whole numbers are how pandas and others name columns.
+    if all(map(recurs, filled)):
+        warn(
+            f"the first row of the data, {quoted(cells)}, was taken for the names of the columns; "
+            "if it is a sample, put a header above it"
+        )
+    return False
 
 
 def _tetrad_covariance(table: Table) -> DataFile | None:
@@ -80,7 +116,7 @@ def _tetrad_covariance(table: Table) -> DataFile | None:
     if len(body[0]) == 1:
         matrix = _from_triangle(body, table.lines[2:], len(names), table.delimiter)
     elif {len(body), *map(len, body)} == {len(names)}:
-        matrix = np.array([_column(row, table.delimiter) for row in body])
+        matrix = np.array([floats_of(_column(row, table.delimiter)) for row in body])
         if not np.allclose(matrix / 2, matrix.T / 2, 1e-6, 0, equal_nan=True):
             return None  # samples, below a title that is a number
     else:
@@ -88,7 +124,7 @@ def _tetrad_covariance(table: Table) -> DataFile | None:
     if not all(names):
         raise error_at(table.lines[1], "a column of the covariance matrix has no name")
     refuse_repeats(names, "two columns are named {}")
-    return DataFile(names, matrix, samples)
+    return DataFile(names, len(names), len(names), lambda at: matrix[:, at], samples)
 
 
 def _from_triangle(
@@ -103,16 +139,16 @@ def _from_triangle(
         raise InputError(f"the covariance file has {size} names, but {len(rows)} rows below them")
     matrix = np.empty((size, size))
     for at, row in enumerate(rows):
-        matrix[at, : at + 1] = matrix[: at + 1, at] = _column(row, delimiter)
+        matrix[at, : at + 1] = matrix[: at + 1, at] = floats_of(_column(row, delimiter))
     return matrix
 
 
-def _column(cells: Sequence[str], delimiter: str) -> list[float]:
-    cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in cells]
+def _column(texts: Sequence[str], delimiter: str) -> NDArray[Any]:
+    cells = ["nan" if cell in GAP_WORDS else cell.replace("\N{MINUS SIGN}", "-") for cell in texts]
     commas = [cell for cell in cells if "," in cell]
     # 1,234 is a fraction only beside semicolons, or where another cell of the column shows it.
     thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+", cell) for cell in commas)
     if commas and (delimiter == ";" or not thousands) and not any("." in cell for cell in cells):
         cells = [cell.replace(",", ".") for cell in cells]
-    values = map(number_in, cells)
-    return [math.nan if value is None or math.isinf(value) else value for value in values]
+    values = [*map(number_in, cells)]
+    return np.array(texts, object) if None in values else np.array(values, np.float64)

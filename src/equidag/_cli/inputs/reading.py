@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Hashable
 from typing import BinaryIO
 
-from equidag._api.files import read
 from equidag._base.errors import InputError
-from equidag._graph import Graph
+from equidag._graph import Graph, wrap
+from equidag._io.files import registry
 from equidag._io.files.registry import FORMATS
+from equidag._structure.structure import Structure
 
 
 class _Conventions:
@@ -22,6 +24,7 @@ class _Conventions:
 
 
 def add_reading(parser: ArgumentParser) -> None:
+    parser.set_defaults(roles={})
     group = parser.add_argument_group("reading the graph")
     group.add_argument(
         "--format", help=f"one of {', '.join(FORMATS)} (default: by content and extension)"
@@ -52,11 +55,17 @@ def source(file: str) -> str | BinaryIO:
 
 
 def read_graph(file: str, arguments: Namespace) -> Graph:
-    """The graph as the file has it."""
-    return read(
-        source(file),
-        format=arguments.format,
-        convention=arguments.convention,
-        encoding=arguments.encoding,
-        bidirected=arguments.bidirected,
-    )
+    """The graph as the file has it. What it says of the nodes is kept for `marked`."""
+    options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
+    return remembered(registry.read_graph(source(file), *options), arguments)
+
+
+def remembered(graph: Structure, arguments: Namespace) -> Graph:
+    for role, nodes in graph.roles.items():
+        arguments.roles.setdefault(role, {}).update(dict.fromkeys(nodes))
+    return wrap(graph)
+
+
+def marked(role: str, arguments: Namespace) -> list[Hashable]:
+    """The nodes that have this role in a file that was read."""
+    return list(arguments.roles.get(role, ()))

@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from equidag._base.errors import InputError
+from equidag._cli.inputs.reading import check_stdin_once, source
 from equidag._cli.options import whole
-from equidag._cli.reading import check_stdin_once, source
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import unwrap
 
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from equidag._weighted import Weighted
 
 
-def add_beliefs(parser: ArgumentParser, required: bool = False) -> None:
+def add_beliefs(parser: ArgumentParser, required: bool = False, limit: str = "") -> None:
+    """`limit` is what else --limit bounds, in a command that has such a thing."""
     group = parser.add_argument_group("weighing the DAGs")
     group.add_argument(
         "--beliefs",
@@ -26,24 +27,29 @@ def add_beliefs(parser: ArgumentParser, required: bool = False) -> None:
     group.add_argument(
         "--beliefs-encoding", metavar="ENCODING", help="if it differs from --encoding"
     )
-    group.add_argument(
-        "--limit", type=whole, metavar="N", help="raise the work limit for weighing with beliefs"
-    )
+    bounded = f"{limit}, and on " * bool(limit) + "the work of weighing with beliefs"
+    parser.add_argument("--limit", type=whole, metavar="N", help=f"raise the limit on {bounded}")
+    parser.set_defaults(has_own_limit=bool(limit))
 
 
 def has_beliefs(arguments: Namespace) -> bool:
     """Whether any of the options is given."""
-    return (arguments.beliefs, arguments.beliefs_encoding, arguments.limit) != (None, None, None)
+    limit = None if arguments.has_own_limit else arguments.limit
+    return (arguments.beliefs, arguments.beliefs_encoding, limit) != (None, None, None)
 
 
 def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
     """The class under the table that --beliefs names."""
     from equidag._io.tables.beliefs import read_beliefs  # kept out of start-up
+    from equidag._weights.step_tables import DEFAULT_LIMIT
 
-    check_stdin_once(arguments.file, arguments.beliefs)
+    check_stdin_once(arguments.file, arguments.beliefs, getattr(arguments, "data", None))
+    limit = arguments.limit
+    if limit is not None and arguments.has_own_limit:  # raising the other must not lower this one
+        limit = max(limit, DEFAULT_LIMIT)
     encoding = arguments.beliefs_encoding or arguments.encoding
     arcs = read_beliefs(source(arguments.beliefs), unwrap(mec.graph), encoding)
-    return mec.weighted(arcs=arcs, limit=arguments.limit)
+    return mec.weighted(arcs=arcs, limit=limit)
 
 
 def weighted_if_asked(mec: EquivalenceClass, arguments: Namespace) -> EquivalenceClass | Weighted:

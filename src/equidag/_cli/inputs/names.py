@@ -6,7 +6,7 @@ import re
 from collections.abc import Hashable, Iterator, Sequence
 
 from equidag._base.errors import InputError, Pair
-from equidag._graph import Graph, unwrap
+from equidag._structure.labels import position_of
 
 _ARROW = re.compile(r"-->|->|<--|<-")
 
@@ -14,10 +14,10 @@ _ARROW = re.compile(r"-->|->|<--|<-")
 class Names:
     """Text that is a label is never split; elsewhere double quotes keep a name together."""
 
-    def __init__(self, graph: Graph, option: str) -> None:
-        self._graph, self._option = graph, option
-        self._labels: dict[str, Hashable] = {str(label): label for label in graph.nodes}
-        self._labels.update((label, label) for label in graph.nodes if isinstance(label, str))
+    def __init__(self, labels: Sequence[Hashable], option: str) -> None:
+        self._nodes, self._option = labels, option
+        self._labels: dict[str, Hashable] = {str(label): label for label in labels}
+        self._labels.update((label, label) for label in labels if isinstance(label, str))
 
     def node(self, text: str) -> Hashable:
         bare = text.strip()
@@ -26,9 +26,14 @@ class Names:
             if spelling in self._labels:
                 return self._labels[spelling]
         try:
-            return self._graph.nodes[unwrap(self._graph).position(unquoted)]
+            positions = {label: at for at, label in enumerate(self._nodes)}
+            return self._nodes[position_of(unquoted, positions)]
         except InputError as error:
             raise InputError(f"{self._option}: {error}") from None
+
+    def nodes(self, texts: Sequence[str]) -> list[Hashable]:
+        """All that the texts list. An empty one lists none."""
+        return [node for group in self.groups([*filter(None, texts)]) for node in group]
 
     def groups(self, texts: Sequence[str]) -> list[list[Hashable]]:
         """`a,b;c` is the groups [a, b] and [c]."""

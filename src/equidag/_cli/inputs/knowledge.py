@@ -7,7 +7,7 @@ from argparse import Namespace, _ArgumentGroup
 from typing import Any
 
 from equidag._base.errors import InputError, Pair
-from equidag._cli.names import Names
+from equidag._cli.inputs.names import Names
 from equidag._graph import Graph, unwrap
 
 
@@ -29,11 +29,11 @@ def has_knowledge(arguments: Namespace) -> bool:
 
 def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
     """The keywords for `EquivalenceClass.given`."""
-    tiers = Names(graph, "--tiers").groups(arguments.tiers)
+    tiers = Names(graph.nodes, "--tiers").groups(arguments.tiers)
     if len(tiers) == 1:
         raise InputError("--tiers needs two tiers or more, parted by semicolons, like 'a,b;c'")
-    required, whitelists = _arcs_and_files(Names(graph, "--require"), arguments.require)
-    forbidden, blacklists = _arcs_and_files(Names(graph, "--forbid"), arguments.forbid)
+    required, whitelists = _arcs_and_files(Names(graph.nodes, "--require"), arguments.require)
+    forbidden, blacklists = _arcs_and_files(Names(graph.nodes, "--forbid"), arguments.forbid)
     files = {None: arguments.knowledge, "required": whitelists, "forbidden": blacklists}
     if not any(files.values()):
         return {"required": required, "forbidden": forbidden, "tiers": tiers}

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from equidag._api.orientation import cpdag
 from equidag._base.errors import Pair
-from equidag._cli.knowledge import add_knowledge, has_knowledge, knowledge_of
+from equidag._cli.inputs.knowledge import add_knowledge, has_knowledge, knowledge_of
+from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.reading import add_reading, read_graph
 from equidag._cli.messages import note
-from equidag._cli.names import Names
 from equidag._cli.options import given, whole
-from equidag._cli.reading import add_reading, read_graph
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph
 
@@ -53,7 +53,7 @@ def add_graph_input(parser: ArgumentParser, many: bool = False) -> None:
 def widened(graph: Graph, arguments: Namespace) -> Graph:
     """The graph after --cpdag and --intervened."""
     if arguments.intervened:
-        return cpdag(graph, Names(graph, "--intervened").groups(arguments.intervened))
+        return cpdag(graph, Names(graph.nodes, "--intervened").groups(arguments.intervened))
     return cpdag(graph) if arguments.cpdag else graph
 
 
@@ -79,7 +79,7 @@ def _shown_by_experiments(graph: Graph, arguments: Namespace) -> list[Pair]:
     """The arcs between a target and another node. A repair must not undo what was seen."""
     if not arguments.intervened:
         return []
-    experiments = list(map(set, Names(graph, "--intervened").groups(arguments.intervened)))
+    experiments = list(map(set, Names(graph.nodes, "--intervened").groups(arguments.intervened)))
     arcs = set(graph.directed)
     return [
         (a, b)

@@ -1,0 +1,259 @@
+"""Every treatment on every outcome: what IDA was made for."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from equidag._api.adjustment import refuse_unobserved
+from equidag._api.estimates.data import Description
+from equidag._api.estimates.effect_rows import METHOD_WORDS
+from equidag._api.estimates.study import Study, about_data, dropped_from
+from equidag._base.arguments import as_list, whole_number
+from equidag._base.errors import warning_once
+from equidag._base.exported import exported
+from equidag._base.memory import check_memory
+from equidag._base.optional import require
+from equidag._base.report import Report, figure, percent
+from equidag._base.wording import counted
+from equidag._io.shared.common import check_choice
+from equidag._io.shared.names import refuse_repeats
+from equidag._questions import MAX_PARENT_SETS
+from equidag._statistics.regression import Regressions
+from equidag._statistics.screening import Screen, screened
+
+STATISTICS = ("share", "low", "mean", "high", "least")
+
+
+@exported
+@dataclass(frozen=True, repr=False, eq=False)
+class AllEffects:
+    """The possible linear effects for many pairs of nodes: the result of `all_effects`.
+
+    It has a row for each pair with a directed path in some DAG; all other effects are exactly 0.
+    Iterating gives (treatment, outcome, share, low, mean, high, least). `share` is that of the DAGs
+    with a path. The others sum up the effect over all DAGs: `least` is its least absolute value.
+    The rows are ranked by `least`, and then by the size of `mean`.
+
+    Attributes
+    ----------
+    treatments, outcomes : tuple
+        Those that were asked about: the rows and the columns of `matrix`.
+    samples : int or None
+        The number of rows of the data that were used.
+    dropped : int
+        The number that were left out for their gaps.
+    """
+
+    treatments: tuple[Hashable, ...]
+    outcomes: tuple[Hashable, ...]
+    samples: int | None
+    dropped: int
+    # Stored pickles name these fields: positions in the two tuples, and a line for each statistic.
+    _pairs: NDArray[np.int32]
+    _lines: NDArray[np.float64]
+    _notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self._pairs[0])
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        for (row, column), numbers in zip(self._pairs.T, self._lines.T, strict=True):
+            yield self.treatments[row], self.outcomes[column], *numbers.tolist()
+
+    def matrix(self, statistic: str = "mean") -> NDArray[np.float64]:
+        """One statistic for all pairs.
+
+        Parameters
+        ----------
+        statistic : {"mean", "share", "low", "high", "least"}, default "mean"
+            Which.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each of `treatments` and a column for each of `outcomes`; 0 without a path.
+
+        Raises
+        ------
+        LimitError
+            If it would take more than half of the available memory.
+        """
+        check_choice("statistic", statistic, STATISTICS)
+        shape = len(self.treatments), len(self.outcomes)
+        check_memory(shape[0] * shape[1], 8, "cells", "use the rows, which leave out the zeros")
+        cells = np.zeros(shape)
+        cells[self._pairs[0], self._pairs[1]] = self._lines[STATISTICS.index(statistic)]
+        return cells
+
+    def to_pandas(self) -> Any:
+        """The rows as a DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns treatment, outcome, share, low, mean, high and least.
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        """
+        pandas = require("pandas", "pandas")
+        ends = {
+            name: pandas.Index(labels, tupleize_cols=False).take(places)
+            for name, labels, places in [
+                ("treatment", self.treatments, self._pairs[0]),
+                ("outcome", self.outcomes, self._pairs[1]),
+            ]
+        }
+        return pandas.DataFrame(ends | dict(zip(STATISTICS, self._lines, strict=True)))
+
+    def __repr__(self) -> str:
+        return self._report().text()
+
+    def _repr_html_(self) -> str:
+        return self._report().html()
+
+    def _report(self) -> Report:
+        rows = (
+            (str(treatment), str(outcome), percent(share), *(figure(one, 4) for one in numbers))
+            for treatment, outcome, share, *numbers in self
+        )
+        header = "treatment", "outcome", *STATISTICS
+        return Report(headline(self), header, "<<>>>>>", rows, len(self), self._notes)
+
+
+def headline(result: AllEffects) -> str:
+    sizes = (len(result.treatments), "treatment"), (len(result.outcomes), "outcome")
+    asked = " on ".join(counted(*size) for size in sizes)
+    return f"Effects of {asked}: {counted(len(result), 'pair')} with a path in some DAG"
+
+
+def notes_of(result: AllEffects) -> tuple[str, ...]:
+    return result._notes  # noqa: SLF001
+
+
+def all_effects(
+    x: object,
+    data: object,
+    treatments: Iterable[Hashable] | None = None,
+    outcomes: Iterable[Hashable] | None = None,
+    *,
+    categorical: Iterable[Hashable] | None = None,
+    missing: Literal["error", "drop"] = "error",
+    unobserved: Iterable[Hashable] = (),
+    covariance: bool | None = None,
+    columns: Sequence[Hashable] | None = None,
+    samples: int | None = None,
+    limit: int = MAX_PARENT_SETS,
+) -> AllEffects:
+    """Estimate the linear total effect of every treatment on every outcome.
+
+    Each pair gets the bounds and the mean that `effects` gives it by the local method. There may
+    be far fewer rows than columns.
+
+    Parameters
+    ----------
+    x : graph, EquivalenceClass, Weighted or Pool
+        The DAGs.
+    data : DataFrame, array or path
+        As for `effects`.
+    treatments, outcomes : iterable of hashables, optional
+        By default, all observed nodes.
+    categorical, missing, covariance, columns, samples : optional
+        As for `effects`. A column of two categories counts as 0 and 1, and more are refused.
+    unobserved : iterable of hashables, optional
+        Nodes that were not measured. The effects of a treatment that may have one as its parent
+        are NaN; `effects` looks for another set.
+    limit : int, default 250,000
+        The most parent sets of one treatment.
+
+    Returns
+    -------
+    AllEffects
+
+    Raises
+    ------
+    InputError
+        If a node is unknown or named twice, or for data that `effects` refuses.
+    NoExtensionError
+        If no DAG agrees with the graph.
+    LimitError
+        If a treatment has more parent sets than `limit`.
+
+    Examples
+    --------
+    >>> table = all_effects([(0, 1), (1, 0)], [[1, 2], [2, 8]], covariance=True)
+    >>> table.matrix("high").round(6).tolist(), table.matrix("share").tolist()
+    ([[0.0, 2.0], [0.25, 0.0]], [[0.0, 0.5], [0.5, 0.0]])
+
+    References
+    ----------
+    Maathuis, Colombo, Kalisch and Bühlmann (2010). Predicting causal effects in large-scale
+    systems from observational data. Nature Methods 7.
+    """
+    causes = None if treatments is None else as_list(treatments, "treatments", "nodes")
+    targets = None if outcomes is None else as_list(outcomes, "outcomes", "nodes")
+    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    study = Study(x, data, said, [*(causes or ()), *(targets or ())])
+    sources, sinks = _vertices(study, causes, "treatment"), _vertices(study, targets, "outcome")
+    size, labels = len(study.labels), study.labels
+    is_outcome = np.isin(np.arange(size), sinks)
+    is_regressor, is_used = _needed(study, np.isin(np.arange(size), sources), is_outcome)
+    table = study.columns([*compress(labels, is_used)])
+    limit, index = whole_number(limit, "limit"), is_used.cumsum() - 1
+    asked = Screen(sources, is_outcome, labels, index, study.unobserved, limit)
+    with warning_once():
+        *ends, lines = screened(
+            study.mixture, asked, lambda run: Regressions(study.covariance(table, run))
+        )
+    study.warn_of_codes(table, compress(labels, is_regressor))
+
+    order = np.lexsort((-np.abs(lines[2]), -lines[4]))
+    pairs = np.empty((2, len(order)), np.int32)
+    for side, vertices in enumerate((sources, sinks)):
+        place = np.zeros(size, np.int32)
+        place[vertices] = np.arange(len(vertices))
+        pairs[side] = place[ends[side][order]]
+    notes = [f"Method: {METHOD_WORDS['local']}, by linear regression.", *about_data(table, True)]
+    if np.isnan(lines[2]).any():
+        notes.append("A dash means an unobserved parent; `effects` looks for another set there.")
+    return AllEffects(
+        tuple(labels[vertex] for vertex in sources),
+        tuple(labels[vertex] for vertex in sinks),
+        table.samples,
+        dropped_from(table),
+        pairs,
+        lines[:, order],
+        tuple(notes),
+    )
+
+
+def _vertices(study: Study, labels: list[Hashable] | None, role: str) -> list[int]:
+    if labels is None:
+        return [at for at, node in enumerate(study.graph.nodes) if node not in study.unobserved]
+    vertices = [study.graph.position(study.node(label)) for label in labels]
+    nodes = [study.graph.nodes[vertex] for vertex in vertices]
+    refuse_repeats(nodes, f"the {role} {{}} is named twice")
+    refuse_unobserved(study.unobserved, nodes)
+    return vertices
+
+
+def _needed(
+    study: Study, is_treatment: NDArray[np.bool_], is_outcome: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """(the treatments and their possible parents; those and the outcomes), if they have an edge."""
+    is_regressor, is_target = np.zeros((2, len(is_outcome)), bool)
+    for part in study.mixture.parts:
+        arcs, edges = part.prepared.graph.index_edges()
+        tails, heads = np.concatenate([arcs, edges, edges[:, ::-1]]).T
+        is_regressor[tails[is_treatment[tails] | is_treatment[heads]]] = True
+        is_target[heads[is_outcome[heads]]] = True
+    is_regressor[[*map(study.graph.position, study.unobserved)]] = False
+    return is_regressor, is_regressor | is_target

@@ -1,0 +1,226 @@
+"""Whether the data agree with a class."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from equidag._api.estimates.data import Description
+from equidag._api.estimates.study import Study, about_data, dropped_from
+from equidag._api.estimates.weighted_rows import no_sample_size
+from equidag._api.orientation import cpdag
+from equidag._base.errors import InputError
+from equidag._base.exported import exported
+from equidag._base.report import Report, braced
+from equidag._base.wording import counted
+from equidag._equivalence import EquivalenceClass
+from equidag._questions import Questions, mixture_of
+from equidag._statistics.covariance import Covariance
+from equidag._statistics.fit import claims_of, findings_of
+from equidag._statistics.independence import Tester
+from equidag._statistics.intervals import check_level
+from equidag._statistics.samples import Samples
+
+_WHAT_TO_TRY = (
+    "An edge may be missing between such a pair, or a v-structure near it may be wrong. Try "
+    "another search or a laxer level for it, knowledge, or a repair's alternatives. A hidden "
+    "common cause or a nonlinear link does this too, and many rows reject even a weak dependence."
+)
+_NO_PROOF = (
+    "That is no proof: needless edges and weak missing ones pass, and so do all DAGs of the class."
+)
+
+
+@exported
+class Violation(NamedTuple):
+    """An independence that the class implies and the data reject.
+
+    Attributes
+    ----------
+    a, b : hashable
+        The two nodes.
+    given : frozenset
+        The nodes that should make them independent.
+    p_value : float
+        Adjusted for the number of tests.
+    """
+
+    a: Hashable
+    b: Hashable
+    given: frozenset[Hashable]
+    p_value: float
+
+
+@exported
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """Whether the data agree with the independences of a class: the result of `check_fit`.
+
+    Printed, it says so in a sentence, lists the worst violations, and says what to try.
+
+    Attributes
+    ----------
+    p_value : float
+        For all the independences together: the least p-value, times the number of tests.
+    level : float
+        As given.
+    violations : tuple of Violation
+        Those whose p-value is below `level` after Holm's correction, the worst first.
+    strengths : tuple of floats
+        The size of each violation: a partial correlation or, with categories, a measure from 0 to
+        1 like Cramér's V.
+    tests, untested : int
+        How many independences were tested, and how many could not be: for an unobserved node, or
+        because nothing varies once the others are given.
+    samples, dropped : int
+        The number of rows that were used, and of those left out for their gaps.
+    """
+
+    p_value: float
+    level: float
+    violations: tuple[Violation, ...]
+    strengths: tuple[float, ...]
+    tests: int
+    untested: int
+    samples: int
+    dropped: int
+    _notes: tuple[str, ...]
+
+    @property
+    def fits(self) -> bool:
+        """Whether the data do not reject the class at `level`. That does not make it true."""
+        return self.p_value >= self.level
+
+    def __repr__(self) -> str:
+        return report_of(self).text()
+
+    def _repr_html_(self) -> str:
+        return report_of(self).html()
+
+
+def report_of(fit: Fit, name: Callable[[Hashable], str] = str) -> Report:
+    tests, p_value = counted(fit.tests, "independence"), _in_figures(fit.p_value)
+    p_value = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
+    if not fit.tests:
+        return Report("The graph implies no independence, so no data can reject it.", (), "", (), 0)
+    if fit.fits:
+        title = (
+            f"The data do not reject the graph ({p_value}, from {tests} on {fit.samples:,} rows)."
+        )
+    else:
+        title = f"The data reject the graph ({p_value}): {len(fit.violations):,} of {tests} fail"
+        title += "s." if len(fit.violations) == 1 else "."
+    rows = (
+        (name(a), name(b), braced(map(name, given)), f"{strength:.2f}", _in_figures(p))
+        for (a, b, given, p), strength in zip(fit.violations, fit.strengths, strict=True)
+    )
+    remarks = [
+        *fit._notes,  # noqa: SLF001
+        *[f"{fit.untested:,} more could not be tested on these data."] * bool(fit.untested),
+        _NO_PROOF if fit.fits else _WHAT_TO_TRY,
+    ]
+    header = "node", "depends on", "given", "strength", "p"
+    return Report(title, header, "<<<>>", rows, len(fit.violations), remarks)
+
+
+def _in_figures(p_value: float) -> str:
+    return f"{p_value:.2g}" if p_value >= 1e-300 else "< 1e-300"
+
+
+def check_fit(
+    x: object,
+    data: object,
+    *,
+    level: float = 0.05,
+    categorical: Iterable[Hashable] | None = None,
+    missing: Literal["error", "drop"] = "error",
+    unobserved: Iterable[Hashable] = (),
+    covariance: bool | None = None,
+    columns: Sequence[Hashable] | None = None,
+    samples: int | None = None,
+) -> Fit:
+    """Test whether the data agree with the independences that a class implies.
+
+    There is one test for each pair of nodes without an edge. The result depends neither on the
+    order of the nodes or columns nor on which member of the class is given. There may be fewer
+    rows than columns.
+
+    Parameters
+    ----------
+    x : graph, EquivalenceClass, Weighted or Repair
+        The class. For a `Pool`, check its `consensus`.
+    data : DataFrame, array or path
+        As for `effects`. A covariance matrix needs `samples`.
+    level : float, default 0.05
+        The greatest chance of rejecting a true class.
+    categorical : iterable of hashables or "all", optional
+        The columns whose numbers are categories. Text, and columns of two values, are anyway.
+    missing, covariance, columns, samples : optional
+        As for `effects`.
+    unobserved : iterable of hashables, optional
+        Nodes that were not measured. The independences that involve them are not tested.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    InputError
+        For data that `effects` refuses, or on which no independence can be tested.
+    NoExtensionError
+        If no DAG agrees with the graph.
+
+    Examples
+    --------
+    >>> matrix = [[1, 0.5, 0.6], [0.5, 1, 0.5], [0.6, 0.5, 1]]
+    >>> chain = Graph(undirected=[(0, 1), (1, 2)])
+    >>> fit = check_fit(chain, matrix, covariance=True, samples=100)
+    >>> fit.fits, fit.violations[0].given, round(fit.strengths[0], 2)
+    (False, frozenset({1}), 0.47)
+    """
+    check_level(level, like=0.05)
+    subject = x if isinstance(x, Questions) else EquivalenceClass(cpdag(x))
+    if mixture_of(subject).is_pool:
+        raise InputError("the runs of a pool imply different independences: check its consensus")
+    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    study = Study(subject, data, said, [])
+    claims = claims_of(study.graph, study.unobserved)
+    labels = [*map(study.label, claims.nodes)]
+    table = study.columns(labels)
+    if table.samples is None:
+        raise no_sample_size("a test needs")
+    findings = findings_of(claims, _tester(table), level)
+    study.warn_of_codes(table, labels)
+    if claims.pair_count and not findings.test_count:
+        raise InputError(
+            f"none of the graph's {counted(claims.pair_count, 'independence')} can be tested: each "
+            f"involves an unobserved node, or leaves nothing to vary in {table.samples:,} rows"
+        )
+    given = [frozenset(labels[at] for at in parents or ()) for parents in claims.parents]
+    found = zip(
+        findings.nodes.tolist(), findings.others.tolist(), findings.p_values.tolist(), strict=True
+    )
+    return Fit(
+        findings.p_value,
+        level,
+        tuple(Violation(labels[a], labels[b], given[a], p_value) for a, b, p_value in found),
+        tuple(findings.strengths.tolist()),
+        findings.test_count,
+        claims.pair_count - findings.test_count,
+        table.samples,
+        dropped_from(table),
+        tuple(about_data(table)),
+    )
+
+
+def _tester(table: Samples | Covariance) -> Tester:
+    if isinstance(table, Covariance):
+        return Tester(table.nodes, table, None)
+    # A node of two values is rarely linear in its parents, and needs no such assumption.
+    for node in filter(table.has_two_values, table.nodes):
+        table.categorise(node)
+    amounts = [node for node in table.nodes if node not in table.levels]
+    values = table.values[[table.index[node] for node in amounts]]
+    return Tester(table.nodes, Covariance.of_samples(values, amounts), table)

@@ -1,0 +1,4 @@
+"""From a command's files and options to what it works on.
+
+Begin with `loading.py`, which gives a class. `dags.py` adds weights, and `data.py` the data.
+"""

@@ -1,0 +1,87 @@
+"""The DATA of a command, and the options that describe it."""
+
+from __future__ import annotations
+
+import csv
+from argparse import ArgumentParser, Namespace
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from equidag._cli.inputs.causal import add_unobserved, unobserved
+from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.reading import source
+from equidag._cli.options import given, whole
+from equidag._io.tables.data import DataFile, read_data
+from equidag._statistics.columns import by_position
+from equidag._statistics.samples import MISSING
+
+
+def add_data(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        help="a table with a column for each node, or Tetrad's covariance file",
+    )
+    add_unobserved(parser)
+    group = parser.add_argument_group("reading the data")
+    group.add_argument(
+        "--categorical",
+        action="append",
+        metavar="A,B",
+        help="the columns whose numbers are categories, or all; '' says that none is",
+    )
+    group.add_argument(
+        "--missing", choices=MISSING, default="error", help="drop leaves out rows with a gap"
+    )
+    group.add_argument("--columns", type=listed, metavar="A,B", help="the names of all columns")
+    kind = group.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--covariance", action="store_const", const=True, help="DATA is a covariance matrix"
+    )
+    kind.add_argument(
+        "--samples",
+        action="store_const",
+        const=False,
+        dest="covariance",
+        help="DATA holds samples, though it is square and symmetric",
+    )
+    group.add_argument("--sample-size", type=whole, metavar="N", help="of a covariance matrix")
+    group.add_argument("--data-encoding", metavar="ENCODING", help="if it differs from --encoding")
+
+
+def listed(text: str) -> list[str]:
+    """Items between commas; double quotes keep one together."""
+    return [
+        item.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for item in row
+    ]
+
+
+class Data(NamedTuple):
+    file: DataFile
+    #: For the functions that take data.
+    keywords: dict[str, Any]
+    #: The place in the graph of all that an option may name: nodes, and the columns for them.
+    places: dict[Hashable, int]
+
+
+def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
+    file = read_data(source(arguments.data), arguments.data_encoding or arguments.encoding)
+    names = arguments.columns or file.names or []
+    own = {node: at for at, node in enumerate(nodes)}
+    places = {column: own[node] for node, column in by_position(nodes, names).items()} | own
+    categorical = arguments.categorical
+    if categorical == ["all"] and "all" not in places:
+        categorical = "all"
+    elif categorical is not None:
+        spelled = set(map(str, places))
+        known = [name for name in names if name not in spelled]
+        categorical = Names([*known, *places], "--categorical").nodes(categorical)
+    keywords = {
+        "categorical": categorical,
+        "missing": arguments.missing,
+        "unobserved": unobserved([*places], arguments),
+        "covariance": arguments.covariance,
+        "columns": arguments.columns,
+        **given(samples=arguments.sample_size),
+    }
+    return Data(file, keywords, places)

@@ -1,0 +1,125 @@
+"""The linear effects of many treatments on many outcomes, summed up over the DAGs of a mixture."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Sequence, Set
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from equidag._base.progress import tracked
+from equidag._mixtures.mixture import SOMETIMES, Mixture, Part
+from equidag._shares.descendants import NEVER, Reach
+from equidag._statistics.cells import Floats
+from equidag._statistics.regression import Regressions
+from equidag._statistics.strata import Codes
+
+#: The lines of a tally. `_HITS` counts the parent sets under which there is a path.
+_SHARE, _MEAN, _HITS, _LOW, _LEAST, _HIGH = range(6)
+_BLANK = np.array([0, 0, 0, math.inf, math.inf, -math.inf])[:, None]
+
+
+class Screen(NamedTuple):
+    """What is asked, by vertex."""
+
+    treatments: Sequence[int]
+    is_outcome: NDArray[np.bool_]
+    #: The labels of the columns, and the index of each in the covariance.
+    labels: Sequence[Hashable]
+    columns: Codes
+    #: By the graph's own labels.
+    unobserved: Set[Hashable]
+    limit: int
+
+
+class _Tally:
+    """One treatment's effects on the outcomes that it may reach."""
+
+    def __init__(self) -> None:
+        self.outcomes, self.lines, self.set_count = np.zeros(0, np.intp), _BLANK[:, :0], 0
+
+    def places_of(self, outcomes: Codes) -> Codes:
+        """Makes room for them."""
+        if not len(self.outcomes):
+            self.outcomes, self.lines = outcomes, _BLANK.repeat(len(outcomes), axis=1)
+            return np.arange(len(outcomes))
+        merged = np.union1d(self.outcomes, outcomes)
+        lines = _BLANK.repeat(len(merged), axis=1)
+        lines[:, merged.searchsorted(self.outcomes)] = self.lines
+        self.outcomes, self.lines = merged, lines
+        return merged.searchsorted(outcomes)
+
+    def add(self, places: Codes, effects: Floats, share: float) -> None:
+        lines = self.lines[:, places]
+        lines[_SHARE] += share
+        lines[_MEAN] += share * effects
+        lines[_HITS] += 1
+        np.minimum(lines[_LOW], effects, out=lines[_LOW])
+        np.minimum(lines[_LEAST], np.abs(effects), out=lines[_LEAST])
+        np.maximum(lines[_HIGH], effects, out=lines[_HIGH])
+        self.lines[:, places] = lines
+
+
+def screened(
+    mixture: Mixture, asked: Screen, regressions_on: Callable[[int | None], Regressions]
+) -> tuple[Codes, Codes, Floats]:
+    """(treatments, outcomes, lines of share, low, mean, high and least) for pairs with a path."""
+    tallies = {treatment: _Tally() for treatment in asked.treatments}
+    for run, shares in tracked(mixture.by_rows(), "runs"):
+        regressions = regressions_on(run)
+        with mixture.naming(run):
+            for treatment in tracked(asked.treatments, "treatments"):
+                for part, share in shares.items():
+                    _add(
+                        tallies[treatment],
+                        mixture.parts[part],
+                        share,
+                        treatment,
+                        asked,
+                        regressions,
+                    )
+        regressions.warn()
+
+    sizes = [len(tally.outcomes) for tally in tallies.values()]
+    treatments = np.array(asked.treatments, np.intp).repeat(sizes)
+    set_counts = np.array([tally.set_count for tally in tallies.values()]).repeat(sizes)
+    outcomes = np.concatenate([treatments[:0], *(tally.outcomes for tally in tallies.values())])
+    lines = np.hstack([_BLANK[:, :0], *(tally.lines for tally in tallies.values())])
+    tallies.clear()
+    share, mean, hits, low, least, high = lines
+    some = hits < set_counts  # the others have an effect of 0
+    share[:] = np.where(some, share.clip(*SOMETIMES), 1)
+    np.minimum(low, 0, out=low, where=some)
+    np.maximum(high, 0, out=high, where=some)
+    least[some] = 0
+    mean.clip(low, high, out=mean)
+    found = np.flatnonzero(hits)
+    wanted = np.array([_SHARE, _LOW, _MEAN, _HIGH, _LEAST])
+    return treatments[found], outcomes[found], lines[wanted[:, None], found]
+
+
+def _add(
+    tally: _Tally, part: Part, share: float, treatment: int, asked: Screen, regressions: Regressions
+) -> None:
+    reach, position = Reach(part.prepared, treatment), part.prepared.graph.positions
+    possible = (reach.indices != NEVER) & asked.is_outcome
+    possible[treatment] = False
+    outcomes = np.flatnonzero(possible)
+    if not len(outcomes):
+        tally.set_count += 1
+        return
+    places, critical = tally.places_of(outcomes), reach.indices[outcomes]
+    for parents, weight in part.parent_sets(treatment, asked.limit).items():
+        tally.set_count += 1
+        reached = np.array(reach.open_sets(parents))[critical]
+        if not reached.any():
+            continue
+        if asked.unobserved.isdisjoint(parents):
+            adjusted = [asked.labels[at] for at in sorted(map(position.__getitem__, parents))]
+            columns = asked.columns[outcomes[reached]]
+            effects = regressions.totals(columns, asked.labels[treatment], adjusted)
+        else:
+            effects = np.full(reached.sum(), math.nan)
+        tally.add(places[reached], effects, share * (weight / part.total))
