@@ -17,13 +17,13 @@ rm "$root.log"
 # The host fetches the wheels, so the new root needs no network.
 python -m pip install -q --target "$root/site" --python-version "$version" --only-binary :all: \
     --platform "manylinux_2_28_$(uname -m)" --platform "manylinux2014_$(uname -m)" \
-    setuptools Cython numpy gmpy2 pytest pytest-xdist networkx scipy pandas cliquepicking
+    setuptools Cython numpy gmpy2 pytest pytest-xdist networkx scipy pandas psutil cliquepicking
 mkdir "$root/source"
 git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "$root/source"
 
 inside() {
-    chroot "$root" env -i -C /source PATH=/usr/bin LANG=C.UTF-8 PYTHONPATH=/source/src:/site \
-        "python$version" "$@"
+    unshare --mount-proc="$root/proc" --fork --pid chroot "$root" \
+        env -i -C /source PATH=/usr/bin LANG=C.UTF-8 PYTHONPATH=/source/src:/site "python$version" "$@"
 }
 inside -VV
 inside setup.py build_ext --inplace >"$root/build.log" 2>&1 || { cat "$root/build.log"; exit 1; }

@@ -24,12 +24,16 @@ def test_the_public_names_are_those_we_mean_to_keep():
     assert all(hasattr(ed, name) for name in ed.__all__)
     assert {name for name in vars(ed) if name[0] != "_"} <= {*ed.__all__, "compat"}
     assert public(ed) == (
-        "Adjustment AllEffects Comparison Diagnosis Effects EquidagError EquidagWarning "
-        "EquivalenceClass Fit Graph InputError Intervention JointEffects LimitError Members "
-        "NoExtensionError Problem Repair SingleDagWarning Violation Weighted adjustment "
-        "all_effects as_graph check_fit compare count cpdag diagnose draw effects "
-        "equivalent extension generate joint_effects meek_closure rank_interventions read "
-        "read_knowledge reference repair sample write"
+        "Adjustment AllEffects Comparison Diagnosis EdgeComparison Effects EquidagError "
+        "EquidagWarning EquivalenceClass Fit Graph InputError Intervention JointEffects LimitError "
+        "Members NoExtensionError Pool Problem Repair Scores SingleDagWarning Violation Weighted "
+        "adjustment all_effects as_graph bootstrap check_fit compare compare_edges count cpdag "
+        "diagnose draw effects equivalent extension generate joint_effects meek_closure "
+        "rank_interventions read read_all read_knowledge reference repair sample write"
+    )
+    assert public(ed.Pool([[]])) == (
+        "ancestor_probabilities classes consensus descendant_probabilities edge_probabilities "
+        "nodes parent_sets repaired sample tied"
     )
     assert public(ed.Graph()) == (
         "children directed from_arcs neighbors nodes parents to_causallearn to_networkx to_numpy "

@@ -27,6 +27,7 @@ __all__ = [
     "AllEffects",
     "Comparison",
     "Diagnosis",
+    "EdgeComparison",
     "Effects",
     "EquidagError",
     "EquidagWarning",
@@ -39,8 +40,10 @@ __all__ = [
     "LimitError",
     "Members",
     "NoExtensionError",
+    "Pool",
     "Problem",
     "Repair",
+    "Scores",
     "SingleDagWarning",
     "Violation",
     "Weighted",
@@ -48,8 +51,10 @@ __all__ = [
     "adjustment",
     "all_effects",
     "as_graph",
+    "bootstrap",
     "check_fit",
     "compare",
+    "compare_edges",
     "count",
     "cpdag",
     "diagnose",
@@ -62,6 +67,7 @@ __all__ = [
     "meek_closure",
     "rank_interventions",
     "read",
+    "read_all",
     "read_knowledge",
     "reference",
     "repair",
@@ -95,6 +101,12 @@ _LAZY = {
     "check_fit": "_api.estimates.fit",
     "Fit": "_api.estimates.fit",
     "Violation": "_api.estimates.fit",
+    "Pool": "_api.pools.pool",
+    "bootstrap": "_api.pools.bootstrap",
+    "read_all": "_api.files",
+    "compare_edges": "_api.compare_edges",
+    "EdgeComparison": "_api.compare_edges",
+    "Scores": "_distances.marks",
     "generate": "generate",
     "reference": "reference",
 }
@@ -103,6 +115,7 @@ if _TYPE_CHECKING:
     from equidag import generate, reference
     from equidag._api.adjustment import Adjustment, adjustment
     from equidag._api.compare import Comparison, compare
+    from equidag._api.compare_edges import EdgeComparison, compare_edges
     from equidag._api.drawing import draw
     from equidag._api.estimates.all_effects import AllEffects, all_effects
     from equidag._api.estimates.effect_rows import Effects
@@ -110,9 +123,12 @@ if _TYPE_CHECKING:
     from equidag._api.estimates.fit import Fit, Violation, check_fit
     from equidag._api.estimates.joint_effects import JointEffects, joint_effects
     from equidag._api.experiments import rank_interventions
-    from equidag._api.files import read, write
+    from equidag._api.files import read, read_all, write
     from equidag._api.knowledge import read_knowledge
+    from equidag._api.pools.bootstrap import bootstrap
+    from equidag._api.pools.pool import Pool
     from equidag._api.repair import Repair, repair
+    from equidag._distances.marks import Scores
     from equidag._experiments.ranking import Intervention
     from equidag._weighted import Weighted
 else:

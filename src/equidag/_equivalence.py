@@ -15,7 +15,7 @@ from equidag._base.memory import check_memory
 from equidag._base.released import forwarding
 from equidag._base.wording import in_words
 from equidag._graph import Graph, dags_along, wrap
-from equidag._inputs import PreparedInput, prepared_of, structure_of
+from equidag._inputs import PAIR_LISTS, PreparedInput, prepared_of, structure_of
 from equidag._members import sampling
 from equidag._members.listing import DAG_OVERHEAD, Listing
 from equidag._members.partial_order import DEFAULT_BUDGET
@@ -481,7 +481,7 @@ class EquivalenceClass(PreparedInput, Questions):
 
     def _as_member(self, dag: Any) -> Structure | None:
         graph = structure_of(dag)
-        if isinstance(dag, list | tuple | set | frozenset):  # pairs cannot name isolated nodes
+        if isinstance(dag, PAIR_LISTS):
             graph = Structure.from_edges(graph.directed, graph.undirected, self.nodes)
         return as_extension(self._prepared.graph, graph)
 

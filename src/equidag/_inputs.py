@@ -17,6 +17,9 @@ from equidag._structure.arc_checks import has_covered_arc, may_be_transposed
 from equidag._structure.matrices import from_matrix
 from equidag._structure.structure import MAX_PAIRS, Structure
 
+#: These cannot name a node that has no edge.
+PAIR_LISTS = (list, tuple, set, frozenset)
+
 
 class PreparedInput:
     """What this module knows of `EquivalenceClass`: an input that needs no preparing."""

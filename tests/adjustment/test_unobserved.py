@@ -111,7 +111,7 @@ def test_selected_nodes_and_pgmpys_latents_warn():
         with pytest.warns(ed.EquidagWarning, match="selected by 's'. Adjustment ignores selection"):
             ed.read(io.BytesIO(text))
     ed.read(io.BytesIO(b"dag { x [exposure] y [outcome] x -> y }"))
-    with pytest.warns(ed.EquidagWarning, match=r"unobserved=\['u'\]"):
-        from pgmpy.base import DAG
+    from pgmpy.base import DAG
 
+    with pytest.warns(ed.EquidagWarning, match=r"unobserved=\['u'\]"):
         ed.adjustment(DAG(list(HIDDEN_CAUSE.directed), latents={"u"}), "x", "y")

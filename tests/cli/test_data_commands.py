@@ -1,7 +1,6 @@
 """`check`, `screen`, `ancestors`, and what `effects` and `adjust` make of data and hidden nodes."""
 
 import json
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -9,40 +8,26 @@ import pytest
 
 import equidag as ed
 from equidag._base.progress import watching
-from equidag._cli import main
 from shared_data import DATA, ROOT, needs_data
 
 GARDEN, CSV = ROOT / "examples" / "garden.txt", ROOT / "examples" / "garden.csv"
 
 
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    """Gives the output, parsed if it is JSON, and the notes."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, status=0):
-        assert main(shlex.split(line)) == status
-        out, err = capsys.readouterr()
-        return json.loads(out, parse_constant=pytest.fail) if "--json" in line else out, err
-
-    return run
-
-
-def test_check(run):
-    assert run(f"check {GARDEN} {CSV}") == (f"{ed.check_fit(ed.read(GARDEN), CSV)!r}\n", "")
+def test_check(command):
+    assert command(f"check {GARDEN} {CSV}") == (f"{ed.check_fit(ed.read(GARDEN), CSV)!r}\n", "")
     Path("g.txt").write_text(GARDEN.read_text().replace("Bees -> Harvest", ""))
-    report, _ = run(f"check g.txt {CSV} --level 0.01 --json")
+    report, _ = command(f"check g.txt {CSV} --level 0.01 --json")
     fit = ed.check_fit(ed.read("g.txt"), CSV, level=0.01)
     assert (report["fits"], report["p_value"]) == (False, fit.p_value)
     assert [row["strength"] for row in report["violations"]] == list(fit.strengths)
-    assert run(f"check {GARDEN.with_name('garden_dag.txt')} {CSV}")[1] == ""
+    assert command(f"check {GARDEN.with_name('garden_dag.txt')} {CSV}")[1] == ""
 
 
-def test_screen(run):
+def test_screen(command):
     expected = ed.all_effects(ed.read(GARDEN), CSV, ["Rain", "Bees"], ["Harvest", "Growth"])
-    report, _ = run(f"screen {GARDEN} {CSV} -x Rain -x Bees -y Harvest,Growth --json")
+    report, _ = command(f"screen {GARDEN} {CSV} -x Rain -x Bees -y Harvest,Growth --json")
     assert [tuple(row.values()) for row in report["effects"]] == list(expected)
-    table, words = run(f"screen {GARDEN} {CSV} --top 3")[0].split("\n\n")
+    table, words = command(f"screen {GARDEN} {CSV} --top 3")[0].split("\n\n")
     assert (len(table.splitlines()), "Method: local" in words) == (4, True)
 
 
@@ -55,63 +40,66 @@ def test_their_loops_show_progress(ask, unit, monkeypatch):
     assert len(seen) > 3 and {(step.total, step.unit) for step in seen} == {(8, unit)}
 
 
-def test_ancestors(run):
-    report, _ = run(f"ancestors {GARDEN} -y Growth --json")
+def test_ancestors(command):
+    report, _ = command(f"ancestors {GARDEN} -y Growth --json")
     expected = ed.EquivalenceClass(ed.read(GARDEN)).ancestor_probabilities("Growth")
     assert {row["node"]: row["share"] for row in report["ancestors"]} == expected
     assert (
-        run(f"ancestors {GARDEN} -y Compost")[0] == "In no DAG does another node cause Compost.\n"
+        command(f"ancestors {GARDEN} -y Compost")[0]
+        == "In no DAG does another node cause Compost.\n"
     )
 
 
-def test_a_repeated_option_never_answers_for_the_last(run):
-    report, _ = run(f"effects {GARDEN} {CSV} -x Rain -x Sunshine -y Harvest --json")
+def test_a_repeated_option_never_answers_for_the_last(command):
+    report, _ = command(f"effects {GARDEN} {CSV} -x Rain -x Sunshine -y Harvest --json")
     joint = ed.joint_effects(ed.read(GARDEN), CSV, ["Rain", "Sunshine"], "Harvest")
     assert [tuple(row["effects"]) for row in report["effects"]] == list(joint.effects)
-    text, _ = run(f"effects {GARDEN} {CSV} -x Rain -x Sunshine -y Harvest")
+    text, _ = command(f"effects {GARDEN} {CSV} -x Rain -x Sunshine -y Harvest")
     assert "joint effects of Rain and Sunshine on Harvest" in text
     for line in [
         f"adjust {GARDEN} -x Rain -x Bees -y Harvest",
         f"descendants {GARDEN} -x Rain --node Bees",
         f"effects {GARDEN} {CSV} -x Rain -x Bees -y Harvest --method optimal",
     ]:
-        assert "-x" in run(line, 2)[1]
-    assert "one outcome, but -y" in run(f"effects {GARDEN} {CSV} -x Rain -y Bees -y Harvest", 2)[1]
-    assert "--treatment" in run(f"adjust {GARDEN} -y Harvest", 2)[1]
+        assert "-x" in command(line, 2)[1]
+    assert (
+        "one outcome, but -y" in command(f"effects {GARDEN} {CSV} -x Rain -y Bees -y Harvest", 2)[1]
+    )
+    assert "--treatment" in command(f"adjust {GARDEN} -y Harvest", 2)[1]
 
 
-def test_categories_and_gaps(run):
+def test_categories_and_gaps(command):
     Path("g.txt").write_text("z -> x\nz -> y\nx -> y")
     rows = [f"{i % 3},{'abc'[i // 3 % 3]},{str(i % 7 < 3).upper()}" for i in range(90)]
     Path("d.csv").write_text("\n".join(["z,x,y", *rows, "1,,TRUE"]))
     call = "effects g.txt d.csv -x x -y y"
-    assert "--missing drop" in run(call, 2)[1]
-    assert "--contrast CONTROL,TREATED" in run(f"{call} --missing drop", 2)[1]
+    assert "--missing drop" in command(call, 2)[1]
+    assert "--contrast CONTROL,TREATED" in command(f"{call} --missing drop", 2)[1]
     call += " --missing drop --contrast c,a"
-    assert "--categorical ''" in run(call)[1]
-    assert "--categorical" not in run(f"{call} --categorical ''")[1]
-    report, _ = run(f"{call} --categorical all --event FALSE --json")
+    assert "--categorical ''" in command(call)[1]
+    assert "--categorical" not in command(f"{call} --categorical ''")[1]
+    report, _ = command(f"{call} --categorical all --event FALSE --json")
     assert (report["contrast"], report["event"], report["dropped"]) == (["c", "a"], 0, 1)
     expected = sum((i % 7 >= 3) * [1, 0, -1][i // 3 % 3] for i in range(90)) / 30
     assert report["mean"] == pytest.approx(expected)
-    assert run(f"{call} --categorical z,y --event 0 --json")[0] == report
+    assert command(f"{call} --categorical z,y --event 0 --json")[0] == report
 
 
-def test_a_dagitty_file_gives_the_question_and_the_hidden_nodes(run):
+def test_a_dagitty_file_gives_the_question_and_the_hidden_nodes(command):
     Path("g.dagitty").write_text("dag { u [latent] x [exposure] y [outcome] u -> {x y} x -> y }")
-    report, notes = run("adjust g.dagitty --json")
+    report, notes = command("adjust g.dagitty --json")
     assert (report["treatment"], report["identified"], report["unobserved"]) == ("x", False, ["u"])
     assert "marks 'u' as unobserved" in notes
     Path("d.csv").write_text("x,y\n1.5,2\n2,1\n4,7\n")
-    report, _ = run("effects g.dagitty d.csv --json")
+    report, _ = command("effects g.dagitty d.csv --json")
     assert (report["mean"], report["bounds"], report["effects"][0]["effect"]) == (
         None,
         [None] * 2,
         None,
     )
-    assert "no observed set" in run("effects g.dagitty d.csv")[0]
+    assert "no observed set" in command("effects g.dagitty d.csv")[0]
     Path("g.txt").write_text("u -> m\nm -> x\nu -> y\nx -> y")
-    assert "adjust for {m}" in run("adjust g.txt -x x -y y --unobserved u")[0]
+    assert "adjust for {m}" in command("adjust g.txt -x x -y y --unobserved u")[0]
 
 
 def calls_about_data_and_hidden_nodes():
@@ -122,9 +110,9 @@ def calls_about_data_and_hidden_nodes():
 
 @needs_data
 @pytest.mark.parametrize("entry", calls_about_data_and_hidden_nodes(), ids=lambda e: e["call"])
-def test_strangers_layouts(entry, run, monkeypatch):
+def test_strangers_layouts(entry, command, monkeypatch):
     monkeypatch.chdir(DATA / "layouts")
-    report, notes = run(entry["call"], entry.get("status", 0))
+    report, notes = command(entry["call"], entry.get("status", 0))
     assert entry.get("says", "") in notes
     for key, expected in entry.get("json", {}).items():
         assert report[key] == pytest.approx(expected, abs=0.02)

@@ -80,12 +80,15 @@ def test_compare(call):
         "shd": [force.shd(TRUTH.directed, dag) for dag in members],
         "sid": [force.sid(TRUTH.directed, dag, TRUTH.nodes) for dag in members],
     }
-    rounded = json.loads(call("compare garden.txt garden_dag.txt --json"))
+    rounded = json.loads(call("compare --truth-cpdag garden.txt garden_dag.txt --json"))
     exact = json.loads(
-        call("compare garden.txt - --json --exact", Path("garden_dag.txt").read_text())
+        call(
+            "compare --truth-cpdag garden.txt - --json --exact", Path("garden_dag.txt").read_text()
+        )
     )
     header, *lines = (
-        line.split() for line in call("compare garden.txt garden_dag.txt").splitlines()
+        line.split()
+        for line in call("compare --truth-cpdag garden.txt garden_dag.txt").splitlines()[:3]
     )
     assert header == ["distance", "min", "mean", "max"]
     for (name, values), line in zip(distances.items(), lines, strict=True):
@@ -98,8 +101,8 @@ def test_compare(call):
 def test_the_truth_does_not_silently_take_or_miss_the_graphs_convention(call):
     ed.write(GARDEN, "graph.csv", convention="column-to-row")
     ed.write(TRUTH, "truth.csv", convention="column-to-row")
-    expected = call("compare garden.txt garden_dag.txt")
-    line = "compare --convention column-to-row graph.csv"
+    expected = call("compare --truth-cpdag garden.txt garden_dag.txt")
+    line = "compare --truth-cpdag --convention column-to-row graph.csv"
     assert "add --truth-convention" in call(f"{line} truth.csv", status=2)
     assert call(f"{line} truth.csv --truth-convention column-to-row") == expected
     assert call(f"{line} garden_dag.txt") == expected
@@ -119,10 +122,8 @@ def test_the_truth_does_not_silently_take_or_miss_the_graphs_convention(call):
         (f"edges {WEIGHED} --exact", "", 2, "--exact does not go with --beliefs"),
         (f"sample {WEIGHED} --distinct", "", 2, "--distinct does not go with --beliefs"),
         ("sample garden.txt --limit 5", "", 2, "only together with --beliefs"),
-        ("compare garden_dag.txt garden.txt", "", 2, "the truth must be a DAG"),
         ("compare garden.txt -", "a -> b", 2, "the same nodes"),
-        ("compare square.txt garden_dag.txt", "", 1, "stands for no DAG"),
-        ("compare garden.txt garden_dag.txt --limit 5", "", 3, "Raise it with --limit"),
+        ("compare square.txt garden_dag.txt --cpdag", "", 1, "stands for no DAG"),
         ("compare - -", "a -> b", 2, "only once"),
     ],
 )

@@ -4,6 +4,7 @@ import random
 import signal
 import sys
 import threading
+import time
 import traceback
 from itertools import combinations
 
@@ -66,11 +67,9 @@ def test_sampling_can_be_interrupted_and_leaves_no_thread():
     mec.sample_orders(10**5, workers=2)
     threads = threading.active_count()
     assert interrupted_in(lambda: mec.sample_orders(10**7, workers=2), "sampling.py")
-    for thread in threading.enumerate():
-        if thread.name.startswith(
-            "ThreadPoolExecutor"
-        ):  # one cut off while starting ends by itself
-            thread.join(10)
+    deadline = time.monotonic() + 10
+    while threading.active_count() > threads and time.monotonic() < deadline:
+        time.sleep(0.01)  # one that was cut off while starting ends by itself
     assert threading.active_count() <= threads
 
 

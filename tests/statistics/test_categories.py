@@ -12,7 +12,7 @@ import pytest
 import brute_force
 import equidag as ed
 from causal_truth import Question, descendants, parents
-from networks import Network
+from discrete_networks import Network
 
 pd = pytest.importorskip("pandas")
 pytestmark = pytest.mark.filterwarnings("error", "ignore::equidag.SingleDagWarning")

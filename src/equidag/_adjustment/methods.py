@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable
 from functools import cache
 from typing import Any, NamedTuple
@@ -31,7 +31,7 @@ class Plan(NamedTuple):
 
 
 def by_cases(cases: Cases, question: Question) -> dict[OptimalSet, Any]:
-    weights = Counter[OptimalSet]()
+    weights: dict[OptimalSet, Any] = defaultdict(int)
     for branch, weight in cases.weights.items():
         weights[cases.usable_set(branch, question.unobserved)] += weight
     return weights
@@ -44,7 +44,7 @@ def optimal(part: Part, question: Question) -> dict[Plan, Any]:
 
 def local(part: Part, question: Question) -> dict[Plan, Any]:
     """By the treatment's parents or, if one is unobserved, by the set of their case."""
-    reach, weights = Reach(part.prepared, question.treatment), Counter[Plan]()
+    reach, weights = Reach(part.prepared, question.treatment), defaultdict[Plan, Any](int)
     cases = cache(lambda: question.cases_in(part))
     usable = cache(lambda branch: cases().usable_set(branch, question.unobserved))
     for parents, weight in part.parent_sets(question.treatment, question.limit).items():

@@ -10,14 +10,14 @@ from equidag._base.errors import InputError
 from equidag._base.exported import exported
 from equidag._base.wording import quoted
 from equidag._distances.ranges import Spread, distances
+from equidag._equivalence import as_questions
 from equidag._graph import wrap
-from equidag._inputs import prepared_of, structure_of
+from equidag._inputs import PAIR_LISTS, structure_of
 from equidag._orientation.sinks import find_order
 from equidag._orientation.witnesses import no_extension
+from equidag._questions import mixture_of
 from equidag._structure.structure import Structure
 from equidag._weights.step_tables import DEFAULT_LIMIT
-
-_PAIRS = (list, tuple, set, frozenset)
 
 
 @exported
@@ -54,7 +54,7 @@ def compare(x: Any, truth: Any, *, exact: bool = False, limit: int = DEFAULT_LIM
 
     Parameters
     ----------
-    x : graph or EquivalenceClass
+    x : graph, EquivalenceClass, Weighted or Pool
         What a method found. A DAG stands for itself alone.
     truth : graph
         A DAG on the same nodes, in any order. Its edges may differ from those of `x`.
@@ -67,7 +67,8 @@ def compare(x: Any, truth: Any, *, exact: bool = False, limit: int = DEFAULT_LIM
     Returns
     -------
     Comparison
-        `shd` and `sid`, each with `min`, `mean` and `max`. Every member weighs the same.
+        `shd` and `sid`, each with `min`, `mean` and `max`. In a class every member weighs the
+        same; otherwise the mean has the weights, and the range is of the DAGs that have any.
 
     Raises
     ------
@@ -91,15 +92,18 @@ def compare(x: Any, truth: Any, *, exact: bool = False, limit: int = DEFAULT_LIM
     (2, 6, 3.0)
     """
     limit, dag = whole_number(limit, "limit"), _as_dag(truth)
-    if isinstance(x, _PAIRS):  # pairs cannot name isolated nodes
-        x = wrap(_with_nodes_of(structure_of(x), dag))
-    prepared = prepared_of(x)
-    if isinstance(truth, _PAIRS):
-        dag = _with_nodes_of(dag, prepared.graph)
-    aligned = dag.numbered_like(prepared.graph)
+    if isinstance(x, PAIR_LISTS):
+        x = wrap(with_nodes_of(structure_of(x), dag))
+    mixture = mixture_of(as_questions(x))
+    aligned = numbered_like(mixture.graph, dag, isinstance(truth, PAIR_LISTS))
+    return Comparison(*distances(mixture, aligned, limit, exact))
+
+
+def numbered_like(graph: Structure, truth: Structure, may_lack_nodes: bool) -> Structure:
+    aligned = (with_nodes_of(truth, graph) if may_lack_nodes else truth).numbered_like(graph)
     if aligned is None:
-        raise InputError(_other_nodes(prepared.graph, dag))
-    return Comparison(*distances(prepared, aligned, limit, exact))
+        raise InputError(_other_nodes(graph, truth))
+    return aligned
 
 
 def _as_dag(truth: Any) -> Structure:
@@ -108,14 +112,15 @@ def _as_dag(truth: Any) -> Structure:
         one, other = dag.undirected[0]
         raise InputError(
             f"the truth must be a DAG, but its edge {one!r} -- {other!r} is undirected; "
-            "the graph to be judged comes first, and the truth second"
+            "the graph to be judged comes first, and the truth second. compare_edges takes "
+            "any two graphs"
         )
     if find_order(dag) is None:
         raise InputError(f"the truth must be a DAG. {no_extension(dag).problems[0].description}")
     return dag
 
 
-def _with_nodes_of(graph: Structure, other: Structure) -> Structure:
+def with_nodes_of(graph: Structure, other: Structure) -> Structure:
     """The graph with the other's nodes, if it has only some of them."""
     if not graph.positions.keys() < other.positions.keys():
         return graph

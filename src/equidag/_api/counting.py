@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, overload
 
+from equidag._base.errors import InputError
 from equidag._cliques.count import count_directly
 from equidag._equivalence import EquivalenceClass, as_class
 from equidag._graph import Graph, wrap
 from equidag._inputs import prepared_of, structure_of
 from equidag._members.partial_order import DEFAULT_BUDGET
+from equidag._questions import Questions
 from equidag._structure.pairs import for_counting
 from equidag._structure.structure import MAX_NODES, Structure
 
@@ -74,7 +76,8 @@ def sample(
     Parameters
     ----------
     x : graph
-        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
+        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes. A `Weighted` and a
+        `Pool` are drawn from by their weights.
     size : int, optional
         How many. Without it, one DAG is returned and no list.
     seed : int, numpy.random.Generator or SeedSequence, optional
@@ -105,4 +108,8 @@ def sample(
     Wienöbst, Bannach and Liśkiewicz (2021). Polynomial-time algorithms for counting and
     sampling Markov equivalent DAGs. AAAI 35.
     """
+    if isinstance(x, Questions) and not isinstance(x, EquivalenceClass):
+        if not replace:
+            raise InputError(f"draws from a {type(x).__name__} are independent, so they may repeat")
+        return x.sample(size, seed)  # type: ignore[attr-defined,no-any-return]
     return as_class(x).sample(size, seed, replace)

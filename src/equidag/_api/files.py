@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Hashable
 from typing import Any
 
+from equidag._base.errors import warning_once
 from equidag._graph import Graph, wrap
 from equidag._inputs import structure_of
 from equidag._io.files.registry import read_graph, write_graph
 from equidag._io.shared.roles import SELECTED, UNOBSERVED, warn_of_selected, warn_of_unobserved
 from equidag._io.shared.source import Source
+from equidag._structure.structure import Structure
 
 
 def read(
@@ -60,7 +63,56 @@ def read(
     >>> read(io.BytesIO(b"a -> b\\nb -- c"))
     Graph(directed=[('a', 'b')], undirected=[('b', 'c')])
     """
-    graph = read_graph(path, format, convention, encoding, bidirected)
+    return _without_roles(read_graph(path, format, convention, encoding, bidirected))
+
+
+def read_all(
+    path: Source,
+    *,
+    by: Hashable | None = None,
+    format: str | None = None,
+    convention: str | None = None,
+    encoding: str | None = None,
+    bidirected: str = "error",
+) -> dict[Hashable, Graph]:
+    """Read many graphs, as for a `Pool`.
+
+    Parameters
+    ----------
+    path : path, pattern or binary file
+        A folder, a pattern such as "runs/*.txt", or one file: JSON Lines, a JSON list or object
+        of graphs, an .npy of shape (k, n, n), or a table with `by`.
+    by : str or int, optional
+        The title of the column that says which graph a row belongs to, or its number from 1.
+    format, convention, encoding, bidirected : optional
+        As for `read`, and for all graphs alike.
+
+    Returns
+    -------
+    dict
+        The graphs by file name, JSON key or value of `by`, or else by their number from 0.
+
+    Raises
+    ------
+    InputError
+        If there is no file, or any of them is no graph. Only hidden files are passed over.
+    LimitError
+        As for `read`.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_all(io.BytesIO(b"run,from,to\\n1,a,b\\n2,b,a"), by="run")
+    {1: Graph(directed=[('a', 'b')]), 2: Graph(directed=[('b', 'a')])}
+    """
+    from equidag._io.files.several import read_graphs  # kept out of start-up
+
+    graphs = read_graphs(path, by, format, convention, encoding, bidirected)
+    with warning_once():
+        return {name: _without_roles(graph) for name, graph in graphs.items()}
+
+
+def _without_roles(graph: Structure) -> Graph:
     warn_of_unobserved(graph.roles.get(UNOBSERVED, ()))
     warn_of_selected(graph.roles.get(SELECTED, ()))
     return wrap(graph)

@@ -32,6 +32,8 @@ _STEPS = {
     Advice("contrast"): "contrast=(control, treated)",
     Advice("event"): "event=...",
     Advice("samples"): "samples=",
+    Advice("cpdag"): "cpdag(found)",
+    Advice("truth_cpdag"): "cpdag(truth)",
     ITERATE: "iterate over the class instead",
 }
 

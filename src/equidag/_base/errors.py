@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, NamedTuple
 
-from equidag._base.advice import RAISE_LIMIT, Advice, Message
+from equidag._base.advice import RAISE_LIMIT, Advice, Message, message_of
 from equidag._base.exported import exported
 
 Pair = tuple[Hashable, Hashable]
@@ -98,6 +98,7 @@ class InputWarning(EquidagWarning):
 
 
 _warned: ContextVar[set[object] | None] = ContextVar("warned", default=None)
+_subject: ContextVar[str] = ContextVar("subject", default="")
 
 NARROW = "narrow the class first with known arcs"
 
@@ -109,6 +110,20 @@ def past_limit(problem: str) -> LimitError:
 
 def warn(*message: str | Advice) -> None:
     warn_caller(Message(*message), InputWarning)
+
+
+@contextmanager
+def concerning(subject: str) -> Iterator[None]:
+    """Says in each error and warning which of many things it is about, unless that is empty."""
+    prefix = subject and f"{subject}: "
+    token = _subject.set(_subject.get() + prefix)
+    try:
+        yield
+    except EquidagError as error:
+        error.args = (Message(prefix, message_of(error)),)
+        raise
+    finally:
+        _subject.reset(token)
 
 
 @contextmanager
@@ -132,4 +147,4 @@ def warn_caller(message: str, category: type[EquidagWarning]) -> None:
     level, frame = 1, sys._getframe()  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(category(message), stacklevel=level)
+    warnings.warn(category(Message(_subject.get(), message)), stacklevel=level)

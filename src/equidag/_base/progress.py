@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+import sys
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
 _Item = TypeVar("_Item")
+_BAR_WIDTH, _SECONDS_BEFORE_SHOWING = 24, 1.0
 
 
 class Step(NamedTuple):
@@ -44,3 +47,33 @@ def _recorded(items: Collection[_Item], unit: str, steps: list[Step]) -> Iterato
             yield item
     finally:
         del steps[depth:]
+
+
+def bar(done: int, total: int) -> str:
+    return f"[{'#' * (_BAR_WIDTH * done // total):<{_BAR_WIDTH}}] {100 * done // total:3}%"
+
+
+@contextmanager
+def shown(total: int, unit: str, wanted: bool | None) -> Iterator[Callable[[], None]]:
+    """A bar on stderr, for a long loop in a user's own program. Yields what to call after a step.
+
+    By default it shows where a person watches, and only once the loop has taken a while.
+    """
+    stream, done, width = sys.stderr, 0, 0
+    due = time.monotonic() + (0 if wanted else _SECONDS_BEFORE_SHOWING)
+    if wanted is None:
+        wanted = bool(stream and (stream.isatty() or "ipykernel" in sys.modules))
+
+    def advance() -> None:
+        nonlocal done, width, due
+        done += 1
+        if wanted and time.monotonic() >= due:
+            text, due = f"{bar(done, total)}  {done} of {total} {unit}", time.monotonic() + 0.1
+            width = len(text)
+            print(f"\r{text}", end="", file=stream, flush=True)
+
+    try:
+        yield advance
+    finally:
+        if width:
+            print(f"\r{' ' * width}\r", end="", file=stream, flush=True)

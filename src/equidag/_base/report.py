@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from html import escape
 from itertools import islice
@@ -62,10 +63,8 @@ class Report(NamedTuple):
 
 def wrapped(sentence: str) -> str:
     """In lines of 100 characters, with no edge split between two."""
-    whole = sentence.replace(" -- ", "\0--\0")
-    return fill(whole, 100, break_long_words=False, break_on_hyphens=False).replace(
-        "\0--\0", " -- "
-    )
+    whole = re.sub(r" (--|->|<->) ", "\0\\1\0", sentence.replace("\0", "\\x00"))
+    return fill(whole, 100, break_long_words=False, break_on_hyphens=False).replace("\0", " ")
 
 
 def braced(nodes: Iterable[Hashable]) -> str:

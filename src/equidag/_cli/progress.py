@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 
+from equidag._base.progress import bar
 from equidag._cli.output import is_stdout, short
-from equidag._cli.status import bar, status_line
+from equidag._cli.status import status_line
 
 _SECONDS_BETWEEN_UPDATES = 0.2
 

@@ -12,15 +12,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from equidag._base.progress import watching
+from equidag._base.progress import bar, watching
 
 _SECONDS_BEFORE_SHOWING = 1.0
 _SECONDS_BETWEEN_TICKS = 0.25
-_BAR_WIDTH = 24
-
-
-def bar(done: int, total: int) -> str:
-    return f"[{'#' * (_BAR_WIDTH * done // total):<{_BAR_WIDTH}}] {100 * done // total:3}%"
 
 
 class _StatusLine:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,6 @@ from equidag._cli.output import (
     to_json,
 )
 from equidag._cli.progress import progress
-from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap
 
 Orders = NDArray[np.int32]
@@ -31,16 +30,17 @@ def sample_batches(size: int, node_count: int) -> Iterator[int]:
 
 
 def stream_dags(
-    mec: EquivalenceClass,
-    batches: Iterable[Orders],
+    labels: Sequence[Hashable],
+    batches: Iterable[list[str]],
     arguments: Namespace,
     total: Callable[[], int | None],
     first_number: int | None = None,
 ) -> None:
-    nodes = f'"nodes": {to_json(mec.nodes)}' if arguments.json else ""
+    """Each batch has the arcs of some DAGs, from `arc_lists` or `arc_lists_of`."""
+    nodes = f'"nodes": {to_json(labels)}' if arguments.json else ""
     done = 0
     with opened(arguments.output) as write, progress(total, arguments.output) as update:
-        for lines in _arc_lists(mec.graph, batches, arguments.json):
+        for lines in batches:
             if arguments.json:
                 for i, arcs in enumerate(lines):
                     number = ""
@@ -52,11 +52,10 @@ def stream_dags(
             update(done)
 
 
-def _arc_lists(graph: Graph, batches: Iterable[Orders], as_json: bool) -> Iterator[list[str]]:
+def arc_lists(graph: Graph, batches: Iterable[Orders], as_json: bool) -> Iterator[list[str]]:
     """Each order's arcs as text, some at a time. An edge has the same place in every line."""
     edges = np.concatenate(unwrap(graph).index_edges())
-    names = [*map(to_json if as_json else name, graph.nodes)]
-    spell = ("[{}, {}]" if as_json else "{} -> {}").format
+    names, spell = _spelling(graph.nodes, as_json)
     forward = np.array([spell(names[a], names[b]) for a, b in edges.tolist()], object)
     backward = np.array([spell(names[b], names[a]) for a, b in edges.tolist()], object)
     rows = _CELLS_PER_WRITE // (len(names) + len(edges) + 1) + 1
@@ -65,3 +64,16 @@ def _arc_lists(graph: Graph, batches: Iterable[Orders], as_json: bool) -> Iterat
             places = batch[start : start + rows].argsort(axis=1)
             is_forward = places[:, edges[:, 0]] < places[:, edges[:, 1]]
             yield [*map(", ".join, np.where(is_forward, forward, backward).tolist())]
+
+
+def arc_lists_of(dags: list[Graph], as_json: bool) -> list[str]:
+    """For DAGs with the same nodes and any edges."""
+    names, spell = _spelling(dags[0].nodes, as_json)
+    arcs = (unwrap(dag).adjacency.arcs().tolist() for dag in dags)
+    return [", ".join(spell(names[a], names[b]) for a, b in each) for each in arcs]
+
+
+def _spelling(nodes: Sequence[Hashable], as_json: bool) -> tuple[list[str], Callable[..., str]]:
+    return [*map(to_json if as_json else name, nodes)], (
+        "[{}, {}]" if as_json else "{} -> {}"
+    ).format

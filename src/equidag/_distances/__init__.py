@@ -2,4 +2,5 @@
 
 Begin with `ranges.py`, the SHD and SID over all members. `sid_terms.pyx` is one node's part of the
 SID.
+`marks.py` compares two graphs edge by edge.
 """

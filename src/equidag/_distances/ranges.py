@@ -18,7 +18,7 @@ from equidag._base.errors import past_limit
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
 from equidag._distances.sid_terms import SidTerms
-from equidag._members.prepared import Prepared
+from equidag._mixtures.mixture import Mixture, Part
 from equidag._orientation.closure import among
 from equidag._shares.parent_sets import parent_sets
 from equidag._structure.structure import NO_PAIRS, Structure
@@ -43,13 +43,23 @@ class Spread(NamedTuple):
     max: int
 
 
-def distances(
-    prepared: Prepared, truth: Structure, limit: int, exact: bool
-) -> tuple[Spread, Spread]:
-    """(SHD, SID), for a DAG whose vertices are numbered like those of the class."""
-    tables = StepTables(prepared, limit)
+def distances(mixture: Mixture, truth: Structure, limit: int, exact: bool) -> list[Spread]:
+    """[SHD, SID], for a DAG whose vertices are numbered like those of the mixture."""
+    mixture.check_exact(exact)
+    found = [_of_part(part, truth, limit, exact) for part in tracked(mixture.parts, "classes")]
+    spreads = []
+    for each in zip(*found, strict=True):
+        lows, means, highs = zip(*each, strict=True)
+        mean = sum(map(mul, mixture.shares, map(Fraction, means)), Fraction(0))
+        spreads.append(Spread(min(lows), mean if exact else float(mean), max(highs)))
+    return spreads
+
+
+def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> tuple[Spread, Spread]:
+    prepared, weighing = part
+    tables = weighing.tables if weighing else StepTables(prepared, limit)
     _check_searches(tables, truth, limit)
-    equal = tables.of_arcs(NO_PAIRS, 0)
+    equal = weighing.allowed() if weighing else tables.of_arcs(NO_PAIRS, 0)
     tables.rule_out_unused(equal)
     true_arcs = truth.adjacency.arcs()
     open_arcs = true_arcs[among(np.sort(true_arcs, axis=1), prepared.graph.adjacency.edges())]
@@ -64,21 +74,26 @@ def distances(
         mean = mean if exact else float(min(max(mean, least), most))
         return Spread(constant + least, constant + mean, constant + most)
 
-    shd_mean, sid_mean = _means(tables, equal, (turned, wrong), limit if exact else None)
+    if exact:
+        shd_mean, sid_mean = _counted_means(tables, (turned, wrong), limit)
+    else:
+        shares = (
+            weighing.shares
+            if weighing
+            else step_shares(PathSums(tables.lattice, equal, greatest=False))
+        )
+        shd_mean, sid_mean = (float((costs * shares).sum()) for costs in (turned, wrong))
     settled = _settled_differences(prepared.graph, truth)
     return spread(turned, shd_mean, settled), spread(wrong, sid_mean, 0)
 
 
-def _means(
-    tables: StepTables, equal: Floats, costs: Sequence[Floats], exact_within: int | None
-) -> Sequence[float | Fraction]:
-    """Each step's cost times its share: a float, or its members over the class size."""
-    if exact_within is None:
-        shares = step_shares(PathSums(tables.lattice, equal, greatest=False))
-        return [float((table * shares).sum()) for table in costs]
+def _counted_means(
+    tables: StepTables, costs: Sequence[Floats], limit: int
+) -> list[float | Fraction]:
+    """Each step's cost times its members, over the class size."""
     prepared, sums = tables.prepared, [0] * len(costs)
     for vertex in tracked(range(prepared.tree.size), "nodes"):
-        members = parent_sets(prepared, vertex, exact_within)
+        members = parent_sets(prepared, vertex, limit)
         steps = tables.steps_of(vertex, members)
         for at, table in enumerate(costs):
             sums[at] += sum(map(mul, members.values(), table[steps].astype(np.int64).tolist()))

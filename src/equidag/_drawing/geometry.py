@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from equidag._drawing.layers import Component, Edge, lay_out
-from equidag._drawing.tags import LANE_WIDTH, TAG_HEIGHT, lane_heights
+from equidag._drawing.tags import LANE_MARGIN, TAG_HEIGHT, lane_heights
 from equidag._structure.structure import Structure
 
 Point = tuple[float, float]
@@ -51,17 +51,16 @@ class Page(NamedTuple):
     tags: dict[Edge, Point]
 
 
-def arrange(graph: Structure, tagged: bool = False) -> Page:
+def arrange(graph: Structure, tagged: Set[Edge], tag_width: float) -> Page:
     """Place the connected parts of a graph in rows, like words on a page.
 
-    If `tagged`, each undirected edge has room for a tag.
+    Each edge in `tagged` has room for a tag.
     """
     directed, undirected = ([(a, b) for a, b in e.tolist()] for e in graph.index_edges())
     texts = [_shortened(str(label)) for label in graph.nodes]
     edges = {*directed, *undirected}
-    with_tag = set(undirected if tagged else ())
     layout = lay_out(len(texts), directed, undirected)
-    parts = [_part(part, texts, edges, with_tag) for part in layout]
+    parts = [_part(part, texts, edges, tagged, tag_width + LANE_MARGIN) for part in layout]
     row_width = max([_PAGE_WIDTH, *(part.width for part in parts)])
     boxes, routes, tags = {}, {}, {}
     x = y = width = height = 0.0
@@ -99,7 +98,9 @@ def _shortened(label: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
-def _part(part: Component, texts: list[str], edges: Set[Edge], tagged: Set[Edge]) -> Page:
+def _part(
+    part: Component, texts: list[str], edges: Set[Edge], tagged: Set[Edge], lane_width: float
+) -> Page:
     # Opposite arcs share one line of the layout, and part at the boxes.
     heights = {
         edge: [y + BOX_HEIGHT / 2 for y in (part.spots[a].y, *bends, part.spots[b].y)]
@@ -124,7 +125,9 @@ def _part(part: Component, texts: list[str], edges: Set[Edge], tagged: Set[Edge]
     tags: dict[Edge, Point] = {}
     for width, crossing in zip(widths, crossings, strict=False):
         left = lefts[-1] + width
-        gap = _gap(crossing, {edge for edge in crossing if edge in tagged and edge not in tags})
+        gap = _gap(
+            crossing, {edge for edge in crossing if edge in tagged and edge not in tags}, lane_width
+        )
         for edge, route in gap.routes.items():
             routes[edge] += [(left + x, y) for x, y in route]
         tags.update({edge: (left + x, y) for edge, (x, y) in gap.tags.items()})
@@ -147,7 +150,7 @@ class _Gap(NamedTuple):
     tags: dict[Edge, Point]
 
 
-def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Set[Edge]) -> _Gap:
+def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Set[Edge], lane_width: float) -> _Gap:
     """The space between two columns, for edges that enter and leave it at these heights."""
     # Steep edges need a wider gap to be told apart.
     climb = max((abs(end - start) for start, end in crossing.values()), default=0)
@@ -165,12 +168,12 @@ def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Set[Edge]) -> _Gap:
         max(_LEAD_IN, 8 * math.sqrt(max(abs(ys[side] - lane[e]) for e, ys in crossing.items())))
         for side in (0, 1)
     )
-    width = before + LANE_WIDTH + after
+    width = before + lane_width + after
     routes = {
-        edge: [(0, start), (before, lane[edge]), (before + LANE_WIDTH, lane[edge]), (width, end)]
+        edge: [(0, start), (before, lane[edge]), (before + lane_width, lane[edge]), (width, end)]
         for edge, (start, end) in crossing.items()
     }
-    return _Gap(width, routes, {edge: (before + LANE_WIDTH / 2, lane[edge]) for edge in tagged})
+    return _Gap(width, routes, {edge: (before + lane_width / 2, lane[edge]) for edge in tagged})
 
 
 def _crowd(ascending: list[float], y: float) -> int:

@@ -26,7 +26,9 @@ def picture(
     shares = shares or Shares({})
     if highlight is None:
         highlight = Highlight.of_problems(() if shares.by_arc else diagnosis_of(graph).problems)
-    return render(graph, arrange(graph, tagged=bool(shares.by_arc)), highlight, shares)
+    arcs, edges = (set(map(tuple, ends.tolist())) for ends in graph.index_edges())
+    tagged = arcs | edges if shares.are_pooled else edges if shares.by_arc else set()
+    return render(graph, arrange(graph, tagged, shares.tag_width), highlight, shares)
 
 
 def check_drawable(graph: Structure) -> None:

@@ -19,7 +19,7 @@ from equidag._drawing.geometry import (
     text_width,
 )
 from equidag._drawing.highlight import Highlight
-from equidag._drawing.tags import TAG_HEIGHT, TAG_WIDTH
+from equidag._drawing.tags import TAG_HEIGHT, TAG_WIDTH, WIDE_TAG_WIDTH
 from equidag._structure.structure import Structure
 
 _INK, _PAPER, _BLUE, _RED = "#24292f", "#f6f8fa", "#1f6fd0", "#cf222e"
@@ -33,6 +33,10 @@ _LINE_HEIGHT = 18
 _ARROW_LENGTH = 9
 _SHARES_CAPTION = "Share of the DAGs with the likelier direction"
 _WEIGHTS_CAPTION = "Probability of the likelier direction"
+_POOL_CAPTION = (
+    "First figure: share of the runs with the edge, dashed if half or less. "
+    "Second: share of the likelier direction among them."
+)
 
 
 class Shares(NamedTuple):
@@ -40,15 +44,26 @@ class Shares(NamedTuple):
 
     by_arc: Mapping[Pair, float]
     are_weighted: bool = False
+    #: Then arcs have shares too, and the two directions of an edge add up to its support.
+    are_pooled: bool = False
+
+    @property
+    def tag_width(self) -> int:
+        return WIDE_TAG_WIDTH if self.are_pooled else TAG_WIDTH
+
+    @property
+    def legend(self) -> str:
+        if self.are_pooled:
+            return _POOL_CAPTION
+        return _WEIGHTS_CAPTION if self.are_weighted else _SHARES_CAPTION
 
 
 def render(graph: Structure, page: Page, highlight: Highlight, shares: Shares) -> str:
-    body = [*_edges(graph, page, highlight, shares.by_arc)]
+    body = [*_edges(graph, page, highlight, shares)]
     for i, label in enumerate(graph.nodes):
         body.append(_node(page.boxes[i], str(label), highlight.kind * (label in highlight.nodes)))
 
-    legend = _WEIGHTS_CAPTION if shares.are_weighted else _SHARES_CAPTION
-    captions = [*highlight.captions, *[legend] * bool(shares.by_arc)]
+    captions = [*highlight.captions, *[shares.legend] * bool(shares.by_arc)]
     colour = _RED if highlight.kind == "witness" and highlight.captions else _INK
     columns = max(48, int(page.width / text_width("n")))
     lines = [line for caption in captions for line in textwrap.wrap(caption, columns, max_lines=12)]
@@ -88,9 +103,7 @@ def _node(box: Box, label: str, kind: str) -> str:
     )
 
 
-def _edges(
-    graph: Structure, page: Page, highlight: Highlight, shares: Mapping[Pair, float]
-) -> Iterator[str]:
+def _edges(graph: Structure, page: Page, highlight: Highlight, shares: Shares) -> Iterator[str]:
     labels = graph.nodes
     tags = {}
     for is_arc, edges in zip((True, False), graph.index_edges(), strict=True):
@@ -98,24 +111,34 @@ def _edges(
             a, b, route = labels[i], labels[j], page.routes[i, j]
             kind, colour, width = ("arc", _INK, 1.2) if is_arc else ("undirected", _BLUE, 2.2)
             title = f"{a} {'->' if is_arc else '--'} {b}"
-            if (a, b) in shares:
-                if shares[a, b] < shares[b, a]:
+            forth, back = shares.by_arc.get((a, b), 0), shares.by_arc.get((b, a), 0)
+            support, figures, style = round(forth + back, 9) if shares.are_pooled else 1, [], ""
+            if shares.are_pooled:
+                figures.append("100%" if support == 1 else _percent(support))
+                title += f": in {figures[0]} of the runs"
+                dashes = ' stroke-dasharray="5 3"' if support <= 0.5 else ""
+                style = f' opacity="{0.3 + 0.7 * support:.2f}"{dashes}'
+            if not is_arc and (a, b) in shares.by_arc:
+                if forth < back:
                     a, b, route = b, a, route[::-1]
-                colour = _shade(shares[a, b])
-                title += f": {a} -> {b} in {_percent(shares[a, b])}"
-                tags[i, j] = _tag(shares[a, b], rightward=route[0] < route[-1])
+                share = max(forth, back) / (forth + back if shares.are_pooled else 1)
+                colour = _shade(share)
+                title += f": {a} -> {b} in {_percent(share)}"
+                figures.append(_tag(share, rightward=route[0] < route[-1]))
+            if figures:
+                tags[i, j] = " · ".join(figures)
             if (remark := highlight.edges.get(frozenset((a, b)))) is not None:
                 kind, colour, width = f"{kind} {highlight.kind}", _STROKES[highlight.kind], 2.6
                 title += remark
             yield (
-                f'<g class="{kind}"><title>{_text(title)}</title>'
+                f'<g class="{kind}"{style}><title>{_text(title)}</title>'
                 f"{_line(route, is_arc, colour, width)}</g>"
             )
     for edge, tag in tags.items():
-        x, y = page.tags[edge]
+        (x, y), width = page.tags[edge], shares.tag_width
         yield (
-            f'<g class="share"><rect x="{x - TAG_WIDTH / 2:.1f}" y="{y - TAG_HEIGHT / 2:.1f}" '
-            f'width="{TAG_WIDTH}" height="{TAG_HEIGHT}" rx="7" fill="#fff" fill-opacity="0.9"/>'
+            f'<g class="share"><rect x="{x - width / 2:.1f}" y="{y - TAG_HEIGHT / 2:.1f}" '
+            f'width="{width}" height="{TAG_HEIGHT}" rx="7" fill="#fff" fill-opacity="0.9"/>'
             f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="10" text-anchor="middle" '
             f'fill="{_shade(1)}">{_text(tag)}</text></g>'
         )
@@ -148,7 +171,7 @@ def _shade(share: float) -> str:
 
 def _percent(share: float) -> str:
     # An undirected edge points both ways in some members, so it is never rounded up to certain.
-    return ">99%" if share > 0.99 else f"{share:.0%}"
+    return ">99%" if share > 0.99 else "<1%" if share < 0.01 else f"{share:.0%}"
 
 
 def _tag(share: float, rightward: bool) -> str:

@@ -12,7 +12,9 @@ from itertools import accumulate, pairwise
 from equidag._drawing.layers import Edge
 
 TAG_WIDTH, TAG_HEIGHT = 40, 14
-LANE_WIDTH = TAG_WIDTH + 8
+#: For a tag with two shares.
+WIDE_TAG_WIDTH = 76
+LANE_MARGIN = 8
 _BESIDE_TAG, _BESIDE_LINE = TAG_HEIGHT / 2 + 3, 2.5
 
 

@@ -2,4 +2,5 @@
 
 Begin with `mixture.py`. A `Part` is one class with weights on its members, and a `Mixture` is the
 mean of some parts. `causes.py` is the simplest question that is asked of both.
+`arcs.py` and `resamples.py` are what only a pool needs.
 """

@@ -7,7 +7,6 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from equidag._base.errors import InputError
 from equidag._base.progress import tracked
 from equidag._base.report import Report, percent
 from equidag._mixtures.mixture import Mixture, Part, sometimes
@@ -38,10 +37,7 @@ def causal_shares(
     mixture: Mixture, vertex: int, of_descendants: bool, exact: bool, limit: int
 ) -> NodeShares:
     """The shares above 0 of the vertex's descendants, or else of its ancestors."""
-    if exact and any(part.weighing for part in mixture.parts):
-        raise InputError(
-            "there are no exact shares under weights, which are floating-point numbers"
-        )
+    mixture.check_exact(exact)
     ask, labels = _descendants if of_descendants else _ancestors, mixture.graph.nodes
     answers = (ask(part, vertex, exact, limit) for part in tracked(mixture.parts, "classes"))
     shares = mixture.mean(answers, exact)

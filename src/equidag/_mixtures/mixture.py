@@ -8,14 +8,13 @@ from __future__ import annotations
 
 import math
 import sys
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from equidag._base.advice import Message, message_of
-from equidag._base.errors import InputError
+from equidag._base.errors import InputError, concerning
 from equidag._base.lazy import lazy
 from equidag._members.prepared import Prepared
 from equidag._shares.parent_sets import parent_sets
@@ -54,6 +53,9 @@ class Run(NamedTuple):
     parts: tuple[int, ...]
 
 
+_ONE_RUN = (Run(Fraction(1), (0,)),)
+
+
 class Mixture:
     """All parts have the same nodes in the same order, and some weight."""
 
@@ -66,7 +68,7 @@ class Mixture:
         self.parts, self.resamples = parts, resamples
         self.is_pool = runs is not None
         #: Their weights add up to 1.
-        self.runs = runs or [Run(Fraction(1), (0,))]
+        self.runs = runs or _ONE_RUN
         #: For its labels only.
         self.graph = parts[0].prepared.graph
         #: Whether answers are numbers of members, and not probabilities.
@@ -88,25 +90,26 @@ class Mixture:
         scale = scale if scale < 2**53 else 1
         return [float(share * scale) for share in self.shares], float(scale)
 
+    def check_exact(self, exact: bool) -> None:
+        if exact and any(part.weighing for part in self.parts):
+            raise InputError("there are no exact answers under weights, which are floating-point")
+
     def mean(self, answers: Iterable[Mapping[Key, Any]], exact: bool = False) -> dict[Key, Any]:
         """From each part's shares, those of the whole. What a part does not mention is 0 there."""
         if not self.is_pool:
             return dict(*answers)
         weights, scale = (self.shares, 1) if exact else self.whole_weights
-        sums: dict[Key, Any] = defaultdict(int)
-        certain = Counter[Key]()
+        sums: dict[Key, Any] = {}
+        certain: list[Key] | None = None
         for weight, answer in zip(weights, answers, strict=True):
             for key, share in answer.items():
-                sums[key] += weight * share
-                if share == 1:
-                    certain[key] += 1
+                sums[key] = sums.get(key, 0) + weight * share
+            if certain != []:
+                certain = [key for key in certain or answer if answer.get(key) == 1]
         if exact:
-            return dict(sums)
-        everywhere = len(self.parts)
-        return {
-            key: 1.0 if certain[key] == everywhere else sometimes(total / scale)
-            for key, total in sums.items()
-        }
+            return sums
+        shares = {key: sometimes(total / scale) for key, total in sums.items()}
+        return shares | dict.fromkeys(certain or (), 1.0)
 
     def weights(self, answers: Iterable[Mapping[Key, Any]]) -> dict[Key, Any]:
         """From each part's weights: numbers of members in a class, and probabilities otherwise."""
@@ -127,16 +130,9 @@ class Mixture:
             if weight
         ]
 
-    @staticmethod
-    @contextmanager
-    def naming(run: int | None) -> Iterator[None]:
-        """Says in an error about the data that it is about one run's resample."""
-        try:
-            yield
-        except InputError as error:
-            if run is not None:
-                error.args = (Message(f"in the resample of run {run}: ", message_of(error)),)
-            raise
+
+def on_resample(run: int | None) -> AbstractContextManager[None]:
+    return concerning("" if run is None else f"in the resample of run {run}")
 
 
 def as_shares(weights: Mapping[Key, Any]) -> dict[Key, float]:

@@ -35,6 +35,14 @@ def column_of(cells: NDArray[Any], node: Hashable, is_declared: bool) -> Column:
     """Text is categorical, unless it spells numbers."""
     if cells.dtype.kind in "biuf" and not is_declared:
         return Column(cells.astype(np.float64))
+    if cells.dtype.kind in "biuf":  # so that only the distinct values go through Python
+        cells, places = np.unique(cells, return_inverse=True)
+        values, levels = _of_objects(cells, node, True, len(places))
+        return Column(values[places], levels)
+    return _of_objects(cells, node, is_declared, len(cells))
+
+
+def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_count: int) -> Column:
     listed = (cells.astype(str) if cells.dtype.kind in "mM" else cells).tolist()
     code_of: dict[Any, int] = {}
     try:
@@ -55,10 +63,10 @@ def column_of(cells: NDArray[Any], node: Hashable, is_declared: bool) -> Column:
                 Advice("categorical"),
             )
         )
-    if len(distinct) > max(_FEW_LEVELS, len(listed) // 2):
+    if len(distinct) > max(_FEW_LEVELS, row_count // 2):
         raise InputError(
             f"the column {brief(node)} is taken as categories, but has {len(distinct):,} values in "
-            f"{len(listed):,} rows, such as {quoted(distinct[:3])}. If they are amounts, give them "
+            f"{row_count:,} rows, such as {quoted(distinct[:3])}. If they are amounts, give them "
             "as plain numbers and do not call them categorical"
         )
     keys = [

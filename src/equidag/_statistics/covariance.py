@@ -19,6 +19,8 @@ _ROUNDING = 1e-6
 #: A column's range, relative to its values, that is surely or probably rounding error. Single
 #: precision gives a range of up to `_ROUNDING`, but then only few values.
 _LAST_DIGITS, _LAST_FEW_DIGITS, _FEW_VALUES = 1e-14, 1e-12, 8
+#: No effect between columns whose scales are within this power of two leaves the floats.
+_TAME = 200
 
 
 class Covariance:
@@ -38,6 +40,7 @@ class Covariance:
         self.nodes, self.samples = nodes, samples
         self.index = {node: at for at, node in enumerate(nodes)}
         self._table, self._deviation, self._exponent = table, deviation, exponent
+        self._is_tame = bool((np.abs(np.log2(deviation) + exponent) < _TAME).all())
         self._is_whole = table.shape[1] == len(nodes)
 
     @staticmethod
@@ -78,9 +81,15 @@ class Covariance:
 
     def in_units(self, standardised: Floats, cause: int, targets: Any) -> Floats:
         """Coefficients between standardised columns, in the units of the data."""
-        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+
+        def converted() -> Floats:
             scaled = standardised * self._deviation[targets] / self._deviation[cause]
-            values: Floats = np.ldexp(scaled, self._exponent[targets] - self._exponent[cause])
+            return np.asarray(np.ldexp(scaled, self._exponent[targets] - self._exponent[cause]))
+
+        if self._is_tame:
+            return converted()
+        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+            values = converted()
         lost = (np.isfinite(values) != np.isfinite(standardised)) | (
             (values == 0) != (standardised == 0)
         )

@@ -7,10 +7,12 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._base.lazy import lazy
 from equidag._base.memory import check_memory
 from equidag._statistics.cells import Floats
+from equidag._statistics.contingency import table_statistics
 from equidag._statistics.covariance import Covariance
 from equidag._statistics.samples import Samples
 from equidag._statistics.strata import Codes, strata_of, unit_lines
@@ -19,7 +21,7 @@ from equidag._statistics.strata import Codes, strata_of, unit_lines
 _NOTHING = 1e-10
 #: With so many degrees of freedom to spare, a beta distribution is a chi-square.
 _ENDLESS = 1e7
-_CELLS_AT_ONCE = 2**20
+_CELLS_AT_ONCE = 2**18
 _ROWS_PER_COEFFICIENT = 10
 
 
@@ -73,30 +75,17 @@ class Tester:
 
     def _by_tables(self, node: int, given: list[int], others: Codes, count: int) -> Iterator[Tests]:
         """A chi-square test in each stratum, with the degrees of freedom that it really has."""
-        strata, own = strata_of(self._values[given]), int(self._level_counts[node])
-        shape = int(strata.max()) + 1, own, count
-        size, cells = int(np.prod(shape)), (strata * own + self._codes[node]) * count
-        for batch in _batches(others, max(size, len(cells))):
-            places = self._codes[batch] + cells + size * np.arange(len(batch))[:, None]
-            seen = np.bincount(places.ravel(), minlength=size * len(batch)).reshape(-1, *shape)
-            rows, columns = np.einsum("ksab->ksa", seen), np.einsum("ksab->ksb", seen)
-            totals = rows[0].sum(axis=1)
-            expected = rows[..., None] * (columns / totals[:, None])[:, :, None]
-            ratio = np.divide(seen, expected, out=np.ones(seen.shape), where=seen > 0)
-            pearson = np.einsum("ksab,ksab->ks", seen, ratio) - totals
-            g = 2 * np.einsum("ksab,ksab->ks", seen, np.log(ratio))
-            # Pearson's statistic runs high for rare values, and G in small strata: take the less.
-            statistic = np.minimum(pearson * (1 - 1 / totals), g).sum(axis=1).clip(0)
-            high, wide = ((margin > 0).sum(axis=2) - 1 for margin in (rows, columns))
-            degrees, most = (high * wide).sum(axis=1), np.minimum(high, wide) @ totals
-            has = degrees > 0
-            yield Tests(
-                batch[has],
-                (statistic / (statistic + _ENDLESS))[has],
-                degrees[has].astype(float),
-                np.full(has.sum(), _ENDLESS),
-                np.sqrt(pearson.sum(axis=1).clip(0)[has] / most[has]),
-            )
+        own = int(self._level_counts[node])
+        cells = strata_of(self._values[given]) * own + self._codes[node]
+        lines, line_of = np.unique(cells, return_inverse=True)
+        starts = np.append(np.unique(lines // own, return_index=True)[1], len(lines))
+        _check_cells(len(lines) * count)
+        batch, line_of, starts = (part.astype(np.int32) for part in (others, line_of, starts))
+        sums = table_statistics(self._codes, batch, count, line_of, starts).clip(0)
+        has = sums[:, 1] > 0
+        statistic, degrees, pearson, most = sums[has].T
+        explained, left = statistic / (statistic + _ENDLESS), np.full(len(degrees), _ENDLESS)
+        yield Tests(others[has], explained, degrees, left, np.sqrt(pearson / most))
 
     def _by_products(
         self, node: int, given: list[int], others: Codes, count: int
@@ -107,14 +96,27 @@ class Tester:
             strata_of(self._values[[one for one in given if counts[one]]]),
             self._values[[one for one in given if not counts[one]]],
         )
-        (own,), own_rank = _whitened(fit.residuals(self._features([node], int(counts[node]))))
-        width = len(own) * max(count - 1, 1)
-        for batch in _batches(others, width * max(self._values.shape[1], width)):
-            theirs, ranks = _whitened(fit.residuals(self._features(batch, count)))
-            products = (theirs[:, :, None] * own).reshape(len(batch), width, -1)
-            sums = products.sum(axis=2)
+        (own,) = fit.residuals(self._features([node], int(counts[node])))
+        (scaling,), own_rank = _whitening((own @ own.T)[None])
+        own, mine, width = scaling @ own, len(own), max(count - 1, 1)
+        rows = own.shape[1]
+        cells_each = max(rows * max(width, mine) ** 2, (width * mine) ** 2)
+        _check_cells(cells_each)
+        # One product with these gives the sums of squares, and the variances of the test.
+        weights = np.vstack([np.ones(rows), (own[:, None] * own * fit.inflation).reshape(-1, rows)])
+        size = _CELLS_AT_ONCE // (rows * width**2) + 1
+        for batch in (others[start : start + size] for start in range(0, len(others), size)):
+            theirs = fit.residuals(self._features(batch, count))
+            moments = (theirs[:, :, None] * theirs[:, None]).reshape(-1, rows) @ weights.T
+            moments = moments.reshape(len(batch), width, width, -1)
+            scaling, ranks = _whitening(moments[..., 0])
+            sums = (theirs.reshape(-1, rows) @ own.T).reshape(len(batch), width, mine)
+            sums = (scaling @ sums).reshape(len(batch), -1)
+            variances = np.einsum("kai,kijp->kajp", scaling, moments[..., 1:])
+            variances = np.einsum("kbj,kajp->kabp", scaling, variances)
+            variances = variances.reshape(-1, width, width, mine, mine).swapaxes(2, 3)
             plain = np.square(sums).sum(axis=1)
-            values, vectors = np.linalg.eigh(products * fit.inflation @ products.swapaxes(1, 2))
+            values, vectors = np.linalg.eigh(variances.reshape(len(batch), width * mine, -1))
             real = values > _NOTHING * values[:, -1:]
             along = np.square(np.einsum("ki,kij->kj", sums, vectors))
             robust = np.divide(along, values, out=np.zeros(along.shape), where=real).sum(axis=1)
@@ -130,10 +132,14 @@ class Tester:
 
     def _features(self, nodes: Codes | list[int], count: int) -> Floats:
         """For each node: its amount, or an indicator for each category but the first."""
-        lines = self._values[nodes][:, None]
-        if count:
-            lines = 1.0 * (lines == np.arange(1, count)[:, None])
-        return unit_lines(lines.reshape(-1, lines.shape[2]))[0].reshape(lines.shape)
+        if not count:
+            return self._unit_values[nodes][:, None]
+        indicators = self._codes[nodes][:, None] == np.arange(1, count)[:, None]
+        return np.asarray(indicators / indicators.shape[2] ** 0.5)
+
+    @lazy
+    def _unit_values(self) -> Floats:
+        return unit_lines(self._values)[0]
 
     @property
     def _values(self) -> Floats:
@@ -141,8 +147,9 @@ class Tester:
         return self._samples.values
 
     @lazy
-    def _codes(self) -> Codes:
-        return np.where(self._level_counts[:, None] > 0, self._values, 0).astype(np.intp)
+    def _codes(self) -> NDArray[np.int32]:
+        codes = np.where(self._level_counts[:, None] > 0, self._values, 0)
+        return np.ascontiguousarray(codes, np.int32)
 
 
 class _Fit:
@@ -163,11 +170,14 @@ class _Fit:
 
     def residuals(self, features: Floats) -> Floats:
         lines = features.reshape(-1, features.shape[2])
-        left = np.zeros(lines.shape)
+        if len(self._bases) == 1 and len(self._bases[0][0]) == lines.shape[1]:
+            basis = self._bases[0][1]
+            return (lines - lines @ basis.T @ basis).reshape(features.shape)
+        lines, left = np.ascontiguousarray(lines.T), np.zeros(lines.shape[::-1])
         for rows, basis in self._bases:
-            part = lines[:, rows]
-            left[:, rows] = part - part @ basis.T @ basis
-        return left.reshape(features.shape)
+            part = lines[rows]
+            left[rows] = part - basis.T @ (basis @ part)
+        return np.ascontiguousarray(left.T).reshape(features.shape)
 
 
 def _basis(amounts: Floats) -> Floats:
@@ -185,15 +195,15 @@ def _basis(amounts: Floats) -> Floats:
     return basis
 
 
-def _whitened(residuals: Floats) -> tuple[Floats, Codes]:
-    """(each node's lines made orthonormal, or 0 where nothing is left; how many are not 0)"""
-    values, vectors = np.linalg.eigh(residuals @ residuals.swapaxes(1, 2))
+def _whitening(squares: Floats) -> tuple[Floats, Codes]:
+    """From each node's sums of squares: (what makes its lines orthonormal, or 0 where nothing is
+    left of them; how many are not 0)
+    """
+    values, vectors = np.linalg.eigh(squares)
     real = values > _NOTHING
     scales = real / np.sqrt(np.where(real, values, 1))
-    return (vectors * scales[:, None]).swapaxes(1, 2) @ residuals, real.sum(axis=1)
+    return (vectors * scales[:, None]).swapaxes(1, 2), real.sum(axis=1)
 
 
-def _batches(nodes: Codes, cells_each: int) -> Iterator[Codes]:
-    check_memory(cells_each, 48, "cells in the table of one test", "merge rare categories")
-    size = _CELLS_AT_ONCE // cells_each + 1
-    return (nodes[start : start + size] for start in range(0, len(nodes), size))
+def _check_cells(count: int) -> None:
+    check_memory(count, 24, "cells in the table of one test", "merge rare categories")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.progress import tracked
-from equidag._mixtures.mixture import SOMETIMES, Mixture, Part
+from equidag._mixtures.mixture import SOMETIMES, Mixture, Part, on_resample
 from equidag._shares.descendants import NEVER, Reach
 from equidag._statistics.cells import Floats
 from equidag._statistics.regression import Regressions
@@ -69,7 +69,7 @@ def screened(
     tallies = {treatment: _Tally() for treatment in asked.treatments}
     for run, shares in tracked(mixture.by_rows(), "runs"):
         regressions = regressions_on(run)
-        with mixture.naming(run):
+        with on_resample(run):
             for treatment in tracked(asked.treatments, "treatments"):
                 for part, share in shares.items():
                     _add(

@@ -57,7 +57,7 @@ class Weighing:
     """
 
     def __init__(self, tables: StepTables, weights: NDArray[np.float64], offset: float = 0) -> None:
-        self._tables, self._prepared, lattice = tables, tables.prepared, tables.lattice
+        self.tables, self._prepared, lattice = tables, tables.prepared, tables.lattice
         self._weights = weights
         greatest = score_tables.centre(lattice, self._weights)
         self._sums = PathSums(lattice, self._weights, greatest=False)
@@ -76,7 +76,7 @@ class Weighing:
     def best_order(self) -> NDArray[np.int32]:
         """One row."""
         order = np.empty((1, self._prepared.tree.size), np.int32)
-        heaviest = PathSums(self._tables.lattice, self._weights, greatest=True)
+        heaviest = PathSums(self.tables.lattice, self._weights, greatest=True)
         MemberChoice(heaviest).fill(order, np.empty((1, 0)))
         return order
 
@@ -94,21 +94,26 @@ class Weighing:
     def edge_probabilities(self) -> dict[Pair, float]:
         graph = self._prepared.graph
         arcs = both_ways(graph.adjacency.edges())
-        shares = self._tables.at_arcs(self._shares, arcs).reshape(-1, 2)
+        shares = self.tables.at_arcs(self.shares, arcs).reshape(-1, 2)
         return by_arc(graph.nodes, arcs, (shares / shares.sum(axis=1, keepdims=True)).ravel())
 
     def parent_sets(self, vertex: int) -> BySet:
         """Their probabilities, the likeliest first."""
-        shares = self._tables.by_parents(self._shares, vertex, 0)
+        shares = self.tables.by_parents(self.shares, vertex, 0)
         total = math.fsum(shares.values())
         return {key: shares[key] / total for key in sorted(shares, key=lambda key: -shares[key])}
 
+    def allowed(self) -> NDArray[np.float64]:
+        """0 for each step that is not ruled out, and -inf for the others."""
+        return np.where(self._weights > -math.inf, 0, -math.inf)
+
     def log_weights(self, vertex: int) -> BySet:
         """Those of its parent sets that are not ruled out, relative to the greatest."""
-        return self._tables.by_parents(self._weights, vertex, -math.inf)
+        return self.tables.by_parents(self._weights, vertex, -math.inf)
 
     @lazy
-    def _shares(self) -> NDArray[np.float64]:
+    def shares(self) -> NDArray[np.float64]:
+        """The probability of each step."""
         return step_shares(self._sums)
 
 

@@ -17,6 +17,7 @@ from equidag._base.optional import require
 from equidag._base.progress import tracked
 from equidag._base.report import braced
 from equidag._base.wording import brief, listing, quoted
+from equidag._mixtures.mixture import on_resample
 from equidag._statistics.cells import level_of
 from equidag._statistics.covariance import Covariance
 from equidag._statistics.regression import Estimate, Regressions, degrees_of_freedom
@@ -78,7 +79,7 @@ class Estimation:
         study, columns, ends = self._study, self.columns, (self._outcome, self._treatment)
         if self._codes is None and self._estimator is None:
             regressions = Regressions(study.covariance(columns, run))
-            with study.mixture.naming(run):
+            with on_resample(run):
                 found = [regressions.total(*ends, nodes) for nodes in tracked(sets, "regressions")]
             regressions.warn()
             return [
@@ -86,7 +87,7 @@ class Estimation:
                 for one, nodes in zip(found, sets, strict=True)
             ]
         assert isinstance(columns, Samples)
-        with study.mixture.naming(run):
+        with on_resample(run):
             values = study.values(columns, run)
             if self._codes is None:
                 return [self._own(columns, values, nodes) for nodes in tracked(sets, "estimates")]

@@ -12,6 +12,7 @@ from equidag._base.errors import InputError
 from equidag._base.wording import brief, listing, quoted
 from equidag._equivalence import as_questions
 from equidag._io.shared.common import check_choice
+from equidag._mixtures.mixture import on_resample
 from equidag._questions import mixture_of
 from equidag._statistics.cells import Floats
 from equidag._statistics.columns import by_position, find_columns, note_positions
@@ -83,7 +84,7 @@ class Study:
                 f"the columns {quoted(many)} have more than two categories, which a linear model "
                 "cannot take; ask `effects` for one treatment and one outcome"
             )
-        with self.mixture.naming(run):
+        with on_resample(run):
             return Covariance.of_samples(self.values(columns, run), columns.nodes)
 
     def _take_names(self, asked: list[Hashable]) -> None:

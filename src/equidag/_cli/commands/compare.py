@@ -2,99 +2,137 @@
 
 from __future__ import annotations
 
-import io
-import warnings
 from argparse import ArgumentParser, Namespace
+from typing import Any, NamedTuple
 
-from equidag._api.compare import compare
-from equidag._api.files import read
-from equidag._base.advice import Advice, Message, message_of
-from equidag._base.errors import InputError, warn
-from equidag._cli.inputs.loading import add_graph_input, load_class
-from equidag._cli.inputs.reading import check_stdin_once, source
-from equidag._cli.options import add_report, given, whole
-from equidag._cli.output import digits, emit, table, to_json
+from equidag._api.compare import Comparison, compare
+from equidag._api.compare_edges import EdgeComparison, compare_edges, edge_report, ratio
+from equidag._api.orientation import cpdag, diagnose
+from equidag._base.errors import LimitError, warn
+from equidag._cli.inputs.beliefs import has_beliefs, weighted_if_asked
+from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
+from equidag._cli.inputs.loading import load_graph
+from equidag._cli.inputs.reading import check_stdin_once
+from equidag._cli.inputs.truth import add_truth, load_truth
+from equidag._cli.messages import fail, note, printable
+from equidag._cli.options import add_report, given
+from equidag._cli.output import digits, emit, name, table, to_json
+from equidag._cli.several import Attempts
 from equidag._distances.ranges import Spread
+from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph
-from equidag._io.shared.source import load
 
-_OWN_OPTIONS = {
-    "format": "its format (default: by content and extension)",
-    "convention": "what the cells of a matrix mean",
-    "encoding": "if it differs from --encoding",
-}
+
+class _Score(NamedTuple):
+    edges: EdgeComparison
+    ranges: Comparison | None
+    status: int = 0
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_graph_input(parser)
-    parser.add_argument("truth", metavar="TRUTH", help="a DAG on the same nodes, in any format")
-    group = parser.add_argument_group("reading the truth")
-    for option, summary in _OWN_OPTIONS.items():
-        group.add_argument(f"--truth-{option}", metavar=option.upper(), help=summary)
+    add_dags(parser, limit="the work for the ranges", many=True)
+    add_truth(parser)
     parser.add_argument("--exact", action="store_true", help="give the means as fractions")
-    parser.add_argument("--limit", type=whole, metavar="N", help="raise the work limit")
-    add_report(parser)
+    add_report(parser, "one JSON object for each file")
 
 
-def run(arguments: Namespace) -> None:
-    check_stdin_once(arguments.file, arguments.truth)
-    mec, truth = load_class(arguments.file, arguments), _truth(arguments)
-    result = compare(mec, truth, exact=arguments.exact, **given(limit=arguments.limit))
-
-    def spelled(spread: Spread) -> Spread | tuple[int, str, int]:
-        least, mean, most = spread
-        if not isinstance(mean, float):
-            return least, f"{digits(mean.numerator)}/{digits(mean.denominator)}", most
-        return spread if arguments.json else (least, f"{mean:.3f}", most)
-
-    rows = {"shd": spelled(result.shd), "sid": spelled(result.sid)}
-    if arguments.json:
-        report = {key: dict(zip(Spread._fields, row, strict=True)) for key, row in rows.items()}
-        text = to_json(report) + "\n"
-    else:
-        cells = ([key.upper(), *map(str, row)] for key, row in rows.items())
-        text = table(("distance", *Spread._fields), cells, "<>>>")
-    emit(arguments.output, text)
-
-
-def _truth(arguments: Namespace) -> Graph:
-    piped = load(source("-")) if arguments.truth == "-" else None
-    encoding = arguments.truth_encoding or arguments.encoding
-
-    def read_as(convention: str | None) -> Graph:
-        file = arguments.truth if piped is None else io.BytesIO(piped)
-        return read(file, arguments.truth_format, convention, encoding, arguments.bidirected)
-
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            truth = read_as(arguments.truth_convention)
-    except InputError as error:
-        raise InputError(_about_truth(error)) from None
-    for warning in caught:
-        assert isinstance(warning.message, Warning)
-        warn(f"{arguments.truth}: ", _about_truth(warning.message))
-    # A transposed DAG is a DAG too, so a wrong guess would go unseen.
-    if arguments.convention == "column-to-row" and arguments.truth_convention is None:
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                is_open = read_as(arguments.convention) != truth
-            except InputError:
-                is_open = False
-        if is_open:
-            raise InputError(
-                f"{arguments.truth} is a matrix too, and --convention is about the graph alone; "
-                "add --truth-convention row-to-column or --truth-convention column-to-row"
-            )
-    return truth
-
-
-def _about_truth(error: BaseException) -> Message:
-    """The message, advising the truth's options and not the graph's."""
-    return Message(
-        *(
-            part._replace(option=f"truth_{part.option}")
-            if isinstance(part, Advice) and part.option in _OWN_OPTIONS
-            else part
-            for part in message_of(error).parts
-        )
+def run(arguments: Namespace) -> int:
+    check_stdin_once(*arguments.files, arguments.truth, arguments.beliefs)
+    if arguments.bidirected == "error":  # such a result can be scored too
+        arguments.bidirected = "conflict"
+    truth = load_truth(arguments)
+    target = cpdag(truth) if arguments.truth_cpdag else truth
+    is_dag = diagnose(truth).kind == "dag"
+    if not is_dag:
+        note("the truth is no DAG, so there are no ranges over the members")
+    attempts = Attempts(
+        arguments.files, lambda file: _score(file, truth if is_dag else None, target, arguments)
     )
+    results = list(attempts)
+    scores = [(file, score) for file, score, _ in results if score]
+    if arguments.json:
+        reports = (_record(file, score) if score else failure for file, score, failure in results)
+        text = "".join(to_json(report) + "\n" for report in reports)
+    else:
+        text = _rows(scores) if len(results) > 1 else _account(scores[0][1])
+    emit(arguments.output, text)
+    return max([attempts.status, *(score.status for _, score in scores)])
+
+
+def _score(file: str, dag: Graph | None, target: Graph, arguments: Namespace) -> _Score:
+    dags: Any = None
+    if is_pooled(arguments):
+        dags = load_dags(arguments, file)
+        graph = dags.consensus()
+        warn("the edges that are scored are those of the pool's consensus")
+    else:
+        graph = load_graph(file, arguments)
+        if has_beliefs(arguments) or (dag and not diagnose(graph).problems):
+            mec = EquivalenceClass(graph, **given(budget=arguments.budget))
+            dags = weighted_if_asked(mec, arguments)
+        elif dag:
+            warn("no DAG agrees with the graph, so there are no ranges; --repair gives some")
+    edges = compare_edges(graph, target)
+    if dags is None or dag is None:
+        return _Score(edges, None)
+    try:
+        return _Score(
+            edges, compare(dags, dag, exact=arguments.exact, **given(limit=arguments.limit))
+        )
+    except LimitError as error:
+        return _Score(edges, None, fail(error, file))
+
+
+def _spelled(spread: Spread, decimals: bool) -> tuple[int, str | float, int]:
+    least, mean, most = spread
+    if not isinstance(mean, float):
+        return least, f"{digits(mean.numerator)}/{digits(mean.denominator)}", most
+    return least, f"{mean:.3f}" if decimals else mean, most
+
+
+def _record(file: str, score: _Score) -> dict[str, Any]:
+    edges, ranges = score.edges, score.ranges
+    report: dict[str, Any] = {
+        key: ranges
+        and dict(zip(Spread._fields, _spelled(getattr(ranges, key), False), strict=True))
+        for key in ("shd", "sid")
+    }
+    report["edges"] = {
+        "shd": edges.shd,
+        **{key: getattr(edges, key)._asdict() for key in ("adjacencies", "arrowheads")},
+        **{key: getattr(edges, key) for key in ("missing", "extra", "changed")},
+    }
+    return report | {"file": file}
+
+
+def _range_cells(ranges: Comparison | None) -> list[list[str]]:
+    if ranges is None:
+        return [["-"] * 3] * 2
+    return [[*map(str, _spelled(spread, True))] for spread in (ranges.shd, ranges.sid)]
+
+
+def _account(score: _Score) -> str:
+    text = printable(edge_report(score.edges, name).text()) + "\n"
+    if score.ranges is None:
+        return text
+    shd, sid = _range_cells(score.ranges)
+    return (
+        table(("distance", *Spread._fields), [["SHD", *shd], ["SID", *sid]], "<>>>") + "\n" + text
+    )
+
+
+def _rows(scores: list[tuple[str, _Score]]) -> str:
+    header = [
+        *("file", "SHD"),
+        *(f"{kind}.{score}" for kind in ("adj", "arrow") for score in ("P", "R", "F1")),
+        *(f"{kind}.{end}" for kind in ("SHD", "SID") for end in Spread._fields),
+    ]
+    rows = (
+        [
+            *(printable(file), str(edges.shd)),
+            *map(ratio, (*edges.adjacencies, *edges.arrowheads)),
+            *(cell for cells in _range_cells(ranges) for cell in cells),
+        ]
+        for file, (edges, ranges, _) in scores
+    )
+    return table(header, rows, "<" + ">" * (len(header) - 1))

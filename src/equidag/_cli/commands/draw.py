@@ -7,9 +7,9 @@ from argparse import ArgumentParser, Namespace
 import equidag
 from equidag._base.errors import InputError
 from equidag._cli.graph_output import add_target, target_of
-from equidag._cli.inputs.beliefs import add_beliefs, has_beliefs, weighted_if_asked
+from equidag._cli.inputs.beliefs import has_beliefs
+from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.inputs.loading import (
-    add_graph_input,
     load_class,
     load_graph,
     load_repair,
@@ -25,24 +25,23 @@ from equidag._graph import Graph
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_graph_input(parser)
+    add_dags(parser)
     add_target(parser)
     parser.add_argument(
         "--probabilities",
         action="store_true",
         help="shade undirected edges by how often they point one way",
     )
-    add_beliefs(parser)
     add_output(parser)
 
 
 def run(arguments: Namespace) -> None:
     path = target_of(arguments)
     subject: object
-    if has_beliefs(arguments):
-        if not arguments.probabilities:
+    if has_beliefs(arguments) or is_pooled(arguments):
+        if not (arguments.probabilities or is_pooled(arguments)):
             raise InputError("beliefs change the picture only together with --probabilities")
-        subject = weighted_if_asked(load_class(arguments.file, arguments), arguments)
+        subject = load_dags(arguments)
     elif arguments.repair and arguments.budget is None:  # a Repair has no budget to carry
         subject = load_repair(arguments.file, arguments)
         note_repair(subject, arguments.file, arguments)

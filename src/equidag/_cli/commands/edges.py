@@ -6,8 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from equidag._base.errors import InputError
-from equidag._cli.inputs.beliefs import add_beliefs, weighted_if_asked
-from equidag._cli.inputs.loading import add_graph_input, load_class
+from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.options import add_report
 from equidag._cli.output import (
     digits,
@@ -17,28 +16,30 @@ from equidag._cli.output import (
     table,
     to_json,
 )
+from equidag._graph import Graph
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_graph_input(parser)
+    add_dags(parser)
     parser.add_argument("--exact", action="store_true", help="give fractions")
-    add_beliefs(parser)
     add_report(parser)
 
 
 def run(arguments: Namespace) -> None:
     if arguments.exact and arguments.beliefs is not None:
         raise InputError("--exact does not go with --beliefs: weights are floating-point numbers")
-    mec = load_class(arguments.file, arguments)
-    members = weighted_if_asked(mec, arguments)
-    shares = mec.edge_probabilities(exact=True) if arguments.exact else members.edge_probabilities()
+    dags: Any = load_dags(arguments)
+    shares = dags.edge_probabilities(exact=True) if arguments.exact else dags.edge_probabilities()
+    edges = (
+        Graph(undirected=shares, nodes=dags.nodes) if is_pooled(arguments) else dags.graph
+    ).undirected
 
     def spell(share: Any) -> str | float:
         if arguments.exact:
             return f"{digits(share.numerator)}/{digits(share.denominator)}"
         return float(share) if arguments.json else f"{share:.6f}"
 
-    rows = [(a, b, spell(shares[a, b]), spell(shares[b, a])) for a, b in mec.graph.undirected]
+    rows = [(a, b, spell(shares.get((a, b), 0)), spell(shares.get((b, a), 0))) for a, b in edges]
     if arguments.json:
         text = to_json({"edges": records(("a", "b", "a_to_b", "b_to_a"), rows)}) + "\n"
     else:

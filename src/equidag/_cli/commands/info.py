@@ -9,6 +9,7 @@ import equidag
 from equidag._base.advice import Advice, message_of
 from equidag._base.errors import LimitError, NoExtensionError
 from equidag._cli import messages
+from equidag._cli.inputs.dags import add_pool, is_pooled, load_pool
 from equidag._cli.inputs.knowledge import has_knowledge
 from equidag._cli.inputs.loading import add_graph_input, narrowed, starting_graph, widened
 from equidag._cli.options import add_report
@@ -21,7 +22,11 @@ from equidag._graph import Graph, unwrap
 
 _TITLES = {
     "kind": "kind",
+    "runs": "runs",
     "nodes": "nodes",
+    "classes": "distinct classes",
+    "repaired": "repaired runs",
+    "tied": "runs with ties",
     "directed": "directed edges",
     "undirected": "undirected edges",
     "components": "undirected components",
@@ -32,10 +37,17 @@ _TITLES = {
 
 def add_options(parser: ArgumentParser) -> None:
     add_graph_input(parser)
+    add_pool(parser)
     add_report(parser)
 
 
 def run(arguments: Namespace) -> int:
+    if is_pooled(arguments):
+        pool = load_pool(arguments.file, arguments, announce=False)
+        runs = {"runs": len(pool), "repaired": len(pool.repaired), "tied": len(pool.tied)}
+        sizes = {"nodes": len(pool.nodes), "classes": len(pool.classes)}
+        _report({"kind": "pool", **sizes, **runs}, arguments)
+        return 0
     graph = starting_graph(arguments.file, arguments)
     try:
         graph = widened(graph, arguments)

@@ -11,7 +11,7 @@ from equidag._cli.options import add_report, whole
 from equidag._cli.output import (
     short,
 )
-from equidag._cli.streaming import stream_dags
+from equidag._cli.streaming import arc_lists, stream_dags
 from equidag._inputs import prepared_of
 from equidag._members.listing import Listing
 
@@ -36,4 +36,5 @@ def run(arguments: Namespace) -> None:
         except LimitError:  # listing needs no count
             return None
 
-    stream_dags(mec, members.batches(), arguments, total, first_number=start)
+    lines = arc_lists(mec.graph, members.batches(), arguments.json)
+    stream_dags(mec.nodes, lines, arguments, total, first_number=start)

@@ -1,4 +1,5 @@
 """From a command's files and options to what it works on.
 
-Begin with `loading.py`, which gives a class. `dags.py` adds weights, and `data.py` the data.
+Begin with `loading.py`, which gives a class. `dags.py` adds weights and pools, and `data.py` reads
+the data.
 """

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from equidag._base.errors import InputError
-from equidag._cli.inputs.reading import check_stdin_once, source
+from equidag._cli.inputs.reading import source
 from equidag._cli.options import whole
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import unwrap
@@ -43,7 +43,6 @@ def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
     from equidag._io.tables.beliefs import read_beliefs  # kept out of start-up
     from equidag._weights.step_tables import DEFAULT_LIMIT
 
-    check_stdin_once(arguments.file, arguments.beliefs, getattr(arguments, "data", None))
     limit = arguments.limit
     if limit is not None and arguments.has_own_limit:  # raising the other must not lower this one
         limit = max(limit, DEFAULT_LIMIT)

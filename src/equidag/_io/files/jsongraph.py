@@ -24,7 +24,10 @@ from equidag._structure.structure import Structure
 
 
 def read(text: str, options: Options) -> Structure:
-    document = _parsed(text)
+    return from_document(parsed(text), options)
+
+
+def from_document(document: Any, options: Options) -> Structure:
     if isinstance(document, list):
         return _from_array(document, options)
     if not isinstance(document, dict):
@@ -47,7 +50,7 @@ def read(text: str, options: Options) -> Structure:
     return layouts.from_records(document, options)
 
 
-def _parsed(text: str) -> Any:
+def parsed(text: str) -> Any:
     brackets = np.frombuffer(re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"?', "", text).encode(), np.uint8) | 32
     steps = brackets[(brackets == ord("{")) | (brackets == ord("}"))].astype(np.int8)
     check_depth(int(np.cumsum(ord("|") - steps).max(initial=0)))  # | lies between { and }

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 import sys
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
 from equidag._io.objects.arrays import from_array
@@ -20,6 +22,10 @@ _SHAPE = rb"'shape': *\(((?: *[0-9]{1,9}L?(?:,|(?= *\)))){0,3}) *\)"
 
 
 def from_bytes(data: bytes, options: Options) -> Structure:
+    return from_array(array_in(data), options)
+
+
+def array_in(data: bytes) -> NDArray[Any]:
     if not data.startswith(NPY_MAGIC):
         raise InputError("the file does not begin like one of numpy.save")
     start = 10 if data[6:7] == b"\x01" else 12
@@ -51,4 +57,4 @@ def from_bytes(data: bytes, options: Options) -> Structure:
         raise InputError("the text in the array is damaged")
     if dtype.kind == "b":  # any byte but 0 is true
         array = array.view(np.uint8) != 0
-    return from_array(array.reshape(shape, order="F" if order[1] == b"True" else "C"), options)
+    return array.reshape(shape, order="F" if order[1] == b"True" else "C")

@@ -62,7 +62,7 @@ FORMATS = {
 def read_graph(
     path: Source, format: str | None, convention: str | None, encoding: str | None, bidirected: str
 ) -> Structure:
-    options = _options(format, convention, bidirected, extension_of(path))
+    options = options_of(format, convention, bidirected, extension_of(path))
     with errors_naming(path):
         return parse(content_of(path, encoding, format), format, options)
 
@@ -77,7 +77,7 @@ def content_of(path: Source, encoding: str | None, format: str | None = None) ->
 
 def parse(content: str | bytes, format: str | None, options: Options) -> Structure:
     if isinstance(content, str):
-        format = format or detect(content, _format_of(options.extension))
+        format = format or detect(content, format_of(options.extension))
         graph: Structure = _module(format).read(content, options)
         return graph
     if format == "npy" or content.startswith(NPY_MAGIC):
@@ -95,7 +95,7 @@ def write_graph(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path to write to, not {type(path).__name__}")
     extension = extension_of(path)
-    format = format or _format_of(extension)
+    format = format or format_of(extension)
     if format is None:
         raise InputError(
             f"the extension of {os.fspath(path)} names no format; choose from {_writable()}"
@@ -112,7 +112,7 @@ def write_graph(
 def dumps(graph: Structure, format: str, convention: str | None = None, extension: str = "") -> str:
     """The text of a graph in a format. The extension chooses between commas and tabs."""
     extension = f".{format}" if format in ("csv", "tsv") else extension
-    options = _options(format, convention, "error", extension)
+    options = options_of(format, convention, "error", extension)
     if not FORMATS[format].writable:
         raise InputError(f"{format} can be read but not written; choose from {_writable()}")
     if convention is not None and format not in ("csv", "tsv", "matrix"):
@@ -120,7 +120,7 @@ def dumps(graph: Structure, format: str, convention: str | None = None, extensio
     return "".join(f"{line}\n" for line in _module(format).write(graph, options))
 
 
-def _options(
+def options_of(
     format: str | None, convention: str | None, bidirected: str, extension: str
 ) -> Options:
     if format is not None:
@@ -133,7 +133,7 @@ def _options(
     return Options(convention, bidirected, extension)
 
 
-def _format_of(extension: str) -> str | None:
+def format_of(extension: str) -> str | None:
     return next((name for name, entry in FORMATS.items() if extension in entry.extensions), None)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, concerning, warn, warning_once
 from equidag._base.wording import brief
 from equidag._io.objects import tigramite
 from equidag._io.objects.recognise import is_a
@@ -33,6 +33,25 @@ def from_array(x: NDArray[Any], options: Options) -> Structure:
     check_square(array.shape)
     labels = range(len(array)) if names is None else distinct(np.asarray(names).tolist())
     return from_square(labels, array, options)
+
+
+def from_stack(stack: NDArray[Any], options: Options) -> list[Structure]:
+    """A graph for each matrix of an array of shape (k, n, n)."""
+    if stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
+        raise InputError(f"a stack of k matrices has the shape (k, n, n), not {stack.shape}")
+    if np.ma.is_masked(stack):
+        raise InputError("the array has masked cells")
+    check_real(stack)
+    check_size(stack.shape[1], 0)
+    # On its own, a run with only <-> would look like a 0/1 matrix.
+    if options.convention is None and (stack == -1).any() and np.isin(stack, (-1, 0, 1)).all():
+        options = options._replace(convention="causal-learn")
+    graphs, labels = [], range(stack.shape[1])
+    with warning_once():
+        for number, matrix in enumerate(np.asarray(stack)):
+            with concerning(f"run {number}"):
+                graphs.append(conventions.from_dense(labels, matrix, options))
+    return graphs
 
 
 def _of_arcs(array: NDArray[Any]) -> Structure:

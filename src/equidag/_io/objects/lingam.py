@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
 from equidag._io.shared.builder import Builder
@@ -35,10 +36,32 @@ def from_lingam(x: Any, options: Options) -> Structure:
             f"this {kind} is not fitted, or holds no single graph of the observed variables; fit "
             'it, or pass one of its matrices to as_graph with convention="column-to-row"'
         )
-    weights = np.asarray(weights, np.float64)
+    return _of_weights(weights, ARC if kind in _ROW_TO_COLUMN else REVERSED, options)
+
+
+def is_bootstrap(x: object) -> bool:
+    return any(name.endswith("BootstrapResult") for name in _classes(x))
+
+
+def from_bootstrap(x: Any) -> tuple[list[Structure], NDArray[np.int64] | None]:
+    """(its DAGs, the rows of each if it has kept them)"""
+    stack = np.asarray(x.adjacency_matrices_)
+    if _classes(x)[0] != "BootstrapResult" or stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
+        raise InputError(
+            f"this {_classes(x)[0]} holds more than one graph for each run; pass a stack of its "
+            'square matrices, with convention="column-to-row"'
+        )
+    graphs = [_of_weights(weights, REVERSED, Options(bidirected="conflict")) for weights in stack]
+    for graph in graphs:
+        graph.derived = True  # LiNGAM finds one DAG, and not a class
+    rows = getattr(x, "resampled_indices_", None)
+    return graphs, None if rows is None else np.asarray(rows, np.int64)
+
+
+def _of_weights(cells: Any, mark: str, options: Options) -> Structure:
+    weights = np.asarray(cells, np.float64)
     builder = Builder(options.bidirected, own_marks=True)
     # NaN stands for a hidden common cause.
     builder.numbered_edges(np.argwhere(np.isnan(weights)), BIDIRECTED)
-    mark = ARC if kind in _ROW_TO_COLUMN else REVERSED
     builder.numbered_edges(np.argwhere(np.nan_to_num(weights)), mark)
     return builder.graph(range(len(weights)))

@@ -1,0 +1,161 @@
+"""Scoring one graph against another, as papers on causal discovery do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+from equidag._api.compare import numbered_like, with_nodes_of
+from equidag._base.advice import Advice
+from equidag._base.errors import Pair, warn
+from equidag._base.exported import exported
+from equidag._base.report import Report
+from equidag._base.wording import listing
+from equidag._distances.marks import Edge, Marks, Scores, scores
+from equidag._inputs import PAIR_LISTS, structure_of
+from equidag._orientation.sinks import find_order
+from equidag._structure.arc_checks import has_covered_arc
+from equidag._structure.structure import Structure
+
+
+@exported
+@dataclass(frozen=True, repr=False)
+class EdgeComparison:
+    """How one graph differs from another: the result of `compare_edges`.
+
+    Attributes
+    ----------
+    adjacencies : Scores
+        `precision`, `recall` and `f1` of the pairs that have an edge.
+    arrowheads : Scores
+        The same for arrowheads. An arc has one, ``<->`` two, and an undirected edge none.
+    missing, extra : tuple of pairs
+        The edges that only the truth has, and only the result. An arc has its tail first.
+    changed : tuple of pairs
+        The edges that both have, with other marks; in the direction of the result.
+    """
+
+    adjacencies: Scores
+    arrowheads: Scores
+    missing: tuple[Pair, ...]
+    extra: tuple[Pair, ...]
+    changed: tuple[Pair, ...]
+    #: For each of those edges: its marks in the result and in the truth, or "" where it is absent.
+    _marks: dict[Pair, tuple[str, str]] = field(hash=False)
+
+    @property
+    def shd(self) -> int:
+        """The structural Hamming distance: the pairs of nodes whose marks differ."""
+        return len(self.missing) + len(self.extra) + len(self.changed)
+
+    def __repr__(self) -> str:
+        return edge_report(self).text()
+
+    def _repr_html_(self) -> str:
+        return edge_report(self).html()
+
+
+def edge_report(result: EdgeComparison, name: Callable[[Hashable], str] = str) -> Report:
+    def spelled(edge: Pair) -> str:
+        found, true = result._marks[edge]  # noqa: SLF001
+        text = f"{name(edge[0])} {found or true} {name(edge[1])}"
+        return f"{text} (truly {true})" if found and true else text
+
+    kinds = {"missing": result.missing, "extra": result.extra, "changed": result.changed}
+    counts = ", ".join(f"{len(edges):,} {kind}" for kind, edges in kinds.items())
+    rows = [(kind, *map(ratio, getattr(result, kind))) for kind in ("adjacencies", "arrowheads")]
+    lists = [
+        f"{kind.capitalize()}: {listing(map(spelled, edges), '; ')}."
+        for kind, edges in kinds.items()
+        if edges
+    ]
+    title = f"SHD between the graphs as they stand: {result.shd:,} ({counts})"
+    return Report(title, ("", "precision", "recall", "F1"), "<>>>", rows, 2, lists)
+
+
+def ratio(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.3f}"
+
+
+def compare_edges(found: Any, truth: Any) -> EdgeComparison:
+    """The SHD between two graphs, and precision and recall of their adjacencies and arrowheads.
+
+    The graphs are compared as they stand: neither is closed, repaired or turned into its CPDAG,
+    and neither needs to have a DAG. To score a class against a true DAG, pass ``cpdag(dag)``.
+
+    Parameters
+    ----------
+    found, truth : graph
+        Anything that `as_graph` takes, on the same nodes. ``<->`` has an arrowhead at each end.
+
+    Returns
+    -------
+    EdgeComparison
+
+    Raises
+    ------
+    InputError
+        If the graphs have different nodes.
+
+    Warns
+    -----
+    EquidagWarning
+        If one graph has undirected edges, and the other is a DAG that is not its own CPDAG.
+
+    Examples
+    --------
+    >>> result = compare_edges([("a", "b"), ("c", "b")], cpdag([("a", "b"), ("b", "c")]))
+    >>> result.shd, result.adjacencies.f1, result.arrowheads.precision
+    (2, 1.0, 0.0)
+
+    References
+    ----------
+    Tsamardinos, Brown and Aliferis (2006). The max-min hill-climbing Bayesian network structure
+    learning algorithm. Machine Learning 65.
+    """
+    graph, true = (structure_of(x, None, "conflict") for x in (found, truth))
+    if isinstance(found, PAIR_LISTS):
+        graph = with_nodes_of(graph, true)
+    true = numbered_like(graph, true, isinstance(truth, PAIR_LISTS))
+    _warn_of_a_dag(true, "truth", graph, Advice("truth_cpdag"))
+    _warn_of_a_dag(graph, "result", true, Advice("cpdag"))
+    ours, theirs, labels = Marks(graph), Marks(true), graph.nodes
+    changed = {pair for pair in ours.pairs & theirs.pairs if ours.mark(*pair) != theirs.mark(*pair)}
+    marks = {}
+
+    def listed(edges: list[Edge]) -> tuple[Pair, ...]:
+        for a, b in edges:
+            one, other = (
+                side.mark(a, b) * ((min(a, b), max(a, b)) in side.pairs) for side in (ours, theirs)
+            )
+            marks[labels[a], labels[b]] = one, other
+        return tuple((labels[a], labels[b]) for a, b in edges)
+
+    return EdgeComparison(
+        scores(ours.pairs, theirs.pairs),
+        scores(ours.arrowheads, theirs.arrowheads),
+        listed(theirs.forward(theirs.pairs - ours.pairs)),
+        listed(ours.forward(ours.pairs - theirs.pairs)),
+        listed(ours.forward(changed)),
+        marks,
+    )
+
+
+def _warn_of_a_dag(graph: Structure, role: str, other: Structure, advice: Advice) -> None:
+    links = graph.adjacency
+    is_class = other.adjacency.edge_count or (
+        other.derived and not has_covered_arc(other.adjacency)
+    )
+    if (
+        is_class
+        and not links.edge_count
+        and has_covered_arc(links)
+        and find_order(graph) is not None
+    ):
+        warn(
+            f"the {role} is a DAG and the other graph a class, so arcs that no search can direct "
+            "count as errors; to compare with its CPDAG, use ",
+            advice,
+        )

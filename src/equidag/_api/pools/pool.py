@@ -1,0 +1,277 @@
+"""The public view of many runs of a search."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from numbers import Real
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from equidag._api.pools.runs import (
+    Classes,
+    converted,
+    listed_knowledge,
+    runs_in,
+    shared_nodes,
+    shares_of,
+)
+from equidag._api.repair import repair as repaired
+from equidag._base.arguments import generator, whole_number
+from equidag._base.errors import InputError, Pair, warn, warning_once
+from equidag._base.exported import exported
+from equidag._base.memory import check_memory
+from equidag._base.progress import tracked
+from equidag._base.wording import brief, counted
+from equidag._equivalence import EquivalenceClass
+from equidag._graph import Graph, wrap
+from equidag._inputs import prepared_of
+from equidag._members.listing import DAG_OVERHEAD
+from equidag._members.partial_order import DEFAULT_BUDGET
+from equidag._mixtures.arcs import arc_shares, majority_pattern
+from equidag._mixtures.mixture import Mixture, Part, Run
+from equidag._mixtures.resamples import Resamples
+from equidag._questions import Questions, mixture_of
+
+if TYPE_CHECKING:
+    from equidag._base.arguments import Seed
+
+
+@exported
+class Pool(Questions):
+    """Many results of a search on the same nodes, asked as one.
+
+    Each run has a weight, and shares it equally among its members. Every answer is the weighted
+    mean of the runs' answers. `adjustment`, `effects`, `all_effects`, `compare` and `draw` take a
+    pool too. It is immutable, it pickles, and ``len(pool)`` is the number of runs.
+
+    Parameters
+    ----------
+    graphs : iterable or dict of graphs, array of shape (k, n, n), or lingam's bootstrap result
+        Each may be a class, a `Repair` or anything that `as_graph` takes. Nodes are matched by
+        label. A DAG stands for itself alone. Messages name a run by its key, or its index from 0.
+    weights : iterable of numbers, optional
+        One for each run, 0 or more. By default they are equal.
+    repair : bool, default False
+        Share the weight of a run that has no DAG equally among the nearest classes that `repair`
+        finds. Otherwise such a run is refused. It is never dropped.
+    required, forbidden, tiers : optional
+        Knowledge for every run, as in `EquivalenceClass.given`.
+    isolated : bool, default False
+        Take a node that a run lacks as one that has no edge in it.
+    convention : str, optional
+        How the matrices encode edges, as in `as_graph`.
+    budget : int, default 1,000,000
+        As for `EquivalenceClass`.
+
+    Raises
+    ------
+    NoExtensionError
+        For a run with no DAG, or none that agrees with the knowledge, unless `repair` mends it.
+    InputError
+        If the runs differ in their nodes, or a run or a weight is malformed.
+
+    Examples
+    --------
+    >>> pool = Pool([Graph(undirected=[("a", "b")]), Graph(nodes=["a", "b"])], weights=[4, 1])
+    >>> pool
+    <Pool: 2 runs on 2 nodes, 2 distinct classes, 0 repaired, 0 tied>
+    >>> pool.edge_probabilities()
+    {('a', 'b'): 0.4, ('b', 'a'): 0.4}
+    """
+
+    def __init__(
+        self,
+        graphs: Any,
+        weights: Iterable[float] | None = None,
+        *,
+        repair: bool = False,
+        required: Iterable[Pair] = (),
+        forbidden: Iterable[Pair] = (),
+        tiers: Iterable[Iterable[Hashable]] = (),
+        isolated: bool = False,
+        convention: str | None = None,
+        budget: int = DEFAULT_BUDGET,
+    ) -> None:
+        knowledge = listed_knowledge(required, forbidden, tiers)
+        with warning_once():
+            named, resamples = runs_in(graphs, convention)
+            given = converted(named, convention)
+            shares = shares_of(weights, list(named))
+            classes = Classes(shared_nodes(given, isolated), repair, knowledge, budget)
+            parts, mended = zip(*map(classes.of, tracked(given, "runs")), strict=True)
+        repairs = tuple(name for name, is_mended in zip(named, mended, strict=True) if is_mended)
+        self._hold(
+            tuple(named), tuple(classes.found), [*map(Run, shares, parts)], repairs, resamples
+        )
+
+    def _hold(
+        self,
+        names: tuple[Hashable, ...],
+        classes: tuple[EquivalenceClass, ...],
+        runs: list[Run],
+        repairs: tuple[Hashable, ...],
+        resamples: Resamples | None,
+    ) -> None:
+        self._names, self._classes, self._runs, self._repairs = names, classes, runs, repairs
+        # A run without weight is counted, but must add no case and no bound.
+        live = {part: None for weight, parts in runs if weight for part in parts}
+        self._live = [classes[part] for part in live]
+        if len(live) < len(classes) or not all(weight for weight, _ in runs):
+            number = {part: at for at, part in enumerate(live)}
+            runs = [Run(w, tuple(map(number.__getitem__, parts if w else ()))) for w, parts in runs]
+        self._mixture = Mixture([Part(prepared_of(mec)) for mec in self._live], runs, resamples)
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        """The labels."""
+        return self._mixture.graph.nodes
+
+    @property
+    def classes(self) -> dict[EquivalenceClass, float]:
+        """Each distinct class with its share of the weight, if it has any; the likeliest first."""
+        shares = zip(self._live, map(float, self._mixture.shares), strict=True)
+        return dict(sorted(shares, key=lambda item: -item[1]))
+
+    @property
+    def repaired(self) -> tuple[Hashable, ...]:
+        """The numbers or names of the runs that had no DAG."""
+        return self._repairs
+
+    @property
+    def tied(self) -> tuple[Hashable, ...]:
+        """Those of them for which several classes were found equally near."""
+        runs = zip(self._names, self._runs, strict=True)
+        return tuple(name for name, run in runs if len(run.parts) > 1)
+
+    def edge_probabilities(self, exact: bool = False) -> dict[Pair, Any]:
+        """For every arc that some DAG has, its share of the weight.
+
+        The shares of a -> b and b -> a add up to the weight of the runs that have the edge.
+
+        Parameters
+        ----------
+        exact : bool, default False
+            Give fractions. Floats are within 1e-9.
+
+        Returns
+        -------
+        dict
+            From (a, b) to a share above 0.
+
+        Raises
+        ------
+        LimitError
+            If known arcs need more than the budget.
+        """
+        return arc_shares(self._mixture, exact)
+
+    @overload
+    def sample(self, size: None = None, seed: Seed = None) -> Graph: ...
+    @overload
+    def sample(self, size: int, seed: Seed = None) -> list[Graph]: ...
+    def sample(self, size: int | None = None, seed: Seed = None) -> Graph | list[Graph]:
+        """Draw DAGs independently: a run by its weight, and then one of its members uniformly.
+
+        Parameters
+        ----------
+        size : int, optional
+            How many. Without it, one DAG is returned and no list.
+        seed : int, numpy.random.Generator or SeedSequence, optional
+            Makes the result repeatable.
+
+        Returns
+        -------
+        Graph or list of Graph
+
+        Raises
+        ------
+        LimitError
+            If so many DAGs would not fit in memory.
+        """
+        if size is None:
+            return self.sample(1, seed)[0]
+        size, rng = whole_number(size, "size"), generator(seed)
+        each = 4 * len(self.nodes) + DAG_OVERHEAD
+        check_memory(size, each, "members", "draw them in batches from one Generator")
+        ends = np.cumsum(self._mixture.whole_weights[0])
+        picks = ends[:-1].searchsorted(rng.random(size) * ends[-1], side="right")
+        parts, counts = (found.tolist() for found in np.unique(picks, return_counts=True))
+        drawn = {
+            at: self._live[at].sample(count, rng) for at, count in zip(parts, counts, strict=True)
+        }
+        return [drawn[at].pop() for at in picks.tolist()]
+
+    def consensus(self, threshold: float = 0.5) -> Graph:
+        """One CPDAG that sums up the runs.
+
+        It has the edges that more than `threshold` of the weight has. On those it has the
+        v-structures that more than half has or, if no DAG has just these, the nearest that
+        `repair` finds. Arcs that only knowledge directs are undirected again.
+
+        Parameters
+        ----------
+        threshold : float, default 0.5
+            From 0 to 1.
+
+        Returns
+        -------
+        Graph
+            Always a valid CPDAG.
+
+        Warns
+        -----
+        EquidagWarning
+            If several classes are equally near.
+
+        Examples
+        --------
+        >>> ab, abc = Graph([], [("a", "b")], ["c"]), Graph([("a", "b"), ("c", "b")])
+        >>> Pool([abc, abc, ab]).consensus().directed
+        (('a', 'b'), ('c', 'b'))
+        """
+        if not isinstance(threshold, Real) or not 0 <= threshold <= 1:
+            raise InputError(f"threshold must be a share from 0 to 1, not {brief(threshold)}")
+        fix = repaired(wrap(majority_pattern(self._mixture, float(threshold))))
+        if fix.alternatives:
+            warn(
+                "no DAG has just the edges and v-structures of the majority; the consensus is one "
+                f"of at least {len(fix.alternatives) + 1} classes that are equally near to them"
+            )
+        return fix.graph
+
+    def _as_mixture(self) -> Mixture:
+        return self._mixture
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def __repr__(self) -> str:
+        classes = counted(len(self._classes), "distinct class", "distinct classes")
+        return (
+            f"<Pool: {counted(len(self), 'run')} on {counted(len(self.nodes), 'node')}, {classes}, "
+            f"{len(self.repaired):,} repaired, {len(self.tied):,} tied>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Stored pickles have these keys, and name no private class."""
+        resamples = self._mixture.resamples
+        return {
+            "names": self._names,
+            "classes": self._classes,
+            "runs": [(weight.as_integer_ratio(), parts) for weight, parts in self._runs],
+            "repaired": self._repairs,
+            "resamples": resamples and tuple(resamples),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        runs = [Run(Fraction(*ratio), parts) for ratio, parts in state["runs"]]
+        resamples = state["resamples"] and Resamples(*state["resamples"])
+        self._hold(state["names"], state["classes"], runs, state["repaired"], resamples)
+
+
+def with_resamples(pool: Pool, resamples: Resamples) -> Pool:
+    """For a pool that was just made."""
+    mixture_of(pool).resamples = resamples
+    return pool

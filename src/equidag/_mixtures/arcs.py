@@ -1,0 +1,68 @@
+"""What the runs of a pool say about single arcs and v-structures."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from equidag._base.errors import Pair
+from equidag._base.progress import tracked
+from equidag._mixtures.mixture import Mixture, Part
+from equidag._shares.edge_probabilities import edge_probabilities
+from equidag._structure.structure import Structure
+
+
+def arc_shares(mixture: Mixture, exact: bool) -> dict[Pair, Any]:
+    """Every arc that some DAG has, in the order of the nodes."""
+
+    def of(part: Part) -> dict[Pair, Any]:
+        graph = part.prepared.graph
+        shares = edge_probabilities(part.prepared, exact) if graph.adjacency.edge_count else {}
+        return dict.fromkeys(graph.directed, 1) | shares
+
+    shares, place = (
+        mixture.mean(map(of, tracked(mixture.parts, "classes")), exact),
+        mixture.graph.positions,
+    )
+    return {
+        arc: shares[arc] for arc in sorted(shares, key=lambda arc: (place[arc[0]], place[arc[1]]))
+    }
+
+
+def edge_support(mixture: Mixture) -> dict[tuple[int, int], Fraction]:
+    """The weight in which each pair of vertices, the lesser first, is adjacent."""
+    return mixture.mean((dict.fromkeys(_skeleton(part), 1) for part in mixture.parts), exact=True)
+
+
+def majority_pattern(mixture: Mixture, threshold: float) -> Structure:
+    """The edges above the threshold, directed by the v-structures that most of the weight has."""
+    # As floats, or 3 runs of 10 would be more than 0.3.
+    kept = {pair for pair, share in edge_support(mixture).items() if float(share) > threshold}
+    answers = (dict.fromkeys(_v_structures(part, kept), 1) for part in mixture.parts)
+    arcs = {
+        (tail, middle)
+        for (a, middle, b), share in mixture.mean(answers, exact=True).items()
+        if 2 * share > 1 and (a, b) not in kept
+        for tail in (a, b)
+    }
+    edges = [(a, b) for a, b in kept if (a, b) not in arcs and (b, a) not in arcs]
+    return Structure.from_indices(mixture.graph.labels, np.array([*arcs]), np.array(edges))
+
+
+def _skeleton(part: Part) -> Iterator[tuple[int, int]]:
+    return map(tuple, np.sort(np.concatenate(part.prepared.graph.index_edges()), axis=1).tolist())
+
+
+def _v_structures(part: Part, kept: set[tuple[int, int]]) -> Iterator[tuple[int, int, int]]:
+    """Those whose two edges are kept. The arcs of a v-structure are directed in every member."""
+    adjacent, parents = set(_skeleton(part)), defaultdict(list)
+    for tail, head in part.prepared.graph.adjacency.arcs().tolist():
+        if (min(tail, head), max(tail, head)) in kept:
+            parents[head].append(tail)
+    for middle, tails in parents.items():
+        yield from ((a, middle, b) for a, b in combinations(tails, 2) if (a, b) not in adjacent)

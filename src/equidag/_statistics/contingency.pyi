@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def table_statistics(
+    codes: NDArray[np.int32],
+    others: NDArray[np.int32],
+    count: int,
+    line_of: NDArray[np.int32],
+    starts: NDArray[np.int32],
+) -> NDArray[np.float64]: ...

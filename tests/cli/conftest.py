@@ -1,0 +1,19 @@
+import json
+import shlex
+
+import pytest
+
+from equidag._cli import main
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Gives the output, parsed if it is JSON, and the notes."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        assert main(shlex.split(line)) == status
+        out, err = capsys.readouterr()
+        return json.loads(out, parse_constant=pytest.fail) if "--json" in line else out, err
+
+    return run
