@@ -1,4 +1,6 @@
-"""The files in `stored/` were written by the release in their name, and are never changed."""
+"""The files in `stored/` were written by the release or in the format that they name,
+and are never changed.
+"""
 
 import pickle
 from pathlib import Path

@@ -137,6 +137,19 @@ def test_the_results_that_are_new_in_0_2_0_open_whole():
     assert "<title>a</title>" in stored["picture"]._repr_svg_()
 
 
+def test_a_stored_pool_draws_the_same_resamples_and_later_results_open_whole():
+    stored = opened("format-3.pickle")
+    data = [[i, i * i % 7 + i / 2, 3 * i % 5 + i / 4] for i in range(12)]
+    fresh = ed.effects(stored["pool"], data, 0, 1, categorical=())
+    assert fresh.effects == pytest.approx(stored["effects"].effects)
+    assert fresh.overall_interval() == pytest.approx(stored["effects"].overall_interval())
+    assert stored["table"].matrix("mean")[0, 1] == pytest.approx(fresh.mean)
+    assert (stored["pool"].repaired, stored["edges"].changed) == ((0,), ((0, 1),))
+    assert stored["adjustment"].share_adjustable == pytest.approx(11 / 12)
+    assert stored["fit"].tests == 3
+    assert all(map(repr, stored.values()))
+
+
 @pytest.mark.parametrize(
     "format", ["edgelist", "csv", "matrix", "tetrad", "dagitty", "dot", "graphml", "gml", "json"]
 )

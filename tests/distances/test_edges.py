@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+import brute_force
 import equidag as ed
 
 CHAIN = [("a", "b"), ("b", "c")]
@@ -100,3 +101,12 @@ def test_a_class_against_a_dag_draws_a_warning():
 def test_other_nodes_are_named():
     with pytest.raises(ed.InputError, match="only the truth has 2"):
         ed.compare_edges(np.zeros((2, 2)), np.zeros((3, 3)))
+
+
+def test_the_shd_of_two_cpdags_is_gadjids():
+    gadjid, rng = pytest.importorskip("gadjid"), random.Random(0)
+    for _ in range(50):
+        dags = (ed.Graph(brute_force.random_dag(rng, 7, 0.4), nodes=range(7)) for _ in range(2))
+        graphs = [*map(ed.cpdag, dags)]
+        matrices = (graph.to_numpy("gadjid") for graph in graphs)
+        assert ed.compare_edges(*graphs).shd == gadjid.shd(*matrices)[1]

@@ -51,15 +51,18 @@ class Page(NamedTuple):
     tags: dict[Edge, Point]
 
 
-def arrange(graph: Structure, tagged: Set[Edge], tag_width: float) -> Page:
+def arrange(
+    graph: Structure, tagged: Set[Edge], tag_width: float, leaning: list[Edge] | None = None
+) -> Page:
     """Place the connected parts of a graph in rows, like words on a page.
 
-    Each edge in `tagged` has room for a tag.
+    Each edge in `tagged` has room for a tag. `leaning` has all edges, each in the
+    direction in which it should run from left to right; by default the arcs decide.
     """
     directed, undirected = ([(a, b) for a, b in e.tolist()] for e in graph.index_edges())
     texts = [_shortened(str(label)) for label in graph.nodes]
     edges = {*directed, *undirected}
-    layout = lay_out(len(texts), directed, undirected)
+    layout = lay_out(len(texts), *((directed, undirected) if leaning is None else (leaning, [])))
     parts = [_part(part, texts, edges, tagged, tag_width + LANE_MARGIN) for part in layout]
     row_width = max([_PAGE_WIDTH, *(part.width for part in parts)])
     boxes, routes, tags = {}, {}, {}

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from equidag._base.errors import InputError, LimitError
 from equidag._drawing.geometry import arrange
 from equidag._drawing.highlight import Highlight
+from equidag._drawing.layers import Edge
 from equidag._drawing.svg import Shares, render
 from equidag._orientation.diagnosis import diagnosis_of
 from equidag._structure.structure import Structure
@@ -28,7 +29,20 @@ def picture(
         highlight = Highlight.of_problems(() if shares.by_arc else diagnosis_of(graph).problems)
     arcs, edges = (set(map(tuple, ends.tolist())) for ends in graph.index_edges())
     tagged = arcs | edges if shares.are_pooled else edges if shares.by_arc else set()
-    return render(graph, arrange(graph, tagged, shares.tag_width), highlight, shares)
+    leaning = _leaning(graph, shares) if shares.are_pooled else None
+    return render(graph, arrange(graph, tagged, shares.tag_width, leaning), highlight, shares)
+
+
+def _leaning(graph: Structure, shares: Shares) -> list[Edge]:
+    """Each edge in its likelier direction, unless that would close a cycle with likelier ones."""
+    below, chosen = [1 << vertex for vertex in range(len(graph.nodes))], dict[Edge, None]()
+    for arc in sorted(shares.by_arc, key=lambda arc: -shares.by_arc[arc]):
+        tail, head = map(graph.position, arc)
+        if below[head] >> tail & 1:
+            tail, head = head, tail
+        chosen[tail, head] = None
+        below = [bits | below[head] if bits >> tail & 1 else bits for bits in below]
+    return list(chosen)
 
 
 def check_drawable(graph: Structure) -> None:

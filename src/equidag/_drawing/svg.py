@@ -135,7 +135,7 @@ def _edges(graph: Structure, page: Page, highlight: Highlight, shares: Shares) -
                 f"{_line(route, is_arc, colour, width)}</g>"
             )
     for edge, tag in tags.items():
-        (x, y), width = page.tags[edge], shares.tag_width
+        (x, y), width = page.tags[edge], WIDE_TAG_WIDTH if "·" in tag else TAG_WIDTH
         yield (
             f'<g class="share"><rect x="{x - width / 2:.1f}" y="{y - TAG_HEIGHT / 2:.1f}" '
             f'width="{width}" height="{TAG_HEIGHT}" rx="7" fill="#fff" fill-opacity="0.9"/>'

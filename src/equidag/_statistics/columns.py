@@ -50,7 +50,7 @@ def default_names(
                 Advice("columns"),
             )
         )
-    if not numbered:
+    if names and not numbered:
         warn(
             f"the columns of the data have no names and are taken as {quoted(names)}, the order of "
             "the graph's nodes; name them with ",

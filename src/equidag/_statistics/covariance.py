@@ -68,7 +68,8 @@ class Covariance:
     def between(self, rows: Sequence[int], columns: Any) -> Floats:
         """A block of the correlations. `columns` are indices or a slice."""
         lines = self._table[list(rows)]
-        return lines[:, columns] if self._is_whole else lines @ self._table[columns].T
+        block = lines[:, columns] if self._is_whole else lines @ self._table[columns].T
+        return np.ascontiguousarray(block)  # the layout decides how later products round
 
     def combined(self, weights: Floats, rows: Sequence[int], columns: NDArray[np.intp]) -> Floats:
         """`weights @ between(rows, columns)`."""

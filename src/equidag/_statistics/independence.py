@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -44,6 +45,7 @@ class Tester:
         #: 0 for an amount.
         self._level_counts = np.array([len(levels.get(node, ())) for node in nodes], np.intp)
         self._among_amounts = np.cumsum(self._level_counts == 0) - 1
+        self._fit_on = lru_cache(1)(self._fitted)
 
     def against(self, node: int, given: list[int], others: Codes) -> Iterator[Tests]:
         counts = self._level_counts
@@ -80,8 +82,8 @@ class Tester:
         lines, line_of = np.unique(cells, return_inverse=True)
         starts = np.append(np.unique(lines // own, return_index=True)[1], len(lines))
         _check_cells(len(lines) * count)
-        batch, line_of, starts = (part.astype(np.int32) for part in (others, line_of, starts))
-        sums = table_statistics(self._codes, batch, count, line_of, starts).clip(0)
+        batch, of_rows, bounds = (part.astype(np.int32) for part in (others, line_of, starts))
+        sums = table_statistics(self._codes, batch, count, of_rows, bounds).clip(0)
         has = sums[:, 1] > 0
         statistic, degrees, pearson, most = sums[has].T
         explained, left = statistic / (statistic + _ENDLESS), np.full(len(degrees), _ENDLESS)
@@ -92,10 +94,7 @@ class Tester:
     ) -> Iterator[Tests]:
         """Whether the residuals of the two nodes, on the set, are correlated."""
         counts = self._level_counts
-        fit = _Fit(
-            strata_of(self._values[[one for one in given if counts[one]]]),
-            self._values[[one for one in given if not counts[one]]],
-        )
+        fit = self._fit_on(tuple(given))
         (own,) = fit.residuals(self._features([node], int(counts[node])))
         (scaling,), own_rank = _whitening((own @ own.T)[None])
         own, mine, width = scaling @ own, len(own), max(count - 1, 1)
@@ -129,6 +128,11 @@ class Tester:
                 strength = sums[:, 0]
             degrees = tested[has].astype(float)
             yield Tests(batch[has], explained[has], degrees, fit.degrees - degrees, strength[has])
+
+    def _fitted(self, given: tuple[int, ...]) -> _Fit:
+        categories = [one for one in given if self._level_counts[one]]
+        amounts = [one for one in given if not self._level_counts[one]]
+        return _Fit(strata_of(self._values[categories]), self._values[amounts])
 
     def _features(self, nodes: Codes | list[int], count: int) -> Floats:
         """For each node: its amount, or an indicator for each category but the first."""

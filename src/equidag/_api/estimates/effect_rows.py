@@ -294,13 +294,14 @@ def lines_of(result: Effects) -> list[Line]:
         return lines
     groups = defaultdict(list)
     for line, run in zip(lines, result.runs, strict=True):
-        groups[line.nodes, run is None].append(line)
+        groups[None if run is None and line.effect == 0 else line.nodes].append(line)
     merged = []
-    for (nodes, _), group in groups.items():
+    for nodes, group in groups.items():
         share = math.fsum(line.share for line in group)
         mean = math.fsum(line.effect * line.share for line in group) / share
         squares = math.fsum((line.effect - mean) ** 2 * line.share for line in group)
-        merged.append(Line(nodes, mean, math.sqrt(squares / share), share, min(share, 1)))
+        spread = math.sqrt(squares / share) if len(group) > 1 or nodes is None else math.nan
+        merged.append(Line(nodes, mean, spread, share, min(share, 1)))
     return sorted(merged, key=lambda line: -line.share)
 
 
