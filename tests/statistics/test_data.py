@@ -191,6 +191,11 @@ def test_rows_with_a_gap_in_a_used_column_are_dropped_if_asked(saved):
     assert ed.check_fit(CHAIN, with_gaps(), missing="drop").samples == 27
 
 
+def test_an_empty_column_is_named():
+    with pytest.raises(ed.InputError, match="have 0 without a gap in 'p'$"):
+        effects_of_q(FRAME.assign(p=np.nan), missing="drop")
+
+
 @pytest.mark.parametrize(("cell", "message"), [(np.inf, "infinite"), ("<0.1", "in sample 8")])
 def test_a_stray_value_is_no_gap(cell, message):
     data = FRAME.astype(object)

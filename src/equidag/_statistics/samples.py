@@ -47,9 +47,10 @@ class Samples:
         self.values: Floats = values[:, self.kept] if self.dropped else values
         self.samples = self.values.shape[1]
         if self.samples < 2:
+            gaps = f" without a gap in {quoted(compress(nodes, np.isnan(values).sum(axis=1)))}"
             raise InputError(
                 f"an estimate needs at least 2 samples, and the data have {self.samples}"
-                + " without a gap" * bool(self.dropped)
+                + gaps * bool(self.dropped)
             )
         for node in self.levels if self.dropped else ():
             self.categorise(node)
