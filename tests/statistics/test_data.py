@@ -156,6 +156,25 @@ def test_a_file_without_a_header_loses_no_row(saved):
         assert effects_of_q(path) == pytest.approx(numbered.effects)
 
 
+def test_a_first_row_that_may_be_a_sample_is_never_lost_in_silence(saved):
+    identified = FRAME.assign(name=[f"car {row}" for row in range(30)])
+    path = saved(identified.to_csv(index=False, header=False))
+    with pytest.warns(ed.EquidagWarning, match="taken for a sample"):
+        assert effects_of_q(path, columns=[*identified]) == pytest.approx(effects_of_q(FRAME))
+    whole = (1000 * FRAME + 10_000).astype(int)
+    with pytest.warns(ed.EquidagWarning, match="put a header above it"):
+        effects_of_q(saved(whole.to_csv(index=False, header=False)), columns="pqr")
+
+
+@pytest.mark.parametrize("nodes", [("0.5", "1.5", "2.5"), (1017, 7157, 672)])
+def test_numbers_that_name_the_nodes_are_a_header(nodes, saved):
+    whole = (1000 * FRAME + 10_000).astype(int)
+    named = whole.set_axis(nodes, axis=1).assign(name=[f"car {row}" for row in range(30)])
+    graph = ed.Graph(undirected=[nodes[:2], nodes[1:]])
+    result = ed.effects(graph, saved(named.to_csv(index=False)), *nodes[1:])
+    assert result.effects == pytest.approx(effects_of_q(whole))
+
+
 def test_repeated_names_matter_only_where_they_are_used(saved):
     text = pd.concat([FRAME, FRAME.set_axis([*"ttt"], axis=1)], axis=1).to_csv(index=False)
     assert effects_of_q(saved(text)) == pytest.approx(effects_of_q(FRAME))

@@ -35,7 +35,7 @@ def table_for(
     data: Any, said: Description, nodes: Sequence[Hashable], unobserved: Set[Hashable]
 ) -> DataTable:
     if isinstance(data, str | os.PathLike):
-        data = read_data(data)
+        data = read_data(data, nodes=nodes)
     if isinstance(data, DataFile):
         table, is_named = _of_file(data, said)
     else:

@@ -65,7 +65,7 @@ class Data(NamedTuple):
 
 
 def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
-    file = read_data(source(arguments.data), arguments.data_encoding or arguments.encoding)
+    file = read_data(source(arguments.data), arguments.data_encoding or arguments.encoding, nodes)
     names = arguments.columns or file.names or []
     own = {node: at for at, node in enumerate(nodes)}
     places = {column: own[node] for node, column in by_position(nodes, names).items()} | own

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,17 +41,21 @@ class DataFile(NamedTuple):
     samples: int | None = None
 
 
-def read_data(source: Source, encoding: str | None = None) -> DataFile:
+def read_data(
+    source: Source, encoding: str | None = None, nodes: Sequence[Hashable] = ()
+) -> DataFile:
+    """The graph's nodes help to tell a header from a sample."""
     with errors_naming(source):
         data = load(source)
         if is_workbook(data):
             from equidag._io.tables import xlsx  # kept out of start-up
 
             table = xlsx.table_of(data)
-            return _tetrad_covariance(table) or _plain(table)
+            return _tetrad_covariance(table) or _plain(table, nodes)
         text = _without_tetrads_parts(decode(data, encoding))
         table = table_of(text)
-        return (_tetrad_covariance(table) if _SAMPLE_SIZE.match(text) else None) or _plain(table)
+        matrix = _tetrad_covariance(table) if _SAMPLE_SIZE.match(text) else None
+        return matrix or _plain(table, nodes)
 
 
 def _without_tetrads_parts(text: str) -> str:
@@ -66,7 +70,7 @@ def _without_tetrads_parts(text: str) -> str:
     return _TETRAD_REMARK.sub("", text)
 
 
-def _plain(table: Table) -> DataFile:
+def _plain(table: Table, nodes: Sequence[Hashable]) -> DataFile:
     table = without_titles(table)
     header, body = table.rows[0], table.below(1)
     if body.rows and all(len(row) == len(header) + 1 for row in body.rows):
@@ -74,7 +78,7 @@ def _plain(table: Table) -> DataFile:
     check_widths(body, len(header))
     names: list[str] | None = [name for name in header if name]
     places = [place for place, name in enumerate(header) if name]
-    if len(header) == len(table.rows[0]) and _is_a_sample(header, body):
+    if len(header) == len(table.rows[0]) and _is_a_sample(header, body, nodes):
         names, places, body = None, list(range(len(header))), table
 
     def column(at: int) -> NDArray[Any]:
@@ -83,26 +87,43 @@ def _plain(table: Table) -> DataFile:
     return DataFile(names, len(places), len(body.rows), column)
 
 
-def _is_a_sample(first: Sequence[str], body: Table) -> bool:
-    """Whether the first row is like those below it, and so no header."""
+def _is_a_sample(first: Sequence[str], body: Table, nodes: Sequence[Hashable]) -> bool:
+    """Whether the first row is like those below it, and so no header. It warns if in doubt."""
 
-    def recurs(place: int) -> bool:
-        return any(row[place] == first[place] for row in body.rows)
+    def below(place: int) -> list[str]:
+        return [row[place] for row in body.rows]
+
+    def is_text(cells: list[str]) -> bool:
+        return bool(_column(cells, ";").dtype == object)
 
     filled = [place for place, cell in enumerate(first) if cell not in GAP_WORDS]
-    cells = [first[place] for place in filled]
-    words = [at for at in filled if _column([first[at]], ";").dtype == object]
-    if words:
-        return all(map(recurs, words))
-    if not "".join(cells).isdigit() or len(set(cells)) < len(cells):
-        return bool(cells)
+    words = {place for place in filled if is_text([first[place]])}
+    numbers = {place: first[place] for place in filled if place not in words}
+    if words and all(first[place] in below(place) for place in words):
+        return True
+    # A word that never comes again is a title, unless it is one of a column of identifiers.
+    if not numbers or not all(is_text(below(place)) for place in words):
+        return False
     # Distinct whole numbers are how pandas and others name columns.
-    if all(map(recurs, filled)):
+    cells, names = set(numbers.values()), set(map(str, nodes))
+    are_names = "".join(cells).isdigit() and len(cells) == len(numbers)
+    if not (words or are_names):
+        return True
+    counting = ({*map(str, range(start, start + len(cells)))} for start in (0, 1))
+    is_expected = cells in counting or cells <= names or bool(names and names <= {*first})
+    is_sample = not (are_names or is_expected)
+    if is_expected:
+        is_doubtful = not words and all(cell in below(at) for at, cell in numbers.items())
+    else:
+        is_doubtful = is_sample or any("".join(below(at)).isdigit() for at in numbers)
+    if is_doubtful:
         warn(
-            f"the first row of the data, {quoted(cells)}, was taken for the names of the columns; "
-            "if it is a sample, put a header above it"
+            f"the first row of the data, {quoted(first)}, was taken for ",
+            "a sample; if it is a header, begin its names with a letter"
+            if is_sample
+            else "the names of the columns; if it is a sample, put a header above it",
         )
-    return False
+    return is_sample
 
 
 def _tetrad_covariance(table: Table) -> DataFile | None:
