@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import time
 
 import numpy as np
 import pytest
@@ -125,6 +126,8 @@ def test_on_a_local_dask_cluster(tmp_path, monkeypatch):
 
     def search(rows):
         (tmp_path / str(os.getpid())).touch()
+        if len(list(tmp_path.iterdir())) < 2:
+            time.sleep(0.5)  # Dask moves no task that is quicker than its data
         return inner(rows)
 
     with (
@@ -154,6 +157,20 @@ def test_a_search_that_raises_is_reported_with_its_run(workers):
         ed.bootstrap(lambda rows: None, DATA, 2, workers=workers)
 
 
+def test_after_a_failure_the_workers_get_no_further_runs(tmp_path):
+    pytest.importorskip("joblib")
+
+    def search(rows):
+        with (tmp_path / "calls").open("a") as file:
+            file.write(".")
+        time.sleep(0.1)
+        raise ValueError
+
+    with pytest.raises(ed.InputError, match="run 0"):
+        ed.bootstrap(search, DATA, 200, workers=2)
+    assert len((tmp_path / "calls").read_text()) < 100
+
+
 def test_broken_runs_are_repaired_unless_that_is_declined():
     cycle = [(0, 1), (1, 2), (2, 0)]
     assert ed.bootstrap(lambda rows: cycle, DATA, 2).repaired == (0, 1)
@@ -161,6 +178,16 @@ def test_broken_runs_are_repaired_unless_that_is_declined():
         ed.bootstrap(lambda rows: cycle, DATA, 2, repair=False)
     known = ed.bootstrap(lambda rows: cycle, DATA, 2, tiers=[[2], [1], [0]])
     assert known.edge_probabilities() == {(1, 0): 1, (2, 0): 1, (2, 1): 1}
+
+
+@pytest.mark.parametrize(
+    "options", [{"tiers": [[0], [7]]}, {"required": [(0, 3)]}, {"repair": False}]
+)
+def test_a_run_that_the_pool_would_refuse_stops_the_bootstrap_at_once(options):
+    calls, cycle = [], ed.Graph([(0, 1), (1, 2), (2, 0)], nodes=range(4))
+    with pytest.raises(ed.EquidagError, match="run 0"):
+        ed.bootstrap(lambda rows: calls.append(rows) or cycle, DATA, 50, **options)
+    assert len(calls) == 1
 
 
 def test_progress_is_shown_if_wanted(capsys):

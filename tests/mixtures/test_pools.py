@@ -63,7 +63,7 @@ def test_knowledge_narrows_every_run_and_binds_its_repair():
         pool = ed.Pool([CHAIN, COLLIDER], repair=True, **knowledge)
         assert pool.edge_probabilities() == {("a", "b"): 0.5, ("b", "a"): 0.5, ("b", "c"): 1}
         assert pool.repaired == (1,)
-    with pytest.raises(ed.NoExtensionError, match=r"run 0: .*adjacent"):
+    with pytest.raises(ed.NoExtensionError, match=r"(?s)run 0: .*adjacent.*forbid the opposite"):
         ed.Pool([CHAIN, SQUARE], repair=True, required=[("a", "d")])
 
 
@@ -71,6 +71,15 @@ def test_a_sound_run_is_never_widened_and_dags_draw_one_warning():
     with pytest.warns(ed.SingleDagWarning, match="run 0") as caught:
         pool = ed.Pool([[("a", "b")], [("b", "a")], [("b", "a")], [("b", "a")]], repair=True)
     assert (len(caught), pool.edge_probabilities()["a", "b"], pool.repaired) == (1, 0.25, ())
+
+
+def test_labelled_weights_meet_runs_with_keys_by_label_and_others_by_order():
+    pandas = pytest.importorskip("pandas")
+    weights, collider = pandas.Series({1: 1, 0: 3}), ed.EquivalenceClass(COLLIDER)
+    assert ed.Pool({0: CHAIN, 1: COLLIDER}, weights).classes[collider] == 0.25
+    assert ed.Pool([CHAIN, COLLIDER], weights).classes[collider] == 0.75
+    with pytest.raises(ed.InputError, match="differ in the names"):
+        ed.Pool({"pc": CHAIN, "ges": COLLIDER}, weights)
 
 
 def test_nodes_are_matched_by_label():

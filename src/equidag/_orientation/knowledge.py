@@ -113,7 +113,9 @@ def _adjacent(graph: Structure, pairs: NDArray[np.int32]) -> NDArray[np.bool_]:
 def _refuse_strangers(graph: Structure, demands: _Demands) -> None:
     required = demands.only(demands.kinds == _REQUIRED)
     for at in np.flatnonzero(~_adjacent(graph, required.arcs))[:1]:
-        raise _conflict(graph, required.only([at]), "the two nodes are not adjacent")
+        error = _conflict(graph, required.only([at]), "the two nodes are not adjacent")
+        advice = "To direct an edge only where the graph has it, forbid the opposite arc."
+        raise NoExtensionError(f"{error}\n{advice}", error.problems)
 
 
 def _can_be_obeyed(graph: Structure, demands: _Demands) -> bool:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pickle
 import warnings
-from collections.abc import Callable, Generator, Hashable, Iterable
-from contextlib import closing
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -97,12 +97,16 @@ def bootstrap(
     with (
         warning_once(),
         shown(runs, "runs", progress) as advance,
-        closing(_results(search, data, seeds, workers)) as results,
+        _results(search, data, seeds, workers) as results,
     ):
         for run, (graph, error) in enumerate(results):
             if error is not None:
                 cause = f"{type(error).__name__}: {error}"
                 raise InputError(f"run {run}: the search failed with {cause}") from error
+            if (knowledge or not repair) and not isinstance(graph, PAIR_LISTS):
+                # If the pool will refuse this run, say so before the others are spent.
+                with warnings.catch_warnings(action="ignore"):
+                    Pool({run: graph}, repair=repair, **knowledge)
             graphs.append(graph)
             advance()
     # No list of pairs can name a node without an edge.
@@ -111,19 +115,25 @@ def bootstrap(
     return with_resamples(pool, Resamples(len(data), tuple(seeds)))
 
 
+@contextmanager
 def _results(
     search: Callable[[Any], Any], data: Any, seeds: list[int], workers: int
-) -> Generator[tuple[Any, Exception | None]]:
+) -> Iterator[Iterator[tuple[Any, Exception | None]]]:
     """In the order of the runs."""
     if workers == 1:
-        yield from (_run(search, data, seed) for seed in seeds)
+        yield (_run(search, data, seed) for seed in seeds)
         return
-    joblib = require("joblib", "equidag[parallel]")
-    tasks = (joblib.delayed(_run)(search, data, seed) for seed in seeds)
+    joblib, has_failed = require("joblib", "equidag[parallel]"), False
+    tasks = (joblib.delayed(_run)(search, data, seed) for seed in seeds if not has_failed)
     results = joblib.Parallel(workers, return_as="generator")(tasks)
     try:
-        for result in results:  # noqa: UP028 (`yield from` would close it before the line below)
-            yield result
+        yield results
+    except Exception:
+        # Let the runs that were sent out end: cancelling just after a result can crash a thread
+        # of joblib's. Ctrl-C does not wait.
+        has_failed = True
+        list(results)
+        raise
     finally:
         with warnings.catch_warnings(action="ignore"):  # that the other runs were cancelled
             results.close()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, overload
@@ -52,7 +52,8 @@ class Pool(Questions):
         Each may be a class, a `Repair` or anything that `as_graph` takes. Nodes are matched by
         label. A DAG stands for itself alone. Messages name a run by its key, or its index from 0.
     weights : iterable of numbers, optional
-        One for each run, 0 or more. By default they are equal.
+        One for each run, 0 or more. By default they are equal. For a dict of graphs, a dict or a
+        pandas Series is matched by its keys.
     repair : bool, default False
         Share the weight of a run that has no DAG equally among the nearest classes that `repair`
         finds. Otherwise such a run is refused. It is never dropped.
@@ -98,7 +99,7 @@ class Pool(Questions):
         with warning_once():
             named, resamples = runs_in(graphs, convention)
             given = converted(named, convention)
-            shares = shares_of(weights, list(named))
+            shares = shares_of(weights, list(named), isinstance(graphs, Mapping))
             classes = Classes(shared_nodes(given, isolated), repair, knowledge, budget)
             parts, mended = zip(*map(classes.of, tracked(given, "runs")), strict=True)
         repairs = tuple(name for name, is_mended in zip(named, mended, strict=True) if is_mended)

@@ -97,11 +97,12 @@ def shared_nodes(runs: Sequence[Given], isolated: bool) -> Structure:
     return model
 
 
-def shares_of(weights: Any, names: Sequence[Hashable]) -> list[Fraction]:
+def shares_of(weights: Any, names: Sequence[Hashable], are_keys: bool) -> list[Fraction]:
+    """Runs that have keys meet a pandas Series by its labels, and others by its order."""
     if weights is None:
         return [Fraction(1, len(names))] * len(names)
-    if isinstance(weights, Mapping):
-        if odd := weights.keys() ^ set(names):
+    if isinstance(weights, Mapping) or (are_keys and hasattr(weights, "keys")):
+        if odd := set(weights.keys()) ^ set(names):
             raise InputError(f"the weights and the runs differ in the names {quoted(odd)}")
         weights = [weights[name] for name in names]
     listed = as_list(weights, "weights", "numbers")
