@@ -179,6 +179,9 @@ def test_what_cannot_be_estimated_is_refused():
         ed.effects(MIXED, data.assign(w=1.5 * (data.x == "yes")), "x", "y")
     with pytest.raises(ed.InputError, match="always 'no'"):
         ed.effects(MIXED, data.assign(x="no"), "x", "y")
+    for constant, event in ("y", None), ("y", 1), ("w", None):
+        with pytest.raises(ed.InputError, match=f"'{constant}' (is|are) constant"):
+            ed.effects(MIXED, data.assign(**{constant: 1}), "x", "y", event=event)
     with pytest.raises(ed.InputError, match="needs the samples"):
         ed.effects(CONFOUNDED, np.eye(3), "x", "y", covariance=True, columns="zxy", event=1)
     with pytest.raises(ed.InputError, match="'z' have more than two categories"):

@@ -46,10 +46,7 @@ class Covariance:
     @staticmethod
     def of_samples(values: Floats, nodes: Sequence[Hashable]) -> Covariance:
         """From a line of finite values for each node."""
-        # Powers of two scale without rounding, and keep sums of huge values finite.
-        count, exponent = values.shape[1], np.frexp(np.abs(values).max(axis=1, initial=0))[1]
-        centred = np.ldexp(values, -exponent[:, None])
-        _check_spread(centred, nodes)
+        count, (centred, exponent) = values.shape[1], scaled_if_varying(values, nodes)
         centred -= centred.mean(axis=1, keepdims=True)
         scale = np.abs(centred).max(axis=1, initial=0)
         centred /= scale[:, None]
@@ -138,8 +135,11 @@ def _square_block(data: DataTable, places: Sequence[int], nodes: Sequence[Hashab
     return block.reshape(len(rows), len(rows))
 
 
-def _check_spread(values: Floats, used: Sequence[Hashable]) -> None:
-    """The largest value of each line must be near 1."""
+def scaled_if_varying(lines: Floats, used: Sequence[Hashable]) -> tuple[Floats, NDArray[Any]]:
+    """(each line with its largest value near 1, its exponent). A constant one is refused."""
+    # Powers of two scale without rounding, and keep sums of huge values finite.
+    exponent = np.frexp(np.abs(lines).max(axis=1, initial=0))[1]
+    values = np.ldexp(lines, -exponent[:, None])
     spread = np.ptp(values, axis=1)
     _refuse_constant(spread == 0, used)
     _refuse_constant(spread < _LAST_DIGITS, used, " but for rounding")
@@ -153,6 +153,7 @@ def _check_spread(values: Floats, used: Sequence[Hashable]) -> None:
             f"the columns {quoted(doubtful)} vary only in their last digits; "
             "if that is rounding error, the effects mean nothing"
         )
+    return values, exponent
 
 
 def _from_matrix(matrix: Floats, used: Sequence[Hashable]) -> tuple[Floats, Floats]:

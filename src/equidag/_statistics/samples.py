@@ -68,6 +68,11 @@ class Samples:
         low, high = line.min(), line.max()
         return bool(low < high and ((line == low) | (line == high)).all())
 
+    def amounts(self) -> tuple[Floats, list[Hashable]]:
+        """(the lines that hold no categories, their nodes)"""
+        nodes = [node for node in self.nodes if node not in self.levels]
+        return self.values[[self.index[node] for node in nodes]], nodes
+
     def among(self, rows: NDArray[np.intp] | None) -> Floats:
         """The values in a resample of the table's rows; for None, all."""
         if rows is None:

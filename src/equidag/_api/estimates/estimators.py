@@ -19,7 +19,7 @@ from equidag._base.report import braced
 from equidag._base.wording import brief, listing, quoted
 from equidag._mixtures.mixture import on_resample
 from equidag._statistics.cells import level_of
-from equidag._statistics.covariance import Covariance
+from equidag._statistics.covariance import Covariance, scaled_if_varying
 from equidag._statistics.regression import Estimate, Regressions, degrees_of_freedom
 from equidag._statistics.samples import Samples
 from equidag._statistics.strata import Strata
@@ -69,6 +69,7 @@ class Estimation:
                 self._contrast(columns, wishes.contrast),
                 self._event(columns, wishes.event),
             )
+            scaled_if_varying(*columns.amounts())
         self.dropped = dropped_from(columns)
         self.samples = columns.samples
         #: Whether all estimates so far have a standard error.
@@ -132,7 +133,7 @@ class Estimation:
         node = self._treatment
         if named is None and node not in samples.levels and not samples.has_two_values(node):
             return None
-        levels = samples.categorise(node)
+        levels = _varying_levels(samples, node)
         if named is None:
             _check_two(node, levels, "the two to compare with ", Advice("contrast"))
             named = levels
@@ -149,7 +150,7 @@ class Estimation:
         node = self._outcome
         if named is None and node not in samples.levels:
             return None
-        levels = samples.categorise(node)
+        levels = _varying_levels(samples, node)
         if named is None:
             _check_two(node, levels, "the one whose probability is meant with ", Advice("event"))
         code = 1 if named is None else level_of(named, levels, node)
@@ -188,8 +189,12 @@ class Estimation:
         return Estimate(float(numbers[0]), float(numbers[-1]), _NORMAL)
 
 
-def _check_two(node: Hashable, levels: tuple[Any, ...], *advice: str | Advice) -> None:
-    if len(levels) == 1:
+def _varying_levels(samples: Samples, node: Hashable) -> tuple[Any, ...]:
+    if len(levels := samples.categorise(node)) == 1:
         raise InputError(f"the column {node!r} is constant: it is always {brief(levels[0])}")
+    return levels
+
+
+def _check_two(node: Hashable, levels: tuple[Any, ...], *advice: str | Advice) -> None:
     if len(levels) > 2:
         raise InputError(Message(f"{node!r} has the categories {quoted(levels)}: name ", *advice))

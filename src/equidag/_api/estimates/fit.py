@@ -221,6 +221,4 @@ def _tester(table: Samples | Covariance) -> Tester:
     # A node of two values is rarely linear in its parents, and needs no such assumption.
     for node in filter(table.has_two_values, table.nodes):
         table.categorise(node)
-    amounts = [node for node in table.nodes if node not in table.levels]
-    values = table.values[[table.index[node] for node in amounts]]
-    return Tester(table.nodes, Covariance.of_samples(values, amounts), table)
+    return Tester(table.nodes, Covariance.of_samples(*table.amounts()), table)
