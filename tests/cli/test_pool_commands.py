@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import equidag as ed
@@ -29,6 +30,16 @@ def test_a_broken_run_is_refused_by_name_until_it_is_repaired(command, pool):
     report, _ = command("info 'runs/*.txt' --pool --repair --json")
     assert report == {"kind": "pool", "nodes": 8, "classes": 2, "runs": 3, "repaired": 1, "tied": 1}
     assert command("info runs --pool --repair --forbid Harvest,Bees --json")[0]["classes"] == 1
+
+
+def test_several_graphs_where_one_is_expected_get_advice_that_works(command, pool):
+    assert main(["sample", str(GARDEN), "-n", "3", "--json", "-o", "lines.jsonl"]) == 0
+    np.save("stack.npy", np.zeros((3, 4, 4), int))
+    for path in "runs", "lines.jsonl", "stack.npy":
+        assert "use --pool" in command(f"info {path}", 2)[1]
+        assert command(f"info {path} --pool --repair --json")[0]["runs"] == 3
+        with pytest.raises(ed.InputError, match="read_all"):
+            ed.read(path)
 
 
 def test_every_question_gives_the_pools_answer(command, pool):

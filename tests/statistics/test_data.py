@@ -211,7 +211,7 @@ def test_rows_with_a_gap_in_a_used_column_are_dropped_if_asked(saved):
 
 
 def test_an_empty_column_is_named():
-    with pytest.raises(ed.InputError, match="have 0 without a gap in 'p'$"):
+    with pytest.raises(ed.InputError, match=r"have 0 without a gap in 'p'$"):
         effects_of_q(FRAME.assign(p=np.nan), missing="drop")
 
 

@@ -21,7 +21,7 @@ class Advice(NamedTuple):
 
 
 RAISE_BUDGET, RAISE_LIMIT, ITERATE = Advice("budget"), Advice("limit"), Advice("list")
-REPAIR_CONFLICTS = Advice("repair", ("conflict",))
+REPAIR_CONFLICTS, POOL = Advice("repair", ("conflict",)), Advice("pool")
 
 _STEPS = {
     REPAIR_CONFLICTS: 'repair; for that, read a file with bidirected="conflict"',
@@ -35,6 +35,7 @@ _STEPS = {
     Advice("cpdag"): "cpdag(found)",
     Advice("truth_cpdag"): "cpdag(truth)",
     ITERATE: "iterate over the class instead",
+    POOL: "Pool, and read_all for files",
 }
 
 

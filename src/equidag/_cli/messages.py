@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from equidag._base.advice import (
     ITERATE,
+    POOL,
     RAISE_BUDGET,
     RAISE_LIMIT,
     REPAIR_CONFLICTS,
@@ -28,6 +29,7 @@ _STEPS = {
     RAISE_BUDGET: "Raise it with --budget",
     RAISE_LIMIT: "Raise it with --limit",
     ITERATE: "use `equidag list` instead",
+    POOL: "--pool, in commands such as info, edges and effects",
     Advice("covariance", (False,)): "--samples",
     Advice("categorical", ((),)): "--categorical ''",
     Advice("contrast"): "--contrast CONTROL,TREATED",

@@ -108,6 +108,10 @@ def _as_table(result: Effects, ordered: _Ordered) -> str:
     low, high, mean = map(_number, (*result.bounds, result.mean))
     question = f"The effect is that of {name(result.treatment)} on {name(result.outcome)}."
     summary = f"bounds  {low} to {high}\nmean    {mean}\n"
+    if result.standard_errors:
+        summary += "95% interval over all rows: {:.4g} to {:.4g}\n".format(
+            *result.overall_interval()
+        )
     return f"{columns(cells)}\n{summary}{sentences([question, *remarks_of(result)])}"
 
 

@@ -16,7 +16,7 @@ from equidag._io.files import jsonlayouts as layouts
 from equidag._io.files.jsonlayouts import label_of, list_at
 from equidag._io.objects.arrays import from_array
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, check_depth, error_at
+from equidag._io.shared.common import Options, check_depth, error_at, several_graphs
 from equidag._io.shared.marks import WORDS
 from equidag._io.shared.names import check_labels, edge_lines, refuse_repeats
 from equidag._io.tables.headers import HEADERS, folded
@@ -57,7 +57,9 @@ def parsed(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise error_at(error.lineno, f"malformed JSON: {error.msg}") from None
+        problem = f"malformed JSON: {error.msg}"
+        has_more = text.startswith(("{", "["), error.pos) and error.msg == "Extra data"
+        raise error_at(error.lineno, several_graphs(problem) if has_more else problem) from None
     except InputError:
         raise
     except ValueError:

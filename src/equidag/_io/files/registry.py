@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from equidag._base.errors import InputError
 from equidag._io.files.detect import detect
 from equidag._io.shared.atomic import atomic_write
-from equidag._io.shared.common import BIDIRECTED, Options, check_choice
+from equidag._io.shared.common import BIDIRECTED, Options, check_choice, several_graphs
 from equidag._io.shared.source import (
     NPY_MAGIC,
     Source,
@@ -64,6 +64,8 @@ def read_graph(
 ) -> Structure:
     options = options_of(format, convention, bidirected, extension_of(path))
     with errors_naming(path):
+        if isinstance(path, str | os.PathLike) and os.path.isdir(path):
+            raise InputError(several_graphs("cannot read the file: it is a directory"))
         return parse(content_of(path, encoding, format), format, options)
 
 

@@ -12,7 +12,7 @@ from equidag._base.errors import InputError, concerning, warn, warning_once
 from equidag._base.wording import brief
 from equidag._io.objects import tigramite
 from equidag._io.objects.recognise import is_a
-from equidag._io.shared.common import Options
+from equidag._io.shared.common import Options, several_graphs
 from equidag._io.shared.names import check_labels, refuse_repeats
 from equidag._io.tables import conventions
 from equidag._io.tables.headers import end_columns
@@ -81,9 +81,9 @@ def distinct(labels: list[Hashable]) -> Sequence[Hashable]:
 
 def check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(
-            f"expected a square matrix, or integer arcs of shape (k, 2), but the shape is {shape}"
-        )
+        text = "expected a square matrix, or integer arcs of shape (k, 2), "
+        text += f"but the shape is {shape}"
+        raise InputError(several_graphs(text) if len(shape) == 3 else text)
     check_size(shape[0], 0)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from equidag._base.advice import Advice, Message
+from equidag._base.advice import POOL, Advice, Message
 from equidag._base.errors import InputError, LimitError
 from equidag._base.wording import brief
 
@@ -27,6 +27,10 @@ class Options(NamedTuple):
 
 def error_at(line: int | None, *message: str | Advice) -> InputError:
     return InputError(Message("" if line is None else f"line {line}: ", *message))
+
+
+def several_graphs(problem: str) -> Message:
+    return Message(f"{problem}. For several graphs use ", POOL)
 
 
 def line_of(text: str, offset: int) -> int:
