@@ -18,19 +18,18 @@ from discrete_networks import Network
 TRIALS = 1000
 
 
-def rejections(size: int, rows: int, categorical: str | None) -> tuple[float, float]:
+def rejections(size: int, rows: int, kind: str) -> tuple[float, float]:
     """(of the true graph, of one without a random arc), in percent"""
     rng, rejected = np.random.default_rng([size, rows]), []
+    categorical = {"amounts": (), "categories": range(size), "mixed": range(0, size, 2)}[kind]
     while len(rejected) < TRIALS:
         dag = random_dag(size, 1.25, rng)
         if not (arcs := list(dag.directed)):
             continue
-        model = (
-            Network(arcs, rng.integers(2, 4, size), rng, 1)
-            if categorical
-            else LinearModel(dag, rng)
-        )
-        data = model.sample(rows, rng)
+        if kind == "categories":
+            data = Network(arcs, rng.integers(2, 4, size), rng, 1).sample(rows, rng)
+        else:
+            data = LinearModel(dag, rng).sample(rows, rng, categorical)
         arcs.pop(rng.integers(len(arcs)))
         graphs = dag, ed.Graph(arcs, nodes=dag.nodes)
         rejected.append([not ed.check_fit(g, data, categorical=categorical).fits for g in graphs])
@@ -54,13 +53,14 @@ if __name__ == "__main__":
     warnings.filterwarnings("ignore", "Strata without")
     met = []
     row("rejected, %", "true", "lacks an arc")
-    for categorical, sizes in [
-        (None, [(8, 500), (30, 500), (30, 100), (60, 40)]),
-        ("all", [(8, 5000), (8, 500), (30, 500), (60, 40)]),
+    for kind, sizes in [
+        ("amounts", [(8, 500), (30, 500), (30, 100), (60, 40)]),
+        ("categories", [(8, 5000), (8, 500), (30, 500), (60, 40)]),
+        ("mixed", [(8, 5000), (8, 500), (30, 500), (60, 40)]),
     ]:
         for size, rows in sizes:
-            wrongly, rightly = rejections(size, rows, categorical)
-            row(f"{'categories' if categorical else 'amounts'} {size} x {rows}", wrongly, rightly)
+            wrongly, rightly = rejections(size, rows, kind)
+            row(f"{kind} {size} x {rows}", wrongly, rightly)
             met.append(at_most("true graphs rejected", wrongly, 6.4))  # 5% and two deviations
     for rows in 200, 1000, 5000:
         met.append(at_least(f"95% intervals on {rows} rows cover", coverage(rows), 94))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 import numpy as np
 
 import equidag as ed
@@ -28,14 +30,17 @@ class LinearModel:
         self._dag = dag
         self._weights = {arc: rng.choice([-1, 1]) * rng.uniform(0.4, 1) for arc in dag.directed}
 
-    def sample(self, rows: int, rng: np.random.Generator) -> np.ndarray:
-        return self._spread(rng.normal(size=(rows, len(self._dag.nodes))))
+    def sample(self, rows: int, rng: np.random.Generator, cut: Container[int] = ()) -> np.ndarray:
+        """The nodes in `cut` are cut into three categories, and their children see only those."""
+        return self._spread(rng.normal(size=(rows, len(self._dag.nodes))), cut)
 
     def total_effects(self) -> np.ndarray:
         return self._spread(np.eye(len(self._dag.nodes)))
 
-    def _spread(self, noise: np.ndarray) -> np.ndarray:
+    def _spread(self, noise: np.ndarray, cut: Container[int] = ()) -> np.ndarray:
         for node in in_order(self._dag):
             for parent in self._dag.parents(node):
                 noise[:, node] += self._weights[parent, node] * noise[:, parent]
+            if node in cut:
+                noise[:, node] = np.digitize(noise[:, node], [-0.5, 0.7]) - 1
         return noise
