@@ -51,12 +51,12 @@ def fit() -> list[bool]:
     dag = random_dag(1000, 1.5, rng)
     amounts = LinearModel(dag, rng).sample(500, rng)
     codes = amounts.argsort(axis=0).argsort(axis=0) * 3 // 500
-    tenth = range(0, 1000, 10)
-    mixed = np.where(np.isin(np.arange(1000), tenth), codes, amounts)
+    half = range(0, 1000, 2)
+    mixed = np.where(np.isin(np.arange(1000), half), codes, amounts)
     calls = {
         "amounts": lambda: ed.check_fit(dag, amounts),
         "categories": lambda: ed.check_fit(dag, codes, categorical="all"),
-        "a tenth categories": lambda: ed.check_fit(dag, mixed, categorical=tenth),
+        "half of each": lambda: ed.check_fit(dag, mixed, categorical=half),
     }
     times = best_times([*calls.values()], 2)
     return [

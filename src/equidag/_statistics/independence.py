@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +95,9 @@ class Tester:
         """Whether the residuals of the two nodes, on the set, are correlated."""
         counts = self._level_counts
         fit = self._fit_on(tuple(given))
-        (own,) = fit.residuals(self._features([node], int(counts[node])))
+        if not fit.degrees:
+            return
+        (own,) = fit.residuals(self._features([node], int(counts[node]), fit.rows))
         (scaling,), own_rank = _whitening((own @ own.T)[None])
         own, mine, width = scaling @ own, len(own), max(count - 1, 1)
         rows = own.shape[1]
@@ -105,7 +107,7 @@ class Tester:
         weights = np.vstack([np.ones(rows), (own[:, None] * own * fit.inflation).reshape(-1, rows)])
         size = _CELLS_AT_ONCE // (rows * width**2) + 1
         for batch in (others[start : start + size] for start in range(0, len(others), size)):
-            theirs = fit.residuals(self._features(batch, count))
+            theirs = fit.residuals(self._features(batch, count, fit.rows))
             moments = (theirs[:, :, None] * theirs[:, None]).reshape(-1, rows) @ weights.T
             moments = moments.reshape(len(batch), width, width, -1)
             scaling, ranks = _whitening(moments[..., 0])
@@ -122,7 +124,7 @@ class Tester:
             tested = ranks * own_rank
             has = (tested > 0) & (tested < fit.degrees)
             # The plain test runs high if variances depend on the set, the other for rare values.
-            explained = np.minimum(plain, robust / max(fit.degrees, 1))
+            explained = np.minimum(plain, robust / fit.degrees)
             strength = np.sqrt(plain / np.minimum(ranks, own_rank).clip(1))
             if not (count or counts[node]):
                 strength = sums[:, 0]
@@ -134,12 +136,12 @@ class Tester:
         amounts = [one for one in given if not self._level_counts[one]]
         return _Fit(strata_of(self._values[categories]), self._values[amounts])
 
-    def _features(self, nodes: Codes | list[int], count: int) -> Floats:
+    def _features(self, nodes: Codes | list[int], count: int, rows: Codes) -> Floats:
         """For each node: its amount, or an indicator for each category but the first."""
         if not count:
-            return self._unit_values[nodes][:, None]
-        indicators = self._codes[nodes][:, None] == np.arange(1, count)[:, None]
-        return np.asarray(indicators / indicators.shape[2] ** 0.5)
+            return self._unit_values[nodes].take(rows, axis=1)[:, None]
+        codes = self._codes[nodes].take(rows, axis=1)
+        return np.asarray(codes[:, None] == np.arange(1, count, dtype=np.int32)[:, None], float)
 
     @lazy
     def _unit_values(self) -> Floats:
@@ -160,37 +162,34 @@ class _Fit:
     """A regression on some amounts in each stratum, curved where that has the rows for it."""
 
     def __init__(self, strata: Codes, amounts: Floats) -> None:
-        order = np.argsort(strata, kind="stable")
-        self._bases = [
-            (rows, _basis(amounts[:, rows]))
-            for rows in np.split(order, np.bincount(strata).cumsum()[:-1])
-            if len(rows) > 1
-        ]
-        self.degrees = sum(len(rows) - len(basis) for rows, basis in self._bases)
+        sizes, order = np.bincount(strata), np.argsort(strata, kind="stable")
+        #: The rows, stratum by stratum. One that is alone in its stratum has no residual.
+        self.rows = order[sizes[strata[order]] > 1]
+        spans = starmap(slice, pairwise([0, *sizes[sizes > 1].cumsum().tolist()]))
+        self._bases = [(span, _basis(amounts[:, self.rows[span]])) for span in spans]
+        self.degrees = len(self.rows) - sum(len(basis) for _, basis in self._bases)
         #: Residuals are smaller than errors, most of all in small strata.
-        self.inflation = np.zeros(len(strata))
-        for rows, basis in self._bases:
-            self.inflation[rows] = 1 / np.maximum(1 - np.square(basis).sum(axis=0), _NOTHING)
+        self.inflation = np.empty(len(self.rows))
+        for span, basis in self._bases:
+            self.inflation[span] = 1 / np.maximum(1 - np.square(basis).sum(axis=0), _NOTHING)
 
     def residuals(self, features: Floats) -> Floats:
-        lines = features.reshape(-1, features.shape[2])
-        if len(self._bases) == 1 and len(self._bases[0][0]) == lines.shape[1]:
-            basis = self._bases[0][1]
-            return (lines - lines @ basis.T @ basis).reshape(features.shape)
-        lines, left = np.ascontiguousarray(lines.T), np.zeros(lines.shape[::-1])
-        for rows, basis in self._bases:
-            part = lines[rows]
-            left[rows] = part - basis.T @ (basis @ part)
-        return np.ascontiguousarray(left.T).reshape(features.shape)
+        """Overwrites the features, which are those of `rows`."""
+        lines = features.reshape(-1, len(self.rows))
+        for span, basis in self._bases:
+            lines[:, span] -= lines[:, span] @ basis.T @ basis
+        return lines.reshape(features.shape)
 
 
 def _basis(amounts: Floats) -> Floats:
     """Orthonormal lines that span what the amounts can explain."""
     count, rows = amounts.shape
+    if not count:
+        return np.full((1, rows), rows**-0.5)
     straight = unit_lines(amounts)[0] * rows**0.5
     lines = [np.ones(rows), *straight]
     if rows >= _ROWS_PER_COEFFICIENT * (1 + 5 * count):
-        bends = np.quantile(straight, [0.2, 0.4, 0.6, 0.8], axis=1) if count else ()
+        bends = np.quantile(straight, [0.2, 0.4, 0.6, 0.8], axis=1)
         lines += [line for bend in bends for line in np.maximum(straight - bend[:, None], 0)]
     if rows >= _ROWS_PER_COEFFICIENT * (len(lines) + count * (count + 1) // 2):
         lines += [one * other for one, other in combinations_with_replacement(straight, 2)]
