@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from equidag._base.arguments import as_list, generator, whole_number
 from equidag._base.errors import InputError, Pair
+from equidag._base.lazy import lazy
 from equidag._base.memory import check_memory
 from equidag._base.released import forwarding
 from equidag._base.wording import in_words
@@ -474,7 +475,8 @@ class EquivalenceClass(PreparedInput, Questions):
         size = f"size {in_words(self.size)}" if self._prepared.counts_at_once else "not yet counted"
         return f"<EquivalenceClass: {len(self.nodes)} nodes, {size}>"
 
-    def _as_mixture(self) -> Mixture:
+    @lazy
+    def _mixture(self) -> Mixture:
         from equidag._mixtures.mixture import Mixture, Part
 
         return Mixture([Part(self._prepared)])

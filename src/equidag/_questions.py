@@ -9,6 +9,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from equidag._base.arguments import whole_number
+from equidag._base.lazy import lazy
 
 if TYPE_CHECKING:
     from equidag._mixtures.mixture import Mixture
@@ -17,7 +18,8 @@ MAX_PARENT_SETS = 250_000
 
 
 class Questions:
-    def _as_mixture(self) -> Mixture:
+    @lazy
+    def _mixture(self) -> Mixture:
         raise NotImplementedError
 
     def parent_sets(
@@ -52,7 +54,7 @@ class Questions:
         >>> sorted((sorted(parents), count) for parents, count in mec.parent_sets("a").items())
         [([], 1), (['b'], 2)]
         """
-        mixture = self._as_mixture()
+        mixture = self._mixture
         vertex, limit = mixture.graph.position(node), whole_number(limit, "limit")
         if not mixture.is_pool:
             return mixture.parts[0].parent_sets(vertex, limit)
@@ -140,10 +142,10 @@ class Questions:
     ) -> dict[Hashable, Any]:
         from equidag._mixtures.causes import causal_shares
 
-        mixture = self._as_mixture()
+        mixture = self._mixture
         vertex, limit = mixture.graph.position(node), whole_number(limit, "limit")
         return causal_shares(mixture, vertex, of_descendants, exact, limit)
 
 
 def mixture_of(x: Questions) -> Mixture:
-    return x._as_mixture()  # noqa: SLF001 (the one way in)
+    return x._mixture  # noqa: SLF001 (the one way in)

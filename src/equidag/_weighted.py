@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
+from equidag._base.lazy import lazy
 from equidag._base.memory import check_memory
 from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
@@ -185,7 +186,8 @@ class Weighted(Questions):
         """
         return self._weighing.edge_probabilities()
 
-    def _as_mixture(self) -> Mixture:
+    @lazy
+    def _mixture(self) -> Mixture:
         return Mixture([Part(self._prepared, self._weighing)])
 
     def __reduce__(self) -> tuple[Any, ...]:

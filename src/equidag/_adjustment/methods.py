@@ -45,12 +45,18 @@ def optimal(part: Part, question: Question) -> dict[Plan, Any]:
 def local(part: Part, question: Question) -> dict[Plan, Any]:
     """By the treatment's parents or, if one is unobserved, by the set of their case."""
     reach, weights = Reach(part.prepared, question.treatment), defaultdict[Plan, Any](int)
-    cases = cache(lambda: question.cases_in(part))
-    usable = cache(lambda branch: cases().usable_set(branch, question.unobserved))
+    hidden = {}
     for parents, weight in part.parent_sets(question.treatment, question.limit).items():
         acts = reach.includes(question.outcome, parents)
-        is_hidden = acts and not parents.isdisjoint(question.unobserved)
-        weights[Plan(usable(cases().branch_of(parents)) if is_hidden else parents, acts)] += weight
+        if acts and not parents.isdisjoint(question.unobserved):
+            hidden[parents] = weight
+        else:
+            weights[Plan(parents, acts)] = weight
+    if hidden:
+        cases = question.cases_in(part)
+        usable = cache(lambda branch: cases.usable_set(branch, question.unobserved))
+        for parents, weight in hidden.items():
+            weights[Plan(usable(cases.branch_of(parents)), True)] += weight
     return weights
 
 

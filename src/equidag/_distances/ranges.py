@@ -47,6 +47,8 @@ def distances(mixture: Mixture, truth: Structure, limit: int, exact: bool) -> li
     """[SHD, SID], for a DAG whose vertices are numbered like those of the mixture."""
     mixture.check_exact(exact)
     found = [_of_part(part, truth, limit, exact) for part in tracked(mixture.parts, "classes")]
+    if len(found) == 1:
+        return list(found[0])
     spreads = []
     for each in zip(*found, strict=True):
         lows, means, highs = zip(*each, strict=True)
@@ -92,11 +94,12 @@ def _counted_means(
 ) -> list[float | Fraction]:
     """Each step's cost times its members, over the class size."""
     prepared, sums = tables.prepared, [0] * len(costs)
+    whole = [table.astype(np.int64) for table in costs]
     for vertex in tracked(range(prepared.tree.size), "nodes"):
         members = parent_sets(prepared, vertex, limit)
         steps = tables.steps_of(vertex, members)
-        for at, table in enumerate(costs):
-            sums[at] += sum(map(mul, members.values(), table[steps].astype(np.int64).tolist()))
+        for at, table in enumerate(whole):
+            sums[at] += sum(map(mul, members.values(), map(table.item, steps)))
     return [Fraction(total, prepared.size) for total in sums]
 
 

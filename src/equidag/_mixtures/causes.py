@@ -17,15 +17,22 @@ from equidag._shares.stars import Star, has_known_arcs, star_counts, star_shares
 class NodeShares(dict[Hashable, Any]):
     """A dict that a notebook shows as a table. It is stored and copied as a plain one."""
 
-    #: The one for a table, and the one for none.
-    titles = "", ""
+    #: (the node, whether these are its descendants, whether members are counted)
+    question: tuple[Hashable, bool, bool]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (dict(self),)
 
     def _repr_html_(self) -> str:
-        rows = ((str(node), percent(share)) for node, share in likeliest_first(self))
-        return Report(self.titles[not self], ("node", "share"), "<>", rows, len(self)).html()
+        node, of_descendants, is_counted = self.question
+        whole = "members" if is_counted else "weight"
+        claim = f"{node} causes each node" if of_descendants else f"each node causes {node}"
+        denial = f"{node} cause another node" if of_descendants else f"another node cause {node}"
+        title = (
+            f"The share of the {whole} in which {claim}" if self else f"In no member does {denial}."
+        )
+        rows = ((str(other), percent(share)) for other, share in likeliest_first(self))
+        return Report(title, ("node", "share"), "<>", rows, len(self)).html()
 
 
 def likeliest_first(shares: dict[Hashable, Any]) -> list[tuple[Hashable, Any]]:
@@ -36,28 +43,28 @@ def likeliest_first(shares: dict[Hashable, Any]) -> list[tuple[Hashable, Any]]:
 def causal_shares(
     mixture: Mixture, vertex: int, of_descendants: bool, exact: bool, limit: int
 ) -> NodeShares:
-    """The shares above 0 of the vertex's descendants, or else of its ancestors."""
+    """The shares above 0 of the vertex's descendants, or else of its ancestors, in order."""
     mixture.check_exact(exact)
-    ask, labels = _descendants if of_descendants else _ancestors, mixture.graph.nodes
+    ask, graph = _descendants if of_descendants else _ancestors, mixture.graph
     answers = (ask(part, vertex, exact, limit) for part in tracked(mixture.parts, "classes"))
     shares = mixture.mean(answers, exact)
-    result = NodeShares((labels[other], shares[other]) for other in sorted(shares))
-    node, whole = labels[vertex], "members" if mixture.is_counted else "weight"
-    claim = f"{node} causes each node" if of_descendants else f"each node causes {node}"
-    denial = f"{node} cause another node" if of_descendants else f"another node cause {node}"
-    result.titles = f"The share of the {whole} in which {claim}", f"In no member does {denial}."
+    if mixture.is_pool:
+        shares = {node: shares[node] for node in sorted(shares, key=graph.position)}
+    result = NodeShares(shares)
+    result.question = graph.nodes[vertex], of_descendants, mixture.is_counted
     return result
 
 
-def _descendants(part: Part, vertex: int, exact: bool, limit: int) -> dict[int, Any]:
-    reach = Reach(part.prepared, vertex)
+def _descendants(part: Part, vertex: int, exact: bool, limit: int) -> dict[Hashable, Any]:
+    reach, labels = Reach(part.prepared, vertex), part.prepared.graph.nodes
     shares = [_all(exact), *_shares(part, vertex, reach.sets[1:], exact, limit), 0]
-    found = {other: shares[index] for other, index in enumerate(reach.index_of) if shares[index]}
-    del found[vertex]
+    indices = zip(labels, reach.indices.tolist(), strict=True)
+    found = {node: shares[index] for node, index in indices if shares[index]}
+    del found[labels[vertex]]
     return found
 
 
-def _ancestors(part: Part, vertex: int, exact: bool, limit: int) -> dict[int, Any]:
+def _ancestors(part: Part, vertex: int, exact: bool, limit: int) -> dict[Hashable, Any]:
     links = part.prepared.relaxed
     neighbours, possible, seen, certain = links.neighbours(), [vertex], {vertex}, set()
     for other in possible:
@@ -74,7 +81,7 @@ def _ancestors(part: Part, vertex: int, exact: bool, limit: int) -> dict[int, An
             found[other] = _all(exact)
         elif share := _shares(part, other, [reach.sets[index]], exact, limit)[0]:
             found[other] = share
-    return found
+    return {part.prepared.graph.nodes[other]: found[other] for other in sorted(found)}
 
 
 def _all(exact: bool) -> Any:
@@ -83,9 +90,9 @@ def _all(exact: bool) -> Any:
 
 def _shares(part: Part, vertex: int, sets: list[list[int]], exact: bool, limit: int) -> list[Any]:
     """For each critical set, the share of the weight in which not all of it are parents."""
-    prepared, stars = part.prepared, (Star(critical, ()) for critical in sets)
     if not sets:
         return []
+    prepared, stars = part.prepared, (Star(critical, ()) for critical in sets)
     if part.weighing or has_known_arcs(prepared, vertex):
         return _by_parent_sets(part, vertex, sets, exact, limit)
     if exact:

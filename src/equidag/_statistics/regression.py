@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
     effect: float
     #: 0 if the sample size is unknown, and infinite if no degree of freedom is left.
     error: float
-    #: Of Student's t for its interval, where they do not follow from the size of the set.
+    #: Of Student's t for its interval.
     degrees: int | None = None
     #: The share of the rows that lie in strata without both treatments.
     left_out: float = 0.0
@@ -61,7 +61,8 @@ class Regressions:
         unexplained = max(1 - rotated @ (rotated / values), 0)
         degrees = self._degrees(len(adjusted))
         error = math.sqrt(unexplained * (first @ vectors[0]) / degrees) if degrees else math.inf
-        return self._in_units(Estimate(first @ rotated, error), treatment, outcome)
+        found = self._in_units(first @ rotated, error, treatment, outcome)
+        return Estimate(*found, None if self.samples is None else int(degrees))
 
     def totals(
         self, outcomes: NDArray[np.intp], treatment: Hashable, adjusted: Sequence[Hashable]
@@ -106,7 +107,7 @@ class Regressions:
             spread = (totals @ firsts.T) * (residuals @ correlation @ residuals.T) + mixed * mixed.T
             errors = np.sqrt((solver @ spread @ solver.T).diagonal().clip(0))
         return [
-            self._in_units(Estimate(effect, error), node, outcome)
+            Estimate(*self._in_units(effect, error, node, outcome))
             for effect, error, node in zip(effects, errors, nodes, strict=True)
         ]
 
@@ -151,6 +152,9 @@ class Regressions:
         self._widest = max(self._widest, regressors, key=len)
         return rows, values, vectors
 
-    def _in_units(self, estimate: Estimate, treatment: Hashable, outcome: Hashable) -> Estimate:
+    def _in_units(
+        self, effect: float, error: float, treatment: Hashable, outcome: Hashable
+    ) -> tuple[float, float]:
         cause, target = self._moments.index[treatment], self._moments.index[outcome]
-        return Estimate(*self._moments.in_units(np.array(estimate[:2]), cause, target).tolist())
+        effect, error = self._moments.in_units(np.array((effect, error)), cause, target).tolist()
+        return effect, error

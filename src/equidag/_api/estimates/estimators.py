@@ -20,7 +20,7 @@ from equidag._base.wording import brief, listing, quoted
 from equidag._mixtures.mixture import on_resample
 from equidag._statistics.cells import level_of
 from equidag._statistics.covariance import Covariance, scaled_if_varying
-from equidag._statistics.regression import Estimate, Regressions, degrees_of_freedom
+from equidag._statistics.regression import Estimate, Regressions
 from equidag._statistics.samples import Samples
 from equidag._statistics.strata import Strata
 
@@ -83,10 +83,7 @@ class Estimation:
             with on_resample(run):
                 found = [regressions.total(*ends, nodes) for nodes in tracked(sets, "regressions")]
             regressions.warn()
-            return [
-                one._replace(degrees=degrees_of_freedom(regressions.samples or 0, len(nodes)))
-                for one, nodes in zip(found, sets, strict=True)
-            ]
+            return found
         assert isinstance(columns, Samples)
         with on_resample(run):
             values = study.values(columns, run)

@@ -242,9 +242,6 @@ class Pool(Questions):
             )
         return fix.graph
 
-    def _as_mixture(self) -> Mixture:
-        return self._mixture
-
     def __len__(self) -> int:
         return len(self._runs)
 
