@@ -38,12 +38,14 @@ extensions = [
     for source in sorted(SOURCES.rglob("*.pyx"), key=lambda path: (-path.stat().st_size, path))
 ]
 # Cython's code for array views, generated and compiled once and not into every kernel.
+# It is the largest of all, so it goes first.
 support = Extension("equidag._structure._support", ["_support.c"])
+support.extra_compile_args = [flag for flag in compile_flags if flag == "-g0"]
 
 
 def translated() -> list[Extension]:
     return cythonize(
-        [*extensions, support],
+        [support, *extensions],
         build_dir="build/cython",
         include_path=["src"],
         nthreads=CORES,
