@@ -52,14 +52,19 @@ def count(x: Any, *, budget: int = DEFAULT_BUDGET) -> int:
     Wienöbst, Bannach and Liśkiewicz (2021). Polynomial-time algorithms for counting and
     sampling Markov equivalent DAGs. AAAI 35.
     """
-    if budget is not DEFAULT_BUDGET or isinstance(x, EquivalenceClass):
-        return prepared_of(x, budget).count()
     # Most graphs need no `Prepared`, and a plain list not even a `Structure`.
-    read = for_counting(x, MAX_NODES) if type(x) is list else None
-    if read is None:
+    if type(x) is list and budget is DEFAULT_BUDGET and (read := for_counting(x, MAX_NODES)):
+        labels, links = read
+        if size := count_directly(links, False):
+            return size
+        graph = Structure(labels or range(links.size), links)
+    elif budget is not DEFAULT_BUDGET or isinstance(x, EquivalenceClass):
+        return prepared_of(x, budget).count()
+    else:
         graph = structure_of(x)
-        return count_directly(graph.adjacency, graph.derived) or prepared_of(wrap(graph)).count()
-    return count_directly(read[1], False) or prepared_of(wrap(Structure(*read))).count()
+        if size := count_directly(graph.adjacency, graph.derived):
+            return size
+    return prepared_of(wrap(graph)).count()
 
 
 @overload

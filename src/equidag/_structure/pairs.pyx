@@ -97,7 +97,8 @@ cdef inline bint read_pair(
 
 def for_counting(list pairs, Py_ssize_t most_nodes):
     """(labels, graph) of small integers or of names, perhaps with more isolated vertices, which
-    change no count. None for other lists, and for those that could name too many nodes.
+    change no count. The labels are None if they are the vertices. None for other lists, and for
+    those that could name too many nodes.
     """
     cdef Adjacency graph = None
     if 2 * len(pairs) > most_nodes:
@@ -107,7 +108,7 @@ def for_counting(list pairs, Py_ssize_t most_nodes):
     elif pairs:
         graph = from_short_list(pairs)
     if graph is not None:
-        return range(graph.size), graph
+        return None, graph  # a range would cost a tenth of a small count
     return from_small_integers(pairs) or from_names(pairs)
 
 
