@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from functools import cached_property as lazy  # noqa: TID251
 else:
-    _store = object.__setattr__  # which a frozen dataclass allows too
 
     class lazy:
         """`functools.cached_property` without the lock that Python 3.11 takes: it costs more than
@@ -25,7 +24,10 @@ else:
             if instance is None:
                 return self
             value = self._compute(instance)
-            _store(instance, self._name, value)
+            try:
+                setattr(instance, self._name, value)
+            except AttributeError:  # a frozen dataclass; this way is slower
+                object.__setattr__(instance, self._name, value)
             return value
 
 
