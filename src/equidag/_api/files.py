@@ -80,7 +80,7 @@ def read_all(
     Parameters
     ----------
     path : path, pattern or binary file
-        A folder, a pattern such as "runs/*.txt", or one file: JSON Lines, a JSON list or object
+        A folder, a pattern such as ``runs/*.txt``, or one file: JSON Lines, a JSON list or object
         of graphs, an .npy of shape (k, n, n), or a table with `by`.
     by : str or int, optional
         The title of the column that says which graph a row belongs to, or its number from 1.
