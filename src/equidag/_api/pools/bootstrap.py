@@ -15,14 +15,15 @@ from equidag._api.pools.pool import Pool, with_resamples
 from equidag._api.pools.runs import listed_knowledge
 from equidag._api.repair import Repair
 from equidag._base.arguments import generator, whole_number
-from equidag._base.errors import InputError, Pair, warning_once
+from equidag._base.errors import InputError, Pair, concerning, warning_once
 from equidag._base.optional import require
 from equidag._base.progress import shown
 from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
-from equidag._inputs import PAIR_LISTS, as_graph
+from equidag._inputs import PAIR_LISTS, as_graph, structure_of
 from equidag._io.objects.recognise import is_a
 from equidag._mixtures.resamples import Resamples
+from equidag._orientation.knowledge import known_arcs
 
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
@@ -103,16 +104,24 @@ def bootstrap(
             if error is not None:
                 cause = f"{type(error).__name__}: {error}"
                 raise InputError(f"run {run}: the search failed with {cause}") from error
-            if (knowledge or not repair) and not isinstance(graph, PAIR_LISTS):
-                # If the pool will refuse this run, say so before the others are spent.
-                with warnings.catch_warnings(action="ignore"):
-                    Pool({run: graph}, repair=repair, **knowledge)
+            if not isinstance(graph, PAIR_LISTS):  # which may lack nodes that other runs name
+                _refuse_early(run, graph, repair, knowledge)
             graphs.append(graph)
             advance()
     # No list of pairs can name a node without an edge.
     isolated = all(isinstance(graph, PAIR_LISTS) for graph in graphs)
     pool = Pool(graphs, repair=repair, isolated=isolated, **knowledge)
     return with_resamples(pool, Resamples(len(data), tuple(seeds)))
+
+
+def _refuse_early(run: int, graph: Any, repair: bool, knowledge: dict[str, Any]) -> None:
+    """If the pool will refuse this run, say so before the others are spent."""
+    if not repair:
+        with warnings.catch_warnings(action="ignore"):  # the whole pool gives them
+            Pool({run: graph}, **knowledge)
+    elif knowledge:
+        with concerning(f"run {run}"):
+            known_arcs(structure_of(graph), **knowledge)  # a repair's own check of it
 
 
 @contextmanager
