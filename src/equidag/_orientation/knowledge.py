@@ -48,12 +48,12 @@ def narrowed(
     news = demands.only(_joined(demands.arcs, edges))
     for at in np.flatnonzero(among(demands.arcs[:, ::-1], arcs))[:1]:
         clash, reason = demands.only([at]), "every member has the opposite arc"
-        raise _conflict(graph, clash, reason, _can_be_obeyed(graph, demands))
+        raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
     _refuse_strangers(graph, demands)
     if order_with(graph, news.arcs) is None:
         clash = news.only(smallest_clash(graph, news.arcs))
         reason = "together they force a directed cycle or a new v-structure"
-        raise _conflict(graph, clash, reason, _can_be_obeyed(graph, demands))
+        raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
     return with_arcs(graph, news.arcs)
 
 
@@ -113,16 +113,17 @@ def _adjacent(graph: Structure, pairs: NDArray[np.int32]) -> NDArray[np.bool_]:
 def _refuse_strangers(graph: Structure, demands: _Demands) -> None:
     required = demands.only(demands.kinds == _REQUIRED)
     for at in np.flatnonzero(~_adjacent(graph, required.arcs))[:1]:
-        error = _conflict(graph, required.only([at]), "the two nodes are not adjacent")
-        advice = "To direct an edge only where the graph has it, forbid the opposite arc."
-        raise NoExtensionError(f"{error}\n{advice}", error.problems)
+        advice = "\nTo direct an edge only where the graph has it, forbid the opposite arc."
+        raise _conflict(graph, required.only([at]), "the two nodes are not adjacent", advice)
 
 
-def _can_be_obeyed(graph: Structure, demands: _Demands) -> bool:
-    """Whether some DAG on the skeleton agrees with the knowledge."""
+def _repair_advice(graph: Structure, demands: _Demands) -> str:
+    """Empty unless some DAG on the skeleton agrees with the knowledge."""
     adjacent = _adjacent(graph, demands.arcs)
     unmet = (demands.kinds[~adjacent] == _REQUIRED).any()
-    return not (unmet or short_cycle(None, demands.arcs[adjacent]))
+    if unmet or short_cycle(None, demands.arcs[adjacent]):
+        return ""
+    return Message("\nFor the nearest class that agrees, use ", Advice("repair"), ".")
 
 
 def _positions(graph: Structure, pairs: Iterable[Pair], name: str) -> NDArray[np.int32]:
@@ -152,9 +153,7 @@ def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDAr
     return both_ways[np.flatnonzero((first >= 0) & (first < second))]
 
 
-def _conflict(
-    graph: Structure, clash: _Demands, reason: str, repairable: bool = False
-) -> NoExtensionError:
+def _conflict(graph: Structure, clash: _Demands, reason: str, advice: str = "") -> NoExtensionError:
     pairs = tuple((graph.labels[tail], graph.labels[head]) for tail, head in clash.arcs)
     said = [_STATEMENTS[kind].format(*pair) for kind, pair in zip(clash.kinds, pairs, strict=True)]
     if len(pairs) == 2 and pairs[0] == pairs[1][::-1]:
@@ -162,6 +161,4 @@ def _conflict(
     nodes = tuple(dict.fromkeys(label for pair in pairs for label in pair))
     description = f"No member agrees with: {listing(said, '; ', _MOST_STATEMENTS)} ({reason})."
     problem = Problem("conflicting_knowledge", nodes, pairs, description, _CAUSE)
-    advice = Message("\nFor the nearest class that agrees, use ", Advice("repair"), ".")
-    message = Message(f"the knowledge leaves no DAG. {problem}", advice if repairable else "")
-    return NoExtensionError(message, [problem])
+    return NoExtensionError(Message(f"the knowledge leaves no DAG. {problem}", advice), [problem])
