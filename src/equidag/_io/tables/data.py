@@ -104,26 +104,24 @@ def _is_a_sample(first: Sequence[str], body: Table, nodes: Sequence[Hashable]) -
     # A word that never comes again is a title, unless it is one of a column of identifiers.
     if not numbers or not all(is_text(below(place)) for place in words):
         return False
-    # Distinct whole numbers are how pandas and others name columns.
     cells, names = set(numbers.values()), set(map(str, nodes))
-    are_names = "".join(cells).isdigit() and len(cells) == len(numbers)
-    if not (words or are_names):
-        return True
     counting = ({*map(str, range(start, start + len(cells)))} for start in (0, 1))
     is_expected = cells in counting or cells <= names or bool(names and names <= {*first})
-    is_sample = not (are_names or is_expected)
-    if is_expected:
-        is_doubtful = not words and all(cell in below(at) for at, cell in numbers.items())
-    else:
-        is_doubtful = is_sample or any("".join(below(at)).isdigit() for at in numbers)
-    if is_doubtful:
-        warn(
-            f"the first row of the data, {quoted(first)}, was taken for ",
-            "a sample; if it is a header, begin its names with a letter"
-            if is_sample
-            else "the names of the columns; if it is a sample, put a header above it",
-        )
-    return is_sample
+    taken_for = f"the first row of the data, {quoted(first)}, was taken for"
+    # Distinct whole numbers are how pandas and others name columns.
+    if "".join(cells).isdigit() and len(cells) == len(numbers):
+        if is_expected:
+            is_doubtful = not words and all(cell in below(at) for at, cell in numbers.items())
+        else:
+            is_doubtful = any("".join(below(at)).isdigit() for at in numbers)
+        if is_doubtful:
+            warn(f"{taken_for} the names of the columns; if it is a sample, put a header above it")
+        return False
+    if words and is_expected:
+        return False
+    if words:
+        warn(f"{taken_for} a sample; if it is a header, begin its names with a letter")
+    return True
 
 
 def _tetrad_covariance(table: Table) -> DataFile | None:
