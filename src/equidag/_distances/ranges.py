@@ -94,12 +94,11 @@ def _counted_means(
 ) -> list[float | Fraction]:
     """Each step's cost times its members, over the class size."""
     prepared, sums = tables.prepared, [0] * len(costs)
-    whole = [table.astype(np.int64) for table in costs]
     for vertex in tracked(range(prepared.tree.size), "nodes"):
         members = parent_sets(prepared, vertex, limit)
         steps = tables.steps_of(vertex, members)
-        for at, table in enumerate(whole):
-            sums[at] += sum(map(mul, members.values(), map(table.item, steps)))
+        for at, table in enumerate(costs):
+            sums[at] += sum(map(mul, members.values(), map(int, map(table.item, steps))))
     return [Fraction(total, prepared.size) for total in sums]
 
 

@@ -58,7 +58,7 @@ def causal_shares(
 def _descendants(part: Part, vertex: int, exact: bool, limit: int) -> dict[Hashable, Any]:
     reach, labels = Reach(part.prepared, vertex), part.prepared.graph.nodes
     shares = [_all(exact), *_shares(part, vertex, reach.sets[1:], exact, limit), 0]
-    indices = zip(labels, reach.indices.tolist(), strict=True)
+    indices = zip(labels, reach.index_of, strict=True)
     found = {node: shares[index] for node, index in indices if shares[index]}
     del found[labels[vertex]]
     return found

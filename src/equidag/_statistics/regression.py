@@ -61,8 +61,8 @@ class Regressions:
         unexplained = max(1 - rotated @ (rotated / values), 0)
         degrees = self._degrees(len(adjusted))
         error = math.sqrt(unexplained * (first @ vectors[0]) / degrees) if degrees else math.inf
-        found = self._in_units(first @ rotated, error, treatment, outcome)
-        return Estimate(*found, None if self.samples is None else int(degrees))
+        estimate = Estimate(first @ rotated, error, None if self.samples is None else int(degrees))
+        return self._in_units(estimate, treatment, outcome)
 
     def totals(
         self, outcomes: NDArray[np.intp], treatment: Hashable, adjusted: Sequence[Hashable]
@@ -107,7 +107,7 @@ class Regressions:
             spread = (totals @ firsts.T) * (residuals @ correlation @ residuals.T) + mixed * mixed.T
             errors = np.sqrt((solver @ spread @ solver.T).diagonal().clip(0))
         return [
-            Estimate(*self._in_units(effect, error, node, outcome))
+            self._in_units(Estimate(effect, error), node, outcome)
             for effect, error, node in zip(effects, errors, nodes, strict=True)
         ]
 
@@ -152,9 +152,7 @@ class Regressions:
         self._widest = max(self._widest, regressors, key=len)
         return rows, values, vectors
 
-    def _in_units(
-        self, effect: float, error: float, treatment: Hashable, outcome: Hashable
-    ) -> tuple[float, float]:
+    def _in_units(self, estimate: Estimate, treatment: Hashable, outcome: Hashable) -> Estimate:
         cause, target = self._moments.index[treatment], self._moments.index[outcome]
-        effect, error = self._moments.in_units(np.array((effect, error)), cause, target).tolist()
-        return effect, error
+        effect, error = self._moments.in_units(np.array(estimate[:2]), cause, target).tolist()
+        return Estimate(effect, error, estimate.degrees)

@@ -69,7 +69,7 @@ class Estimation:
                 self._contrast(columns, wishes.contrast),
                 self._event(columns, wishes.event),
             )
-            scaled_if_varying(*columns.amounts())
+            scaled_if_varying(*columns.amounts())  # for its checks, as a regression makes them
         self.dropped = dropped_from(columns)
         self.samples = columns.samples
         #: Whether all estimates so far have a standard error.
