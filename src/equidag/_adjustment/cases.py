@@ -144,7 +144,7 @@ class Cases:
     def _search_arcs(self) -> int:
         """Go back from the outcome to the treatment's component. Gives the neighbours met first."""
         prepared, index_of = self._prepared, self._reach.index_of
-        component = prepared.component_at[prepared.place_of]
+        component = prepared.component_of
         start, seen = 0, {self._outcome}
         queue = [self._outcome] if index_of[self._outcome] != NEVER else []
         for head in queue:

@@ -36,7 +36,7 @@ def joint_parent_sets(prepared: Prepared, vertices: list[int], limit: int) -> di
     """Each possible choice of a parent set for every vertex, with its number of members."""
     groups = defaultdict(list)
     for vertex in vertices:
-        groups[prepared.component_at[prepared.place_of[vertex]]].append(vertex)
+        groups[prepared.component_of[vertex]].append(vertex)
     labels = quoted(prepared.graph.labels[vertex] for vertex in vertices)
     too_many = f"the nodes {labels} have more than {in_words(limit)} joint parent sets"
     # Components are directed independently.

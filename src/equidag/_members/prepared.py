@@ -128,6 +128,16 @@ class Prepared:
         return np.searchsorted(self.clique_bounds, self.tree.homes(), side="right") - 1
 
     @lazy
+    def component_of(self) -> NDArray[np.intp]:
+        """The component of each vertex."""
+        return self.component_at[self.place_of]
+
+    @lazy
+    def beside_known_arcs(self) -> NDArray[np.bool_]:
+        """For each vertex, whether its component has a known arc inside."""
+        return np.isin(self.component_of, self.component_of[self.inner_arcs[:, 0]])
+
+    @lazy
     def component_sizes(self) -> list[int]:
         return [self.ratios.size(*bounds) for bounds in pairwise(self.clique_bounds.tolist())]
 
@@ -137,8 +147,7 @@ class Prepared:
     def components(self) -> tuple[tuple[Hashable, ...], ...]:
         """The labels of each component with an edge."""
         groups: dict[int, list[Hashable]] = {}
-        indices = self.component_at[self.place_of].tolist()
-        for node, index in zip(self.graph.labels, indices, strict=True):
+        for node, index in zip(self.graph.labels, self.component_of.tolist(), strict=True):
             groups.setdefault(index, []).append(node)
         return tuple(tuple(group) for group in groups.values() if len(group) > 1)
 

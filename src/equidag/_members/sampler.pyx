@@ -7,7 +7,7 @@ that unless the number is within their error of one, so they never change the ou
 """
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
@@ -16,36 +16,9 @@ from equidag._cliques.tree cimport CliqueTree
 from equidag._structure.rows cimport Rows
 from equidag._structure.words cimport poll
 from .picks cimport Picks
+from .stream cimport Stream, below, next_word
 
 from equidag._cliques.float_shares import float_shares
-
-
-# xoshiro256++ (Blackman and Vigna). Each member has its own state, so threads change nothing.
-cdef struct Stream:
-    uint64_t a, b, c, d
-
-
-cdef inline uint64_t rotated(uint64_t word, int by) noexcept nogil:
-    return (word << by) | (word >> (64 - by))
-
-
-cdef inline uint64_t next_word(Stream* s) noexcept nogil:
-    cdef uint64_t word = rotated(s.a + s.d, 23) + s.a, shifted = s.b << 17
-    s.c ^= s.a
-    s.d ^= s.b
-    s.b ^= s.c
-    s.a ^= s.d
-    s.c ^= shifted
-    s.d = rotated(s.d, 45)
-    return word
-
-
-cdef inline uint32_t below(Stream* stream, uint32_t bound) noexcept nogil:
-    """Uniform on 0..bound-1, by multiplying and rejecting the uneven remainder (Lemire)."""
-    cdef uint64_t scaled = (next_word(stream) >> 32) * bound
-    while <uint32_t>scaled < bound and <uint32_t>scaled < (<uint32_t>0 - bound) % bound:
-        scaled = (next_word(stream) >> 32) * bound
-    return scaled >> 32
 
 
 @cython.final
@@ -89,7 +62,7 @@ cdef class Sampler:
                 self.thresholds[entry] /= total
 
     def fill(self, int[:, ::1] orders, const uint64_t[:, ::1] seeds):
-        """One member in each row, from that row's four words of seed."""
+        """One member in each row, from that row's four words of seed: threads change nothing."""
         cdef vector[int] queue, places
         cdef vector[char] picked
         cdef Stream stream
@@ -152,8 +125,8 @@ cdef class Sampler:
         """Twice what the roundings in a flower's shares, their sums and one quotient can reach."""
         return (12.0 * length + 2.0 * self.tree.largest_clique + 32) * self.rounding
 
-    def settle(self, int flower, word, next_word):
-        """The entry in which a real number falls whose binary digits are `word`, `next_word()`, ...
+    def settle(self, int flower, word, further):
+        """The entry in which a real number falls whose binary digits are `word`, `further()`, ...
 
         A further word is drawn only while an exact threshold lies within those known.
         """
@@ -173,7 +146,7 @@ cdef class Sampler:
                     low = middle + 1
             if self.ratios.clique_sum(flower, low + 1) * scale >= (word + 1) * total:
                 return low
-            word, scale = word << 64 | next_word(), scale << 64
+            word, scale = word << 64 | further(), scale << 64
 
     cdef int obey_knowledge(
         self, int flower, int clique, int* places, int count, Stream* stream

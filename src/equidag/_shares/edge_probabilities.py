@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def edge_probabilities(prepared: Prepared, exact: bool) -> dict[Pair, Any]:
-    component = prepared.component_at[prepared.place_of]
+    component = prepared.component_of
     edges, shares = _exact_pass(prepared, component) if exact else _float_pass(prepared)
     return by_arc(prepared.graph.nodes, both_ways(edges), shares.ravel())
 

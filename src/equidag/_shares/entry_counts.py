@@ -71,3 +71,7 @@ def exact_weights(prepared: Prepared, per_order: bool = False) -> NDArray[np.obj
             weights[entry] = weight
             entry += 1
     return weights
+
+
+def order_weights(prepared: Prepared) -> NDArray[np.object_]:
+    return exact_weights(prepared, per_order=True)

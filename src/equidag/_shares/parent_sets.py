@@ -52,8 +52,6 @@ class OutcomeSizes:
 
     def of(self, place: int) -> Counter[Any]:
         holders, known = tuple(self._holders.of(place)), self._prepared.constraints
-        if len(self._holders.members(holders[0])) == 1:
-            return Counter([1])
         if known and (place in known.parents or place in known.children):
             return self._tally(place)
         if holders[0] != self._highest:

@@ -154,10 +154,7 @@ def with_star(graph: Structure, vertex: int, star: Star) -> Structure:
 
 def has_known_arcs(prepared: Prepared, vertex: int) -> bool:
     """Whether there are any inside the vertex's component."""
-    if not len(prepared.inner_arcs):
-        return False
-    components = prepared.component_at[prepared.place_of[[vertex, *prepared.inner_arcs[:, 0]]]]
-    return bool((components[1:] == components[0]).any())
+    return bool(len(prepared.inner_arcs) and prepared.beside_known_arcs[vertex])
 
 
 def star_counts(prepared: Prepared, vertex: int, stars: Iterable[Star]) -> list[int]:

@@ -27,7 +27,7 @@ import numpy as np
 from equidag._cliques.exact import factorial
 from equidag._members.known_arcs import Constraints
 from equidag._members.prepared import Prepared
-from equidag._shares.entry_counts import exact_weights
+from equidag._shares.entry_counts import order_weights
 
 # Sets and terms are kept for so many nodes of the tree. Those wanted together lie close in it.
 _RECENT = 4096
@@ -67,7 +67,7 @@ class Holders:
 
 def terms_by_node(prepared: Prepared) -> Callable[[int], list[Term]]:
     tree, flowers, members = prepared.tree, prepared.flowers, prepared.kept(Holders).members
-    per_order, nodes = exact_weights(prepared, per_order=True), flowers.entry_nodes()
+    per_order, nodes = prepared.kept(order_weights), flowers.entry_nodes()
     flower_of = np.repeat(np.arange(tree.node_count), np.diff(flowers.entry_starts()))
     entries = nodes.argsort(kind="stable")
     bounds = nodes[entries].searchsorted(np.arange(tree.node_count + 1))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, LimitError, Pair
 from equidag._base.lazy import lazy
 from equidag._structure import adjacency, matrices, pairs
@@ -112,6 +113,15 @@ class Structure:
     def position(self, label: Hashable) -> int:
         """The vertex of a label; `InputError`, with a guess, if there is none."""
         return position_of(label, self.positions)
+
+    def vertices(self, nodes: Any, name: str) -> list[int]:
+        """Those that an argument lists, once each. True and False would pass for 1 and 0."""
+        vertices: dict[int, None] = {}
+        for node in as_list(nodes, name, "nodes"):
+            vertices[vertex := self.position(node)] = None
+            if isinstance(node, bool | np.bool_) and not isinstance(self.labels[vertex], bool):
+                raise InputError(f"{name} must list nodes, and not True or False for each")
+        return list(vertices)
 
     def labels_in(self, rows: Rows, label: Hashable) -> tuple[Hashable, ...]:
         """The labels in a node's row of `adjacency.parents` or its like."""
