@@ -76,16 +76,13 @@ possible = ed.effects(informed, data, "Rain", "Harvest", method="optimal")
 print(f"\n{possible}\n")
 
 # 7. Experiment until one DAG is left. When a variable is randomised, its children
-#    still follow it and its parents do not, which directs all of its edges.
+#    still follow it and its parents do not, which directs all of its edges. `after` objects if
+#    the responses go against the graph.
 remaining, experiments = informed, []
 while remaining.size > 1:
     best = ed.rank_interventions(remaining)[0]
-    correlation = simulate(2_000, randomised=best.node).corr()[best.node]
-    seen = [
-        (best.node, other) if abs(correlation[other]) > 0.15 else (other, best.node)
-        for other in remaining.graph.neighbors(best.node)
-    ]
-    remaining = remaining.given(required=seen)
+    correlation = simulate(20_000, randomised=best.node).corr()[best.node]
+    remaining = remaining.after(best.node, correlation.abs() > 0.03)
     experiments.append((best, remaining.size))
     print(f"Randomising {best.node} leaves {remaining.size} (at worst {best.worst}).")
 

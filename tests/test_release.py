@@ -26,10 +26,11 @@ def test_the_public_names_are_those_we_mean_to_keep():
     assert public(ed) == (
         "Adjustment AllEffects Comparison Diagnosis EdgeComparison Effects EquidagError "
         "EquidagWarning EquivalenceClass Fit Graph InputError Intervention JointEffects LimitError "
-        "Members NoExtensionError Pool Problem Repair Scores SingleDagWarning Violation Weighted "
-        "adjustment all_effects as_graph bootstrap check_fit compare compare_edges count cpdag "
-        "diagnose draw effects equivalent extension generate joint_effects meek_closure "
-        "rank_interventions read read_all read_knowledge reference repair sample write"
+        "Members NoExtensionError Plan Pool Problem Repair Scores SingleDagWarning Violation "
+        "Weighted adjustment all_effects as_graph bootstrap check_fit compare compare_edges count "
+        "cpdag diagnose draw effects equivalent extension generate joint_effects meek_closure "
+        "plan_interventions rank_interventions read read_all read_knowledge reference repair "
+        "sample write"
     )
     assert public(ed.Pool([[]])) == (
         "ancestor_probabilities classes consensus descendant_probabilities edge_probabilities "
@@ -40,8 +41,8 @@ def test_the_public_names_are_those_we_mean_to_keep():
         "to_pandas to_pgmpy to_scipy undirected"
     )
     assert public(ed.EquivalenceClass([])) == (
-        "ancestor_probabilities components descendant_probabilities edge_probabilities given graph "
-        "index largest_clique "
+        "after ancestor_probabilities components descendant_probabilities edge_probabilities "
+        "given graph index largest_clique "
         "log_size matrices nodes orders parent_sets sample sample_orders size split weighted"
     )
     assert public(ed.EquivalenceClass([])[:]) == "size"

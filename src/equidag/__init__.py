@@ -40,6 +40,7 @@ __all__ = [
     "LimitError",
     "Members",
     "NoExtensionError",
+    "Plan",
     "Pool",
     "Problem",
     "Repair",
@@ -65,6 +66,7 @@ __all__ = [
     "generate",
     "joint_effects",
     "meek_closure",
+    "plan_interventions",
     "rank_interventions",
     "read",
     "read_all",
@@ -85,7 +87,9 @@ _LAZY = {
     "effects": "_api.estimates.effects",
     "Effects": "_api.estimates.effect_rows",
     "rank_interventions": "_api.experiments",
-    "Intervention": "_experiments.ranking",
+    "Intervention": "_experiments.intervention",
+    "plan_interventions": "_api.plans",
+    "Plan": "_api.plans",
     "adjustment": "_api.adjustment",
     "Adjustment": "_api.adjustment",
     "joint_effects": "_api.estimates.joint_effects",
@@ -125,11 +129,12 @@ if _TYPE_CHECKING:
     from equidag._api.experiments import rank_interventions
     from equidag._api.files import read, read_all, write
     from equidag._api.knowledge import read_knowledge
+    from equidag._api.plans import Plan, plan_interventions
     from equidag._api.pools.bootstrap import bootstrap
     from equidag._api.pools.pool import Pool
     from equidag._api.repair import Repair, repair
     from equidag._distances.marks import Scores
-    from equidag._experiments.ranking import Intervention
+    from equidag._experiments.intervention import Intervention
     from equidag._weighted import Weighted
 else:
 

@@ -10,20 +10,18 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from equidag._base.arguments import as_list, generator, whole_number
-from equidag._base.errors import InputError, Pair
+from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
 from equidag._base.memory import check_memory
 from equidag._base.released import forwarding
 from equidag._base.wording import in_words
 from equidag._graph import Graph, dags_along, wrap
-from equidag._inputs import PAIR_LISTS, PreparedInput, prepared_of, structure_of
+from equidag._inputs import PreparedInput, checked_member, member_of, prepared_of
 from equidag._members import sampling
 from equidag._members.listing import DAG_OVERHEAD, Listing
 from equidag._members.partial_order import DEFAULT_BUDGET
-from equidag._orientation.closure import as_extension
 from equidag._questions import Questions
 from equidag._slices import Members
-from equidag._structure.structure import Structure
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -259,7 +257,7 @@ class EquivalenceClass(PreparedInput, Questions):
         return matrices_along(self._prepared, orders)
 
     def __contains__(self, dag: Any) -> bool:
-        return self._as_member(dag) is not None
+        return member_of(self._prepared, dag) is not None
 
     def index(self, dag: Any) -> int:
         """The number of a member.
@@ -287,13 +285,7 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._members.numbering import number_of
 
-        member = self._as_member(dag)
-        if member is None:
-            raise InputError(
-                "the graph is not a member of the class: a member is a DAG with the same nodes, "
-                "skeleton and v-structures, and with the arcs of the class"
-            )
-        return number_of(self._prepared, member)
+        return number_of(self._prepared, checked_member(self._prepared, dag))
 
     def given(
         self,
@@ -340,6 +332,50 @@ class EquivalenceClass(PreparedInput, Questions):
         from equidag._orientation.knowledge import narrowed
 
         graph = narrowed(self._prepared.graph, required, forbidden, tiers)
+        return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
+
+    def after(
+        self, target: Hashable, responded: Iterable[Hashable] | Mapping[Hashable, bool]
+    ) -> EquivalenceClass:
+        """Keep the members that agree with the outcome of one experiment.
+
+        The target's neighbours that responded are its children, and the others its parents.
+
+        Parameters
+        ----------
+        target : hashable
+            The node that was set.
+        responded : iterable of nodes, or mapping
+            All nodes that changed with it. If some were not measured, pass a dict or a pandas
+            Series with True or False for the others.
+
+        Returns
+        -------
+        EquivalenceClass
+            With the same budget.
+
+        Raises
+        ------
+        NoExtensionError
+            If a known parent responded, a known child did not, or no member has the outcome for
+            another reason. It names the edges.
+        InputError
+            For a node that the graph lacks.
+
+        Warns
+        -----
+        EquidagWarning
+            If another node responded with no directed path from the target, or has one and did not.
+
+        Examples
+        --------
+        >>> mec = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "c")]))
+        >>> mec.after("b", ["c"]).graph
+        Graph(directed=[('a', 'b'), ('b', 'c')])
+        """
+        from equidag._experiments.responses import after
+
+        graph = after(self._prepared, target, responded)
         return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
 
     @overload
@@ -480,12 +516,6 @@ class EquivalenceClass(PreparedInput, Questions):
         from equidag._mixtures.mixture import Mixture, Part
 
         return Mixture([Part(self._prepared)])
-
-    def _as_member(self, dag: Any) -> Structure | None:
-        graph = structure_of(dag)
-        if isinstance(dag, PAIR_LISTS):
-            graph = Structure.from_edges(graph.directed, graph.undirected, self.nodes)
-        return as_extension(self._prepared.graph, graph)
 
 
 def restore(graph: Graph, budget: int) -> EquivalenceClass:

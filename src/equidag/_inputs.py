@@ -12,6 +12,7 @@ from equidag._base.errors import InputError, SingleDagWarning, warn_caller
 from equidag._graph import Graph, unwrap, wrap
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._members.prepared import Prepared
+from equidag._orientation.closure import as_extension
 from equidag._questions import Questions
 from equidag._structure.arc_checks import has_covered_arc, may_be_transposed
 from equidag._structure.matrices import from_matrix
@@ -93,6 +94,24 @@ def structure_of(x: Any, convention: str | None = None, bidirected: str = "error
     from equidag._io.objects.dispatch import from_object  # kept out of start-up
 
     return from_object(x, convention, bidirected)
+
+
+def member_of(prepared: Prepared, dag: Any) -> Structure | None:
+    """The DAG with its nodes in the order of the class; None if it is no member."""
+    graph = structure_of(dag)
+    if isinstance(dag, PAIR_LISTS):
+        graph = Structure.from_edges(graph.directed, graph.undirected, prepared.graph.nodes)
+    return as_extension(prepared.graph, graph)
+
+
+def checked_member(prepared: Prepared, dag: Any) -> Structure:
+    member = member_of(prepared, dag)
+    if member is None:
+        raise InputError(
+            "the graph is not a member of the class: a member is a DAG with the same nodes, "
+            "skeleton and v-structures, and with the arcs of the class"
+        )
+    return member
 
 
 def prepared_of(x: Any, budget: int = DEFAULT_BUDGET) -> Prepared:

@@ -26,7 +26,7 @@ from shared_data import DATA, ROOT, needs_data, table
 GARDEN = brute_force.members(ed.read(ROOT / "examples" / "garden.txt"))
 COMMANDS = (
     "count info dag cpdag sample list edges descendants adjust effects intervene best compare "
-    "repair convert draw generate check screen ancestors consensus"
+    "repair convert draw generate check screen ancestors consensus plan"
 )
 EFFECT = "-x Rain -y Harvest"
 
@@ -218,7 +218,10 @@ def test_typed_names_find_numbers_and_awkward_labels(run):
         (f"effects garden.txt - {EFFECT}", "Rain,Harvest\n1,2\n2,1\n4,4", 2, "no column for 'Sea"),
         (f"effects garden.txt garden.csv {EFFECT} --limit 2", "", 3, "--limit"),
         ("effects garden.txt garden.csv -x rain -y Bees", "", 2, "--treatment: the graph has no"),
-        ("intervene paper.gr --limit 1", "", 3, "--limit"),
+        ("intervene paper.gr --require 2,3 --limit 1", "", 3, "--limit"),
+        ("intervene garden.txt --nodes rain", "", 2, "--nodes: the graph has no"),
+        ("plan garden.txt --confirm -", "Rain -> Season", 2, "to confirm: the graph is not a"),
+        ("plan - --confirm -", "", 2, "only once"),
     ],
     ids=lambda value: str(value)[:40],
 )
@@ -359,6 +362,36 @@ def test_intervene(run):
         assert option["entropy"] == pytest.approx(sum(s / 10 * math.log2(10 / s) for s in sizes))
     _, best = run("intervene - --top 1", clique(30)).out.splitlines()
     assert float(best.split()[1]) == pytest.approx(math.factorial(29), rel=1e-5)
+
+
+def test_intervene_marks_estimates_and_takes_nodes_and_beliefs(run):
+    line = "intervene garden.txt --nodes Bees,Rain --limit 0"
+    rain, bees = run(f"{line} --json").records()[0]["interventions"]
+    assert (rain["node"], rain["worst"], rain["estimated"]) == ("Rain", 3, True)
+    assert bees["entropy"] == pytest.approx(0.7219, abs=4 * bees["entropy_error"])
+    assert run(line).out.count("+/-") == 3
+    assert run(f"{line} --seed 1").out != run(line).out
+    weighed = run("intervene garden.txt --beliefs - --nodes Bees", "from,to,p\nBees,Sunshine,0.8")
+    assert "share left at worst" in weighed.out
+    assert weighed.out.split()[-4:] == ["Bees", "0.5", "1.000", "2"]
+
+
+def test_plan(run):
+    (cover,) = run("plan garden.txt --json").records()
+    assert cover == {
+        "targets": ["Rain", "Sunshine"],
+        "edges_left": 0,
+        "edges_left_error": 0,
+        "open_edges": [],
+        "optimal": True,
+    }
+    (one,) = run("plan garden.txt -k 1 --nodes Bees --json").records()
+    assert (one["targets"], one["edges_left"]) == (["Bees"], pytest.approx(0.8 * 4 + 0.2 * 1))
+    assert "Season -- Rain" in run("plan garden.txt --nodes Bees").out
+    assert "1 experiment, on: Sunshine." in run("plan garden.txt --confirm garden_dag.txt").out
+    # An edge list need not name the node that has no edge.
+    Path("pair.txt").write_text("a -- b\nc\n")
+    assert run("plan pair.txt --confirm - --json", "a -> b").records()[0]["targets"] == ["a"]
 
 
 def test_effects_from_samples_and_from_a_covariance(run):

@@ -167,7 +167,7 @@ def test_samples(subjects):
 
 def test_what_needs_one_class_says_so():
     for x, advice in (weighted_class(0)[0], "its graph"), (pool(0)[0], "its consensus"):
-        for ask in ed.count, ed.rank_interventions, lambda x: ed.joint_effects(x, None, [0], 1):
+        for ask in ed.count, lambda x: ed.joint_effects(x, None, [0], 1):
             with pytest.raises(ed.InputError, match=advice):
                 ask(x)
         with pytest.raises(ed.InputError, match="may repeat"):

@@ -2,33 +2,57 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any, Literal
 
-from equidag._base.arguments import whole_number
+from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
-from equidag._experiments.ranking import Intervention, ranked_experiments
-from equidag._inputs import prepared_of
+from equidag._equivalence import as_questions
+from equidag._experiments.intervention import Intervention
+from equidag._experiments.ranking import Ranking
+from equidag._questions import mixture_of
 
-DEFAULT_LIMIT = 2_000_000
+if TYPE_CHECKING:
+    from equidag._base.arguments import Seed
+
+DEFAULT_LIMIT, DEFAULT_DRAWS, _FEWEST_DRAWS = 2_000_000, 1000, 100
 
 
 def rank_interventions(
-    x: Any, criterion: Literal["worst", "entropy"] = "worst", *, limit: int = DEFAULT_LIMIT
+    x: Any,
+    criterion: Literal["worst", "entropy"] = "worst",
+    *,
+    top: int | None = None,
+    nodes: Iterable[Hashable] | None = None,
+    limit: int = DEFAULT_LIMIT,
+    draws: int = DEFAULT_DRAWS,
+    seed: Seed = 0,
 ) -> list[Intervention]:
-    """Rank every node as the target of the next experiment, best first.
+    """Rank the nodes as targets of the next experiment, best first.
 
-    An experiment on a node shows the direction of all its edges.
+    An experiment on a node shows the direction of all its edges. `worst` and `outcomes` are always
+    exact, and take polynomial time unless known arcs lie inside the node's component. The entropy
+    is estimated where many large cliques overlap, and then says so.
 
     Parameters
     ----------
-    x : graph
+    x : graph, Weighted or Pool
         A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
     criterion : {"worst", "entropy"}, default "worst"
         Prefer the fewest DAGs left after the least helpful outcome, or the most informative
         outcome. The other breaks ties.
+    top : int, optional
+        Give only the first so many, which is quicker.
+    nodes : iterable of nodes, optional
+        Those that can be set. By default, all.
     limit : int, default 2,000,000
-        Each node may take a hundredth of so many steps, and all together so many more.
+        The steps for exact entropies: a hundredth of so many for each node, and so many more for
+        all together.
+    draws : int, default 1,000
+        The outcomes drawn for each estimate; at least 100.
+    seed : int, numpy.random.Generator or SeedSequence, default 0
+        For those draws.
 
     Returns
     -------
@@ -39,14 +63,18 @@ def rank_interventions(
     NoExtensionError
         If the graph stands for no DAG. See `diagnose` and `repair`.
     LimitError
-        Past `limit`, as on many overlapping cliques of dozens of nodes.
+        Past `limit`, in a component with known arcs inside.
 
     Examples
     --------
-    >>> rank_interventions(Graph(undirected=[("a", "b"), ("b", "c")]))[0]
-    Intervention(node='b', worst=1, entropy=1.585, outcomes=3)
+    >>> rank_interventions(Graph(undirected=[("a", "b"), ("b", "c")]), top=1)
+    [Intervention(node='b', worst=1, entropy=1.585, outcomes=3)]
     """
     if criterion not in ("worst", "entropy"):
         raise InputError(f"criterion must be 'worst' or 'entropy', not {brief(criterion)}")
-    limit = whole_number(limit, "limit")
-    return ranked_experiments(prepared_of(x), criterion, limit)
+    limit, draws = whole_number(limit, "limit"), whole_number(draws, "draws", _FEWEST_DRAWS)
+    top = None if top is None else whole_number(top, "top")
+    mixture = mixture_of(as_questions(x))
+    graph = mixture.graph
+    vertices = range(len(graph.labels)) if nodes is None else graph.vertices(nodes, "nodes")
+    return Ranking(mixture, criterion, limit, draws, generator(seed)).best(vertices, top)

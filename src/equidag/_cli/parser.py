@@ -34,6 +34,7 @@ COMMANDS = {
     "effects": "estimate the possible total effects",
     "screen": "estimate the linear effect of every node on every other",
     "intervene": "rank experiments on single nodes",
+    "plan": "choose experiments to run together",
     "best": "write the DAG that agrees best with beliefs about directions",
     "consensus": "write one CPDAG that sums up many runs",
     "compare": "score results against a true graph",

@@ -2,128 +2,104 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Hashable, Iterator
+from bisect import insort
+from collections.abc import Iterable
 from functools import cache
-from math import fsum, log2
-from typing import Any, NamedTuple
+from math import fsum, hypot
+from operator import mul
+from typing import Any
 
-from gmpy2 import mpq, mpz
+import numpy as np
+from gmpy2 import mpz
 
-from equidag._base.exported import exported
 from equidag._base.progress import tracked
-from equidag._base.wording import in_words
-from equidag._members.prepared import Prepared
-from equidag._shares.parent_sets import OutcomeSizes
+from equidag._experiments.assessment import ClassAssessment, WeightedAssessment, Worth
+from equidag._experiments.intervention import Estimate, Intervention, LongIntervention, Share
+from equidag._mixtures.mixture import Mixture
 
 MOST_BITS_WRITTEN_OUT = 2**28
+_ROUNDING = 1e-12
 
 
-@exported
-class Intervention(NamedTuple):
-    """An experiment on one node. Its outcome is the direction of every edge at that node.
+class Ranking:
+    """In a pool, each measure is the mean of those of its classes."""
 
-    Attributes
-    ----------
-    node : hashable
-        The target.
-    worst : int
-        The number of members that the least helpful outcome leaves.
-    entropy : float
-        The entropy of the outcome in bits, with each member weighted equally.
-    outcomes : int
-        The number of possible outcomes.
-    """
+    def __init__(
+        self, mixture: Mixture, criterion: str, limit: int, draws: int, rng: np.random.Generator
+    ) -> None:
+        self._mixture, self._by_worst = mixture, criterion == "worst"
+        seed = int(rng.integers(2**63))
+        self._parts = [
+            WeightedAssessment(part.weighing)
+            if part.weighing
+            else ClassAssessment(part.prepared, limit, draws, [seed, number])
+            for number, part in enumerate(mixture.parts)
+        ]
 
-    node: Hashable
-    worst: int
-    entropy: float
-    outcomes: int
+    def best(self, among: Iterable[int], top: int | None) -> list[Intervention]:
+        # Twins come together in this order, and share their work.
+        vertices = sorted(among, key=self._mixture.parts[0].prepared.place_of.item)
+        if top is None or top >= len(vertices):
+            ranked = sorted(map(self._keyed, tracked(vertices, "nodes")))
+        else:
+            ranked = self._best_few(vertices, top) if top else []
+        return self._rows([(vertex, worth) for _, _, vertex, worth in ranked])
 
-    def __repr__(self) -> str:
-        return (
-            f"Intervention(node={self.node!r}, worst={in_words(self.worst).replace(',', '')}, "
-            f"entropy={self.entropy:.4g}, outcomes={in_words(self.outcomes).replace(',', '')})"
+    def _best_few(self, vertices: list[int], top: int) -> list[tuple[Any, Any, int, Worth]]:
+        """Take the vertices by a bound on their first key, until that cannot reach the best."""
+        bounds = [self._least_key(vertex) for vertex in tracked(vertices, "nodes")]
+        ranked: list[tuple[Any, Any, int, Worth]] = []
+        for at in tracked(np.argsort(bounds, kind="stable").tolist(), "nodes"):
+            if len(ranked) == top and bounds[at] - _ROUNDING > ranked[-1][0]:
+                break
+            insort(ranked, self._keyed(vertices[at]))
+            del ranked[top:]
+        return ranked
+
+    def _least_key(self, vertex: int) -> float:
+        if self._by_worst:
+            return self._mean([part.least_share(vertex) for part in self._parts])
+        return -self._mean([part.most_entropy(vertex) for part in self._parts])
+
+    def _keyed(self, vertex: int) -> tuple[Any, Any, int, Worth]:
+        worth = self._worth(vertex)
+        if self._by_worst:
+            return worth.worst_share, -worth.entropy, vertex, worth
+        return -worth.entropy, worth.worst_share, vertex, worth
+
+    def _worth(self, vertex: int) -> Worth:
+        if not self._mixture.is_pool:
+            return self._parts[0].worth(vertex)
+        shares, entropies, outcomes, errors = zip(
+            *(part.worth(vertex) for part in self._parts), strict=True
         )
+        weights, scale = self._mixture.whole_weights
+        error = hypot(*np.multiply(errors, weights)) / scale
+        # A number of outcomes may be too large for a float.
+        mean = sum(map(mul, self._mixture.shares, outcomes))
+        number = float(mean) if mean < 2**53 else round(mean)
+        return Worth(self._mean(shares), self._mean(entropies), number, error)
 
+    def _mean(self, values: Any) -> float:
+        weights, scale = self._mixture.whole_weights
+        return fsum(map(mul, weights, map(float, values))) / scale
 
-class _Part(NamedTuple):
-    """A number of members, as a share of the class size."""
-
-    share: Any
-    class_size: Any
-
-    def __int__(self) -> int:
-        return int(self.class_size // self.share.denominator * self.share.numerator)
-
-
-class _Long(Intervention):
-    """An `Intervention` that holds its `worst` as a `_Part`, and multiplies it out when it is read.
-
-    The numbers of a long path beside many other components all differ, and each is as long as the
-    class size. Written out, they would take memory quadratic in the graph.
-    """
-
-    __slots__ = ()
-
-    def _plain(self) -> Intervention:
-        return Intervention(self.node, self.worst, self.entropy, self.outcomes)
-
-    @property
-    def worst(self) -> int:
-        part: Any = tuple.__getitem__(self, 1)
-        return int(part)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._plain())
-
-    def __getitem__(self, key: Any) -> Any:
-        return self._plain()[key]
-
-    def __eq__(self, other: object) -> bool:
-        return self._plain() == other
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return hash(self._plain())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Intervention, tuple(self)
-
-
-class _Outcomes(NamedTuple):
-    worst_share: Any
-    entropy: float
-    number: int
-
-
-def _outcomes(sizes: Counter[Any], whole: int) -> _Outcomes:
-    counted = [(int(size), sets) for size, sets in sizes.items()]
-    entropy = fsum(size * sets / whole * (log2(whole) - log2(size)) for size, sets in counted)
-    return _Outcomes(mpq(max(sizes), whole), entropy, sizes.total())
-
-
-def ranked_experiments(prepared: Prepared, criterion: str, limit: int) -> list[Intervention]:
-    sizes, distinct = OutcomeSizes(prepared, limit), dict[_Outcomes, _Outcomes]()
-    at_place = []
-    for place in tracked(range(prepared.tree.size), "nodes"):
-        outcomes = _outcomes(sizes.of(place), prepared.component_size(place))
-        at_place.append(distinct.setdefault(outcomes, outcomes))
-    of_vertex = [at_place[place] for place in prepared.place_of.tolist()]
-
-    def rank(vertex: int) -> tuple[Any, Any]:
-        share, entropy, _ = of_vertex[vertex]
-        return (share, -entropy) if criterion == "worst" else (-entropy, share)
-
-    class_size = mpz(prepared.size)
-    is_long = len(distinct) * class_size.bit_length() > MOST_BITS_WRITTEN_OUT
-    kind = _Long if is_long else Intervention
-    worst: Any = cache(lambda share: _Part(share, class_size))
-    if not is_long:
-        worst = cache(lambda share: int(_Part(share, class_size)))
-    return [
-        kind(prepared.graph.labels[vertex], worst(of_vertex[vertex][0]), *of_vertex[vertex][1:])
-        for vertex in sorted(range(len(of_vertex)), key=rank)
-    ]
+    def _rows(self, ranked: list[tuple[int, Worth]]) -> list[Intervention]:
+        kind: type[Intervention] = Intervention
+        worst: Any = float
+        if self._mixture.is_counted:
+            size = mpz(self._mixture.parts[0].total)
+            worst = cache(lambda share: int(Share(share, size)))
+            distinct = {worth.worst_share for _, worth in ranked}
+            if len(distinct) * size.bit_length() > MOST_BITS_WRITTEN_OUT:
+                kind, worst = LongIntervention, cache(lambda share: Share(share, size))
+        labels = self._mixture.graph.labels
+        return [
+            kind(
+                labels[vertex],
+                worst(share),
+                Estimate(entropy, error) if error else entropy,
+                outcomes,
+            )
+            for vertex, (share, entropy, outcomes, error) in ranked
+        ]

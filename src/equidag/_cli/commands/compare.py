@@ -13,7 +13,7 @@ from equidag._cli.inputs.beliefs import has_beliefs, weighted_if_asked
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.inputs.loading import load_graph
 from equidag._cli.inputs.reading import check_stdin_once
-from equidag._cli.inputs.truth import add_truth, load_truth
+from equidag._cli.inputs.second_graph import add_second_graph, load_second_graph
 from equidag._cli.messages import fail, note, printable
 from equidag._cli.options import add_report, given
 from equidag._cli.output import digits, emit, name, table, to_json
@@ -31,7 +31,10 @@ class _Score(NamedTuple):
 
 def add_options(parser: ArgumentParser) -> None:
     add_dags(parser, limit="the work for the ranges", many=True)
-    add_truth(parser)
+    parser.add_argument("truth", metavar="TRUTH", help="a graph on the same nodes, in any format")
+    add_second_graph(parser, "truth", "reading the truth").add_argument(
+        "--truth-cpdag", action="store_true", help="score the edges against the truth's CPDAG"
+    )
     parser.add_argument("--exact", action="store_true", help="give the means as fractions")
     add_report(parser, "one JSON object for each file")
 
@@ -40,7 +43,7 @@ def run(arguments: Namespace) -> int:
     check_stdin_once(*arguments.files, arguments.truth, arguments.beliefs)
     if arguments.bidirected == "error":  # such a result can be scored too
         arguments.bidirected = "conflict"
-    truth = load_truth(arguments)
+    truth = load_second_graph(arguments, "truth")
     target = cpdag(truth) if arguments.truth_cpdag else truth
     is_dag = diagnose(truth).kind == "dag"
     if not is_dag:

@@ -1,0 +1,115 @@
+"""One row of a ranking of experiments."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+from equidag._base.exported import exported
+from equidag._base.wording import in_words
+
+
+class Estimate(float):
+    """A float that says that it is an estimate, even once it is unpacked from its row."""
+
+    __slots__ = ("error",)
+    error: float
+
+    def __new__(cls, value: float, error: float) -> Estimate:
+        estimate = super().__new__(cls, value)
+        estimate.error = error
+        return estimate
+
+    def __repr__(self) -> str:
+        return f"about {self:.6g} (standard error {self.error:.2g})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Stored pickles name this class: its place and arguments are fixed."""
+        return Estimate, (float(self), self.error)
+
+
+@exported
+class Intervention(NamedTuple):
+    """An experiment on one node. Its outcome is the direction of every edge at that node.
+
+    Attributes
+    ----------
+    node : hashable
+        The target.
+    worst : int
+        The number of members that the least helpful outcome leaves. For a `Weighted` or a `Pool`
+        it is their probability.
+    entropy : float
+        The entropy of the outcome in bits. It is an estimate if `entropy_error` is not 0.
+    outcomes : int
+        The number of possible outcomes. For a `Pool` it is the mean over the runs.
+    """
+
+    node: Hashable
+    worst: int
+    entropy: float
+    outcomes: int
+
+    @property
+    def entropy_error(self) -> float:
+        """The standard error of `entropy`; 0 if that is exact."""
+        return self.entropy.error if isinstance(self.entropy, Estimate) else 0.0
+
+    def __repr__(self) -> str:
+        worst, entropy, outcomes = map(_spelled, self[1:])
+        return (
+            f"Intervention(node={self.node!r}, worst={worst}, entropy={entropy}, "
+            f"outcomes={outcomes})"
+        )
+
+
+def _spelled(number: float) -> str:
+    if isinstance(number, Estimate):
+        return repr(number)
+    return f"{number:.4g}" if isinstance(number, float) else in_words(number).replace(",", "")
+
+
+class Share(NamedTuple):
+    """A number of members, as a share of the class size."""
+
+    share: Any
+    class_size: Any
+
+    def __int__(self) -> int:
+        return int(self.class_size // self.share.denominator * self.share.numerator)
+
+
+class LongIntervention(Intervention):
+    """An `Intervention` that holds its `worst` as a `Share`, and multiplies it out when it is read.
+
+    The numbers of a long path beside many other components all differ, and each is as long as the
+    class size. Written out, they would take memory quadratic in the graph.
+    """
+
+    __slots__ = ()
+
+    def _plain(self) -> Intervention:
+        return Intervention(self.node, self.worst, self.entropy, self.outcomes)
+
+    @property
+    def worst(self) -> int:
+        part: Any = tuple.__getitem__(self, 1)
+        return int(part)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._plain())
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._plain()[key]
+
+    def __eq__(self, other: object) -> bool:
+        return self._plain() == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._plain())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Intervention, tuple(self)

@@ -1,0 +1,104 @@
+"""A class narrowed by which nodes responded to an experiment."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from equidag._base.errors import InputError, NoExtensionError, Pair, Problem, warn
+from equidag._base.wording import brief, listing
+from equidag._members.prepared import Prepared
+from equidag._orientation.clashes import order_with, smallest_clash
+from equidag._orientation.closure import closed, with_arcs
+from equidag._shares.descendants import ALWAYS, NEVER, Reach
+from equidag._structure.structure import Structure
+
+_CAUSE = (
+    "Either the graph is wrong, or the experiment changed more than its target, or a response was "
+    "too weak to see, as where two paths cancel."
+)
+_TRUTH = bool | np.bool_
+
+
+def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
+    graph, links = prepared.graph, prepared.graph.adjacency
+    target, seen = graph.position(label), _responses(graph, responded)
+    seen.pop(target, None)
+    name = graph.labels[target]
+
+    def labelled(vertices: list[int], response: bool) -> list[Hashable]:
+        return [graph.labels[vertex] for vertex in vertices if seen.get(vertex) == response]
+
+    problems = [
+        _problem([(node, name)], f"{node} responded to {name}, but every member has")
+        for node in labelled(links.parents[target], True)
+    ] + [
+        _problem([(name, node)], f"{node} did not respond to {name}, but every member has")
+        for node in labelled(links.children[target], False)
+    ]
+    measured = (other for other in links.neighbours()[target] if other in seen)
+    shown = [(target, other) if seen[other] else (other, target) for other in measured]
+    arcs = np.array(shown, np.int32).reshape(-1, 2)
+    if not problems and order_with(graph, arcs) is None:
+        clash = [(graph.labels[a], graph.labels[b]) for a, b in arcs[smallest_clash(graph, arcs)]]
+        problems = [_problem(clash, "A directed cycle or a new v-structure follows from")]
+    if problems:
+        found = listing((problem.description for problem in problems), " ", 8)
+        raise NoExtensionError(
+            f"no member agrees with the experiment on {name}. {found}\n{_CAUSE}", problems
+        )
+    left = closed(with_arcs(graph, arcs))
+    _warn_of_other_nodes(left, Reach(prepared, target), target, seen)
+    return left
+
+
+def _responses(graph: Structure, responded: Any) -> dict[int, bool]:
+    """For each vertex that was measured, whether it responded."""
+    is_series = hasattr(responded, "index") and hasattr(responded, "items")
+    if isinstance(responded, Mapping) or (
+        is_series and any(isinstance(value, _TRUTH) for value in responded)
+    ):
+        for node, value in responded.items():
+            if not isinstance(value, _TRUTH):
+                raise InputError(f"responded[{node!r}] must be True or False, not {brief(value)}")
+        return {graph.position(node): bool(value) for node, value in responded.items()}
+    if is_series and responded.dtype.kind in "iuf":
+        raise InputError("responded is a Series of numbers; give True or False, or a list of nodes")
+    return dict.fromkeys(range(len(graph.labels)), False) | dict.fromkeys(
+        graph.vertices(responded, "responded"), True
+    )
+
+
+def _problem(arcs: list[Pair], lead: str) -> Problem:
+    nodes = tuple(dict.fromkeys(node for arc in arcs for node in arc))
+    description = f"{lead} {listing((f'{a} -> {b}' for a, b in arcs), ' and ', 8)}."
+    return Problem("conflicting_knowledge", nodes, tuple(arcs), description, _CAUSE)
+
+
+def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[int, bool]) -> None:
+    parents, children = set(left.adjacency.parents[target]), set(left.adjacency.children[target])
+    #: By critical set, whether its vertices descend from the target; None if the members differ.
+    descends: dict[int, bool | None] = {
+        index: False if parents.issuperset(critical) else bool(children & {*critical}) or None
+        for index, critical in enumerate(reach.sets)
+    } | {NEVER: False, ALWAYS: True}
+    odd: dict[bool, list[Hashable]] = {True: [], False: []}
+    for vertex, response in seen.items():
+        if descends[reach.index_of[vertex]] == (not response):
+            odd[response].append(left.labels[vertex])
+    name = left.labels[target]
+    found = [
+        f"{listing(odd[response])} {words}"
+        for response, words in [
+            (True, f"responded, with no directed path from {name} in any member that is left"),
+            (False, f"did not respond, with a directed path from {name} in every member left"),
+        ]
+        if odd[response]
+    ]
+    if found:
+        warn(
+            f"the experiment on {name} goes against the class: {'; '.join(found)}. "
+            f"Only the edges at {name} were used. {_CAUSE}"
+        )
