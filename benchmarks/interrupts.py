@@ -55,6 +55,8 @@ def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
     yield "count, split", partial(ed.count, undirected(families.split(30_000, 30, 29)))
     dense = ed.EquivalenceClass(ed.generate.interval(4096, seed=1))
     yield "knowledge, dense", lambda: dense.given([dense.nodes[:2]]).size
+    yield "rank experiments, dense", partial(ed.rank_interventions, dense)
+    yield "plan experiments, hubs", partial(ed.plan_interventions, mec, 100)
     yield "list", partial(ed.EquivalenceClass(ed.generate.interval(16, 1)).orders, 0, 10**7)
     rng = np.random.default_rng(0)
     arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}

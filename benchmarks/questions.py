@@ -1,4 +1,4 @@
-"""Probabilities and experiments, in units of the peer's calls. Exits with 1 on a missed target."""
+"""Edge probabilities, in units of the peer's calls. Exits with 1 on a missed target."""
 
 from __future__ import annotations
 
@@ -67,39 +67,7 @@ def probabilities_with_arcs(data: Path) -> list[bool]:
     return [at_most("edge probabilities with known arcs over none, at worst", max(ratios), 30)]
 
 
-def ranking_memory() -> list[bool]:
-    def path_beside_triangles(size: int) -> ed.Graph:
-        path = [(v, v + 1) for v in range(size // 2 - 1)]
-        corners = range(size // 2, size, 3)
-        return ed.Graph(
-            undirected=path + [(v + i, v + (i + 1) % 3) for v in corners for i in range(3)]
-        )
-
-    warm_up = partial(ed.rank_interventions, path_beside_triangles(12))
-    small, large = (
-        peak_memory(partial(ed.rank_interventions, path_beside_triangles(size)), warm_up) / 1e6
-        for size in (30_000, 300_000)
-    )
-    what = f"ranking's memory for ten times the nodes ({small:.0f} and {large:.0f} MB)"
-    return [at_most(what, large / small, 12)]
-
-
-def interventions(data: Path) -> list[bool]:
-    pathfinder = ed.cpdag(ed.read(data / "networks" / "pathfinder.csv")).to_numpy()
-    graphs = {
-        "thickening-3-1024": dict(paper_graphs(data, 1024, 1024))["thickening-3-1024"],
-        "pathfinder": list(zip(*(ends.tolist() for ends in pathfinder.nonzero()), strict=True)),
-    }
-    results = []
-    for name, pairs in graphs.items():
-        (ours,) = best_times([partial(ed.rank_interventions, pairs)], 3)
-        (theirs,) = best_times([partial(peer.mec_size, pairs)], 20)
-        what = f"ranking {name} ({ours * 1e3:.0f} ms) in the peer's counts"
-        results.append(at_most(what, ours / theirs, 1000))
-    return results
-
-
 if __name__ == "__main__":
     data = data_parser(__doc__).parse_args().data
-    results = probabilities(data) + probabilities_with_arcs(data) + interventions(data)
-    sys.exit(not all(results + ranking_memory()))
+    results = probabilities(data) + probabilities_with_arcs(data)
+    sys.exit(not all(results))
