@@ -16,7 +16,7 @@ from equidag._base.memory import check_memory
 from equidag._base.released import forwarding
 from equidag._base.wording import in_words
 from equidag._graph import Graph, dags_along, wrap
-from equidag._inputs import PreparedInput, checked_member, member_of, prepared_of
+from equidag._inputs import PreparedInput, checked_member, knowledge_about, member_of, prepared_of
 from equidag._members import sampling
 from equidag._members.listing import DAG_OVERHEAD, Listing
 from equidag._members.partial_order import DEFAULT_BUDGET
@@ -299,11 +299,12 @@ class EquivalenceClass(PreparedInput, Questions):
 
         Parameters
         ----------
-        required : iterable of pairs, optional
-            Arcs (a, b) that a member must have.
-        forbidden : iterable of pairs, optional
+        required : iterable of pairs, or table, optional
+            Arcs (a, b) that a member must have. In its place may stand pgmpy's `ExpertKnowledge`
+            or causal-learn's `BackgroundKnowledge`, with all that it states.
+        forbidden : iterable of pairs, or table, optional
             Arcs that it must not have. On an edge, that leaves the opposite arc.
-        tiers : iterable of iterables of nodes, optional
+        tiers : iterable of iterables of nodes, or table with a column for each, optional
             Groups in order, as in time. No arc may point into an earlier one. Nodes in no tier
             are free.
 
@@ -331,7 +332,8 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._orientation.knowledge import narrowed
 
-        graph = narrowed(self._prepared.graph, required, forbidden, tiers)
+        graph = self._prepared.graph
+        graph = narrowed(graph, **knowledge_about(graph, required, forbidden, tiers))
         return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
 
     def after(
@@ -451,7 +453,8 @@ class EquivalenceClass(PreparedInput, Questions):
         self,
         score: Callable[[Any, frozenset[Any]], float] | None = None,
         *,
-        arcs: Mapping[Pair, float] | None = None,
+        arcs: Any = None,
+        frequencies: bool = False,
         limit: int | None = None,
     ) -> Weighted:
         """Weigh the members, to find the best one, samples and probabilities without listing.
@@ -465,9 +468,13 @@ class EquivalenceClass(PreparedInput, Questions):
             ``score(node, parents)`` is the log weight of a node with a frozenset of all its
             parents; ``-inf`` rules the set out. It is called once for each node and each parent
             set that some member has, unless `arcs` rules that set out.
-        arcs : dict, optional
+        arcs : dict or table, optional
             From (a, b) to the probability of a -> b; the opposite arc gets the rest. Pairs that
-            are no undirected edge are passed over with one warning.
+            are no undirected edge are passed over with one warning. A table has the columns
+            from, to and probability, or is that of lingam's or bnlearn's bootstrap.
+        frequencies : bool, default False
+            `arcs` says how often each arc was found, and may be a matrix. The probability of
+            a -> b is then its frequency divided by the sum of its own and that of b -> a.
         limit : int, optional
             The most steps of work, by default 30,000,000. A clique of k nodes takes about
             ``k * 2**(k - 1)``.
@@ -494,7 +501,7 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._weighted import Weighted
 
-        return Weighted(self, score, arcs=arcs, limit=limit)
+        return Weighted(self, score, arcs=arcs, frequencies=frequencies, limit=limit)
 
     def __eq__(self, other: object) -> bool:
         """Classes are equal if they have the same members, however those are numbered."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from equidag._base.arguments import as_list
 from equidag._base.errors import Pair
 from equidag._structure.dags import packed_rows
 from equidag._structure.structure import Oriented, Structure
@@ -27,7 +28,7 @@ class Graph:
 
     Parameters
     ----------
-    directed : iterable of pairs, optional
+    directed : iterable of pairs, or table, optional
         The arcs, as (tail, head). A repeated one counts once. Opposite pairs are a directed
         cycle here; `from_arcs` reads them as an undirected edge.
     undirected : iterable of pairs or of sets of two, optional
@@ -56,6 +57,9 @@ class Graph:
         undirected: Iterable[Pair] = (),
         nodes: Iterable[Hashable] = (),
     ) -> None:
+        if hasattr(directed, "columns") or hasattr(undirected, "columns"):
+            directed, nodes = _rows_of(directed, "directed", nodes)
+            undirected, nodes = _rows_of(undirected, "undirected", nodes)
         self._structure = Structure.from_edges(directed, undirected, nodes)
 
     @staticmethod
@@ -86,6 +90,8 @@ class Graph:
         >>> g.directed, g.undirected
         (((2, 3),), ((1, 2),))
         """
+        if hasattr(arcs, "columns"):
+            arcs, nodes = _rows_of(arcs, "arcs", nodes)
         return wrap(Structure.from_arcs(arcs, nodes))
 
     @property
@@ -355,6 +361,14 @@ def restore(
     """Unpickle a graph. Stored pickles name this function: its place and arguments are fixed."""
     directed, undirected = (np.frombuffer(ends, kind).reshape(-1, 2) for ends in (arcs, edges))
     return wrap(Structure.from_indices(labels, directed, undirected, derived))
+
+
+def _rows_of(table: Any, name: str, nodes: Iterable[Hashable]) -> tuple[Any, Iterable[Hashable]]:
+    """The pairs of a data frame, and the nodes with its own behind them."""
+    from equidag._io.objects.tables import pairs_in
+
+    pairs, own = pairs_in(table, name)
+    return pairs, [*as_list(nodes, "nodes", "labels"), *own] if own else nodes
 
 
 def wrap(structure: Structure) -> Graph:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,15 @@ class GraphResult:
     graph: Graph
 
 
-def as_graph(x: Any, convention: str | None = None, bidirected: str = "error") -> Graph:
+def as_graph(
+    x: Any,
+    convention: str | None = None,
+    bidirected: str = "error",
+    *,
+    ends: str | Sequence[Hashable] | None = None,
+    where: str | Sequence[str] | None = None,
+    threshold: float | None = None,
+) -> Graph:
     """Convert pairs, a matrix, a table, or another library's graph to a `Graph`.
 
     Every function does this with its graph. Call it yourself to name a convention.
@@ -47,9 +55,12 @@ def as_graph(x: Any, convention: str | None = None, bidirected: str = "error") -
         gives its graph.
     convention : str, optional
         How a matrix encodes edges: "row-to-column", "column-to-row", "causal-learn",
-        "endpoint-marks" or "gadjid". By default its values decide, and 0/1 is row to column.
+        "endpoint-marks", "gadjid" or "gcastle". By default its values decide, and 0/1 is row to
+        column.
     bidirected : {"error", "undirected", "drop", "conflict"}, default "error"
         What becomes of a ``<->`` edge. "conflict" makes it two arcs, for `repair` to settle.
+    ends, where, threshold : optional
+        For a table or a matrix, as in `read`.
 
     Returns
     -------
@@ -65,6 +76,13 @@ def as_graph(x: Any, convention: str | None = None, bidirected: str = "error") -
     >>> as_graph([("a", "b"), ("b", "a")])
     Graph(undirected=[('a', 'b')])
     """
+    if ends is not None or where is not None or threshold is not None:
+        from equidag._io.objects.dispatch import from_object  # kept out of start-up
+
+        if isinstance(x, (*PAIR_LISTS, Graph, Questions, GraphResult)):
+            raise InputError("ends, where and threshold apply to a table or a numpy.array")
+        layout = {"ends": ends, "where": where, "threshold": threshold}
+        return wrap(from_object(x, convention, bidirected, **layout))
     return x if isinstance(x, Graph) else wrap(structure_of(x, convention, bidirected))
 
 
@@ -94,6 +112,15 @@ def structure_of(x: Any, convention: str | None = None, bidirected: str = "error
     from equidag._io.objects.dispatch import from_object  # kept out of start-up
 
     return from_object(x, convention, bidirected)
+
+
+def knowledge_about(graph: Structure, required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
+    """The three arguments, with lists in place of other libraries' tables and objects."""
+    if type(required) in PAIR_LISTS and type(forbidden) in PAIR_LISTS and type(tiers) in PAIR_LISTS:
+        return {"required": required, "forbidden": forbidden, "tiers": tiers}
+    from equidag._io.knowledge.objects import understood  # kept out of start-up
+
+    return understood(graph, required, forbidden, tiers)
 
 
 def member_of(prepared: Prepared, dag: Any) -> Structure | None:

@@ -54,7 +54,8 @@ class Weighted(Questions):
         mec: PreparedInput,
         score: Score | None = None,
         *,
-        arcs: Mapping[Pair, float] | None = None,
+        arcs: Any = None,
+        frequencies: bool = False,
         limit: int | None = None,
     ) -> None:
         if score is not None and not callable(score):
@@ -64,6 +65,12 @@ class Weighted(Questions):
             )
         limit = DEFAULT_LIMIT if limit is None else whole_number(limit, "limit")
         prepared = prepared_of(mec)
+        if frequencies and arcs is None:
+            raise InputError("frequencies applies only together with arcs")
+        if frequencies or hasattr(arcs, "columns") or getattr(arcs, "ndim", 0) == 2:
+            from equidag._io.knowledge.beliefs import beliefs_in  # kept out of start-up
+
+            arcs = beliefs_in(arcs, prepared.graph, frequencies)
         beliefs = NO_BELIEFS if arcs is None else beliefs_about(prepared.graph, arcs)
         tables = StepTables(prepared, limit)
         self._hold(mec, limit, Weighing(tables, scored(tables, beliefs, score)))

@@ -108,7 +108,7 @@ def test_numbers_of_more_than_4300_digits(run):
         assert (
             json.loads(run(f"{command} - --json", graph).out, parse_int=gmpy2.mpz)["count"] == size
         )
-    assert run("info -", graph).out.endswith(f" {size}\n")
+    assert run("info -", graph).out.splitlines()[6].endswith(f" {size}")
     last = json.loads(run(f"list - --start {size - 1} --json", graph).out, parse_int=gmpy2.mpz)
     assert last["number"] == size - 1
     assert set(map(tuple, last["directed"])) == set(ed.EquivalenceClass(parsed(graph))[-1].directed)
@@ -256,7 +256,9 @@ def test_control_characters_in_labels_do_not_reach_the_terminal(run):
 
 def test_info(run):
     facts = {"kind": "cpdag", "nodes": 8, "directed": 4, "undirected": 5, "components": 1}
-    assert run("info garden.txt --json").records() == [facts | {"largest_clique": 3, "count": 10}]
+    facts |= {"largest_clique": 3, "count": 10}
+    reading = {"format": "edgelist", "example": ["Moisture", "Growth"]}
+    assert run("info garden.txt --json").records() == [facts | {"reading": reading}]
     assert run("info - --json", "a -> b\nb -- c").records()[0]["kind"] == "pdag"
     for options in ("", "--cpdag"):
         status, out, _ = run(f"info square.txt {options} --json")

@@ -1,6 +1,5 @@
 """`check`, `screen`, `ancestors`, and what `effects` and `adjust` make of data and hidden nodes."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 
 import equidag as ed
 from equidag._base.progress import watching
-from shared_data import DATA, ROOT, needs_data
+from shared_data import ROOT
 
 GARDEN, CSV = ROOT / "examples" / "garden.txt", ROOT / "examples" / "garden.csv"
 
@@ -100,19 +99,3 @@ def test_a_dagitty_file_gives_the_question_and_the_hidden_nodes(command):
     assert "no observed set" in command("effects g.dagitty d.csv")[0]
     Path("g.txt").write_text("u -> m\nm -> x\nu -> y\nx -> y")
     assert "adjust for {m}" in command("adjust g.txt -x x -y y --unobserved u")[0]
-
-
-def calls_about_data_and_hidden_nodes():
-    path = DATA / "layouts" / "INDEX.json"
-    entries = json.loads(path.read_text()) if path.exists() else []
-    return [entry for entry in entries if entry["call"].startswith(("adjust", "effects"))]
-
-
-@needs_data
-@pytest.mark.parametrize("entry", calls_about_data_and_hidden_nodes(), ids=lambda e: e["call"])
-def test_strangers_layouts(entry, command, monkeypatch):
-    monkeypatch.chdir(DATA / "layouts")
-    report, notes = command(entry["call"], entry.get("status", 0))
-    assert entry.get("says", "") in notes
-    for key, expected in entry.get("json", {}).items():
-        assert report[key] == pytest.approx(expected, abs=0.02)

@@ -28,6 +28,7 @@ def test_a_broken_run_is_refused_by_name_until_it_is_repaired(command, pool):
     notes = command("edges runs --pool", 1)[1]
     assert "run '1.txt'" in notes and "--repair" in notes
     report, _ = command("info 'runs/*.txt' --pool --repair --json")
+    assert report.pop("reading")["format"] == "edgelist"
     assert report == {"kind": "pool", "nodes": 8, "classes": 2, "runs": 3, "repaired": 1, "tied": 1}
     assert command("info runs --pool --repair --forbid Harvest,Bees --json")[0]["classes"] == 1
 

@@ -84,7 +84,10 @@ def test_a_command_works_on_the_repaired_graph_only_when_asked(run, line):
     ed.write(FIX.graph, "fixed.json")
     expected = run(line.replace("FILE", "fixed.json"))[1]
     line = line.replace("FILE", "garden_pc.txt")
-    assert run(f"{line} --repair") == (0, expected, f"equidag: note: {FIX}\n")
+    status, out, notes = run(f"{line} --repair")
+    # `info` goes on to say how each file was read.
+    answer, expected = (text.partition("\nformat ")[0] for text in (out, expected))
+    assert (status, answer, notes) == (0, expected, f"equidag: note: {FIX}\n")
     assert run(line)[:2] == (2, "")
 
 

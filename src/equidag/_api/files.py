@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from equidag._base.errors import warning_once
@@ -21,11 +21,16 @@ def read(
     convention: str | None = None,
     encoding: str | None = None,
     bidirected: str = "error",
+    *,
+    ends: str | Sequence[Hashable] | None = None,
+    where: str | Sequence[str] | None = None,
+    key: str | None = None,
+    threshold: float | None = None,
 ) -> Graph:
     """Read a graph from a file, gzipped or not.
 
     Whatever could bear on an edge's ends or direction is understood, or named in a warning or
-    an error.
+    an error, which ends with the argument that would read the file.
 
     Parameters
     ----------
@@ -39,11 +44,22 @@ def read(
         For text that is not UTF-8 and has no byte-order mark.
     bidirected : {"error", "undirected", "drop", "conflict"}, default "error"
         What becomes of a ``<->`` edge. "conflict" makes it two arcs, for `repair` to settle.
+    ends : str or pair, optional
+        The columns or JSON fields of the tail and of the head, as in ``"driver,driven"``. A column
+        without a title has its number, from 1.
+    where : str or list of str, optional
+        Only the rows that meet conditions such as ``"subject=1"`` or ``"p<0.05"`` are edges. The
+        nodes of the other rows stay. The text is never run as code.
+    key : str, optional
+        A sheet of a workbook, or a path into JSON such as ``"results/pc"``.
+    threshold : float, optional
+        The cells of a matrix that are larger in size than this are arcs.
 
     Returns
     -------
     Graph
-        Its labels are strings, or integers if all names are. It need not have an extension.
+        Its labels are strings, or integers if all names are. The tail of an arc with a lag is
+        ``(variable, -lag)``. It need not have an extension.
 
     Raises
     ------
@@ -62,8 +78,12 @@ def read(
     >>> import io
     >>> read(io.BytesIO(b"a -> b\\nb -- c"))
     Graph(directed=[('a', 'b')], undirected=[('b', 'c')])
+    >>> table = b"gene,regulates,p\\na,b,0.01\\nb,c,0.4"
+    >>> read(io.BytesIO(table), ends="gene,regulates", where="p<0.05")
+    Graph(directed=[('a', 'b')], nodes=['c'])
     """
-    return _without_roles(read_graph(path, format, convention, encoding, bidirected))
+    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold}
+    return _without_roles(read_graph(path, format, convention, encoding, bidirected, **layout))
 
 
 def read_all(
@@ -74,6 +94,10 @@ def read_all(
     convention: str | None = None,
     encoding: str | None = None,
     bidirected: str = "error",
+    ends: str | Sequence[Hashable] | None = None,
+    where: str | Sequence[str] | None = None,
+    key: str | None = None,
+    threshold: float | None = None,
 ) -> dict[Hashable, Graph]:
     """Read many graphs, as for a `Pool`.
 
@@ -84,7 +108,7 @@ def read_all(
         of graphs, an .npy of shape (k, n, n), or a table with `by`.
     by : str or int, optional
         The title of the column that says which graph a row belongs to, or its number from 1.
-    format, convention, encoding, bidirected : optional
+    format, convention, encoding, bidirected, ends, where, key, threshold : optional
         As for `read`, and for all graphs alike.
 
     Returns
@@ -107,7 +131,8 @@ def read_all(
     """
     from equidag._io.files.several import read_graphs  # kept out of start-up
 
-    graphs = read_graphs(path, by, format, convention, encoding, bidirected)
+    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold}
+    graphs = read_graphs(path, by, format, convention, encoding, bidirected, **layout)
     with warning_once():
         return {name: _without_roles(graph) for name, graph in graphs.items()}
 

@@ -17,7 +17,7 @@ from equidag._base.lazy import lazy
 from equidag._base.wording import brief
 from equidag._drawing.highlight import Highlight
 from equidag._graph import Graph, unwrap, wrap
-from equidag._inputs import GraphResult, structure_of
+from equidag._inputs import GraphResult, knowledge_about, structure_of
 from equidag._orientation.closure import among, extension_order, shared_arcs
 from equidag._orientation.knowledge import known_arcs
 from equidag._repair.account import Account, Triple
@@ -197,7 +197,7 @@ def repair(
         solver_library()
     deadline = monotonic() + min(time_limit, _FOREVER) if exact else None
     graph = structure_of(x, None, "conflict")
-    known = known_arcs(graph, required, forbidden, tiers)
+    known = known_arcs(graph, **knowledge_about(graph, required, forbidden, tiers))
     best = nearest(graph, known, int(generator(seed).integers(2**63)), deadline)
 
     def labelled(rows: NDArray[np.int32]) -> tuple[Any, ...]:

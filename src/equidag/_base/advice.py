@@ -9,12 +9,15 @@ choose format="arcs" or "gr"
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 
 class Advice(NamedTuple):
-    """An option and the values that would help. Without values it may be a whole step to take."""
+    """An option and the values that would help. Without values it may be a whole step to take.
+
+    A value that is a tuple stands for the option given once for each of its items.
+    """
 
     option: str
     values: tuple[object, ...] = ()
@@ -42,8 +45,14 @@ _STEPS = {
 def in_python(advice: Advice) -> str:
     if advice in _STEPS:
         return _STEPS[advice]
-    values = (f'"{value}"' if isinstance(value, str) else str(value) for value in advice.values)
-    return f"{advice.option}={' or '.join(values)}" if advice.values else advice.option
+    values = " or ".join(map(_as_python, advice.values))
+    return f"{advice.option}={values}" if advice.values else advice.option
+
+
+def _as_python(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_as_python, value))}]"
+    return f'"{repr(value)[1:-1]}"' if isinstance(value, str) and '"' not in value else repr(value)
 
 
 class Message(str):
@@ -66,6 +75,17 @@ class Message(str):
 
     def worded(self, word: Callable[[Advice], str]) -> str:
         return _joined(self.parts, word)
+
+    def renamed(self, options: Mapping[str, str]) -> Message:
+        """With other names for some of the options that it advises."""
+        return Message(
+            *(
+                part._replace(option=options.get(part.option, part.option))
+                if isinstance(part, Advice)
+                else part
+                for part in self.parts
+            )
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Stored pickles name this class and `Advice`: their place and arguments are fixed."""

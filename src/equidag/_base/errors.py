@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, NamedTuple
@@ -99,6 +99,7 @@ class InputWarning(EquidagWarning):
 
 _warned: ContextVar[set[object] | None] = ContextVar("warned", default=None)
 _subject: ContextVar[str] = ContextVar("subject", default="")
+_renamed: ContextVar[Mapping[str, str] | None] = ContextVar("renamed", default=None)
 
 NARROW = "narrow the class first with known arcs"
 
@@ -127,6 +128,19 @@ def concerning(subject: str) -> Iterator[None]:
 
 
 @contextmanager
+def advising(options: Mapping[str, str]) -> Iterator[None]:
+    """Gives the options in errors and warnings the names that they have for the file at hand."""
+    token = _renamed.set(options)
+    try:
+        yield
+    except EquidagError as error:
+        error.args = (message_of(error).renamed(options),)
+        raise
+    finally:
+        _renamed.reset(token)
+
+
+@contextmanager
 def warning_once(wanted: bool = True) -> Iterator[None]:
     """Around a loop over runs: a warning from one place in the code is given only once."""
     token = _warned.set(set() if wanted else None)
@@ -147,4 +161,5 @@ def warn_caller(message: str, category: type[EquidagWarning]) -> None:
     level, frame = 1, sys._getframe()  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(category(Message(_subject.get(), message)), stacklevel=level)
+    whole = Message(_subject.get(), message).renamed(_renamed.get() or {})
+    warnings.warn(category(whole), stacklevel=level)

@@ -78,7 +78,16 @@ def _as_option(advice: Advice) -> str:
     option = f"--{advice.option.replace('_', '-')}"
     if advice.values in ((), (True,)):
         return option
-    return " or ".join(f"{option} {value}" for value in advice.values)
+    return " or ".join(_typed(option, value) for value in advice.values)
+
+
+def _typed(option: str, value: object) -> str:
+    """As it must be typed in a shell."""
+    from shlex import quote  # kept out of start-up
+
+    if isinstance(value, tuple):
+        return " ".join(_typed(option, item) for item in value)
+    return f"{option}{'=' if str(value).startswith('-') else ' '}{quote(str(value))}"
 
 
 def _say(level: str, text: str, file: str) -> None:

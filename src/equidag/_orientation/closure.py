@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Set
+from collections.abc import Hashable, Sequence, Set
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,11 +36,15 @@ def essential_graph(graph: Structure, experiments: Sequence[Set[int]] = ()) -> S
     kind = np.array([kinds.setdefault(seen, len(kinds)) for seen in history], np.int32)
     arcs, edges = shared_arcs(graph, order, graph.adjacency.arcs()).index_edges()
     for one, other in edges[kind[edges[:, 0]] != kind[edges[:, 1]]][:1]:
-        raise InputError(
-            f"the interventions show the direction of {graph.labels[one]} -- "
-            f"{graph.labels[other]}, but the graph does not say what it is: direct that edge"
-        )
+        raise unshown_direction(graph.labels[one], graph.labels[other])
     return shared_arcs(graph, order, arcs[kind[arcs[:, 0]] != kind[arcs[:, 1]]])
+
+
+def unshown_direction(one: Hashable, other: Hashable) -> InputError:
+    return InputError(
+        f"the interventions show the direction of {one} -- {other}, but the graph does not say "
+        "what it is: direct that edge"
+    )
 
 
 def closed(graph: Structure) -> Structure:

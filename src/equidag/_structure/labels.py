@@ -57,6 +57,11 @@ def number_pairs(
             f"{name} must be a list of pairs, and a {type(given).__name__} would give its nodes; "
             "to convert a whole graph use as_graph"
         )
+    if hasattr(given, "columns") and not isinstance(given, np.ndarray):
+        raise InputError(
+            f"{name} must be a list of pairs, and a {type(given).__name__} may give its columns; "
+            "pass its rows"
+        )
     items, known = as_list(given, name, "pairs"), len(positions)
     numbered = pairs.number_pairs(items, positions)
     mirrored: list[int] = []

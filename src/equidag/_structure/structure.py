@@ -36,6 +36,8 @@ class Structure:
 
     #: The nodes that its file marks as unobserved, selected, treatment or outcome.
     roles: Mapping[str, tuple[Hashable, ...]] = MappingProxyType({})
+    #: How its file was read.
+    account: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(
         self, labels: Sequence[Hashable], adjacency: Adjacency, derived: bool = False

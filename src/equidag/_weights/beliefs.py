@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, NoExtensionError, warn
 from equidag._base.wording import brief, listing
 from equidag._orientation.closure import among
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 
 #: How far from 1 the probabilities of opposite arcs may add up: both may be rounded to six places.
 ROUNDING = 1.5e-6
+IF_FOUND = Message(
+    ". If the numbers say how often each arc was found, use ", Advice("frequencies", (True,))
+)
 
 
 class Beliefs(NamedTuple):
@@ -91,9 +95,12 @@ def _both_ways(graph: Structure, stated: Beliefs) -> Beliefs:
     rests = shares[np.lexsort((forth[:, 0], forth[:, 1]))]
     for at in np.flatnonzero(abs(shares + rests - 1) > ROUNDING)[:1]:
         raise InputError(
-            f"the probabilities of {_in_words(graph, forth[at])} and "
-            f"{_in_words(graph, forth[at, ::-1])} are {shares[at]} and {rests[at]}, "
-            "which do not add up to 1"
+            Message(
+                f"the probabilities of {_in_words(graph, forth[at])} and "
+                f"{_in_words(graph, forth[at, ::-1])} are {shares[at]} and {rests[at]}, "
+                "which do not add up to 1",
+                IF_FOUND,
+            )
         )
     return Beliefs(
         np.concatenate([arcs, arcs[~paired, ::-1]]),

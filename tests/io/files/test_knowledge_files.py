@@ -136,7 +136,8 @@ def test_a_required_arc_wins_over_the_same_forbidden_one():
     ("text", "message"),
     [
         ("/knowledge\n1 a", "line 2: expected addtemporal"),
-        ("addtemporal\n1 a\nforbidirect\na b", "line 3: expected a tier"),
+        ("addtemporal\n1 a\nforbidirect\na b", "line 3: .* did you mean forbiddirect"),
+        ("addtemporal\n1 a\nb c", "line 3: expected a tier"),
         ("addtemporal\n1 a\n2 b a", "line 3: 'a' is in tier 1 too"),
         ("forbiddirect\na b c", "line 2: expected two names"),
         ("requiredirect\na a", "line 2: a self-loop"),

@@ -227,7 +227,7 @@ REFUSED = [
     ("class c { instance i : d (); }", "cannot unfold instance"),
     ("net n {\n node a { PARENTS = (); } }", "found no variable"),
     ('belief network "n"\nnode a {}\nnode b {}\nprobability(a){}', "'b' has no.*truncated"),
-    ({"from": ["a", "b"], "to": ["c", "c"]}, "a key for each node"),
+    ({"from": ["a", "b"], "to": ["c"]}, "a key for each node"),
     ({"variables": ["a", "b"], "arcs": ["a -> b"]}, "a key for each node"),
     ({"a": [0, 1], "b": [0, 0]}, "expected JSON"),
     ({"a": {"a": 0, "b": 1}, "b": {"a": 0, "b": 0}}, "may run either way"),

@@ -105,7 +105,7 @@ def test_a_table_split_by_a_column_gives_all_graphs_all_nodes(text, by, names):
 @pytest.mark.parametrize(
     ("text", "by", "message"),
     [
-        ("run,from,to\n1,a,b", "Run", "its titles are 'run', 'from', 'to'"),
+        ("run,from,to\n1,a,b", "Runs", "its titles are 'run', 'from', 'to'"),
         ("run,from,to\n1,a,b\n,b,c", "run", "line 3: the column 'run' is empty"),
         ("run,from,to\n1,a,b\n2,c,c", "run", "run = 2: line 3: a self-loop"),
         ('{"nodes": []}\n{"nodes": []}\n\n{"nodes": [', None, "line 4: malformed JSON"),

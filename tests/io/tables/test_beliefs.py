@@ -7,7 +7,7 @@ import pytest
 
 import equidag as ed
 from equidag._graph import unwrap
-from equidag._io.tables.beliefs import read_beliefs
+from equidag._io.knowledge.beliefs import read_beliefs
 
 GRAPH = ed.Graph(undirected=[("a", "b"), ("b", "é")])
 EXPECTED = {("a", "b"): 0.8, ("é", "b"): 0.25}
@@ -66,7 +66,7 @@ def test_nodes_that_are_numbers_or_named_like_a_header():
         ("from,to,p\na,b,nan", "line 2: the probability 'nan'"),
         ("from,to,p\na,b,", "line 2: the probability is missing"),
         ("from,to,p\na,b,0,8", "line 2: expected 3 cells"),
-        ("from,to,p\na,b,0.8\nA,b,0.8", "line 3: the graph has no node 'A'; did you mean 'a'"),
+        ("from,to,p\nA,b,0.8", "line 2: the graph has no node 'A'; did you mean 'a'"),
         ("from,to,p\na,b,0.8\nTotal,,0.8", "line 3: the row lacks a node"),
         ("a,b,0.8\na,b,0.7", "line 2: 'a' -> 'b' has the probability 0.7, but 0.8 on line 1"),
         ("a,b,0.8\nb,a,0.3", "line 2: .* opposite 0.8 on line 1, which do not add up to 1"),

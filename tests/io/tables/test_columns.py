@@ -111,7 +111,7 @@ def test_columns_that_deny_the_plain_reading_are_refused(text, message):
         ("from,to,z / a,b,> / b,c,<", "'z'"),
         ("from,to,Type,direction / a,b,Directed,A to B / b,c,Directed,B to A", "'direction'"),
         ("# child parent / a b / b c", "if it is the header, delete its #"),
-        ("from,to,lag / a,b,0 / b,c,1", "time step"),
+        ("from,to,delay / a,b,0 / b,c,1", "call it lag"),
         ("node1,node2,winner / a,b,a / b,c,c", "'winner'"),
         ("node1,node2,cause / a,b,b / b,c,c", "'cause'"),
         ("from,to,from,to / a,b,c,d / b,c,d,e", "one pair of columns"),

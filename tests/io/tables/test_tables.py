@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import equidag as ed
+from equidag._io.data import read_data
 from equidag._io.shared import common
-from equidag._io.tables.data import read_data
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 

@@ -14,8 +14,8 @@ from equidag._base.advice import Advice, Message
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError
 from equidag._base.wording import brief, in_words
+from equidag._io.data import DataFile, read_data
 from equidag._io.objects.recognise import is_a
-from equidag._io.tables.data import DataFile, read_data
 from equidag._statistics.columns import DataTable, default_names
 from equidag._statistics.covariance import is_symmetric
 

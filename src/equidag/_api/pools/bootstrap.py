@@ -20,7 +20,7 @@ from equidag._base.optional import require
 from equidag._base.progress import shown
 from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
-from equidag._inputs import PAIR_LISTS, as_graph, structure_of
+from equidag._inputs import PAIR_LISTS, as_graph, knowledge_about, structure_of
 from equidag._io.objects.recognise import is_a
 from equidag._mixtures.resamples import Resamples
 from equidag._orientation.knowledge import known_arcs
@@ -121,7 +121,8 @@ def _refuse_early(run: int, graph: Any, repair: bool, knowledge: dict[str, Any])
             Pool({run: graph}, **knowledge)
     elif knowledge:
         with concerning(f"run {run}"):
-            known_arcs(structure_of(graph), **knowledge)  # a repair's own check of it
+            found = structure_of(graph)
+            known_arcs(found, **knowledge_about(found, **knowledge))  # a repair's own check of it
 
 
 @contextmanager

@@ -18,10 +18,11 @@ from equidag._base.errors import InputError, NoExtensionError, concerning
 from equidag._base.wording import brief, quoted
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap, wrap
-from equidag._inputs import PAIR_LISTS, prepared_of, structure_of
+from equidag._inputs import PAIR_LISTS, knowledge_about, prepared_of, structure_of
+from equidag._io.knowledge.objects import is_knowledge, without_tables
 from equidag._io.objects import lingam
 from equidag._io.objects.arrays import from_stack
-from equidag._io.shared.common import Options
+from equidag._io.shared.options import Options
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._mixtures.resamples import Resamples
 from equidag._orientation.closure import closed
@@ -52,7 +53,7 @@ def runs_in(graphs: Any, convention: str | None) -> tuple[dict[Hashable, Any], R
     if isinstance(graphs, Graph | Questions | Repair) or hasattr(graphs, "edges"):
         raise InputError("a pool is made of many graphs; put this one in a list")
     if isinstance(graphs, np.ndarray) and graphs.dtype != object:
-        graphs = map(wrap, from_stack(graphs, Options(convention, "conflict")))
+        graphs = map(wrap, from_stack(graphs, Options({}, convention, "conflict")))
     if not isinstance(graphs, Mapping):
         graphs = dict(enumerate(as_list(graphs, "graphs", "graphs or classes")))
     return dict(graphs), None
@@ -128,8 +129,11 @@ def listed_knowledge(required: Any, forbidden: Any, tiers: Any) -> dict[str, Any
     def kept(items: Any) -> Any:
         return list(items) if isinstance(items, Iterator) else items
 
-    groups = [*map(kept, as_list(tiers, "tiers", "groups of nodes"))]
-    knowledge = {"required": kept(required), "forbidden": kept(forbidden), "tiers": groups}
+    knowledge = {
+        name: kept(one) for name, one in without_tables(required, forbidden, tiers).items()
+    }
+    if not is_knowledge(tiers):
+        knowledge["tiers"] = [*map(kept, as_list(knowledge["tiers"], "tiers", "groups of nodes"))]
     is_given = any(not isinstance(one, Sized) or len(one) for one in knowledge.values())
     return knowledge if is_given else {}
 
@@ -167,7 +171,9 @@ class Classes:
 
     def _prepared(self, graph: Structure, source: Any) -> tuple[tuple[int, ...], bool]:
         try:
-            closure = narrowed(closed(graph), **self._knowledge) if self._knowledge else graph
+            closure = graph
+            if self._knowledge:
+                closure = narrowed(closed(graph), **knowledge_about(graph, **self._knowledge))
             return (self._number(closure, source),), False
         except NoExtensionError as error:
             if not self._mends:

@@ -10,7 +10,7 @@ from equidag._cli.inputs.loading import add_graph_input
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_graph_input(parser)
+    add_graph_input(parser, has_threshold=True)
     add_pool(parser)
     parser.add_argument(
         "--threshold",

@@ -8,6 +8,7 @@ from typing import Any
 import equidag
 from equidag._base.advice import Advice, message_of
 from equidag._base.errors import LimitError, NoExtensionError
+from equidag._base.wording import listing
 from equidag._cli import messages
 from equidag._cli.inputs.dags import add_pool, is_pooled, load_pool
 from equidag._cli.inputs.knowledge import has_knowledge
@@ -19,6 +20,7 @@ from equidag._cli.output import (
     to_json,
 )
 from equidag._graph import Graph, unwrap
+from equidag._structure.structure import Structure
 
 _TITLES = {
     "kind": "kind",
@@ -32,6 +34,18 @@ _TITLES = {
     "components": "undirected components",
     "largest_clique": "largest clique",
     "count": "class size",
+}
+_READING_TITLES = {
+    "format": "format",
+    "key": "read at",
+    "convention": "convention",
+    "threshold": "threshold",
+    "ends": "arcs",
+    "marks": "marks in column",
+    "lags": "lags in column",
+    "where": "rows where",
+    "passed_over": "passed over",
+    "example": "an arc as read",
 }
 
 
@@ -86,12 +100,36 @@ def _shape(graph: Graph, kind: str) -> dict[str, Any]:
 
 
 def _report(facts: dict[str, Any], arguments: Namespace, diagnosis: str = "") -> None:
+    reading = _reading(arguments.read[0])
     if arguments.json:
-        emit(arguments.output, to_json(facts) + "\n")
+        emit(arguments.output, to_json(facts | {"reading": reading}) + "\n")
         return
     lines = [
         f"{title:<23}{facts[key] if key == 'kind' else digits(facts[key])}\n"
         for key, title in _TITLES.items()
         if key in facts
     ]
+    lines += [
+        f"{title:<23}{messages.printable(_in_words(key, reading[key]))}\n"
+        for key, title in _READING_TITLES.items()
+        if key in reading
+    ]
     emit(arguments.output, "".join(lines) + diagnosis)
+
+
+def _reading(graph: Structure) -> dict[str, Any]:
+    """How the file was read, and its first arc before any option changed the graph."""
+    reading = {key: graph.account[key] for key in _READING_TITLES if key in graph.account}
+    if passed_over := list(reading.pop("passed_over", ())):
+        reading["passed_over"] = passed_over
+    for arc in graph.adjacency.arcs()[:1].tolist():
+        reading["example"] = [graph.labels[end] for end in arc]
+    return reading
+
+
+def _in_words(key: str, value: Any) -> str:
+    if key == "example":
+        return "{} -> {}".format(*value)
+    if key == "ends":
+        return "from column {} to column {}".format(*value)
+    return listing(value, most=8) if isinstance(value, list) else str(value)

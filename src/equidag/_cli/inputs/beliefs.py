@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from equidag._base.errors import InputError
+from equidag._base.errors import InputError, advising
 from equidag._cli.inputs.reading import source
 from equidag._cli.options import whole
 from equidag._equivalence import EquivalenceClass
@@ -25,6 +25,16 @@ def add_beliefs(parser: ArgumentParser, required: bool = False, limit: str = "")
         help="rows of from, to, and the probability that the edge points that way",
     )
     group.add_argument(
+        "--frequencies",
+        action="store_true",
+        help="TABLE, in rows or as a matrix, says how often each arc was found",
+    )
+    group.add_argument(
+        "--beliefs-convention",
+        choices=["row-to-column", "column-to-row"],
+        help="which way the arcs of such a matrix run",
+    )
+    group.add_argument(
         "--beliefs-encoding", metavar="ENCODING", help="if it differs from --encoding"
     )
     bounded = f"{limit}, and on " * bool(limit) + "the work of weighing with beliefs"
@@ -35,19 +45,27 @@ def add_beliefs(parser: ArgumentParser, required: bool = False, limit: str = "")
 def has_beliefs(arguments: Namespace) -> bool:
     """Whether any of the options is given."""
     limit = None if arguments.has_own_limit else arguments.limit
-    return (arguments.beliefs, arguments.beliefs_encoding, limit) != (None, None, None)
+    options = arguments.beliefs, arguments.beliefs_encoding, arguments.beliefs_convention, limit
+    return arguments.frequencies or any(option is not None for option in options)
 
 
 def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
     """The class under the table that --beliefs names."""
-    from equidag._io.tables.beliefs import read_beliefs  # kept out of start-up
+    from equidag._io.knowledge.beliefs import read_beliefs  # kept out of start-up
     from equidag._weights.step_tables import DEFAULT_LIMIT
 
     limit = arguments.limit
     if limit is not None and arguments.has_own_limit:  # raising the other must not lower this one
         limit = max(limit, DEFAULT_LIMIT)
     encoding = arguments.beliefs_encoding or arguments.encoding
-    arcs = read_beliefs(source(arguments.beliefs), unwrap(mec.graph), encoding)
+    how = arguments.frequencies, arguments.beliefs_convention
+    if how == (True, None) and arguments.convention == "column-to-row":
+        raise InputError(
+            "--convention is about the graph alone; for the frequencies add "
+            "--beliefs-convention row-to-column or --beliefs-convention column-to-row"
+        )
+    with advising({"convention": "beliefs_convention", "encoding": "beliefs_encoding"}):
+        arcs = read_beliefs(source(arguments.beliefs), unwrap(mec.graph), encoding, *how)
     return mec.weighted(arcs=arcs, limit=limit)
 
 
@@ -56,5 +74,7 @@ def weighted_if_asked(mec: EquivalenceClass, arguments: Namespace) -> Equivalenc
     if arguments.beliefs is not None:
         return weighted_of(mec, arguments)
     if has_beliefs(arguments):
-        raise InputError("--limit and --beliefs-encoding apply only together with --beliefs")
+        raise InputError(
+            "--frequencies, --limit and --beliefs-encoding apply only together with --beliefs"
+        )
     return mec

@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from equidag._base.errors import InputError, NoExtensionError
+from equidag._base.errors import InputError, NoExtensionError, advising
 from equidag._cli.inputs.beliefs import add_beliefs, has_beliefs, weighted_if_asked
 from equidag._cli.inputs.knowledge import has_knowledge, knowledge_of
 from equidag._cli.inputs.loading import add_graph_input, load_class, widened
-from equidag._cli.inputs.reading import check_stdin_once, remembered, source
+from equidag._cli.inputs.reading import check_stdin_once, layout_of, remembered, source
 from equidag._cli.messages import note
 from equidag._cli.options import given
 from equidag._graph import Graph
@@ -69,7 +69,9 @@ def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
     bidirected = "conflict" if arguments.bidirected == "error" else arguments.bidirected
     options = arguments.format, arguments.convention, arguments.encoding, bidirected
     graphs = {}
-    for name, found in read_graphs(source(file), arguments.by, *options).items():
+    with advising(arguments.renamed):
+        runs = read_graphs(source(file), arguments.by, *options, **layout_of(arguments))
+    for name, found in runs.items():
         graphs[name] = remembered(found, arguments)
         with suppress(NoExtensionError):
             graphs[name] = widened(graphs[name], arguments)

@@ -11,7 +11,7 @@ from equidag._cli.inputs.causal import add_unobserved, unobserved
 from equidag._cli.inputs.names import Names
 from equidag._cli.inputs.reading import source
 from equidag._cli.options import given, whole
-from equidag._io.tables.data import DataFile, read_data
+from equidag._io.data import DataFile, read_data
 from equidag._statistics.columns import by_position
 from equidag._statistics.samples import MISSING
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from equidag._api.orientation import cpdag
-from equidag._base.errors import Pair
+from equidag._api.orientation import cpdag, meek_closure
+from equidag._base.errors import NoExtensionError, Pair
 from equidag._cli.inputs.knowledge import add_knowledge, has_knowledge, knowledge_of
 from equidag._cli.inputs.names import Names
 from equidag._cli.inputs.reading import add_reading, read_graph
@@ -14,19 +15,22 @@ from equidag._cli.messages import note
 from equidag._cli.options import given, whole
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph
+from equidag._orientation.closure import unshown_direction
 
 if TYPE_CHECKING:
     from equidag._api.repair import Repair
 
 
-def add_graph_input(parser: ArgumentParser, many: bool = False) -> None:
+def add_graph_input(
+    parser: ArgumentParser, many: bool = False, has_threshold: bool = False
+) -> None:
     """The file, or `many`, and all options that `load_class` and `load_graph` go by."""
     summary = "a graph in any format, gzipped or not; - for standard input"
     if many:
         parser.add_argument("files", metavar="FILE", nargs="+", help=summary)
     else:
         parser.add_argument("file", metavar="FILE", help=summary)
-    add_reading(parser)
+    add_reading(parser, has_threshold)
     group = parser.add_argument_group("choosing the class")
     group.add_argument(
         "--repair",
@@ -41,7 +45,7 @@ def add_graph_input(parser: ArgumentParser, many: bool = False) -> None:
         metavar="A,B",
         help="the targets of one experiment; implies --cpdag (repeatable)",
     )
-    add_knowledge(group)
+    add_knowledge(parser, group)
     group.add_argument(
         "--budget",
         type=whole,
@@ -76,16 +80,21 @@ def load_repair(file: str, arguments: Namespace, **options: Any) -> Repair:
 
 
 def _shown_by_experiments(graph: Graph, arguments: Namespace) -> list[Pair]:
-    """The arcs between a target and another node. A repair must not undo what was seen."""
+    """The arcs between a target and another node. A repair must not undo what was seen,
+    nor invent it.
+    """
     if not arguments.intervened:
         return []
     experiments = list(map(set, Names(graph.nodes, "--intervened").groups(arguments.intervened)))
-    arcs = set(graph.directed)
-    return [
-        (a, b)
-        for a, b in graph.directed
-        if (b, a) not in arcs and any((a in targets) != (b in targets) for targets in experiments)
-    ]
+    with suppress(NoExtensionError):
+        graph = meek_closure(graph)
+    arcs, shown = set(graph.directed), []
+    for a, b in (*graph.directed, *graph.undirected):
+        if any((a in targets) != (b in targets) for targets in experiments):
+            if (a, b) not in arcs or (b, a) in arcs:
+                raise unshown_direction(a, b)
+            shown.append((a, b))
+    return shown
 
 
 def note_repair(fix: Repair, file: str, arguments: Namespace) -> None:

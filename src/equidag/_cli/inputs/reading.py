@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from equidag._base.errors import InputError
 from equidag._graph import Graph, wrap
@@ -23,8 +23,24 @@ class _Conventions:
         return ", ".join(CONVENTIONS)
 
 
-def add_reading(parser: ArgumentParser) -> None:
-    parser.set_defaults(roles={})
+#: The options that say how a file is laid out, as argparse takes them.
+LAYOUT: dict[str, dict[str, Any]] = {
+    "ends": {"metavar": "TAIL,HEAD", "help": "the columns or JSON fields of an arc's two ends"},
+    "where": {
+        "metavar": "'COLUMN=VALUE'",
+        "action": "append",
+        "help": "read only such rows; also != < <= > >= (repeatable)",
+    },
+    "key": {"metavar": "KEY", "help": "a sheet, or a path into JSON such as results/pc"},
+    "threshold": {"metavar": "SIZE", "type": float, "help": "cells larger in size are arcs"},
+}
+
+
+def add_reading(parser: ArgumentParser, has_threshold: bool = False) -> None:
+    """If the command `has_threshold` in another sense, that of cells goes by its longer name."""
+    parser.set_defaults(
+        roles={}, read=[], renamed={"threshold": "cell_threshold"} if has_threshold else {}
+    )
     group = parser.add_argument_group("reading the graph")
     group.add_argument(
         "--format", help=f"one of {', '.join(FORMATS)} (default: by content and extension)"
@@ -32,6 +48,11 @@ def add_reading(parser: ArgumentParser) -> None:
     convention = group.add_argument("--convention")
     # argparse fills in a help text from the attributes of its action.
     vars(convention).update(names=_Conventions(), help="what the cells of a matrix mean: %(names)s")
+    for option, settings in LAYOUT.items():
+        names = [f"--{option}"]
+        if option == "threshold":
+            names = [*names[has_threshold:], "--cell-threshold"]
+        group.add_argument(*names, dest=f"layout_{option}", **settings)
     group.add_argument("--encoding", help="the text encoding (default: detected)")
     group.add_argument(
         "--bidirected",
@@ -57,10 +78,16 @@ def source(file: str) -> str | BinaryIO:
 def read_graph(file: str, arguments: Namespace) -> Graph:
     """The graph as the file has it. What it says of the nodes is kept for `marked`."""
     options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
-    return remembered(registry.read_graph(source(file), *options), arguments)
+    graph = registry.read_graph(source(file), *options, **layout_of(arguments))
+    return remembered(graph, arguments)
+
+
+def layout_of(arguments: Namespace, role: str = "layout") -> dict[str, Any]:
+    return {option: getattr(arguments, f"{role}_{option}") for option in LAYOUT}
 
 
 def remembered(graph: Structure, arguments: Namespace) -> Graph:
+    arguments.read[:] = arguments.read or [graph]  # a list, which copies of the arguments share
     for role, nodes in graph.roles.items():
         arguments.roles.setdefault(role, {}).update(dict.fromkeys(nodes))
     return wrap(graph)

@@ -4,27 +4,36 @@ from __future__ import annotations
 
 import io
 import warnings
-from argparse import ArgumentParser, Namespace, _ArgumentGroup
+from argparse import SUPPRESS, ArgumentParser, Namespace, _ArgumentGroup
+from contextlib import AbstractContextManager
+from typing import Any
 
-from equidag._base.advice import Advice, Message, message_of
-from equidag._base.errors import InputError, warn
-from equidag._cli.inputs.reading import source
+from equidag._base.advice import message_of
+from equidag._base.errors import InputError, advising, warn
+from equidag._cli.inputs.reading import LAYOUT, layout_of, source
 from equidag._graph import Graph, wrap
 from equidag._io.files.registry import read_graph
 from equidag._io.shared.source import load
 
-_OWN_OPTIONS = {
-    "format": "its format (default: by content and extension)",
-    "convention": "what the cells of a matrix mean",
-    "encoding": "if it differs from --encoding",
+_OWN_OPTIONS: dict[str, dict[str, Any]] = {
+    "format": {"metavar": "FORMAT", "help": "its format (default: by content and extension)"},
+    "convention": {"metavar": "CONVENTION", "help": "what the cells of a matrix mean"},
+    **LAYOUT,
+    "encoding": {"metavar": "ENCODING", "help": "if it differs from --encoding"},
 }
 
 
-def add_second_graph(parser: ArgumentParser, role: str, title: str) -> _ArgumentGroup:
+def add_second_graph(parser: ArgumentParser, role: str, title: str | None) -> _ArgumentGroup:
+    """Without a title, the help does not show the options, and only refusals name them."""
     group = parser.add_argument_group(title)
-    for option, summary in _OWN_OPTIONS.items():
-        group.add_argument(f"--{role}-{option}", metavar=option.upper(), help=summary)
+    for option, settings in _OWN_OPTIONS.items():
+        shown = settings if title else settings | {"help": SUPPRESS}
+        group.add_argument(f"--{role}-{option}", **shown)
     return group
+
+
+def advising_options_of(role: str) -> AbstractContextManager[None]:
+    return advising({option: f"{role}_{option}" for option in _OWN_OPTIONS})
 
 
 def load_second_graph(arguments: Namespace, role: str) -> Graph:
@@ -35,16 +44,14 @@ def load_second_graph(arguments: Namespace, role: str) -> Graph:
 
     def read_as(convention: str | None) -> Graph:
         file = path if piped is None else io.BytesIO(piped)
-        return wrap(read_graph(file, own["format"], convention, encoding, arguments.bidirected))
+        options = own["format"], convention, encoding, arguments.bidirected
+        return wrap(read_graph(file, *options, **layout_of(arguments, role)))
 
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            graph = read_as(own["convention"])
-    except InputError as error:
-        raise InputError(_about(role, error)) from None
+    with warnings.catch_warnings(record=True) as caught, advising_options_of(role):
+        graph = read_as(own["convention"])
     for warning in caught:
         assert isinstance(warning.message, Warning)
-        warn(f"{path}: ", _about(role, warning.message))
+        warn(f"{path}: ", message_of(warning.message))
     # A transposed DAG is a DAG too, so a wrong guess would go unseen.
     if arguments.convention == "column-to-row" and own["convention"] is None:
         with warnings.catch_warnings(action="ignore"):
@@ -58,15 +65,3 @@ def load_second_graph(arguments: Namespace, role: str) -> Graph:
                 f"add --{role}-convention row-to-column or --{role}-convention column-to-row"
             )
     return graph
-
-
-def _about(role: str, error: BaseException) -> Message:
-    """The message, advising the second graph's options and not the first's."""
-    return Message(
-        *(
-            part._replace(option=f"{role}_{part.option}")
-            if isinstance(part, Advice) and part.option in _OWN_OPTIONS
-            else part
-            for part in message_of(error).parts
-        )
-    )

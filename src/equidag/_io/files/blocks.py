@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from equidag._io.files.families import Families
 from equidag._io.files.tokens import END, Tokens
-from equidag._io.shared.common import Options, check_depth, error_at
+from equidag._io.shared.common import check_depth, error_at
+from equidag._io.shared.options import Options
 
 
 class Dialect(NamedTuple):

@@ -12,9 +12,10 @@ from equidag._io.files.statements import DOUBLED, Attributes, Scope, Statements
 from equidag._io.files.tokens import END, Tokens
 from equidag._io.shared import roles
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at, line_of
+from equidag._io.shared.common import error_at, line_of
 from equidag._io.shared.marks import SPELLINGS, UNDIRECTED, mark_named
 from equidag._io.shared.names import edge_lines, labels_of, names_to_write
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _QUOTED = r'"(?:[^"\\]++|\\"?+)*"'
@@ -102,7 +103,7 @@ def read(text: str, options: Options) -> Structure:
     if head and masked[: head.start()].strip(" \t\n;"):
         raise error_at(line_of(text, head.start()), f"delete what comes before {brief(head[0])}")
     tokens = Tokens(text, f"{_TOKEN}|(?P<quoted>{quoted})")
-    parser = _Dagitty(tokens, Builder(options.bidirected, own_marks=True), doubled)
+    parser = _Dagitty(tokens, Builder(options, own_marks=True), doubled)
     if head:
         parser.kind = head[1].lower()
         while tokens.kind not in ("{", END):

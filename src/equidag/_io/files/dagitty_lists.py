@@ -13,8 +13,9 @@ from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._io.shared import roles
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at, line_of
+from equidag._io.shared.common import error_at, line_of
 from equidag._io.shared.marks import ARC, BIDIRECTED
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _STATUS = re.compile(r"[0-9]+|[EOAU]+")
@@ -28,7 +29,7 @@ def read(text: str, options: Options) -> Structure:
     listed, *rest = re.split(r"\n[ \t]*\n", text.strip(), maxsplit=1)
     if not rest:
         raise InputError("expected dag { ... }, an arrow, or a list of nodes and a blank line")
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     for number, line in enumerate(listed.split("\n"), first):
         name, status = _declared(line, number)
         if name in builder.positions:

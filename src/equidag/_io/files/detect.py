@@ -63,14 +63,15 @@ _HEAD = 100_000
 NO_EDGES = "# an edge list without edges"
 
 
-def detect(text: str, by_extension: str | None) -> str:
+def detect(text: str, by_extension: str | None, has_columns: bool = False) -> str:
+    """If the user has named columns, whatever is not plainly something else is a table."""
     if text.startswith(NO_EDGES):
         return "edgelist"
     comments = re.match(_COMMENTS, text[:_HEAD])
     start = comments.end() if comments else 0
     head = text[start : start + _HEAD]
     counts = re.compile(_COUNTS).match(text, start)
-    if counts and by_extension in ("gr", "edgelist", None):
+    if counts and not has_columns and by_extension in ("gr", "edgelist", None):
         return "gr" if by_extension == "gr" else _gr_or_table(text, counts)
     for format, opening in _OPENINGS.items():
         if re.match(opening, head):
@@ -87,6 +88,8 @@ def detect(text: str, by_extension: str | None) -> str:
             raise InputError(f"the file is in {what}, which is not read; save its arcs as a table")
     if head.startswith("/knowledge"):
         raise InputError("the file holds Tetrad's knowledge, not a graph")
+    if has_columns:
+        return "csv"
     unquoted = re.sub(r'"(?:[^"\\\n]|\\.)*"?', "q", head)
     has_statements = re.search(_STATEMENTS, re.sub("#.*", "", unquoted))
     if _is_edge_list(head, unquoted, by_extension):

@@ -12,9 +12,10 @@ from equidag._io.files.drawn import check_defaults, names_by_titles, only_count
 from equidag._io.files.statements import DOUBLED, Attributes, Scope, Statements, undoubled
 from equidag._io.files.tokens import END, Tokens
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, UNDIRECTED, mark_of_attributes
 from equidag._io.shared.names import edge_lines, labels_of, names_to_write, two_cycle
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 # A digit, a letter, _ or . of ASCII, or anything but a blank beyond it.
@@ -151,7 +152,7 @@ class _Dot(Statements):
 
 
 def read(text: str, options: Options) -> Structure:
-    tokens, builder = Tokens(text, _TOKEN), Builder(options.bidirected)
+    tokens, builder = Tokens(text, _TOKEN), Builder(options)
     parser = _Dot(tokens, builder, "\\\\" in text and bool(re.fullmatch(_RELEASED, text)))
     parser.strict = bool(parser.keyword("strict"))
     kind = parser.keyword("digraph", "graph")

@@ -11,9 +11,10 @@ from equidag._base.errors import warn
 from equidag._base.wording import brief
 from equidag._io.files.detect import NO_EDGES
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import SPELLINGS
 from equidag._io.shared.names import edge_lines, is_printable, isolated, names_to_write, tidy
+from equidag._io.shared.options import Options
 from equidag._io.tables.headers import HEADERS, folded
 from equidag._structure.structure import Structure
 
@@ -37,7 +38,7 @@ _QUOTE_IT = Message(
 
 
 def read(text: str, options: Options) -> Structure:
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     doubtful: dict[str, tuple[int, bool]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         is_first = not builder.positions

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 
@@ -16,7 +17,7 @@ class Families:
     """`block` is the format's word for the part that lists a variable's parents."""
 
     def __init__(self, options: Options, block: str) -> None:
-        self._builder, self._block = Builder(options.bidirected, own_marks=True), block
+        self._builder, self._block = Builder(options, own_marks=True), block
         self._parents: dict[str, tuple[Sequence[str], int]] = {}
 
     def variable(self, name: str) -> None:

@@ -18,9 +18,10 @@ from equidag._io.files.drawn import (
 )
 from equidag._io.files.tokens import END, Tokens
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, check_depth, error_at
+from equidag._io.shared.common import check_depth, error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, UNDIRECTED
 from equidag._io.shared.names import edge_lines, labels_of, names_to_write, refuse_two_cycles
+from equidag._io.shared.options import Options
 from equidag._io.shared.vocabulary import Topic, topic_of
 from equidag._structure.structure import Structure
 
@@ -80,7 +81,7 @@ def read(text: str, options: Options) -> Structure:
     graphs = file.named("graph")
     if len(graphs) != 1:
         raise InputError(f"expected one graph [ ... ], but found {len(graphs)}")
-    builder, nodes = Builder(options.bidirected), graphs[0].named("node")
+    builder, nodes = Builder(options), graphs[0].named("node")
     for number, node in enumerate(nodes):
         if "id" not in node.values or builder.node(node.values["id"]) < number:
             raise error_at(node.line, "a node needs an id of its own")

@@ -9,8 +9,9 @@ import numpy as np
 
 from equidag._base.errors import InputError, LimitError
 from equidag._base.wording import brief
-from equidag._io.shared.common import Options, error_at, line_of
+from equidag._io.shared.common import error_at, line_of
 from equidag._io.shared.integer_lines import read_pairs
+from equidag._io.shared.options import Options
 from equidag._structure.structure import MAX_NODES, Structure
 
 

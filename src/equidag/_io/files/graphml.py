@@ -18,7 +18,7 @@ from equidag._io.files.drawn import (
 )
 from equidag._io.files.xmlstream import Element, XmlReader
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, UNDIRECTED
 from equidag._io.shared.names import (
     edge_lines,
@@ -26,6 +26,7 @@ from equidag._io.shared.names import (
     names_to_write,
     refuse_two_cycles,
 )
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _PLAIN = dict.fromkeys(("true", "1", "directed"), ARC)
@@ -49,7 +50,7 @@ class _Reader(XmlReader):
 
     def __init__(self, options: Options) -> None:
         super().__init__()
-        self.builder = Builder(options.bidirected)
+        self.builder = Builder(options)
         self.edges: list[tuple[str, str, str, int]] = []
         self.titles: dict[str, str] = {}
         self.groups: set[str] = set()

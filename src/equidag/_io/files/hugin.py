@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from equidag._base.errors import warn
 from equidag._io.files.blocks import Dialect, read_blocks
-from equidag._io.shared.common import Options
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _NET = Dialect(

@@ -11,9 +11,9 @@ from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, mark_of_data
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options
-from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, mark_named
+from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, WORDS, mark_named
 from equidag._io.shared.names import labels_of
+from equidag._io.shared.options import Options
 from equidag._io.shared.roles import SELECTED, UNOBSERVED
 from equidag._io.tables.headers import end_columns
 from equidag._structure.structure import Structure
@@ -21,16 +21,29 @@ from equidag._structure.structure import Structure
 Document = dict[str, Any]
 EDGE_KEYS = ("edgesSet", "links", "edges", "adjacency")
 _TETRAD_ENDS = {"TAIL": "--", "ARROW": "<>", "CIRCLE": "oo"}
+# Older versions write the place of an end in this list.
+_TETRAD_ORDINALS = dict(enumerate(("TAIL", "ARROW", "CIRCLE", "STAR", "NULL")))
 # Keys that tell of the parts of a graph, and so are unlikely to be nodes.
 _PART = re.compile(r"(?i)edge|link|(?<![a-z])arc|direct|adjacen|parent|child|arrow")
-_LIST_OF_NODES = re.compile(r"(?i)nodes|vertices|variables|names|columns|labels")
+LIST_OF_NODES = re.compile(
+    r"(?i)nodes|vertices|variables|names|columns|labels|features|(?:node|var|variable|feature)_?names"
+)
 LAYOUTS = 'expected JSON with "nodes", "directed" and "undirected", or {node: [children]}'
+
+
+class UnknownLayoutError(InputError):
+    """The document is no graph, though a part of it may be one."""
+
+
+def mark_of_key(key: str) -> str | None:
+    """The mark of the pairs under a key such as directed or undirected_edges."""
+    return WORDS.get(re.sub("[_ ]?[Ee]dges$", "", key))
 
 
 def list_at(document: Document, key: str) -> list[Any]:
     value = document.get(key, [])
     if not isinstance(value, list):
-        raise InputError(f'"{key}" must be a list, not {brief(value)}')
+        raise UnknownLayoutError(f'"{key}" must be a list, not {brief(value)}')
     return value
 
 
@@ -55,9 +68,17 @@ def warn_of_parts(holder: Any, known: tuple[str, ...]) -> bool:
     return False
 
 
+def is_of_a_tool(document: Document, edges: list[Document]) -> bool:
+    """Whether the records are as networkx, Tetrad or caugi write them, and no mere table."""
+    keys = edges[0].keys()
+    if keys >= {"node1", "node2", "endpoint1", "endpoint2"} or keys >= {"from", "to", "edge"}:
+        return True
+    return keys >= {"source", "target"} and isinstance(document.get("directed"), bool)
+
+
 def from_records(document: Document, options: Options) -> Structure:
     """A list of nodes, and an object for each edge."""
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     nodes = [label_of(node) for node in list_at(document, "nodes")]
     for node, record in zip(nodes, list_at(document, "nodes"), strict=True):
         builder.node(node)
@@ -98,11 +119,13 @@ def _edge_defaults(settings: Any) -> Document:
 
 def _flattened(nodes: list[str | int], rows: list[Any]) -> Iterator[Document]:
     if len(rows) != len(nodes) or not all(isinstance(row, list) for row in rows):
-        raise InputError('"adjacency" must have a list for each node')
+        raise UnknownLayoutError('"adjacency" must have a list for each node')
     for node, row in zip(nodes, rows, strict=True):
         for entry in row:
             if not isinstance(entry, dict):
-                raise InputError(f'expected {{"id": node}} in "adjacency", not {brief(entry)}')
+                raise UnknownLayoutError(
+                    f'expected {{"id": node}} in "adjacency", not {brief(entry)}'
+                )
             yield entry | {"source": node, "target": label_of(entry)}
 
 
@@ -110,9 +133,10 @@ def _ends_and_mark(edge: Any, directed: Any, defaults: Document) -> tuple[tuple[
     """The keys of the two ends, and the mark."""
     keys = edge.keys() if isinstance(edge, dict) else set()
     if keys >= {"node1", "node2", "endpoint1", "endpoint2"}:
-        if edge["endpoint1"] == edge["endpoint2"] == "NULL":
+        ends = [_tetrad_end(edge[f"endpoint{end}"]) for end in "12"]
+        if ends == ["NULL", "NULL"]:
             return ("node1", "node2"), NO_EDGE
-        left, right = (_TETRAD_ENDS.get(str(edge[f"endpoint{end}"])) for end in "12")
+        left, right = map(_TETRAD_ENDS.get, ends)
         if left and right:
             return ("node1", "node2"), f"{left[0]}-{right[1]}"
     elif keys >= {"from", "to", "edge"}:
@@ -121,10 +145,15 @@ def _ends_and_mark(edge: Any, directed: Any, defaults: Document) -> tuple[tuple[
     elif keys >= {"source", "target"} and isinstance(directed, bool):
         plain = ARC if directed else UNDIRECTED
         return ("source", "target"), mark_of_data(defaults | edge, plain)
-    raise InputError(
+    raise UnknownLayoutError(
         f"cannot tell what kind of edge {brief(edge)} is; "
         'list pairs under "directed" and "undirected"'
     )
+
+
+def _tetrad_end(end: Any) -> str:
+    place = end.get("ordinal") if isinstance(end, dict) else None
+    return _TETRAD_ORDINALS.get(place, "") if isinstance(place, int) else str(end)
 
 
 def _triple(triple: Any) -> list[str]:
@@ -132,8 +161,8 @@ def _triple(triple: Any) -> list[str]:
     return [str(node.get("name") if isinstance(node, dict) else node) for node in nodes]
 
 
-def from_cytoscape(document: Document, options: Options) -> Structure:
-    """networkx's `cytoscape_data`."""
+def of_cytoscape(document: Document) -> Document:
+    """networkx's `cytoscape_data`, as its `node_link_data`."""
     elements = document["elements"]
     nodes, edges = (
         [item.get("data") if isinstance(item, dict) else item for item in list_at(elements, key)]
@@ -146,7 +175,7 @@ def from_cytoscape(document: Document, options: Options) -> Structure:
     pairs = [p for p in listed if isinstance(p, list)] if isinstance(listed, list) else []
     settings = {str(pair[0]): pair[1] for pair in pairs if len(pair) == 2}
     records = {"directed": document.get("directed"), "graph": settings}
-    return from_records(records | {"nodes": nodes, "edges": edges}, options)
+    return records | {"nodes": nodes, "edges": edges}
 
 
 def is_tree(document: Document) -> bool:
@@ -155,7 +184,7 @@ def is_tree(document: Document) -> bool:
 
 def from_tree(root: Document, options: Options) -> Structure:
     """networkx's `tree_data`."""
-    builder, waiting = Builder(options.bidirected, own_marks=True), [root]
+    builder, waiting = Builder(options, own_marks=True), [root]
     builder.node(label_of(root))
     for node in waiting:
         for child in list_at(node, "children"):
@@ -179,16 +208,14 @@ def lists_its_children(document: Document) -> bool:
 def from_children(document: Document, options: Options) -> Structure:
     """{node: [children]} or {node: {child: attributes}}. Opposite arcs are an undirected edge."""
     _refuse_lookalikes(document)
-    builder = Builder(options.bidirected)
+    builder = Builder(options)
     for node in document:
         builder.node(node)
     for node, children in document.items():
         for child in children:
             attributes = children[child] if isinstance(children, dict) else {}
             if not isinstance(attributes, dict):
-                raise InputError(
-                    f"{LAYOUTS}; a matrix by names may run either way, so save it as CSV"
-                )
+                raise UnknownLayoutError(LAYOUTS)
             # A multigraph has attributes for each of its parallel edges.
             parallel = attributes and all(isinstance(part, dict) for part in attributes.values())
             for own in attributes.values() if parallel else [attributes]:
@@ -201,11 +228,11 @@ def _refuse_lookalikes(document: Document) -> None:
     """Columns of a table, rows of a matrix and the parts of a graph are lists under keys too."""
     lists = list(document.values())
     if not lists or not all(isinstance(children, list | dict) for children in lists):
-        raise InputError(LAYOUTS)
+        raise UnknownLayoutError(LAYOUTS)
     kinds = {type(child) for children in lists for child in children}
     is_square = len(lists) > 1 and all(len(children) == len(lists) for children in lists)
     if not kinds <= {str, int} or (is_square and kinds == {int}):
-        raise InputError(LAYOUTS)
+        raise UnknownLayoutError(LAYOUTS)
     if lists_its_children(document):
         return
     # A node without children may lack a key, but then the rest must leave no doubt.
@@ -213,9 +240,9 @@ def _refuse_lookalikes(document: Document) -> None:
     doubts = (
         any(isinstance(children, dict) for children in lists),
         end_columns(list(document)),
-        any(_PART.search(k) or _LIST_OF_NODES.fullmatch(k) for k in document.keys() - named),
+        any(_PART.search(k) or LIST_OF_NODES.fullmatch(k) for k in document.keys() - named),
         int in kinds and not all(map(str.isdigit, document)),
         any(re.search("->|<-|--", name) for name in named),
     )
     if any(doubts):
-        raise InputError(f"{LAYOUTS} with a key for each node")
+        raise UnknownLayoutError(f"{LAYOUTS} with a key for each node")

@@ -5,9 +5,10 @@ from __future__ import annotations
 from equidag._base.wording import brief
 from equidag._io.files.tokens import END, Tokens
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC
 from equidag._io.shared.names import tidy
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 # R prints a string as [1] "...".
@@ -15,7 +16,7 @@ _TOKEN = r"""(?P<skip>\[1\] +"(?=\[)|["']|#.*)|(?P<family>\[[^\[\]]*\])"""
 
 
 def read(text: str, options: Options) -> Structure:
-    tokens, builder = Tokens(text, _TOKEN), Builder(options.bidirected, own_marks=True)
+    tokens, builder = Tokens(text, _TOKEN), Builder(options, own_marks=True)
     families: list[tuple[str, list[str], int]] = []
     while tokens.kind != END:
         line, family = tokens.line, tokens.take()

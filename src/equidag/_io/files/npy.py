@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
 from equidag._io.objects.arrays import from_array
-from equidag._io.shared.common import Options
+from equidag._io.shared.options import Options
 from equidag._io.shared.source import NPY_MAGIC
 from equidag._structure.structure import Structure
 

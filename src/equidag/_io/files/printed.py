@@ -9,7 +9,8 @@ import numpy as np
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._io.objects.arrays import from_array
-from equidag._io.shared.common import Options, error_at, line_of
+from equidag._io.shared.common import error_at, line_of
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _OPENING = re.compile(r"(?:\s++|#.*+)*(?:[\w.]++\(\s*+)?\[")

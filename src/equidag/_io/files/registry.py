@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 from equidag._base.errors import InputError
 from equidag._io.files.detect import detect
 from equidag._io.shared.atomic import atomic_write
-from equidag._io.shared.common import BIDIRECTED, Options, check_choice, several_graphs
+from equidag._io.shared.common import check_choice, several_graphs
+from equidag._io.shared.options import Options, checked_options
 from equidag._io.shared.source import (
     NPY_MAGIC,
     Source,
@@ -60,9 +61,15 @@ FORMATS = {
 
 
 def read_graph(
-    path: Source, format: str | None, convention: str | None, encoding: str | None, bidirected: str
+    path: Source,
+    format: str | None,
+    convention: str | None,
+    encoding: str | None,
+    bidirected: str,
+    **layout: Any,
 ) -> Structure:
-    options = options_of(format, convention, bidirected, extension_of(path))
+    """`layout` has `ends`, `where`, `key` and `threshold`, or some of them."""
+    options = options_of(format, convention, bidirected, extension_of(path), **layout)
     with errors_naming(path):
         if isinstance(path, str | os.PathLike) and os.path.isdir(path):
             raise InputError(several_graphs("cannot read the file: it is a directory"))
@@ -78,17 +85,34 @@ def content_of(path: Source, encoding: str | None, format: str | None = None) ->
 
 
 def parse(content: str | bytes, format: str | None, options: Options) -> Structure:
+    found = format_in(content, format, options)
     if isinstance(content, str):
-        format = format or detect(content, format_of(options.extension))
-        graph: Structure = _module(format).read(content, options)
-        return graph
-    if format == "npy" or content.startswith(NPY_MAGIC):
+        graph: Structure = _module(found).read(content, options)
+    elif found == "npy":
         from equidag._io.files import npy
 
-        return npy.from_bytes(content, options)
-    from equidag._io.tables import tabular, xlsx
+        graph = npy.from_bytes(content, options)
+    else:
+        from equidag._io.tables import tabular, xlsx
 
-    return tabular.from_table(xlsx.table_of(content), options, format)
+        graph = tabular.from_table(xlsx.table_of(content, options), options, format)
+    return accounted(graph, options)
+
+
+def format_in(content: str | bytes, format: str | None, options: Options) -> str:
+    if isinstance(content, str):
+        format = format or detect(content, format_of(options.extension), options.names_columns)
+    else:
+        format = "npy" if format == "npy" or content.startswith(NPY_MAGIC) else "xlsx"
+    options.tell(format=format)
+    return format
+
+
+def accounted(graph: Structure, options: Options) -> Structure:
+    """The graph with the account of its reading, which must have followed every option."""
+    options.refuse_unused()
+    graph.account = options.account
+    return graph
 
 
 def write_graph(
@@ -123,7 +147,7 @@ def dumps(graph: Structure, format: str, convention: str | None = None, extensio
 
 
 def options_of(
-    format: str | None, convention: str | None, bidirected: str, extension: str
+    format: str | None, convention: str | None, bidirected: str, extension: str, **layout: Any
 ) -> Options:
     if format is not None:
         check_choice("format", format, tuple(FORMATS))
@@ -131,8 +155,7 @@ def options_of(
         from equidag._io.tables.conventions import CONVENTIONS
 
         check_choice("convention", convention, CONVENTIONS)
-    check_choice("bidirected", bidirected, BIDIRECTED)
-    return Options(convention, bidirected, extension)
+    return checked_options(convention, bidirected, extension, **layout)
 
 
 def format_of(extension: str) -> str | None:

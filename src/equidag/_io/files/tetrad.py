@@ -10,8 +10,9 @@ from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.names import edge_lines, is_printable, names_to_write, tidy
+from equidag._io.shared.options import Options
 from equidag._io.shared.roles import SELECTED, UNOBSERVED
 from equidag._structure.structure import Structure
 
@@ -63,7 +64,7 @@ def read(text: str, options: Options) -> Structure:
     if "Graph Edges:" not in lines[start:]:
         raise error_at(start, 'no line "Graph Edges:" follows; is the file truncated?')
     middle = lines.index("Graph Edges:", start) + 1
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     listed = "\n".join(lines[start : middle - 1])
     for name in re.split("[;\n]" if ";" in listed else "[,\n]", listed):
         add_node(builder, name, start + 1)

@@ -8,7 +8,8 @@ from equidag._io.files.tetrad import add_edge, add_node, triple_in
 from equidag._io.files.xmlstream import Element, XmlReader
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _CHILDREN = {
@@ -26,7 +27,7 @@ class _Reader(XmlReader):
 
     def __init__(self, options: Options) -> None:
         super().__init__()
-        self.builder = Builder(options.bidirected, own_marks=True)
+        self.builder = Builder(options, own_marks=True)
         self.triples: list[list[str]] = []
 
     def start(self, element: Element, parent: Element) -> None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from equidag._base.errors import InputError
 from equidag._io.files.families import Families
 from equidag._io.files.xmlstream import Element, XmlReader
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 # Early versions say "probability".

@@ -12,8 +12,9 @@ from equidag._base.errors import InputError, concerning, warn, warning_once
 from equidag._base.wording import brief
 from equidag._io.objects import tigramite
 from equidag._io.objects.recognise import is_a
-from equidag._io.shared.common import Options, several_graphs
+from equidag._io.shared.common import several_graphs
 from equidag._io.shared.names import check_labels, refuse_repeats
+from equidag._io.shared.options import Options
 from equidag._io.tables import conventions
 from equidag._io.tables.headers import end_columns
 from equidag._structure.structure import Structure, check_size
@@ -29,7 +30,7 @@ def from_array(x: NDArray[Any], options: Options) -> Structure:
     if array.ndim == 2 and array.shape[1] == 2 and _holds_arcs(array, options):
         if options.convention is not None:
             raise InputError("a convention applies to a square matrix, not to an array of arcs")
-        return _of_arcs(array)
+        return _of_arcs(array[array[:, 0] != array[:, 1]] if options.drops_loops else array)
     check_square(array.shape)
     labels = range(len(array)) if names is None else distinct(np.asarray(names).tolist())
     return from_square(labels, array, options)
@@ -44,7 +45,8 @@ def from_stack(stack: NDArray[Any], options: Options) -> list[Structure]:
     check_real(stack)
     check_size(stack.shape[1], 0)
     # On its own, a run with only <-> would look like a 0/1 matrix.
-    if options.convention is None and (stack == -1).any() and np.isin(stack, (-1, 0, 1)).all():
+    is_stated = options.convention is not None or options.threshold is not None
+    if not is_stated and (stack == -1).any() and np.isin(stack, (-1, 0, 1)).all():
         options = options._replace(convention="causal-learn")
     graphs, labels = [], range(stack.shape[1])
     with warning_once():
@@ -71,7 +73,8 @@ def _holds_arcs(array: NDArray[Any], options: Options) -> bool:
     if len(array) != 2 or array.dtype.kind == "U":
         return True
     a, b, c, d = array.ravel().tolist()
-    return options.convention is None and not (a == d == 0 and b in (-1, 0, 1) and c in (-1, 0, 1))
+    is_stated = options.convention is not None or options.threshold is not None
+    return not is_stated and not (a == d == 0 and b in (-1, 0, 1) and c in (-1, 0, 1))
 
 
 def distinct(labels: list[Hashable]) -> Sequence[Hashable]:

@@ -1,4 +1,4 @@
-"""The tables of polars and pyarrow, whose rows have no labels."""
+"""The tables of polars and pyarrow."""
 
 from __future__ import annotations
 
@@ -7,33 +7,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._io.objects.frames import Frame, from_frame
-from equidag._io.shared.common import Options
-from equidag._structure.structure import Structure
+from equidag._io.objects.frames import Frame
 
 
-def from_polars(x: Any, options: Options) -> Structure:
-    frame = Frame(
+def of_polars(x: Any) -> Frame:
+    return Frame(
         titles=list(x.columns),
         height=x.height,
         column=lambda place: x.to_series(place).to_list(),
         block=lambda start: _matrix([column.to_numpy() for column in x.get_columns()[start:]]),
     )
-    return from_frame(frame, options)
 
 
-def from_pyarrow(x: Any, options: Options) -> Structure:
-    if stored := (x.schema.pandas_metadata or {}).get("index_columns"):
-        # pandas stores its index behind the other columns.
-        index = [name for name in stored if isinstance(name, str) and name in x.column_names]
-        x = x.select(index + [name for name in x.column_names if name not in index]) if index else x
-    frame = Frame(
+def of_pyarrow(x: Any) -> Frame:
+    stored = (x.schema.pandas_metadata or {}).get("index_columns", ())
+    # pandas stores its index behind the other columns, or as a range in the metadata.
+    if index := [name for name in stored if isinstance(name, str) and name in x.column_names]:
+        x = x.select(index + [name for name in x.column_names if name not in index])
+    ranges = [range(i["start"], i["stop"], i["step"]) for i in stored if isinstance(i, dict)]
+    rows = ranges[0] if len(ranges) == 1 and len(ranges[0]) == x.num_rows else None
+    # An ascending range of other numbers than the titles only counts the rows.
+    names_rows = rows is not None and (rows.step < 0 or {*map(str, rows)} == {*x.column_names})
+    return Frame(
         titles=list(x.column_names),
         height=x.num_rows,
         column=lambda place: x.column(place).to_pylist(),
         block=lambda start: _matrix([np.asarray(column) for column in x.columns[start:]]),
+        rows=list(map(str, rows or ())) if names_rows else None,
     )
-    return from_frame(frame, options)
 
 
 def _matrix(columns: list[NDArray[Any]]) -> NDArray[Any]:

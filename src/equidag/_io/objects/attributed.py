@@ -9,8 +9,8 @@ from typing import Any
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, REVERSED, UNDIRECTED, mark_of_attributes, mark_of_ends
+from equidag._io.shared.options import Options
 from equidag._io.tables import conventions
 from equidag._structure.structure import Structure
 
@@ -20,7 +20,7 @@ Edge = tuple[Hashable, Hashable, Mapping[Any, Any]]
 def from_attributed(
     nodes: Iterable[Hashable], edges: Iterable[Edge], directed: bool, options: Options
 ) -> Structure:
-    builder, plain = Builder(options.bidirected), ARC if directed else UNDIRECTED
+    builder, plain = Builder(options), ARC if directed else UNDIRECTED
     for node in nodes:
         builder.node(node)
     edges = list(edges)

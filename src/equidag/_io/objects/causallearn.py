@@ -9,8 +9,8 @@ import numpy as np
 from equidag._base.optional import require
 from equidag._io.objects.arrays import distinct, from_square, to_numpy
 from equidag._io.objects.doubts import warn_of_triples
-from equidag._io.shared.common import Options
 from equidag._io.shared.names import labels_of, names_to_write
+from equidag._io.shared.options import Options
 from equidag._io.tables.conventions import warn_if_unused
 from equidag._structure.structure import Structure
 
@@ -21,7 +21,7 @@ def from_causallearn(x: Any, options: Options) -> Structure:
         labels = labels_of([str(label) for label in labels])
     if options.convention != "causal-learn":
         warn_if_unused(options, "a causal-learn graph")
-    graph = from_square(labels, x.graph, Options("causal-learn", options.bidirected))
+    graph = from_square(labels, x.graph, Options({}, "causal-learn", options.bidirected))
     warn_of_triples([tuple(map(str, triple)) for triple in x.ambiguous_triples])
     return graph
 

@@ -20,7 +20,8 @@ from equidag._io.objects.pyagrum import from_pyagrum, is_pyagrum
 from equidag._io.objects.pywhy import from_pywhy
 from equidag._io.objects.recognise import is_a
 from equidag._io.objects.scipy import from_scipy
-from equidag._io.shared.common import BIDIRECTED, Options, check_choice
+from equidag._io.shared.common import check_choice
+from equidag._io.shared.options import Options, checked_options
 from equidag._io.tables import conventions
 from equidag._structure.structure import Structure
 
@@ -44,11 +45,18 @@ _INSTEAD = {
 }
 
 
-def from_object(x: Any, convention: str | None = None, bidirected: str = "error") -> Structure:
+def from_object(
+    x: Any, convention: str | None = None, bidirected: str = "error", **layout: Any
+) -> Structure:
     if convention is not None:
         check_choice("convention", convention, conventions.CONVENTIONS)
-    check_choice("bidirected", bidirected, BIDIRECTED)
-    options = Options(convention, bidirected)
+    options = checked_options(convention, bidirected, **layout)
+    graph = _converted(x, options)
+    options.refuse_unused()
+    return graph
+
+
+def _converted(x: Any, options: Options) -> Structure:
     if isinstance(x, np.ndarray) and not (x.ndim == 1 and x.dtype.kind in "UO"):
         return from_array(x, options)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x):
@@ -88,16 +96,12 @@ def _of_graph(x: Any, options: Options) -> Structure | None:
 
 def _of_table(x: Any, options: Options) -> Structure | None:
     # These load the readers of tables, which a matrix or a graph does not need.
-    from equidag._io.objects import arrow, frames, mappings, pandas
+    from equidag._io.objects import frames, mappings, tables
 
     if isinstance(x, np.ndarray):
         return frames.from_edge_strings(x.tolist(), options)
-    if is_a(x, "pandas", "DataFrame") or is_a(x, "pandas", "Series"):
-        return pandas.from_pandas(x, options)
-    if is_a(x, "polars", "DataFrame"):
-        return arrow.from_polars(x, options)
-    if is_a(x, "pyarrow", "Table") or is_a(x, "pyarrow", "RecordBatch"):
-        return arrow.from_pyarrow(x, options)
+    if frame := tables.frame_of(x):
+        return frames.from_frame(frame, options)
     return mappings.from_mapping(x, options) if isinstance(x, dict) else None
 
 

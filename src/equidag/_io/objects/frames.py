@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from equidag._base.advice import Message
 from equidag._base.errors import InputError
-from equidag._base.wording import brief
+from equidag._base.wording import brief, counted
 from equidag._io.objects.arrays import as_numbers, distinct, from_square
-from equidag._io.shared.common import Options
 from equidag._io.shared.names import is_missing
+from equidag._io.shared.options import Options
 from equidag._io.shared.vocabulary import role_of
-from equidag._io.tables import arcs, edge_strings, headers, matrix
+from equidag._io.tables import arcs, edge_strings, headers, layout, matrix
 from equidag._io.tables.grid import Table
 from equidag._io.tables.listing import Listing
 from equidag._structure.structure import Structure
@@ -33,22 +34,63 @@ class Frame(NamedTuple):
     axes: tuple[str, str] = ("", "")
 
 
+def of_columns(columns: Mapping[Any, Sequence[Any]]) -> Frame:
+    """From equally long columns by their titles."""
+    cells = list(columns.values())
+    return Frame(
+        titles=list(columns),
+        height=len(cells[0]) if cells else 0,
+        column=lambda place: list(cells[place]),
+        block=lambda start: np.array(cells[start:], object).T,
+    )
+
+
 def from_frame(frame: Frame, options: Options) -> Structure:
+    if not options.names_columns:
+        frame = _with_names_as_index(frame, list(map(str, frame.titles))) or frame
     titles = list(map(str, frame.titles))
-    frame = _with_names_as_index(frame, titles) or frame
-    titles = titles[len(titles) - len(frame.titles) :]
-    if ends := _end_columns(frame, titles, options):
-        return arcs.from_listing(_listing(frame, titles, ends), options, list)
-    if frame.height and not _is_labelled(frame, titles) and not _is_numeric(frame):
-        text = _listing(frame, titles, None).body
-        if listing := edge_strings.listing_of(Table([titles, *text.rows], [0, *text.lines])):
-            return arcs.from_listing(listing, options, list)
-    if frame.height != len(titles):
-        raise InputError(
-            f"a table must be a square matrix or have the columns from and to; this one has "
-            f"{frame.height} rows and the columns {brief(frame.titles)}"
-        )
+    if listing := _arcs_in(frame, titles, options):
+        return arcs.from_labels(listing, options)
+    if frame.height != len(titles) or options.names_columns:
+        raise _no_ends(frame, "a table must be a square matrix or have the columns from and to")
+    if _holds_words(frame):
+        raise _no_ends(frame, "the table holds words, which are no numbers of a matrix")
     return _of_matrix(frame, titles, options)
+
+
+def listing_of(frame: Frame, options: Options) -> Listing:
+    """For a table that cannot be a matrix."""
+    titles = list(map(str, frame.titles))
+    if listing := _arcs_in(frame, titles, options):
+        return listing
+    raise _no_ends(frame, "the table has no columns such as from and to")
+
+
+def _arcs_in(frame: Frame, titles: list[str], options: Options) -> Listing | None:
+    if ends := _end_columns(frame, titles, options):
+        return _listing(frame, titles, ends)
+    if frame.height and not _is_labelled(frame, titles) and not _is_numeric(frame):
+        return edge_strings.listing_of(as_text(frame))
+    return None
+
+
+def as_text(frame: Frame) -> Table:
+    """With the titles as its first row."""
+    titles = list(map(str, frame.titles))
+    body = _listing(frame, titles, None).body
+    return Table([titles, *body.rows], [0, *body.lines])
+
+
+def cells_of(frame: Frame) -> list[Sequence[Any]]:
+    """The rows, with the labels as they are and "" for none."""
+    return _listing(frame, list(map(str, frame.titles)), range(len(frame.titles))).body.rows
+
+
+def _no_ends(frame: Frame, problem: str) -> InputError:
+    found = f"{problem}; it has {counted(frame.height, 'row')} under {brief(frame.titles)}"
+    return InputError(
+        Message(found, ". If they are arcs, ", layout.choose_ends(as_text(frame), has_header=True))
+    )
 
 
 def from_edge_strings(cells: list[Any], options: Options) -> Structure:
@@ -57,7 +99,7 @@ def from_edge_strings(cells: list[Any], options: Options) -> Structure:
     listing = edge_strings.listing_of(table)
     if listing is None:
         raise InputError('expected a matrix, arcs of shape (k, 2), or edges such as "a --> b"')
-    return arcs.from_listing(listing, options, list)
+    return arcs.from_labels(listing, options)
 
 
 def _is_labelled(frame: Frame, titles: list[str]) -> bool:
@@ -67,13 +109,17 @@ def _is_labelled(frame: Frame, titles: list[str]) -> bool:
 
 def _end_columns(frame: Frame, titles: list[str], options: Options) -> tuple[int, int] | None:
     """The columns of tails and heads, unless the titles are those of a matrix's nodes."""
-    if _is_labelled(frame, titles):
-        return None
+    if options.ends:
+        return layout.stated_ends(options.ends, titles, len(titles))
     usual = headers.end_columns(titles)
     ends = usual or headers.likely_end_columns(titles)
-    if ends is None:
+    if options.kind and len(titles) == 2:
+        # Two rows under pandas' own numbers are pairs too, unless they can be a matrix.
+        is_matrix = _is_labelled(frame, titles) and all(frame.column(at)[at] == 0 for at in (0, 1))
+        return None if is_matrix else ends or (0, 1)
+    if ends is None or _is_labelled(frame, titles):
         return None
-    if frame.height != len(titles):
+    if frame.height != len(titles) or options.where:
         return ends
     values = frame.block(0)
     if values.dtype.kind not in "biuf" or values.diagonal().any():
@@ -106,13 +152,18 @@ def _with_names_as_index(frame: Frame, titles: list[str]) -> Frame | None:
     )
 
 
+def _holds_words(frame: Frame) -> bool:
+    cells = frame.column(0) if frame.titles else ()
+    return any(isinstance(cell, str) and matrix.value_in(cell) is None for cell in cells)
+
+
 def _is_numeric(frame: Frame) -> bool:
     """Judged by the first and the last column."""
     places = {0, len(frame.titles) - 1} if frame.titles else ()
     return not any(isinstance(value, str) for place in places for value in frame.column(place))
 
 
-def _listing(frame: Frame, titles: list[str], ends: tuple[int, int] | None) -> Listing:
+def _listing(frame: Frame, titles: list[str], ends: Sequence[int] | None) -> Listing:
     """The ends keep their labels; all other cells become text."""
     columns = []
     for place, title in enumerate(titles):
@@ -133,7 +184,7 @@ def _listing(frame: Frame, titles: list[str], ends: tuple[int, int] | None) -> L
                 ) from None
         columns.append(cells)
     body = Table([*zip(*columns, strict=True)], list(range(1, frame.height + 1)))
-    return Listing(titles, body, ends or (0, 1))
+    return Listing(titles, body, (ends[0], ends[-1]) if ends else (0, 1))
 
 
 def _of_matrix(frame: Frame, titles: list[str], options: Options) -> Structure:

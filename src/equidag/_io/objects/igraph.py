@@ -7,8 +7,8 @@ from typing import Any
 
 from equidag._io.objects.arrays import distinct
 from equidag._io.objects.attributed import from_attributed
-from equidag._io.shared.common import Options
 from equidag._io.shared.names import is_missing
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 

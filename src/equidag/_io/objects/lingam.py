@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _PACKAGES = ("lingam.", "causallearn.search.FCMBased.lingam.")
@@ -31,6 +31,11 @@ def _classes(x: object) -> list[str]:
 
 def from_lingam(x: Any, options: Options) -> Structure:
     weights, kind = getattr(x, "adjacency_matrix_", None), _classes(x)[0]
+    if weights is not None and len(getattr(x, "adjacency_matrices_", ())) > 1:
+        raise InputError(
+            f"this {kind} holds a graph for each group; pass one of its adjacency_matrices_ to "
+            'as_graph, or all of them to Pool, with convention="column-to-row"'
+        )
     if weights is None or np.ndim(weights) != 2 or kind in _UNCHECKED:
         raise InputError(
             f"this {kind} is not fitted, or holds no single graph of the observed variables; fit "
@@ -51,7 +56,9 @@ def from_bootstrap(x: Any) -> tuple[list[Structure], NDArray[np.int64] | None]:
             f"this {_classes(x)[0]} holds more than one graph for each run; pass a stack of its "
             'square matrices, with convention="column-to-row"'
         )
-    graphs = [_of_weights(weights, REVERSED, Options(bidirected="conflict")) for weights in stack]
+    graphs = [
+        _of_weights(weights, REVERSED, Options({}, bidirected="conflict")) for weights in stack
+    ]
     for graph in graphs:
         graph.derived = True  # LiNGAM finds one DAG, and not a class
     rows = getattr(x, "resampled_indices_", None)
@@ -60,7 +67,7 @@ def from_bootstrap(x: Any) -> tuple[list[Structure], NDArray[np.int64] | None]:
 
 def _of_weights(cells: Any, mark: str, options: Options) -> Structure:
     weights = np.asarray(cells, np.float64)
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     # NaN stands for a hidden common cause.
     builder.numbered_edges(np.argwhere(np.isnan(weights)), BIDIRECTED)
     builder.numbered_edges(np.argwhere(np.nan_to_num(weights)), mark)

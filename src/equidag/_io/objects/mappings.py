@@ -6,13 +6,11 @@ from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._io.objects.attributed import Edge, from_attributed
-from equidag._io.objects.frames import Frame, from_frame
-from equidag._io.shared.common import Options
+from equidag._io.objects.frames import from_frame, of_columns
+from equidag._io.shared.options import Options
 from equidag._io.tables.headers import end_columns, likely_end_columns
 from equidag._structure.structure import Structure
 
@@ -21,6 +19,8 @@ _SECTIONS = {"nodes", "edges", "arcs", "links", "directed", "undirected", "verti
 
 
 def from_mapping(x: Mapping[Any, Any], options: Options) -> Structure:
+    if options.names_columns:
+        return _of_columns(x, options)
     for key, value in x.items():
         if not isinstance(value, list | tuple | set | frozenset | Mapping):
             raise _refusal(f"{brief(key)} has {brief(value)}")
@@ -61,15 +61,9 @@ def _holds_numbers(x: Mapping[Any, Any], edges: list[Edge]) -> bool:
 
 def _of_columns(x: Mapping[Any, Any], options: Options) -> Structure:
     columns = list(x.values())
-    if len(set(map(len, columns))) > 1 or not all(isinstance(c, list | tuple) for c in columns):
+    if not all(isinstance(c, list | tuple) for c in columns) or len(set(map(len, columns))) > 1:
         raise _refusal("its keys are the header of a table, and its values no columns of one")
-    frame = Frame(
-        titles=list(x),
-        height=len(columns[0]),
-        column=lambda place: list(columns[place]),
-        block=lambda start: np.array(columns[start:], object).T,
-    )
-    return from_frame(frame, options)
+    return from_frame(of_columns(x), options)
 
 
 def _refusal(reason: str) -> InputError:

@@ -11,9 +11,9 @@ from equidag._base.wording import brief
 from equidag._io.objects.attributed import Edge, from_attributed, is_bare
 from equidag._io.objects.doubts import refuse_selection_edges
 from equidag._io.objects.recognise import is_a
-from equidag._io.shared.common import Options
 from equidag._io.shared.marks import BIDIRECTED, GRAPHVIZ_KEYS
 from equidag._io.shared.names import refuse_two_cycles
+from equidag._io.shared.options import Options
 from equidag._io.shared.roles import warn_of_unobserved
 from equidag._structure.structure import Structure
 

@@ -6,13 +6,12 @@ from typing import Any
 
 from equidag._base.optional import require
 from equidag._io.objects.arrays import to_numpy
-from equidag._io.objects.frames import Frame, from_frame
-from equidag._io.shared.common import Options
+from equidag._io.objects.frames import Frame
 from equidag._io.tables.headers import end_columns
 from equidag._structure.structure import Structure
 
 
-def from_pandas(x: Any, options: Options) -> Structure:
+def frame_of(x: Any) -> Frame:
     """A DataFrame, or a Series: a stacked matrix or edges as text."""
     if x.ndim == 1:
         x = x.to_frame()
@@ -20,7 +19,7 @@ def from_pandas(x: Any, options: Options) -> Structure:
     if len(levels) == 2 and (x.shape[1] == 1 < len(x) or end_columns(levels)):
         x = x.reset_index(allow_duplicates=True)
 
-    frame = Frame(
+    return Frame(
         titles=x.columns.tolist(),
         height=len(x),
         column=lambda place: x.iloc[:, place].tolist(),
@@ -28,7 +27,6 @@ def from_pandas(x: Any, options: Options) -> Structure:
         rows=x.index.tolist(),
         axes=(str(x.index.name or ""), str(x.columns.name or "")),
     )
-    return from_frame(frame, options)
 
 
 def to_pandas(graph: Structure, convention: str | None = None) -> Any:

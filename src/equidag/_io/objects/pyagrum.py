@@ -9,8 +9,8 @@ from equidag._io.objects.arrays import distinct
 from equidag._io.objects.doubts import refuse_selection_edges
 from equidag._io.objects.recognise import is_a
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, UNDIRECTED
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _NETWORKS = ("BayesNet", "BayesNetFragment")
@@ -30,7 +30,7 @@ def from_pyagrum(x: Any, options: Options) -> Structure:
         x = x.pdag()
     ids = sorted(x.nodes())
     labels = dict(zip(ids, distinct([_label(x, node) for node in ids]), strict=True))
-    builder = Builder(options.bidirected, own_marks=_is(x, "MixedGraph"))
+    builder = Builder(options, own_marks=_is(x, "MixedGraph"))
     for label in labels.values():
         builder.node(label)
     for a, b in x.arcs() if hasattr(x, "arcs") else ():

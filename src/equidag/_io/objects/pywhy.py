@@ -9,15 +9,15 @@ from equidag._base.wording import brief
 from equidag._io.objects.doubts import refuse_selection_edges, warn_of_triples
 from equidag._io.objects.recognise import is_a
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, BIDIRECTED, UNDIRECTED
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 _MARKS = {"directed": ARC, "undirected": UNDIRECTED, "bidirected": BIDIRECTED, "circle": "--o"}
 
 
 def from_pywhy(x: Any, options: Options) -> Structure:
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     for node in x.nodes:
         builder.node(node)
     marks = {getattr(x, f"{kind}_edge_name", kind): mark for kind, mark in _MARKS.items()}

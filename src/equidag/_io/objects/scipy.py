@@ -8,7 +8,7 @@ import numpy as np
 
 from equidag._base.optional import require
 from equidag._io.objects.arrays import cell_type, check_real, check_square
-from equidag._io.shared.common import Options
+from equidag._io.shared.options import Options
 from equidag._io.tables import conventions
 from equidag._structure.structure import Structure
 

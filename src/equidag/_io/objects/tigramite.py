@@ -12,8 +12,8 @@ from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._io.objects.doubts import warn_of_triples
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, SPELLINGS, UNDIRECTED, mirrored
+from equidag._io.shared.options import Options
 from equidag._io.tables.conventions import warn_if_unused
 from equidag._structure.structure import Structure
 
@@ -56,7 +56,7 @@ def from_links(links: NDArray[Any], options: Options) -> Structure:
     meanings = SPELLINGS | {_CONFLICT: BIDIRECTED}
     if set(cells.values()) <= _WITHOUT_HIDDEN_CAUSES:
         meanings["o-o"] = UNDIRECTED
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     for node in range(len(links)):
         builder.node(node)
     for (a, b, lag), link in cells.items():

@@ -15,6 +15,7 @@ from equidag._base.wording import brief, listing
 from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, NO_EDGE, REVERSED, UNDIRECTED, Doubtful
 from equidag._io.shared.names import check_labels, labels_of
+from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
 ABOUT_CIRCLES = (
@@ -26,11 +27,11 @@ ABOUT_CIRCLES = (
 class Builder:
     """Opposite arcs are a cycle if the input has its own mark for an undirected edge."""
 
-    def __init__(self, bidirected: str, own_marks: bool = False) -> None:
+    def __init__(self, options: Options, own_marks: bool = False) -> None:
         self.own_marks = own_marks
         self.positions: dict[Any, int] = {}
         self._roles: dict[str, dict[int, None]] = {}
-        self._bidirected = bidirected
+        self._bidirected, self._drops_loops = options.bidirected, options.drops_loops
         self._arcs, self._edges = array("i"), array("i")
         self._others: list[tuple[int, str, int, int | None]] = []
         self._doubts: list[tuple[int, Doubtful, int, int | None]] = []
@@ -46,6 +47,8 @@ class Builder:
         a = positions.setdefault(left, len(positions))
         b = positions.setdefault(right, len(positions))
         if a == b:
+            if self._drops_loops:
+                return
             raise error_at(line, f"a self-loop on {brief(left)}")
         if type(mark) is Doubtful:
             self._doubts.append((a, mark, b, line))

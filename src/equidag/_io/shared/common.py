@@ -1,8 +1,6 @@
-"""What every format shares: options, limits and the way of telling the user."""
+"""What every format shares: limits, and the way of telling the user."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 from equidag._base.advice import POOL, Advice, Message
 from equidag._base.errors import InputError, LimitError
@@ -14,15 +12,6 @@ MAX_DEPTH = 100
 MAX_GROUP_EDGES = 10_000_000
 MAX_SHEET_CELLS = 20_000_000
 MAX_DENSE_NODES = 16_000
-
-BIDIRECTED = ("error", "undirected", "drop", "conflict")
-
-
-class Options(NamedTuple):
-    convention: str | None = None
-    bidirected: str = "error"
-    #: The file's extension in lower case, without ".gz".
-    extension: str = ""
 
 
 def error_at(line: int | None, *message: str | Advice) -> InputError:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.integer_lines import read_pairs
 from equidag._io.shared.marks import ARC, mark_named
 from equidag._io.shared.names import (
@@ -20,11 +21,21 @@ from equidag._io.shared.names import (
     names_to_write,
     refuse_two_cycles,
 )
-from equidag._io.tables import edge_strings, grid, layout, mark_columns, other_columns, stacked
+from equidag._io.shared.options import Options, written_ends
+from equidag._io.tables import (
+    edge_strings,
+    grid,
+    lags,
+    layout,
+    mark_columns,
+    other_columns,
+    rows,
+    stacked,
+)
 from equidag._io.tables.conventions import warn_if_unused
 from equidag._io.tables.grid import Table
-from equidag._io.tables.headers import HEADERS, folded
-from equidag._io.tables.listing import MISSING, Listing
+from equidag._io.tables.headers import HEADERS, folded, handle_of
+from equidag._io.tables.listing import MISSING, Column, Labelling, Listing
 from equidag._structure.structure import Structure
 
 
@@ -34,8 +45,11 @@ def read(text: str, options: Options) -> Structure:
 
 def of_plain_lines(text: str, options: Options) -> Structure | None:
     """The graph of lines such as `3 14` or `a b {}`; None for a text that needs splitting."""
+    if options.names_columns or options.threshold is not None:
+        return None
     graph = _of_plain_integers(text) or edge_strings.of_networkx_lines(text, options)
     if graph:
+        options.tell(ends=["1", "2"])
         warn_if_unused(options, "a table of arcs")
     return graph
 
@@ -49,81 +63,110 @@ def _of_plain_integers(text: str) -> Structure | None:
 
 
 def from_table(table: Table, options: Options) -> Structure:
-    listing = _with_whole_heads(layout.listing_of(table))
-    graph = from_listing(listing, options, labels_of)
+    return from_text(rows.chosen(listing_of(table, options), options), options)
+
+
+def listing_of(table: Table, options: Options) -> Listing:
+    return _with_whole_heads(layout.listing_of(table, options))
+
+
+def from_text(listing: Listing, options: Options) -> Structure:
+    """`from_chosen` for cells that were typed."""
+    graph = from_chosen(listing, options, labels_of)
     _check_names([label for label in graph.labels if isinstance(label, str)], listing)
     return graph
 
 
-def from_listing(listing: Listing, options: Options, labelling: stacked.Labelling) -> Structure:
-    """The graph of the rows. Every column is either understood or checked."""
-    other_columns.refuse_scores(listing)
-    _warn_if_head_is_first(listing)
-    marks: list[str] = []
-    builder, is_coded = Builder(options.bidirected), False
-    if listing.body.rows and len(listing.body.rows[0]) > 2:
-        edges = listing.edges_only()
-        columns = edges.other_columns()
-        readings = mark_columns.readings_of(edges, columns, options)
-        may_be_matrix = len(columns) == 1 and not readings
-        if may_be_matrix and (graph := stacked.graph_of(listing, columns[0], options, labelling)):
-            return graph
-        understood = {column.place for reading in readings for column in reading.columns}
-        rest = [column for column in columns if column.place not in understood]
-        builder.own_marks = any(reading.has_own_marks for reading in readings)
-        other_columns.check(edges, rest, marked=builder.own_marks)
-        marks = mark_columns.settled(edges, readings)
-        is_coded = any(len(reading.columns) == 2 for reading in readings)
-    if not is_coded:
+def from_labels(listing: Listing, options: Options) -> Structure:
+    """The graph of a table whose ends are labels already."""
+    return from_chosen(rows.chosen(listing, options), options, list)
+
+
+def from_chosen(listing: Listing, options: Options, labelling: Labelling) -> Structure:
+    """The graph of all the rows. Every column is either understood or checked."""
+    options.tell(ends=[handle_of(end, listing.header) for end in listing.ends])
+    _warn_if_head_is_first(listing, options)
+    listing = lags.with_tigramites_marks(listing)
+    builder, edges = Builder(options), listing.edges_only()
+    _add_nodes(builder, listing)
+    columns = edges.other_columns()
+    readings = mark_columns.readings_of(edges, columns, options)
+    marking = [column for reading in readings for column in reading.columns]
+    lag = next(filter(lags.is_lag, columns), None)
+    read = {column.place for column in (*marking, lag) if column}
+    unread = [column for column in columns if column.place not in read | listing.said]
+    if not read and (graph := _of_cells(listing, unread or columns, options, labelling)):
+        return graph
+    builder.own_marks = any(reading.has_own_marks for reading in readings)
+    marks = mark_columns.settled(edges, readings)
+    if marking:
+        options.tell(marks=[handle_of(column.place, listing.header) for column in marking])
+    if lag:
+        options.tell(lags=lag.title)
+        edges = lags.with_past_tails(edges, lag, marks)
+    other_columns.check(edges, unread, builder.own_marks, options)
+    options.pass_over(*(column.name for column in unread))
+    if not any(len(reading.columns) == 2 for reading in readings):
         warn_if_unused(options, "a table of arcs")
-    _add_rows(builder, listing, iter(marks))
-    return builder.graph(labelling(list(builder.positions)))
+    for (tail, head), mark, line in zip(edges.pairs(), marks, edges.body.lines, strict=True):
+        builder.edge(tail, mark, head, line)
+    nodes = list(builder.positions)
+    return builder.graph(lags.labels_with_past(nodes, labelling) if lag else labelling(nodes))
 
 
-def _add_rows(builder: Builder, listing: Listing, marks: Iterator[str]) -> None:
-    _, body, ends = listing
+def _of_cells(
+    listing: Listing, columns: list[Column], options: Options, labelling: Labelling
+) -> Structure | None:
+    if len(columns) != 1 or options.threshold is not None or listing.plain != ARC:
+        return None
+    return stacked.graph_of(listing, columns[0], options, labelling)
+
+
+def _add_nodes(builder: Builder, listing: Listing) -> None:
+    body, ends = listing.body, listing.ends
     for row, line in zip(body.rows, body.lines, strict=True):
         tail, head = row[ends[0]], row[ends[1]]
         if tail == "":
             raise error_at(line, f"the arc has no tail: {brief(list(row))}")
-        if head == "" and any(map(mark_named, row[ends[0] + 1 : ends[1]])):
+        builder.node(tail)
+        if head != "":
+            builder.node(head)
+        elif any(map(mark_named, row[ends[0] + 1 : ends[1]])):
             raise error_at(line, f"the arc has no head: {brief(list(row))}")
-        if head == "":
-            builder.node(tail)
-        else:
-            builder.edge(tail, next(marks, ARC), head, line)
 
 
-def _warn_if_head_is_first(listing: Listing) -> None:
-    header, _, (tail, head) = listing
-    if header and head < tail and folded(header[head]) == "head":
+def _warn_if_head_is_first(listing: Listing, options: Options) -> None:
+    header, (tail, head) = listing.header, listing.ends
+    if header and head < tail and folded(header[head]) == "head" and not options.ends:
+        titles = header[head], header[tail]
         warn(
             "arcs were read from tail to head, but in the triples of a knowledge graph they run "
-            "from head to tail; call the columns from and to"
+            "from head to tail; choose ",
+            Advice("ends", (written_ends(*titles), written_ends(*titles[::-1]))),
         )
 
 
 def _with_whole_heads(listing: Listing) -> Listing:
     """pandas writes a column of integers as 2.0 once a row has no head."""
-    (rows, lines, delimiter), (tail, head) = listing.body, listing.ends
+    body, (tail, head) = listing.body, listing.ends
     whole = (
         INTEGER.fullmatch(row[tail])
         and (not row[head] or (row[head].endswith(".0") and INTEGER.fullmatch(row[head][:-2])))
-        for row in rows
+        for row in body.rows
     )
     if not all(whole):
         return listing
-    rows = [(*row[:head], row[head][:-2], *row[head + 1 :]) for row in rows]
-    return listing._replace(body=Table(rows, lines, delimiter))
+    cut = [(*row[:head], row[head][:-2], *row[head + 1 :]) for row in body.rows]
+    return listing._replace(body=body._replace(rows=[*cut]))
 
 
 def _check_names(names: list[str], listing: Listing) -> None:
-    (rows, lines, _), known = listing.body, set(names)
+    known = set(names)
     for name in names:
         if not is_printable(name):
-            line = next(n for n, row in zip(lines, rows, strict=True) if name in row)
+            line = listing.nodes()[name]
             raise error_at(line, f"a line break or control character in the name {brief(name)}")
-        if name in MISSING and all(row[listing.ends[0]] != name for row in rows):
+        if name in MISSING and all(tail != name for tail, _ in listing.pairs()):
             warn(f"{brief(name)} was read as a node; leave the cell empty for an isolated node")
     for name in names:
         if name[0] == "#" and name[1:2].isalpha() and name not in MISSING:

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, LimitError, NoExtensionError, warn
-from equidag._base.wording import brief
+from equidag._base.wording import brief, counted
 from equidag._io.shared.builder import ABOUT_CIRCLES, Builder
-from equidag._io.shared.common import MAX_DENSE_NODES, Options, check_choice, error_at
+from equidag._io.shared.common import MAX_DENSE_NODES, check_choice, error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, UNDIRECTED, mirrored
 from equidag._io.shared.names import check_labels, refuse_two_cycles
+from equidag._io.shared.options import Options
 from equidag._orientation.closure import essential_graph
 from equidag._structure.arc_checks import may_be_transposed
 from equidag._structure.structure import Structure
@@ -33,8 +34,11 @@ _CODES: dict[str, dict[tuple[int, int], str]] = {
         **{(2, 1): "o->", (3, 1): "o--", (1, 1): "o-o"},
     },
     "gadjid": {(1, 0): ARC, (2, 2): UNDIRECTED, (2, 0): UNDIRECTED},
+    "gcastle": {(1, 0): ARC, (-1, 0): UNDIRECTED},
 }
 CONVENTIONS = tuple(_CODES)
+# 1 and -1 may as well be the signs of arcs, so only the user can say that they are gCastle's.
+_EVIDENT = CONVENTIONS[:-1]
 ZERO_ONE = CONVENTIONS[:2]
 #: The conventions that fill both cells of every edge.
 TWO_SIDED = ("causal-learn", "endpoint-marks")
@@ -45,11 +49,12 @@ def from_dense(
     labels: Sequence[Hashable], matrix: NDArray[Any], options: Options, lines: _Lines = None
 ) -> Structure:
     """The graph of a square array. `lines` has the line of each row, for messages."""
-    if options.convention in (None, *ZERO_ONE):
+    if options.convention in (None, *ZERO_ONE) and options.threshold is None:
         transposed = options.convention == "column-to-row"
         graph = Structure.from_matrix(labels, matrix.T if transposed else matrix)
         if graph is not None:
             check_labels(labels)
+            options.tell(convention=options.convention or DEFAULT)
             return graph if options.convention else _with_transpose_hint(graph)
     rows, columns = np.nonzero(matrix)
     return from_cells(labels, rows, columns, matrix[rows, columns], options, lines)
@@ -74,16 +79,24 @@ def from_cells(
             *reason,
         )
 
-    values, convention = values.astype(np.float64), options.convention
+    given, values, convention = values, values.astype(np.float64), options.convention
     if not np.isfinite(values).all():
         raise refuse(np.isfinite(values).argmin(), ", which is no edge code")
-    if (rows == columns).any():
-        raise refuse((rows == columns).argmax(), ": a self-loop, where the diagonal must be 0")
-    if convention in (None, *ZERO_ONE) and (values == 1).all():
+    options.tell(convention=convention or DEFAULT)
+    if options.threshold is not None or options.drops_loops:
+        kept = _counting(rows == columns, given, options)
+        rows, columns, values = rows[kept], columns[kept], values[kept]
+    if (loops := rows == columns).any():
+        are_codes = np.isin(values[~loops], (-1, 1, 2, 3)).all() and (values[~loops] != 1).any()
+        facing = _facing(len(labels), rows, columns, values)
+        remedy = "" if are_codes else Message("; ", _if_weights(values[~loops], facing[~loops]))
+        raise refuse(loops.argmax(), ": a self-loop, where the diagonal must be 0", remedy)
+    if convention in (None, *ZERO_ONE) and (options.threshold is not None or (values == 1).all()):
         graph = _of_arcs(labels, rows, columns, convention)
         return graph if convention else _with_transpose_hint(graph)
     facing = _facing(len(labels), rows, columns, values)
-    fitting = [name for name in CONVENTIONS if _explained(name, values, facing).all()]
+    known = CONVENTIONS if convention else _EVIDENT
+    fitting = [name for name in known if _explained(name, values, facing).all()]
     if convention in ZERO_ONE and convention not in fitting:
         if coded := [name for name in fitting if name in TWO_SIDED]:
             warn(
@@ -97,14 +110,23 @@ def from_cells(
     if convention is None and fitting:
         convention = fitting[0]
     if convention not in fitting:
-        nearest = convention or max(CONVENTIONS, key=lambda n: _explained(n, values, facing).sum())
+        nearest = convention or max(known, key=lambda n: _explained(n, values, facing).sum())
         cell = _explained(nearest, values, facing).argmin()
-        advice = (
-            f"the values fit {' and '.join(fitting)}"
-            if fitting
-            else Message("if the values are weights, choose ", Advice("convention", ZERO_ONE))
-        )
+        advice = _if_weights(values, facing)
+        if fitting:
+            advice = Message(
+                f"the values fit {' and '.join(fitting)}: choose ",
+                Advice("convention", tuple(fitting)),
+            )
+        elif _explained("gcastle", values, facing).all():
+            advice = Message(
+                "if 1 and -1 are the signs of arcs, use ",
+                Advice("threshold", (0,)),
+                ". But gCastle writes a lone -1 for an undirected edge, and for that choose ",
+                Advice("convention", ("gcastle",)),
+            )
         raise refuse(cell, f" and {facing[cell]:g} opposite, no edge in {nearest}; ", advice)
+    options.tell(convention=convention)
     graph = _decoded(labels, np.column_stack([rows, columns]), values, facing, convention, options)
     if convention != "gadjid" or options.convention:
         return graph
@@ -119,6 +141,43 @@ def from_cells(
     return _with_transpose_hint(graph)  # gadjid leaves the direction of its 1s open
 
 
+def _counting(loops: NDArray[np.bool_], values: NDArray[Any], options: Options) -> NDArray[Any]:
+    """Which cells are off the diagonal and, if there is a threshold, larger in size than that."""
+    if options.threshold is None:
+        return ~loops
+    if options.convention not in (None, *ZERO_ONE):
+        problem = f" is for weights, and the cells of {options.convention} are codes"
+        raise InputError(Message(Advice("threshold"), problem))
+    options.tell(threshold=options.threshold)
+    # In the cells' own precision: as a double, the float32 0.3 is larger than 0.3.
+    kind = values.dtype.type if values.dtype.kind == "f" else np.float64
+    with np.errstate(over="ignore"):
+        large: NDArray[np.bool_] = np.abs(values.astype(kind)) > kind(options.threshold)
+    if not large.all():
+        options.pass_over(counted(int((~large).sum()), "small cell"))
+    if (large & loops).any():
+        warn_of_diagonal(int((large & loops).sum()), options)
+    return large & ~loops
+
+
+def warn_of_diagonal(loops: int, options: Options) -> None:
+    options.pass_over("the diagonal")
+    if not options.drops_loops:
+        warn(f"passed over {counted(loops, 'cell')} on the diagonal, since a DAG has no self-loop")
+
+
+def _if_weights(values: NDArray[Any], facing: NDArray[Any]) -> Message:
+    """The advised threshold is the least that leaves no two opposite weights of different size."""
+    sizes = np.abs([values, facing])
+    least = float(sizes.min(axis=0)[sizes[0] != sizes[1]].max(initial=0))
+    return Message(
+        "if the values are weights, say which way they run (",
+        Advice("convention", ZERO_ONE),
+        ") and the size that those of arcs exceed, such as ",
+        Advice("threshold", (least or 0,)),
+    )
+
+
 def _unsettled(fitting: list[str], values: NDArray[Any], facing: NDArray[Any]) -> InputError:
     if not any(_explained(name, values, facing, circles=False).all() for name in fitting):
         return InputError(
@@ -130,9 +189,9 @@ def _unsettled(fitting: list[str], values: NDArray[Any], facing: NDArray[Any]) -
         )
     return InputError(
         Message(
-            "the values do not settle what the matrix means; choose a ",
-            Advice("convention"),
-            f" from {', '.join(fitting)}",
+            f"the values do not settle what the matrix means: {', '.join(fitting)} all fit. ",
+            "Choose ",
+            Advice("convention", tuple(fitting)),
         )
     )
 
@@ -214,7 +273,7 @@ def _decoded(
     convention: str,
     options: Options,
 ) -> Structure:
-    builder = Builder(options.bidirected, own_marks=True)
+    builder = Builder(options, own_marks=True)
     for (near, far), mark in _CODES[convention].items():
         if near == 0:
             near, far, mark = far, near, REVERSED

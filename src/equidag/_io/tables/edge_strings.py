@@ -6,9 +6,10 @@ import re
 
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, DASHES, NO_EDGE, SPELLINGS, mark_of_attributes
 from equidag._io.shared.names import is_printable, tidy
+from equidag._io.shared.options import Options
 from equidag._io.tables.grid import Table, check_widths, number_in
 from equidag._io.tables.listing import Listing
 from equidag._structure.structure import Structure
@@ -105,7 +106,7 @@ def of_networkx_lines(text: str, options: Options) -> Structure | None:
         if not isinstance(attributes, dict):
             return None
         edges.append((tidy(found[1]), attributes, tidy(found[2]), number))
-    builder = Builder(options.bidirected)
+    builder = Builder(options)
     for tail, attributes, head, number in edges:
         builder.edge(tail, mark_of_attributes(attributes, ARC, number), head, number)
     return builder.graph()

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.names import is_printable, tidy
+from equidag._io.shared.options import Options
 from equidag._io.tables.headers import end_columns
 
 # A spreadsheet runs a cell that begins like a formula; an apostrophe before it keeps it text.

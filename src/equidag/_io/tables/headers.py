@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from equidag._base.errors import InputError
+from equidag._base.wording import brief, quoted
+from equidag._io.shared.names import tidy
 from equidag._io.shared.vocabulary import place_of, role_of, words_of
 
 # (tail, head), folded, in order of preference.
@@ -46,6 +49,41 @@ CORNERS = ("", "id", "index", "name", "node", "row", "unnamed0")
 def folded(name: str) -> str:
     """A name without case, blanks or punctuation."""
     return "".join(filter(str.isalnum, name.casefold()))
+
+
+def titled(header: Sequence[str], name: str) -> list[int]:
+    """The columns with this title or, failing that, with it in another case or punctuation."""
+    for spelling in (tidy, folded):
+        wanted = spelling(name)
+        if wanted and (found := [at for at, cell in enumerate(header) if spelling(cell) == wanted]):
+            return found
+    return []
+
+
+def numbered(name: str, width: int) -> int | None:
+    """The column with this number from 1."""
+    is_number = name.isascii() and name.isdigit() and len(name) < 10
+    return int(name) - 1 if is_number and 1 <= int(name) <= width else None
+
+
+def column_named(name: str, header: Sequence[str], width: int) -> int:
+    """The column that the user means by a title or a number."""
+    found = titled(header, name)
+    if len(found) > 1:
+        numbers = " and ".join(str(place + 1) for place in found[:5])
+        raise InputError(f"the columns {numbers} are all called {brief(name)}; give a number")
+    place = found[0] if found else numbered(name, width)
+    if place is None:
+        known = f"its titles are {quoted(header)}" if header else f"it has the columns 1 to {width}"
+        raise InputError(f"the table has no column {brief(name)}; {known}")
+    return place
+
+
+def handle_of(place: int, header: Sequence[str]) -> str:
+    """What the user would type for a column."""
+    title = header[place] if header else ""
+    is_handy = len(title) <= 60 and title.isprintable() and titled(header, title) == [place]
+    return title if is_handy else str(place + 1)
 
 
 def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:

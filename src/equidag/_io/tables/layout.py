@@ -4,25 +4,39 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 
-from equidag._base.errors import warn
+from equidag._base.advice import Advice, Message
+from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import DASHES, SPELLINGS, end_named, mark_in_words
 from equidag._io.shared.names import INTEGER
+from equidag._io.shared.options import Options, written_ends
 from equidag._io.shared.vocabulary import words_of
 from equidag._io.tables import edge_strings
 from equidag._io.tables.grid import Table, check_widths, number_in
-from equidag._io.tables.headers import CORNERS, end_columns, folded, likely_end_columns
-from equidag._io.tables.listing import Listing
+from equidag._io.tables.headers import (
+    CORNERS,
+    column_named,
+    end_columns,
+    folded,
+    handle_of,
+    likely_end_columns,
+    numbered,
+    titled,
+)
+from equidag._io.tables.listing import MISSING, Listing
+from equidag._io.tables.rows import conditions_in
 
 # How far down a header is looked for.
 _TITLE_ROWS = 20
-_ADD_HEADER = "make the first row a header that names the columns from and to"
 
 
-def listing_of(table: Table) -> Listing:
-    header, body, ends = (
+def listing_of(table: Table, options: Options) -> Listing:
+    if options.ends:
+        return _as_stated(table, options.ends, options.where)
+    header, body, ends, *_ = (
         _known_header(table)
         or _likely_header(below_titles(table))
         or edge_strings.listing_of(below_titles(table))
@@ -32,6 +46,106 @@ def listing_of(table: Table) -> Listing:
         header, ends = ("", *header), (ends[0] + 1, ends[1] + 1)
     check_widths(body, len(header or body.rows[0]))
     return Listing(header, body, ends)
+
+
+def _as_stated(table: Table, ends: tuple[str, str], where: Sequence[str]) -> Listing:
+    """The header is the first row with the user's titles. Numbers alone do not ask for one."""
+    width = len(table.rows[-1])
+    names = [*ends, *(conditions_in(text)[0].column for text in where)]
+    titles = [name for name in names if numbered(name, width) is None]
+    titles = [name for name in titles if name in ends] or titles[:1]
+    top = table.rows[:_TITLE_ROWS]
+    found = (at for at, row in enumerate(top) if all(titled(row, name) for name in titles))
+    if titles and (index := next(found, None)) is not None:
+        table = table.below(index)
+    elif (known := find_header(table)) and (titles or not _recurs(table, *known)):
+        table = table.below(known[0])
+    else:
+        table = below_titles(table)
+        if all(map(str.isdigit, titles)) and not _begins_with_header(table):
+            check_widths(table, len(table.rows[0]))
+            return Listing((), table, stated_ends(ends, (), len(table.rows[0])))
+    header, body = padded(table), table.below(1)
+    places = stated_ends(ends, header, len(header))
+    check_widths(body, len(header))
+    return Listing(header, body, places)
+
+
+def _recurs(table: Table, index: int, ends: tuple[int, int]) -> bool:
+    """Whether a row with usual titles may be an arc."""
+    header = table.rows[index]
+    return _is_arc_above(table, index, ends) or bool(
+        _namesake(header, table.below(index + 1), ends)
+    )
+
+
+def stated_ends(ends: tuple[str, str], header: Sequence[str], width: int) -> tuple[int, int]:
+    tail, head = (column_named(name, header, width) for name in ends)
+    if tail == head:
+        raise InputError(Message(Advice("ends"), " must name two different columns"))
+    return tail, head
+
+
+def padded(table: Table) -> Sequence[str]:
+    """The first row, with an empty title where R has written none above its row names."""
+    first, rest = table.rows[0], table.rows[1:]
+    return ("", *first) if rest and all(len(row) == len(first) + 1 for row in rest) else first
+
+
+def _begins_with_header(table: Table) -> bool:
+    """Whether that is plain to see: by an empty corner, by usual titles, or by text on numbers."""
+    first, body = padded(table), table.rows[1:200]
+    if not body or (not first[0] and all(row[0] for row in body)):
+        return bool(body)
+    if (ends := likely_end_columns(first)) and _names(first, table.below(1), ends).isdisjoint(
+        first
+    ):
+        return True
+    for place, title in enumerate(first):
+        cells = [row[place] for row in body if place < len(row) and row[place]]
+        is_word = title not in ("", *MISSING) and _is_title(title)
+        if is_word and cells and not any(map(_is_title, cells)):
+            return True
+    return False
+
+
+def choose_ends(table: Table, has_header: bool | None = None) -> Message:
+    """The end of a message: the option for the two columns that are likeliest to hold nodes."""
+    table = below_titles(table)
+    first = padded(table)
+    body = [row for row in table.rows[1:200] if len(row) == len(first)] or [first]
+    cells = [{row[place] for row in body} - {""} for place in range(min(len(first), 50))]
+    if len(cells) < 2:
+        return Message("a table of arcs needs a column of tails and one of heads")
+    is_text = [any(map(_is_title, column)) for column in cells]
+    is_whole = [all(map(INTEGER.fullmatch, column)) for column in cells]
+
+    def likeness(pair: tuple[int, int]) -> tuple[object, ...]:
+        a, b = pair
+        may_name = all(cells[at] and (is_text[at] or is_whole[at]) for at in pair)
+        is_corner = any(folded(first[at]) in CORNERS[:3] for at in pair)
+        shared = len(cells[a] & cells[b])
+        return may_name, not is_corner, is_text[a] == is_text[b], is_text[a] and shared, is_text[a]
+
+    ends = max(combinations(range(len(cells)), 2), key=likeness)
+    if has_header is None:
+        recurs = any(first[end] in cells[other] for end in ends for other in ends)
+        has_header = _begins_with_header(table) or (not recurs and all(map(_is_title, first)))
+    tail, head = (handle_of(end, first if has_header else ()) for end in ends)
+    return Message(
+        "name the columns of the tails and of the heads, in that order: ",
+        Advice("ends", (written_ends(tail, head), written_ends(head, tail))),
+    )
+
+
+def _header_or_arc(first: Sequence[str], ends: tuple[int, int]) -> Message:
+    by_title = written_ends(*(handle_of(end, first) for end in ends))
+    return Message(
+        "if it is an arc, say so with ",
+        Advice("ends", (written_ends(*(str(end + 1) for end in ends)),)),
+        "; if a header, with ",
+        Advice("ends", (by_title,)),
+    )
 
 
 def below_titles(table: Table) -> Table:
@@ -73,18 +187,22 @@ def _known_header(table: Table) -> Listing | None:
     if _is_arc_above(table, index, ends):
         raise error_at(
             line,
-            f"{brief(words)} looks like a header, but the row above it like an arc; {_ADD_HEADER}",
+            f"{brief(words)} looks like a header, but the row above it like an arc; ",
+            _header_or_arc(header, ends),
         )
-    # source,target above target,x is as likely an arc, and so is V1,V2 above V3,V4.
-    family = re.compile("|".join(re.sub(r"\d$", r"\\d+", re.escape(word)) for word in words))
-    names = _names(header, body, ends)
-    if node := min(filter(family.fullmatch, names), default=None):
+    if node := _namesake(header, body, ends):
         raise error_at(
             line,
-            f"{brief(words)} may be a header or an arc, since {brief(node)} is a node too; begin "
-            "with one header whose names no node has, such as from,to or tail,head",
+            f"{brief(words)} may be a header or an arc, since {brief(node)} is a node too; ",
+            _header_or_arc(header, ends),
         )
     return Listing(header, body, ends)
+
+
+def _namesake(header: Sequence[str], body: Table, ends: tuple[int, int]) -> str | None:
+    """source,target above target,x is as likely an arc, and so is V1,V2 above V3,V4."""
+    family = re.compile("|".join(re.sub(r"\d$", r"\\d+", re.escape(header[end])) for end in ends))
+    return min(filter(family.fullmatch, _names(header, body, ends)), default=None)
 
 
 def _names(header: Sequence[str], body: Table, ends: tuple[int, int]) -> set[str]:
@@ -113,7 +231,8 @@ def _likely_header(table: Table) -> Listing | None:
     if node := min(names.intersection(words), default=None):
         warn(
             f"line {table.lines[0]}, {brief(list(header))}, was read as an arc, since "
-            f"{brief(node)} is a node; if it is a header, call the columns from and to"
+            f"{brief(node)} is a node; ",
+            _header_or_arc(header, ends),
         )
         return None
     return Listing(header, body, ends)
@@ -131,23 +250,28 @@ def _unknown_header(table: Table) -> Listing:
             line, f"{brief(first[0])} is no edge (a -> b, a -- b or a,b) and begins no known format"
         )
     if len(first) < 2 or not first[0]:
-        raise error_at(line, f"{brief(list(first))} is no arc and no known header; {_ADD_HEADER}")
+        raise error_at(
+            line, f"{brief(list(first))} is no arc and no known header; ", choose_ends(table)
+        )
     if len(first) == len(last) and (marked := _around_marks(table)):
         return marked
     # Further cells of a row without a header can only be weights, or networkx's attributes.
     if any(number_in(cell) is None and not cell.startswith("{") for cell in first[2:3]):
-        raise error_at(line, f"cannot tell which of {brief(list(first))} to read; {_ADD_HEADER}")
+        raise error_at(
+            line, f"cannot tell which of {brief(list(first))} to read; ", choose_ends(table)
+        )
     names = {cell for row in rest.rows for cell in row[:2] if cell}
-    numbered = [bool(INTEGER.fullmatch(cell)) for cell in first[:2]]
+    are_numbers = [bool(INTEGER.fullmatch(cell)) for cell in first[:2]]
     if names and names.isdisjoint(first[:2]):
         all_numbered = all(map(INTEGER.fullmatch, names))
-        if all_numbered and not any(numbered):
-            warn(f"line {line} was read as a header, with arcs from {brief(first[0])}")
+        if all_numbered and not any(are_numbers):
+            _warn_of_header(table, 0)
             return Listing(first, rest, (0, 1))
-        if not (all_numbered and all(numbered)):
+        if not (all_numbered and all(are_numbers)):
             warn(
                 f"line {line}, {brief(list(first))}, was read as part of the graph; "
-                f"if it is a header or a title, {_ADD_HEADER}"
+                "delete it if it is a title, and ",
+                _header_or_arc(first, (0, 1)),
             )
     return Listing((), table, (0, 1))
 
@@ -156,13 +280,13 @@ def _around_marks(table: Table) -> Listing | None:
     """Without a known header, the ends stand on both sides of a column of marks, or before it."""
     first, last = table.rows[0], table.rows[-1]
     if len(last) == 4 and all(end_named(cell) and len(cell) > 1 for cell in last[2:]):
-        titled = end_named(first[2]) is None
-        return Listing(first if titled else (), table.below(titled), (0, 1))
+        has_header = end_named(first[2]) is None
+        return Listing(first if has_header else (), table.below(has_header), (0, 1))
     middle = next((i for i in range(1, len(last)) if _is_mark(last[i], i + 1 < len(last))), None)
     if middle is None or len(last) < 3:
         return None
-    titled = mark_in_words(first[middle]) is None
-    header, body = (first if titled else ()), table.below(titled)
+    has_header = mark_in_words(first[middle]) is None
+    header, body = (first if has_header else ()), table.below(has_header)
     check_widths(body, len(last))
     between, before = (middle - 1, middle + 1), (middle - 2, middle - 1)
     if middle + 1 == len(last):
@@ -170,20 +294,37 @@ def _around_marks(table: Table) -> Listing | None:
     elif middle == 1 or (header and folded(header[middle - 2]) in CORNERS[:3]):
         ends = between
     else:
-        return Listing(header, body, _likelier(body, between, before))
-    if titled and last[middle] not in SPELLINGS:
-        warn(f"line {table.lines[0]} was read as a header, with arcs from {brief(first[ends[0]])}")
+        return Listing(header, body, _likelier(header, body, between, before))
+    if has_header and last[middle] not in SPELLINGS:
+        _warn_of_header(table, ends[0])
     return Listing(header, body, ends)
 
 
-def _likelier(body: Table, between: tuple[int, int], before: tuple[int, int]) -> tuple[int, int]:
+def _warn_of_header(table: Table, tail: int) -> None:
+    warn(
+        f"line {table.lines[0]} was read as a header, with arcs from ",
+        f"{brief(table.rows[0][tail])}; ",
+        choose_ends(table, has_header=True),
+    )
+
+
+def _likelier(
+    header: Sequence[str], body: Table, between: tuple[int, int], before: tuple[int, int]
+) -> tuple[int, int]:
     fits = _likeness(body, between), _likeness(body, before)
     ends = before if fits[0] < fits[1] else between
     # Names that recur in both columns are a hint only: a note or a count may be a name too.
     if fits[0][0] == fits[1][0]:
         warn(
             f"the ends of each edge were taken from columns {ends[0] + 1} and {ends[1] + 1}; "
-            f"to settle it, {_ADD_HEADER}"
+            "to settle it, choose ",
+            Advice(
+                "ends",
+                tuple(
+                    written_ends(*(handle_of(at, header) for at in pair))
+                    for pair in (between, before)
+                ),
+            ),
         )
     return ends
 

@@ -11,8 +11,9 @@ from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._io.shared import marks
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, BIDIRECTED, DASHES, REVERSED, SPELLINGS, UNDIRECTED
+from equidag._io.shared.options import Options
 from equidag._io.shared.vocabulary import flag_in, place_of, role_of, words_of
 from equidag._io.tables.conventions import TWO_SIDED, mark_of_cells
 from equidag._io.tables.grid import number_in
@@ -67,8 +68,8 @@ def settled(edges: Listing, readings: list[Reading]) -> list[str]:
                     f"line {line}: the edge was read as {mark} from {readings[0].columns[0].name}, "
                     f"though {reading.columns[0].name} has {other}"
                 )
-                return [mark or ARC for mark in chosen]
-    return [mark or ARC for mark in chosen]
+                return [mark or edges.plain for mark in chosen]
+    return [mark or edges.plain for mark in chosen]
 
 
 def _flags(edges: Listing, column: Column) -> Reading | None:
@@ -120,7 +121,7 @@ def _marks(edges: Listing, column: Column) -> Reading | None:
 
 
 def _no_mark(edges: Listing, column: Column, cell: str) -> InputError:
-    line = edges.body.lines[column.cells.index(cell)]
+    line = edges.line_of(column, cell)
     return error_at(line, f"{brief(cell)} is no edge mark, such as -> or --, in {column.name}")
 
 
@@ -173,7 +174,8 @@ def _endpoints(edges: Listing, columns: list[Column], options: Options) -> Readi
     numbers = {number_in(cell) for column in pair for cell in column.distinct()}
     mark_of = marks.mark_of_ends
     if numbers != {None}:
-        mark_of = partial(_mark_of_numbers, _convention(near, far, numbers, options))
+        options.tell(convention=(convention := _convention(near, far, numbers, options)))
+        mark_of = partial(_mark_of_numbers, convention)
     found = list(map(cache(mark_of), near.cells, far.cells))
     if None in found:
         row = found.index(None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
-from equidag._io.shared.common import Options, error_at
+from equidag._io.shared.common import error_at
 from equidag._io.shared.names import is_printable, labels_of, names_to_write, refuse_repeats
+from equidag._io.shared.options import Options, written_ends
 from equidag._io.shared.vocabulary import role_of
-from equidag._io.tables import conventions, grid
+from equidag._io.tables import conventions, grid, layout
 from equidag._io.tables.grid import Table
 from equidag._io.tables.headers import CORNERS, folded
 from equidag._structure.structure import Structure
@@ -34,6 +35,12 @@ def value_in(cell: str) -> float | None:
 
 
 def from_table(table: Table, options: Options) -> Structure:
+    labels, values, lines = cells_of(table, options)
+    return conventions.from_dense(labels, values, options, lines)
+
+
+def cells_of(table: Table, options: Options) -> tuple[Sequence[Hashable], NDArray[Any], list[int]]:
+    """(the labels, the numbers, the line of each row)"""
     table = grid.without_titles(table)
     header, row_names, body = _layout(table)
     values = _values(body)
@@ -46,8 +53,8 @@ def from_table(table: Table, options: Options) -> Structure:
         row_title, column_title, *_ = [*re.split(r"[\\/|]", table.rows[0][0]), ""]
         warn_if_rows_are_heads(row_title, column_title, options)
     if order is None:
-        return conventions.from_dense(labels, values, options, body.lines)
-    return conventions.from_dense(labels, values[order], options, [body.lines[i] for i in order])
+        return labels, values, body.lines
+    return labels, values[order], [body.lines[i] for i in order]
 
 
 def _layout(table: Table) -> tuple[Sequence[str] | None, Sequence[str] | None, Table]:
@@ -75,7 +82,8 @@ def _layout(table: Table) -> tuple[Sequence[str] | None, Sequence[str] | None, T
         table.lines[0],
         f"the matrix is not square: a first row of {len(first)} cells, then {size} rows of "
         f"{width}. Names belong in the first row and the first column, and totals or notes "
-        "nowhere. If these are arcs, name the columns from and to in a header",
+        "nowhere. If these are arcs, ",
+        layout.choose_ends(table),
     )
 
 
@@ -145,7 +153,10 @@ def warn_of_two_by_two(titles: Sequence[str], options: Options) -> None:
     if options.convention is None:
         warn(
             f"the two rows under {brief(list(titles))} may be a matrix or two arcs; for a matrix "
-            "name the rows too, and for arcs call the columns from and to"
+            "choose ",
+            Advice("convention", conventions.ZERO_ONE),
+            ", and for arcs ",
+            Advice("ends", (written_ends(*titles),)),
         )
 
 

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 
-from equidag._io.shared.common import Options
+from equidag._io.shared.options import Options
 from equidag._io.shared.vocabulary import Topic, topic_of
 from equidag._io.tables import conventions
 from equidag._io.tables.headers import folded
-from equidag._io.tables.listing import Column, Listing
-from equidag._io.tables.other_columns import CELL_TITLES, number_of
+from equidag._io.tables.listing import Column, Labelling, Listing, number_of
+from equidag._io.tables.other_columns import CELL_TITLES
 from equidag._structure.structure import Structure
-
-#: From the cells that name nodes to their labels.
-Labelling = Callable[[list[Any]], Sequence[Hashable]]
 
 
 def graph_of(
@@ -34,6 +30,8 @@ def graph_of(
         return None
     positions: dict[Hashable, int] = {}
     cells: dict[tuple[int, int], float] = {}
+    for node in listing.nodes() if listing.said else ():  # as in the table before rows were chosen
+        positions[node] = len(positions)
     for (tail, head), cell in zip(pairs, column.cells, strict=True):
         row = positions.setdefault(tail, len(positions))
         cells[row, positions.setdefault(head, len(positions))] = numbers[cell]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from equidag._base.advice import Advice
 from equidag._base.errors import warn
 from equidag._base.wording import brief
-from equidag._io.shared.common import Options
+from equidag._io.shared.options import Options
 from equidag._io.tables import arcs, layout, matrix
 from equidag._io.tables.grid import Table, table_of, without_titles
 from equidag._io.tables.headers import likely_end_columns
@@ -23,6 +23,8 @@ def read(text: str, options: Options) -> Structure:
     if plain:
         return plain
     table = table_of(text)
+    if options.account.get("format") == "csv" and table.delimiter == "\t":
+        options.tell(format="tsv")
     graph = from_table(table, options)
     # dagitty takes a semicolon for a blank, also in the middle of an edge.
     for name in graph.labels if table.delimiter == ";" else ():
@@ -36,17 +38,21 @@ def read(text: str, options: Options) -> Structure:
 
 
 def from_table(table: Table, options: Options, format: str | None = None) -> Structure:
-    if format == "matrix" or (format != "arcs" and _is_matrix(table, options)):
+    if format == "matrix" or (format != "arcs" and is_matrix(table, options)):
         return matrix.from_table(table, options)
     return arcs.from_table(table, options)
 
 
-def _is_matrix(table: Table, options: Options) -> bool:
+def is_matrix(table: Table, options: Options) -> bool:
     """Judged by the header and the last rows, so that a damaged matrix is still reported as one."""
+    if options.names_columns:
+        return False
     rows = without_titles(table).rows
     width, last = len(rows[-1]), [list(map(matrix.value_in, row)) for row in rows[-3:]]
     zero_corner = last[-1][-1] == 0 and (len(rows) < 3 or last[-2][-2:-1] == [0])
-    square = zero_corner and len(rows) - width in (0, 1)
+    has_diagonal = options.threshold is not None or options.drops_loops
+    is_numeric = None not in last[-1][1:] and (width > 2 or options.threshold is not None)
+    square = (zero_corner or (has_diagonal and is_numeric)) and len(rows) - width in (0, 1)
     header = layout.find_header(table)
     titles = table.rows[header[0]] if header else layout.below_titles(table).rows[0]
     ends = header[1] if header else likely_end_columns(titles)
@@ -68,7 +74,8 @@ def _is_matrix(table: Table, options: Options) -> bool:
     if width == 1 or not rows[0][0]:
         return True
     is_small = last[-2][0] == 0 and {*last[-2], *last[-1]} <= {-1, 0, 1}
-    return options.convention is not None or (is_small and (len(rows) == 2 or None in last[0]))
+    is_stated = options.convention is not None or options.threshold is not None
+    return is_stated or (is_small and (len(rows) == 2 or None in last[0]))
 
 
 def write(graph: Structure, options: Options) -> Iterator[str]:

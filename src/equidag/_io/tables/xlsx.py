@@ -6,13 +6,17 @@ import io
 import re
 import zipfile
 import zlib
+from itertools import islice
 
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, LimitError, warn
 from equidag._base.optional import require
 from equidag._base.wording import brief
 from equidag._io.shared import common
 from equidag._io.shared.common import MAX_SHEET_CELLS
+from equidag._io.shared.options import Options
 from equidag._io.tables.grid import Table, tabulate
+from equidag._io.tables.headers import numbered, titled
 
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})([0-9]{1,20})""")
 # The attributes of a cell with a formula, and its stored result if there is one.
@@ -25,26 +29,40 @@ _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?hidden=["'](?:1|true)""")
 _Range = tuple[tuple[int, int], tuple[int, int]]
 
 
-def table_of(data: bytes) -> Table:
-    """The first sheet that holds anything."""
+def table_of(data: bytes, options: Options | None = None) -> Table:
+    """The sheet that `key` names, or else the first that holds anything."""
     _check_archive(data)
     calamine = require("python_calamine", "equidag[formats]")
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = (book.get_sheet_by_name(name) for name in book.sheet_names)
+        names, key = book.sheet_names, options.key if options else None
+        sheets = map(book.get_sheet_by_name, names if key is None else [_named(key, names)])
         filled = (sheet for sheet in sheets if sheet.height)
-        sheet, other = next(filled, None), next(filled, None)
+        sheet, others = next(filled, None), [other.name for other in islice(filled, 5)]
         rows = sheet.to_python(skip_empty_area=True) if sheet else []
         merged = (sheet.merged_cell_ranges if sheet else None) or []
     except calamine.CalamineError as error:
         raise InputError(f"cannot read the workbook: {error}") from None
     if sheet is None:
-        raise InputError("the workbook is empty")
-    if other:
-        warn(f"of several sheets, only the first, {brief(sheet.name)}, was read")
+        raise InputError(f"the {'workbook' if key is None else f'sheet {brief(key)}'} is empty")
+    if options:
+        options.tell(key=sheet.name)
+        options.pass_over(*(f"sheet {brief(name)}" for name in names if name != sheet.name))
+    if others:
+        choice = Message("; choose ", Advice("key", (sheet.name, *others))) if options else ""
+        warn(f"of several sheets, only the first, {brief(sheet.name)}, was read", choice)
     cells = [[_text(cell) for cell in row] for row in rows]
     _fill_merged(cells, merged, sheet.start)
     return tabulate(enumerate(cells, sheet.start[0] + 1))
+
+
+def _named(key: str, names: list[str]) -> str:
+    found = titled(names, key)
+    place = found[0] if len(found) == 1 else numbered(key, len(names))
+    if place is None:
+        problem = f"the workbook has no sheet {brief(key)}; choose "
+        raise InputError(Message(problem, Advice("key", tuple(names[:10]))))
+    return names[place]
 
 
 def _fill_merged(cells: list[list[str]], merged: list[_Range], start: tuple[int, int]) -> None:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterator
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from equidag._base.wording import brief
-from equidag._io.files.knowledge import Knowledge
+from equidag._io.knowledge.statements import Knowledge
 from equidag._io.shared.common import error_at
 from equidag._io.shared.names import tidy
+from equidag._io.tables.headers import folded
 
 _SECTION = re.compile(
     r"(?i)(addtemporal|(?:forbid|require)direct|(?:forbidden|required)group)$|(tierstructure)\b"
 )
+_TITLES = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _TIER = re.compile(r"([0-9]{1,9})([*-]*)(?:[\s,]+(.*))?")
 
 
@@ -25,7 +28,11 @@ class _Line(NamedTuple):
 def is_knowledge(text: str) -> bool:
     first = next(_lines(text[:100_000]), None)
     return bool(
-        first and (first.text.lower().startswith("/knowledge") or _SECTION.match(first.text))
+        first
+        and (
+            first.text.lower().startswith("/knowledge")
+            or _SECTION.match(re.split(r"\s+(?://|#)", first.text)[0])
+        )
     )
 
 
@@ -35,8 +42,26 @@ def _lines(text: str) -> Iterator[_Line]:
             yield _Line(number, line)
 
 
+def without_comment(line: str, knowledge: Knowledge) -> str:
+    """A // or a # begins one, unless it is in quotes or in the name of a node."""
+    for word in re.finditer(r'"[^"]*"|[^\s",]+', line) if "#" in line or "//" in line else ():
+        found = re.search("^#|//", word[0])
+        is_inside = line[word.start() - 1 : word.start()] == "," and word[0][0] == "#"
+        if found and not (word[0][0] == '"' or is_inside or knowledge.is_part_of_a_name(word[0])):
+            return line[: word.start() + found.start()].rstrip()
+    return line
+
+
+def _refuse_misspelt(line: _Line, knowledge: Knowledge) -> None:
+    """It would pass for names, and the lines below it for a part of the section above."""
+    if len(line.text) < 25 and not any(map(knowledge.is_part_of_a_name, line.text.split())):
+        for title in get_close_matches(folded(line.text), _TITLES, n=1, cutoff=0.75):
+            raise error_at(line.number, f"{brief(line.text)} is no section; did you mean {title}?")
+
+
 def read(text: str, knowledge: Knowledge) -> None:
-    lines, commas = list(_lines(text)), False
+    cut = (_Line(number, without_comment(line, knowledge)) for number, line in _lines(text))
+    lines, commas = [line for line in cut if line.text], False
     if lines[0].text.lower().startswith("/knowledge"):
         commas = "comma" in lines.pop(0).text.lower()
     reader = _Reader(knowledge, commas)
@@ -49,13 +74,14 @@ def read(text: str, knowledge: Knowledge) -> None:
             body = temporal if title == "addtemporal" else []
             if body is not temporal:
                 sections.append((title, body))
-        elif body is None:
+            continue
+        _refuse_misspelt(line, knowledge)
+        if body is None:
             raise error_at(
                 line.number,
                 f"expected addtemporal, forbiddirect or another section, not {brief(line.text)}",
             )
-        else:
-            body.append(line)
+        body.append(line)
     for title, body in sections:
         if title.endswith("direct"):
             reader.pairs(body, title)
@@ -87,6 +113,10 @@ class _Reader(NamedTuple):
 
     def state(self, title: str, tails: list[str], heads: list[str]) -> None:
         add = self.knowledge.require if title.startswith("require") else self.knowledge.forbid
+        names = [*tails, *heads]
+        is_one_arc = len(names) == 2 and all(self.knowledge.has(n) or "*" not in n for n in names)
+        if title.startswith("forbid") and not is_one_arc:
+            add = self.knowledge.forbid_groups
         add(self.nodes(tails), self.nodes(heads))
 
     def pairs(self, lines: list[_Line], title: str) -> None:

@@ -1,13 +1,14 @@
-"""Knowledge from files, gathered into the arguments of `EquivalenceClass.given`."""
+"""Knowledge from files and objects, gathered into the arguments of `EquivalenceClass.given`."""
 
 from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from equidag._base.errors import LimitError, Pair, warn
+from equidag._base.lazy import lazy
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.shared import common
 from equidag._io.shared.names import tidy
@@ -25,9 +26,10 @@ class Knowledge:
         self._required: dict[Pair, None] = {}
         # Whitelisted both ways: the edge is there, and its direction is open.
         self._joined: dict[Pair, None] = {}
-        # Forbidden by name, and by a group or a tier.
+        # Forbidden by name; by a group, a wildcard or a tier's mark; and by an order of tiers.
         self._listed: dict[Pair, None] = {}
         self._implied: dict[Pair, None] = {}
+        self._backward: dict[Pair, None] = {}
         self._tiers: list[list[Hashable]] = []
         self._work = 0
         self._neighbours: dict[Hashable, list[Hashable]] | None = None
@@ -40,6 +42,13 @@ class Knowledge:
     def has(self, name: str) -> bool:
         return name in self._labels
 
+    def is_part_of_a_name(self, word: str) -> bool:
+        return word.strip(",") in self._words
+
+    @lazy
+    def _words(self) -> set[str]:
+        return {word for name in self._labels for word in re.split(r"[\s,]+", name)}
+
     def nodes(self, names: Iterable[str], wildcards: bool = False) -> dict[Hashable, None]:
         """The nodes that the names stand for. A name that stands for none is noted."""
         found: dict[Hashable, None] = {}
@@ -47,15 +56,18 @@ class Knowledge:
             if name in self._labels:
                 found[self._labels[name]] = None
             elif wildcards and "*" in name and (matching := self._matching(name)):
-                found |= dict.fromkeys(matching)
+                found |= matching
             else:
                 self._unknown[name] = None
         return found
 
-    def _matching(self, pattern: str) -> list[Hashable]:
+    def matching(self, fits: Callable[[str], object]) -> dict[Hashable, None]:
         self._spend(len(self._labels))
-        fits = re.compile(fnmatch.translate(re.sub(r"[\[?]", r"[\g<0>]", pattern))).match
-        return [label for name, label in self._labels.items() if fits(name)]
+        return {label: None for name, label in self._labels.items() if fits(name)}
+
+    def _matching(self, pattern: str) -> dict[Hashable, None]:
+        literal = re.sub(r"[\[?]", r"[\g<0>]", pattern)
+        return self.matching(re.compile(fnmatch.translate(literal)).match)
 
     def _spend(self, work: int) -> None:
         self._work += work
@@ -72,19 +84,18 @@ class Knowledge:
         self._required |= self._pairs(tails, heads)
 
     def forbid(self, tails: Nodes, heads: Nodes) -> None:
-        if len(tails) == len(heads) == 1:
-            self._listed |= self._pairs(tails, heads)
-        else:
-            self.forbid_groups(tails, heads)
+        self._listed |= self._pairs(tails, heads)
 
     def forbid_groups(self, tails: Nodes, heads: Nodes) -> None:
-        """`heads` must be quick to search."""
+        """A required arc is an exception to these."""
+        self._implied |= self.between(tails, heads)
+
+    def between(self, tails: Nodes, heads: Nodes) -> dict[Pair, None]:
+        """The pairs that can matter. `heads` must be quick to search."""
         if self._neighbours is None:
-            self._implied |= self._pairs(tails, heads)
-            return
-        for tail in tails:
-            self._spend(len(self._neighbours[tail]))
-            self._implied |= {(tail, n): None for n in self._neighbours[tail] if n in heads}
+            return self._pairs(tails, heads)
+        self._spend(sum(len(self._neighbours[tail]) for tail in tails))
+        return {(a, b): None for a in tails for b in self._neighbours[a] if b in heads}
 
     def order(self, tiers: Sequence[Nodes]) -> None:
         """Forbid the arcs into earlier tiers. `given` takes one order; others become pairs."""
@@ -94,7 +105,7 @@ class Knowledge:
             return
         earlier: dict[Hashable, None] = {}
         for tier in tiers:
-            self.forbid_groups(tier, earlier)
+            self._backward |= self.between(tier, earlier)
             earlier |= dict.fromkeys(tier)
 
     def add_list(self, listed: Structure, kind: str) -> None:
@@ -108,7 +119,8 @@ class Knowledge:
             else:
                 (self._joined if (b, a) in arcs else self._required).update(pairs)
 
-    def keywords(self) -> dict[str, Any]:
+    def keywords(self, also_required: Iterable[Pair] = ()) -> dict[str, Any]:
+        """`also_required` are arcs that were stated elsewhere."""
         if self._unknown:
             warn(
                 f"the graph has no node {quoted(self._unknown)}; "
@@ -119,10 +131,12 @@ class Knowledge:
             arcs = listing((f"{brief(a)} -> {brief(b)}" for a, b in both), most=6)
             warn(f"required and forbidden: {arcs}. As in bnlearn and Tetrad, required wins")
         forbidden = [pair for pair in self._listed if pair not in wanted]
-        forbidden += [p for p in self._implied if p not in self._listed or p in wanted]
+        required = [*self._required, *self._missing_edges(), *also_required]
+        wanted |= dict.fromkeys(required)
+        forbidden += [pair for pair in self._implied if pair not in wanted]
         return {
-            "required": [*self._required, *self._missing_edges()],
-            "forbidden": forbidden,
+            "required": required,
+            "forbidden": [*dict.fromkeys([*forbidden, *self._backward])],
             "tiers": self._tiers,
         }
 
