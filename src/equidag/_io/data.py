@@ -48,7 +48,7 @@ def read_data(
     with errors_naming(source):
         data = load(source)
         if is_workbook(data):
-            from equidag._io.tables import xlsx  # kept out of start-up
+            from equidag._io.files import xlsx  # kept out of start-up
 
             table = xlsx.table_of(data)
             return _tetrad_covariance(table) or _plain(table, nodes)

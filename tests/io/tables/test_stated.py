@@ -57,7 +57,7 @@ def test_ends_overrule_what_looks_like_another_format():
     assert read("y,x,mark / b,a,--> / c,b,---", ends="x,y") == ed.Graph([("a", "b")], [("b", "c")])
 
 
-TABLE = "from,to,p,who,n<3 / a,b,1e-3,A=1,1.0 / b,c,0.05,A=1,2 / c,d,NA,B,12345678901234567891"
+TABLE = "from,to,p,who,n<3 / a,b,1e-3,A=1,1.0 / b,c,0.05,A=1,2 / c,d,0.9,B,12345678901234567891"
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,8 @@ TABLE = "from,to,p,who,n<3 / a,b,1e-3,A=1,1.0 / b,c,0.05,A=1,2 / c,d,NA,B,123456
     [
         ("p<0.05", "ab"),
         ("p <= 5%", "ab bc"),
-        ("p>0,001", "bc"),
-        ("3>=0.001", "ab bc"),
+        ("p>0,001", "bc cd"),
+        ("3>=0.05", "bc cd"),
         ("who=A=1", "ab bc"),
         ("who == 'B'", "cd"),
         ("WHO!=B", "ab bc"),
@@ -110,7 +110,6 @@ def test_where_is_never_run(tmp_path):
         (TABLE, {"where": "who<1"}, "line 2: 'A=1' in column 'who' is no number"),
         (TABLE, {"where": "p"}, "where must be a column"),
         (TABLE, {"where": {"p": 1}}, "where must be text"),
-        ('from,to,n / a,b,"1,200" / b,c,900', {"where": "n>500"}, "line 2: .* thousands"),
         (TABLE, {"threshold": 0.1}, 'name one, as in where="p>0.1"'),
         (TABLE, {"threshold": -1}, "0 or more"),
         (TABLE, {"threshold": float("nan")}, "0 or more"),
@@ -126,6 +125,22 @@ def test_where_is_never_run(tmp_path):
 def test_refusals(text, options, message):
     with pytest.raises(ed.InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "where", "message"),
+    [
+        ('from,to,n / a,b,"1,200" / b,c,900', "n>500", "line 2: .* as 1.2; if it marks thousands"),
+        ("from;to;n / a;b;1.200 / b;c;900", "n>500", "line 2: .* as 1.2; if it marks thousands"),
+        ("from,to,p / a,a,NA / a,b,NA / b,c,0.01", "p<0.05", "1 row without a number .* line 3"),
+        ("from,to,e / a,b,1 / b,a,0 / b,c,about 1", "e=1", "1 row without a number .* line 4"),
+        ("from,to,n / a,b,1 / b,c,2 / Total,,3", "n>0", "line 4 .* a total"),
+        ("Report,, / a,b,1 / b,c,0", "3=1", "line 1 .* a title"),
+    ],
+)
+def test_what_a_condition_may_mistake(text, where, message):
+    with pytest.warns(ed.EquidagWarning, match=message):
+        read(text, ends="1,2", where=where)
 
 
 def test_choosing_nothing_is_not_silent():
@@ -195,7 +210,7 @@ def test_lags(content):
     ("text", "message"),
     [
         ("from,to,lag / a,b,1 / b,c,-1", "line 3: the lag .* is negative"),
-        ("from,to,lag / a,b,1 / b,c,NA", "line 3: the lag .* is missing"),
+        ("from,to,lag / a,b,1 / b,c,NaN", "line 3: the lag .* is missing"),
         ("from,to,lag,mark / a,b,1,--- / b,c,0,-->", "line 2: an edge with a lag"),
         ("from,to,lag / a,b,1 / b,b,0", "line 3: a self-loop"),
     ],

@@ -10,12 +10,12 @@ import numpy as np
 
 from equidag._base.errors import InputError, concerning, warn
 from equidag._base.wording import brief, quoted
-from equidag._io.files import jsongraph, jsonparts
+from equidag._io.files import jsongraph, jsonparts, xlsx
 from equidag._io.shared.common import error_at
 from equidag._io.shared.names import labels_of
 from equidag._io.shared.options import Options
 from equidag._io.shared.source import NPY_MAGIC
-from equidag._io.tables import arcs, lags, rows, tabular, xlsx
+from equidag._io.tables import arcs, lags, rows, tabular
 from equidag._io.tables.grid import Table, check_widths, table_of, without_titles
 from equidag._io.tables.headers import column_named, end_columns, titled
 from equidag._io.tables.listing import Labelling, Listing

@@ -22,6 +22,7 @@ from equidag._io.shared.common import check_depth, error_at, several_graphs
 from equidag._io.shared.marks import UNDIRECTED, WORDS
 from equidag._io.shared.names import check_labels, edge_lines, refuse_repeats
 from equidag._io.shared.options import Options, written_ends
+from equidag._io.shared.vocabulary import flag_in
 from equidag._io.tables import arcs, lags, tabular
 from equidag._io.tables.grid import Table
 from equidag._io.tables.headers import HEADERS, end_columns, folded
@@ -55,7 +56,7 @@ def listing_in(part: Any, nodes: list[Any], options: Options, by: bool = False) 
     if jsontables.are_records(part):
         if jsonparts.parts_of(part) and not (is_asked or end_columns(list(part[0]))):
             return None
-        if not (is_asked or nodes) and len(part) == len(part[0]):
+        if not (is_asked or nodes) and len(part) == len(part[0]) > 1:
             return None  # it may be a matrix
         return jsontables.with_declared(jsontables.of_records(part, options), nodes, False)
     if not isinstance(part, dict):
@@ -72,7 +73,7 @@ def listing_in(part: Any, nodes: list[Any], options: Options, by: bool = False) 
     listing = jsontables.of_records(edges, options)
     _unwrapped(part, options)
     layouts.warn_of_parts(document, (key,))
-    if document.get("directed") is False:
+    if flag_in(str(document.get("directed"))) is False or "undirected" in document.values():
         listing = listing._replace(plain=UNDIRECTED)
     declared = document.get("nodes")
     declared = list(declared) if isinstance(declared, dict) else jsonparts.nodes_in(document)
@@ -85,7 +86,8 @@ def _unwrapped(document: Any, options: Options, quietly: bool = False) -> layout
         raise UnknownLayoutError(layouts.LAYOUTS)
     if "nodes" in document or _lists_children(document):
         return document
-    if isinstance(document.get("graph"), dict) and not document.keys() & layouts.EDGE_KEYS:
+    has_records = any(jsontables.are_records(document.get(key)) for key in layouts.EDGE_KEYS)
+    if isinstance(document.get("graph"), dict) and not has_records:
         if not quietly:
             layouts.warn_of_parts(document, ())
         document = document["graph"]

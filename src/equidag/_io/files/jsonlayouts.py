@@ -71,6 +71,8 @@ def warn_of_parts(holder: Any, known: tuple[str, ...]) -> bool:
 def is_of_a_tool(document: Document, edges: list[Document]) -> bool:
     """Whether the records are as networkx, Tetrad or caugi write them, and no mere table."""
     keys = edges[0].keys()
+    if not isinstance(document.get("nodes"), list):
+        return False
     if keys >= {"node1", "node2", "endpoint1", "endpoint2"} or keys >= {"from", "to", "edge"}:
         return True
     return keys >= {"source", "target"} and isinstance(document.get("directed"), bool)

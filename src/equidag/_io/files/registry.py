@@ -93,7 +93,8 @@ def parse(content: str | bytes, format: str | None, options: Options) -> Structu
 
         graph = npy.from_bytes(content, options)
     else:
-        from equidag._io.tables import tabular, xlsx
+        from equidag._io.files import xlsx
+        from equidag._io.tables import tabular
 
         graph = tabular.from_table(xlsx.table_of(content, options), options, format)
     return accounted(graph, options)

@@ -62,7 +62,7 @@ def read_beliefs(
     with errors_naming(source):
         data = load(source)
         if is_workbook(data):
-            from equidag._io.tables import xlsx  # kept out of start-up
+            from equidag._io.files import xlsx  # kept out of start-up
 
             table = xlsx.table_of(data)
         else:

@@ -10,14 +10,14 @@ from typing import Any
 
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
-from equidag._io.files import registry
+from equidag._io.files import registry, xlsx
 from equidag._io.knowledge import tetrad, tiers
 from equidag._io.knowledge.statements import Knowledge
 from equidag._io.shared.common import error_at
 from equidag._io.shared.options import Options
 from equidag._io.shared.source import Source, errors_naming, extension_of, name_of
-from equidag._io.tables import arcs, layout, rows, tabular, xlsx
-from equidag._io.tables.grid import Table, check_widths, table_of
+from equidag._io.tables import arcs, header_row, rows, tabular
+from equidag._io.tables.grid import Table, check_widths, number_in, table_of
 from equidag._io.tables.headers import end_columns, likely_end_columns
 from equidag._io.tables.listing import MISSING, Listing
 from equidag._structure.structure import Structure
@@ -49,8 +49,8 @@ def add_file(
         if isinstance(content, str) and tetrad.is_knowledge(content):
             tetrad.read(content, knowledge)
         elif kind == "tiers" or _has_tiers(content):
-            table = layout.below_titles(_table(content, knowledge, options))
-            groups = tiers.tiers_in(layout.padded(table), table.rows[1:])
+            table = header_row.below_titles(_table(content, knowledge, options))
+            groups = tiers.tiers_in(header_row.padded(table), table.rows[1:])
             named = ([n for n in tier if knowledge.has(n) or n not in MISSING] for tier in groups)
             knowledge.order([knowledge.nodes(names) for names in named])
         elif kind:
@@ -65,7 +65,7 @@ def _has_tiers(content: str | bytes) -> bool:
         return False
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         table = table_of(content) if isinstance(content, str) else xlsx.table_of(content)
-        return tiers.are_titles(layout.below_titles(table).rows[0])
+        return tiers.are_titles(header_row.below_titles(table).rows[0])
     return False
 
 
@@ -89,7 +89,7 @@ def _listed(
     if found not in ("csv", "tsv", "arcs", "xlsx") or has_attributes:
         return registry.parse(content, found if isinstance(content, str) else format, options)
     table = _table(content, knowledge, options)
-    listing = None if options.ends else _of_two_columns(table, knowledge)
+    listing = None if options.ends else _of_two_columns(table, knowledge, options)
     if listing is None and found != "arcs" and tabular.is_matrix(table, options):
         return registry.accounted(tabular.from_table(table, options), options)
     listing = rows.chosen(listing or arcs.listing_of(table, options), options)
@@ -97,17 +97,15 @@ def _listed(
     return registry.accounted(arcs.from_text(listing, options), options)
 
 
-def _of_two_columns(table: Table, knowledge: Knowledge) -> Listing | None:
+def _of_two_columns(table: Table, knowledge: Knowledge, options: Options) -> Listing | None:
     """Tail and head under any header, as in bnlearn. The graph's nodes tell if there is one."""
-    first = layout.padded(table)
+    first = header_row.padded(table)
     has_row_names = len(first) == 3 and not first[0] and all(row[0] for row in table.rows[1:])
     titles = first[has_row_names:]
-    if len(titles) != 2 or end_columns(titles) or layout.find_header(table):
+    if len(titles) != 2 or end_columns(titles) or header_row.find_header(table):
         return None
-    names = {cell for row in table.rows[1:] for cell in row[has_row_names:]}
-    if names <= {"0", "1"} and not all(map(knowledge.has, names)):
-        return None  # a matrix
-    if has_row_names and {*titles} == {row[0] for row in table.rows[1:]}:
+    may_name_nodes = all(knowledge.has(title) or number_in(title) is not None for title in titles)
+    if not all(titles) or (may_name_nodes and tabular.is_matrix(table, options)):
         return None
     has_header = has_row_names or not any(map(knowledge.has, titles))
     check_widths(table.below(has_header), len(first))

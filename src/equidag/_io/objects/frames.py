@@ -15,7 +15,7 @@ from equidag._io.objects.arrays import as_numbers, distinct, from_square
 from equidag._io.shared.names import is_missing
 from equidag._io.shared.options import Options
 from equidag._io.shared.vocabulary import role_of
-from equidag._io.tables import arcs, edge_strings, headers, layout, matrix
+from equidag._io.tables import arcs, edge_strings, header_row, headers, layout, matrix
 from equidag._io.tables.grid import Table
 from equidag._io.tables.listing import Listing
 from equidag._structure.structure import Structure
@@ -89,7 +89,9 @@ def cells_of(frame: Frame) -> list[Sequence[Any]]:
 def _no_ends(frame: Frame, problem: str) -> InputError:
     found = f"{problem}; it has {counted(frame.height, 'row')} under {brief(frame.titles)}"
     return InputError(
-        Message(found, ". If they are arcs, ", layout.choose_ends(as_text(frame), has_header=True))
+        Message(
+            found, ". If they are arcs, ", header_row.choose_ends(as_text(frame), has_header=True)
+        )
     )
 
 

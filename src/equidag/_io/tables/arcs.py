@@ -88,7 +88,7 @@ def from_chosen(listing: Listing, options: Options, labelling: Labelling) -> Str
     _warn_if_head_is_first(listing, options)
     listing = lags.with_tigramites_marks(listing)
     builder, edges = Builder(options), listing.edges_only()
-    _add_nodes(builder, listing)
+    _check_ends(listing)
     columns = edges.other_columns()
     readings = mark_columns.readings_of(edges, columns, options)
     marking = [column for reading in readings for column in reading.columns]
@@ -108,6 +108,9 @@ def from_chosen(listing: Listing, options: Options, labelling: Labelling) -> Str
     options.pass_over(*(column.name for column in unread))
     if not any(len(reading.columns) == 2 for reading in readings):
         warn_if_unused(options, "a table of arcs")
+    if lag or edges is not listing:
+        for node in listing.nodes():
+            builder.node(node)
     for (tail, head), mark, line in zip(edges.pairs(), marks, edges.body.lines, strict=True):
         builder.edge(tail, mark, head, line)
     nodes = list(builder.positions)
@@ -122,16 +125,13 @@ def _of_cells(
     return stacked.graph_of(listing, columns[0], options, labelling)
 
 
-def _add_nodes(builder: Builder, listing: Listing) -> None:
+def _check_ends(listing: Listing) -> None:
     body, ends = listing.body, listing.ends
     for row, line in zip(body.rows, body.lines, strict=True):
         tail, head = row[ends[0]], row[ends[1]]
         if tail == "":
             raise error_at(line, f"the arc has no tail: {brief(list(row))}")
-        builder.node(tail)
-        if head != "":
-            builder.node(head)
-        elif any(map(mark_named, row[ends[0] + 1 : ends[1]])):
+        if head == "" and any(map(mark_named, row[ends[0] + 1 : ends[1]])):
             raise error_at(line, f"the arc has no head: {brief(list(row))}")
 
 

@@ -47,11 +47,11 @@ def with_tigramites_marks(listing: Listing) -> Listing:
 
 def with_past_tails(edges: Listing, column: Column, marks: Sequence[str]) -> Listing:
     """A lag may be written as 2 or as -2, but one table does not have both."""
-    steps = {cell: int(number_of(cell) or 0) for cell in column.distinct()}
-    sign = -1 if max(steps.values()) <= 0 else 1
+    steps = {cell: int(number_of(cell) or 0) for cell in column.filled()}
+    sign = -1 if max(steps.values(), default=0) <= 0 else 1
     (tail, _), rows = edges.ends, list[Any]()
     for row, line, cell, mark in zip(*edges.body[:2], column.cells, marks, strict=True):
-        lag = sign * steps[cell]
+        lag = sign * steps.get(cell, 0)
         if cell in MISSING or lag < 0:
             problem = "is missing" if cell in MISSING else "is negative, and others are positive"
             raise error_at(line, f"the lag in {column.name} {problem}")

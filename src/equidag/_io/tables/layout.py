@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import combinations
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
@@ -16,21 +15,29 @@ from equidag._io.shared.options import Options, written_ends
 from equidag._io.shared.vocabulary import words_of
 from equidag._io.tables import edge_strings
 from equidag._io.tables.grid import Table, check_widths, number_in
+from equidag._io.tables.header_row import (
+    TITLE_ROWS,
+    begins_with_header,
+    below_titles,
+    choose_ends,
+    find_header,
+    header_or_arc,
+    is_arc_above,
+    is_title,
+    names_below,
+    padded,
+)
 from equidag._io.tables.headers import (
     CORNERS,
     column_named,
-    end_columns,
     folded,
     handle_of,
     likely_end_columns,
     numbered,
     titled,
 )
-from equidag._io.tables.listing import MISSING, Listing
+from equidag._io.tables.listing import Listing
 from equidag._io.tables.rows import conditions_in
-
-# How far down a header is looked for.
-_TITLE_ROWS = 20
 
 
 def listing_of(table: Table, options: Options) -> Listing:
@@ -54,7 +61,7 @@ def _as_stated(table: Table, ends: tuple[str, str], where: Sequence[str]) -> Lis
     names = [*ends, *(conditions_in(text)[0].column for text in where)]
     titles = [name for name in names if numbered(name, width) is None]
     titles = [name for name in titles if name in ends] or titles[:1]
-    top = table.rows[:_TITLE_ROWS]
+    top = table.rows[:TITLE_ROWS]
     found = (at for at, row in enumerate(top) if all(titled(row, name) for name in titles))
     if titles and (index := next(found, None)) is not None:
         table = table.below(index)
@@ -62,8 +69,10 @@ def _as_stated(table: Table, ends: tuple[str, str], where: Sequence[str]) -> Lis
         table = table.below(known[0])
     else:
         table = below_titles(table)
-        if all(map(str.isdigit, titles)) and not _begins_with_header(table):
+        if all(map(str.isdigit, titles)) and not begins_with_header(table):
             check_widths(table, len(table.rows[0]))
+            if not any(table.rows[0][1:]):
+                warn(f"line {table.lines[0]} was read as a node; delete it if it is a title")
             return Listing((), table, stated_ends(ends, (), len(table.rows[0])))
     header, body = padded(table), table.below(1)
     places = stated_ends(ends, header, len(header))
@@ -74,9 +83,7 @@ def _as_stated(table: Table, ends: tuple[str, str], where: Sequence[str]) -> Lis
 def _recurs(table: Table, index: int, ends: tuple[int, int]) -> bool:
     """Whether a row with usual titles may be an arc."""
     header = table.rows[index]
-    return _is_arc_above(table, index, ends) or bool(
-        _namesake(header, table.below(index + 1), ends)
-    )
+    return is_arc_above(table, index, ends) or bool(_namesake(header, table.below(index + 1), ends))
 
 
 def stated_ends(ends: tuple[str, str], header: Sequence[str], width: int) -> tuple[int, int]:
@@ -86,97 +93,6 @@ def stated_ends(ends: tuple[str, str], header: Sequence[str], width: int) -> tup
     return tail, head
 
 
-def padded(table: Table) -> Sequence[str]:
-    """The first row, with an empty title where R has written none above its row names."""
-    first, rest = table.rows[0], table.rows[1:]
-    return ("", *first) if rest and all(len(row) == len(first) + 1 for row in rest) else first
-
-
-def _begins_with_header(table: Table) -> bool:
-    """Whether that is plain to see: by an empty corner, by usual titles, or by text on numbers."""
-    first, body = padded(table), table.rows[1:200]
-    if not body or (not first[0] and all(row[0] for row in body)):
-        return bool(body)
-    if (ends := likely_end_columns(first)) and _names(first, table.below(1), ends).isdisjoint(
-        first
-    ):
-        return True
-    for place, title in enumerate(first):
-        cells = [row[place] for row in body if place < len(row) and row[place]]
-        is_word = title not in ("", *MISSING) and _is_title(title)
-        if is_word and cells and not any(map(_is_title, cells)):
-            return True
-    return False
-
-
-def choose_ends(table: Table, has_header: bool | None = None) -> Message:
-    """The end of a message: the option for the two columns that are likeliest to hold nodes."""
-    table = below_titles(table)
-    first = padded(table)
-    body = [row for row in table.rows[1:200] if len(row) == len(first)] or [first]
-    cells = [{row[place] for row in body} - {""} for place in range(min(len(first), 50))]
-    if len(cells) < 2:
-        return Message("a table of arcs needs a column of tails and one of heads")
-    is_text = [any(map(_is_title, column)) for column in cells]
-    is_whole = [all(map(INTEGER.fullmatch, column)) for column in cells]
-
-    def likeness(pair: tuple[int, int]) -> tuple[object, ...]:
-        a, b = pair
-        may_name = all(cells[at] and (is_text[at] or is_whole[at]) for at in pair)
-        is_corner = any(folded(first[at]) in CORNERS[:3] for at in pair)
-        shared = len(cells[a] & cells[b])
-        return may_name, not is_corner, is_text[a] == is_text[b], is_text[a] and shared, is_text[a]
-
-    ends = max(combinations(range(len(cells)), 2), key=likeness)
-    if has_header is None:
-        recurs = any(first[end] in cells[other] for end in ends for other in ends)
-        has_header = _begins_with_header(table) or (not recurs and all(map(_is_title, first)))
-    tail, head = (handle_of(end, first if has_header else ()) for end in ends)
-    return Message(
-        "name the columns of the tails and of the heads, in that order: ",
-        Advice("ends", (written_ends(tail, head), written_ends(head, tail))),
-    )
-
-
-def _header_or_arc(first: Sequence[str], ends: tuple[int, int]) -> Message:
-    by_title = written_ends(*(handle_of(end, first) for end in ends))
-    return Message(
-        "if it is an arc, say so with ",
-        Advice("ends", (written_ends(*(str(end + 1) for end in ends)),)),
-        "; if a header, with ",
-        Advice("ends", (by_title,)),
-    )
-
-
-def below_titles(table: Table) -> Table:
-    """Without the rows at the top that fill only their first cell, if a header may follow."""
-    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
-        if any(row[1:]):
-            return table.below(index) if not row[0] or likely_end_columns(row) else table
-    return table
-
-
-def find_header(table: Table) -> tuple[int, tuple[int, int]] | None:
-    """The first row near the top that names the columns of tails and heads, and those columns."""
-    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
-        ends = end_columns(row)
-        # Further down, V1,V2 is an arc.
-        if ends and not (
-            index and row[ends[0]][-1].isdigit() and _is_arc_above(table, index, ends)
-        ):
-            return index, ends
-    return None
-
-
-def _is_arc_above(table: Table, index: int, ends: tuple[int, int]) -> bool:
-    """Notes above a header are set off by a blank row, or do not fill the columns of an arc."""
-    above = table.rows[index - 1]
-    if len(above) + 1 == len(table.rows[index]) and table.rows[index][0] == "1":
-        above = ("", *above)  # R gives its row numbers no title
-    adjacent = index > 0 and table.lines[index - 1] + 1 == table.lines[index]
-    return adjacent and len(above) > max(ends) and all(above[end] for end in ends)
-
-
 def _known_header(table: Table) -> Listing | None:
     found = find_header(table)
     if found is None:
@@ -184,17 +100,17 @@ def _known_header(table: Table) -> Listing | None:
     index, ends = found
     header, line, body = table.rows[index], table.lines[index], table.below(index + 1)
     words = [header[end] for end in ends]
-    if _is_arc_above(table, index, ends):
+    if is_arc_above(table, index, ends):
         raise error_at(
             line,
             f"{brief(words)} looks like a header, but the row above it like an arc; ",
-            _header_or_arc(header, ends),
+            header_or_arc(header, ends),
         )
     if node := _namesake(header, body, ends):
         raise error_at(
             line,
             f"{brief(words)} may be a header or an arc, since {brief(node)} is a node too; ",
-            _header_or_arc(header, ends),
+            header_or_arc(header, ends),
         )
     return Listing(header, body, ends)
 
@@ -202,13 +118,7 @@ def _known_header(table: Table) -> Listing | None:
 def _namesake(header: Sequence[str], body: Table, ends: tuple[int, int]) -> str | None:
     """source,target above target,x is as likely an arc, and so is V1,V2 above V3,V4."""
     family = re.compile("|".join(re.sub(r"\d$", r"\\d+", re.escape(header[end])) for end in ends))
-    return min(filter(family.fullmatch, _names(header, body, ends)), default=None)
-
-
-def _names(header: Sequence[str], body: Table, ends: tuple[int, int]) -> set[str]:
-    """The cells below the two titles, which R's row numbers may have moved to the right."""
-    rows = (row[1:] if len(row) > len(header) else row for row in body.rows)
-    return {cell for row in rows for end in ends for cell in row[end : end + 1] if cell}
+    return min(filter(family.fullmatch, names_below(header, body, ends)), default=None)
 
 
 def _likely_header(table: Table) -> Listing | None:
@@ -217,10 +127,10 @@ def _likely_header(table: Table) -> Listing | None:
     ends = likely_end_columns(header)
     if ends is None or not body.rows:
         return None
-    words, names = [header[end] for end in ends], _names(header, body, ends)
+    words, names = [header[end] for end in ends], names_below(header, body, ends)
     # Titles over the further columns, or none over the numbers of rows, make a header.
     further = [cell for place, cell in enumerate(header) if place not in ends]
-    if len(header) < len(body.rows[0]) or any(map(_is_title, further)):
+    if len(header) < len(body.rows[0]) or any(map(is_title, further)):
         return Listing(header, body, ends)
     # node_a,node_b above node_c,node_d is an arc, and so is i,j above k,l.
     stem = words_of(words[0])[:-1]
@@ -232,14 +142,10 @@ def _likely_header(table: Table) -> Listing | None:
         warn(
             f"line {table.lines[0]}, {brief(list(header))}, was read as an arc, since "
             f"{brief(node)} is a node; ",
-            _header_or_arc(header, ends),
+            header_or_arc(header, ends),
         )
         return None
     return Listing(header, body, ends)
-
-
-def _is_title(cell: str) -> bool:
-    return number_in(cell) is None and mark_in_words(cell) is None and end_named(cell) is None
 
 
 def _unknown_header(table: Table) -> Listing:
@@ -271,7 +177,7 @@ def _unknown_header(table: Table) -> Listing:
             warn(
                 f"line {line}, {brief(list(first))}, was read as part of the graph; "
                 "delete it if it is a title, and ",
-                _header_or_arc(first, (0, 1)),
+                header_or_arc(first, (0, 1)),
             )
     return Listing((), table, (0, 1))
 

@@ -79,7 +79,9 @@ class Listing(NamedTuple):
 
     def edges_only(self) -> Listing:
         """Without the rows of isolated nodes."""
-        return self.only([at for at, row in enumerate(self.body.rows) if row[self.ends[1]] != ""])
+        rows, head = self.body.rows, self.ends[1]
+        kept = [at for at, row in enumerate(rows) if row[head] != ""]
+        return self if len(kept) == len(rows) else self.only(kept)
 
     def other_columns(self) -> list[Column]:
         """All but the ends and the numbers of rows."""

@@ -17,7 +17,7 @@ from equidag._io.shared.common import error_at
 from equidag._io.shared.names import is_printable, labels_of, names_to_write, refuse_repeats
 from equidag._io.shared.options import Options, written_ends
 from equidag._io.shared.vocabulary import role_of
-from equidag._io.tables import conventions, grid, layout
+from equidag._io.tables import conventions, grid, header_row
 from equidag._io.tables.grid import Table
 from equidag._io.tables.headers import CORNERS, folded
 from equidag._structure.structure import Structure
@@ -83,7 +83,7 @@ def _layout(table: Table) -> tuple[Sequence[str] | None, Sequence[str] | None, T
         f"the matrix is not square: a first row of {len(first)} cells, then {size} rows of "
         f"{width}. Names belong in the first row and the first column, and totals or notes "
         "nowhere. If these are arcs, ",
-        layout.choose_ends(table),
+        header_row.choose_ends(table),
     )
 
 

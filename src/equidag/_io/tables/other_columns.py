@@ -89,7 +89,7 @@ def check(edges: Listing, columns: list[Column], marked: bool, options: Options)
     if notes:
         more = f"{len(notes) // 2} columns are in doubt. The " if len(notes) > 10 else ""
         warn(more, *notes[:10])
-    if options.kind is None and len(pairs.distinct) < len(pairs.listed):
+    if columns and options.kind is None and len(pairs.distinct) < len(pairs.listed):
         _warn_of_repeats(columns, pairs)
 
 

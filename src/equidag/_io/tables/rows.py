@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal, InvalidOperation
+from math import isclose
 from typing import Any, NamedTuple
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
-from equidag._base.wording import brief, quoted
+from equidag._base.wording import brief, counted, quoted
 from equidag._io.shared.common import error_at
 from equidag._io.shared.names import tidy
 from equidag._io.shared.options import Options
@@ -27,7 +28,7 @@ _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
 class Condition(NamedTuple):
@@ -59,11 +60,14 @@ def chosen(listing: Listing, options: Options) -> Listing:
         return listing
     edges = listing.edges_only()
     passing, said = passing_cells(listing, options.where)
-    if options.threshold is not None and (column := _weights(edges, options)):
+    if options.threshold is not None and (
+        column := _weights(edges, {*passing, *edges.said}, options)
+    ):
         numbers = _numbers(edges, column)
         large = {cell for cell in numbers if abs(numbers[cell]) > Decimal(str(options.threshold))}
         passing[column.place] = large & passing.get(column.place, large)
         said.add(column.place)
+    _warn_of_totals(listing, passing)
     kept = [
         index
         for index, row in enumerate(edges.body.rows)
@@ -130,6 +134,11 @@ def _meeting(edges: Listing, column: Column, condition: Condition) -> set[str]:
         raise InputError(
             f"no row has {brief(value)} in {column.name}, which holds {quoted(cells)}{several}"
         )
+    if sign != "!=":
+        odd = {cell for cell in cells if meaning(cell) is None}
+        # Beside one value alone, an empty cell means "no".
+        if wanted is not None and len(cells) - len(odd) > 1:
+            _warn_of_gaps(edges, column, odd)
     return set(cells) - equal if sign == "!=" else equal
 
 
@@ -148,21 +157,45 @@ def _number(cell: str) -> Decimal | None:
 def _numbers(edges: Listing, column: Column) -> dict[str, Decimal]:
     """Those of the cells that hold a value. A row without one meets no condition on its size."""
     numbers = {}
-    commas = [cell for cell in column.filled() if "," in cell]
-    may_group = all(map(_THOUSANDS.fullmatch, commas))
     for cell in column.filled():
-        if (number := _number(cell)) is None or (may_group and "," in cell):
-            problem = "no number" if number is None else "a number whose comma may mark thousands"
-            raise error_at(
-                edges.line_of(column, cell), f"{brief(cell)} in {column.name} is {problem}"
-            )
+        if (number := _number(cell)) is None:
+            line = edges.line_of(column, cell)
+            raise error_at(line, f"{brief(cell)} in {column.name} is no number")
         numbers[cell] = number
+    # Where semicolons part the cells, points may group digits, as commas do elsewhere.
+    grouping = "." if edges.body.delimiter == ";" else ","
+    marked = [cell for cell in numbers if grouping in cell]
+    if marked and all(map(_THOUSANDS.fullmatch, marked)):
+        warn(
+            f"line {edges.line_of(column, marked[0])}: {brief(marked[0])} in {column.name} was "
+            f"read as {numbers[marked[0]].normalize():f}; if it marks thousands, delete the mark"
+        )
+    _warn_of_gaps(edges, column, set(column.cells) - numbers.keys())
     return numbers
 
 
-def _weights(edges: Listing, options: Options) -> Column | None:
+def _warn_of_gaps(edges: Listing, column: Column, gaps: set[str]) -> None:
+    """A node with itself has no p-value, and is no edge anyway."""
+    rows = zip(edges.pairs(), column.cells, edges.body.lines, strict=True)
+    if lines := [line for (tail, head), cell, line in rows if cell in gaps and tail != head]:
+        warn(
+            f"left out {counted(len(lines), 'row')} without a number in {column.name}, "
+            f"first in line {lines[0]}"
+        )
+
+
+def _warn_of_totals(listing: Listing, places: Collection[int]) -> None:
+    """A last row without a head, whose number is the sum of those above it."""
+    *above, last = listing.body.rows or [()]
+    for place in places if above and last[listing.ends[1]] == "" else ():
+        numbers = [_number(str(row[place])) or 0 for row in (*above, last)]
+        if len(above) > 1 and numbers[-1] and isclose(numbers[-1], sum(map(float, numbers[:-1]))):
+            warn(f"line {listing.body.lines[-1]} was read as a node; delete it if it is a total")
+            return
+
+
+def _weights(edges: Listing, settled: Collection[int], options: Options) -> Column | None:
     """The one column of numbers, if a threshold is stated for a table of arcs."""
-    settled = passing_cells(edges, options.where)[0].keys() | edges.said
     found = [
         column
         for column in edges.other_columns()

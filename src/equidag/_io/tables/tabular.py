@@ -8,7 +8,7 @@ from equidag._base.advice import Advice
 from equidag._base.errors import warn
 from equidag._base.wording import brief
 from equidag._io.shared.options import Options
-from equidag._io.tables import arcs, layout, matrix
+from equidag._io.tables import arcs, header_row, matrix
 from equidag._io.tables.grid import Table, table_of, without_titles
 from equidag._io.tables.headers import likely_end_columns
 from equidag._structure.structure import Structure
@@ -50,16 +50,17 @@ def is_matrix(table: Table, options: Options) -> bool:
     rows = without_titles(table).rows
     width, last = len(rows[-1]), [list(map(matrix.value_in, row)) for row in rows[-3:]]
     zero_corner = last[-1][-1] == 0 and (len(rows) < 3 or last[-2][-2:-1] == [0])
-    has_diagonal = options.threshold is not None or options.drops_loops
-    is_numeric = None not in last[-1][1:] and (width > 2 or options.threshold is not None)
-    square = (zero_corner or (has_diagonal and is_numeric)) and len(rows) - width in (0, 1)
-    header = layout.find_header(table)
-    titles = table.rows[header[0]] if header else layout.below_titles(table).rows[0]
+    may_be_weights = options.threshold is not None and width == 2 and None not in last[-1]
+    square = (zero_corner or may_be_weights) and len(rows) - width in (0, 1)
+    header = header_row.find_header(table)
+    titles = table.rows[header[0]] if header else header_row.below_titles(table).rows[0]
     ends = header[1] if header else likely_end_columns(titles)
     words = [titles[end] for end in ends or ()]
     # The nodes of a matrix may be named like a header: cause and effect, or V1 and V2.
     if ends and set(words) <= {row[0] for row in rows[1:]} and None not in last[-1][1:]:
         return True
+    if header and square and matrix.value_in(rows[-width][0]):
+        return False  # its diagonal would begin with a self-loop
     if header and not (square and (len(rows) > 3 or words[0][-1].isdigit())):
         return False
     if ends and square and len(rows) == 3 and last[1][-1] and last[2][-2:-1] != [0]:
