@@ -413,8 +413,9 @@ class EquivalenceClass(PreparedInput, Questions):
         Fraction(1, 3)
         """
         from equidag._shares.edge_probabilities import edge_probabilities
+        from equidag._shares.inquiry import Inquiry
 
-        return edge_probabilities(self._prepared, exact)
+        return edge_probabilities(Inquiry(self._prepared), exact)
 
     def split(self, nodes: Iterable[Hashable]) -> Iterator[EquivalenceClass]:
         """Split the class by the directions of all edges at some nodes.
@@ -447,7 +448,9 @@ class EquivalenceClass(PreparedInput, Questions):
 
         graph, budget = self._prepared.graph, self._prepared.budget
         vertices = [graph.position(node) for node in as_list(nodes, "nodes", "labels")]
-        return (EquivalenceClass(wrap(part), budget=budget) for part in split(graph, vertices))
+        return (
+            EquivalenceClass(wrap(part), budget=budget) for part in split(self._prepared, vertices)
+        )
 
     def weighted(
         self,

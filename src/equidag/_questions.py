@@ -8,8 +8,12 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from equidag._base.arguments import whole_number
+from equidag._base.errors import InputError
 from equidag._base.lazy import lazy
+from equidag._base.wording import brief
 
 if TYPE_CHECKING:
     from equidag._mixtures.mixture import Mixture
@@ -144,6 +148,14 @@ class Questions:
 
         mixture = self._mixture
         vertex, limit = mixture.graph.position(node), whole_number(limit, "limit")
+        is_flag = (
+            isinstance(exact, int | np.integer | None) and exact not in mixture.graph.positions
+        )
+        if not (isinstance(exact, bool | np.bool_) or (is_flag and exact in (0, 1, None))):
+            raise InputError(
+                f"exact must be True or False, not {brief(exact)}. This question takes one node, "
+                "and gives a dict in which to look up the other"
+            )
         return causal_shares(mixture, vertex, of_descendants, exact, limit)
 
 

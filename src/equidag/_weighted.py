@@ -73,12 +73,12 @@ class Weighted(Questions):
             arcs = beliefs_in(arcs, prepared.graph, frequencies)
         beliefs = NO_BELIEFS if arcs is None else beliefs_about(prepared.graph, arcs)
         tables = StepTables(prepared, limit)
-        self._hold(mec, limit, Weighing(tables, scored(tables, beliefs, score)))
+        self._hold(mec, limit, scored(tables, beliefs, score))
         if score is None:
             self._beliefs = beliefs
 
     def _hold(self, mec: PreparedInput, limit: int, weighing: Weighing) -> None:
-        self._mec, self._prepared = mec, prepared_of(mec)
+        self._mec, self._prepared = mec, weighing.tables.prepared
         self._limit, self._weighing = limit, weighing
 
     @property
@@ -198,26 +198,26 @@ class Weighted(Questions):
         return Mixture([Part(self._prepared, self._weighing)])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """By labels, since the layout of the tables may differ in another release."""
-        arcs = scores = None
-        if self._beliefs is None:
-            scores = [self._weighing.log_weights(vertex) for vertex in range(len(self.nodes))]
-        else:
-            arcs = by_arc(self.nodes, *self._beliefs)
-        return restore, (self._mec, self._limit, arcs, scores, self._weighing.offset)
+        if self._beliefs is not None:
+            return restore, (self._mec, self._limit, by_arc(self.nodes, *self._beliefs), None, 0.0)
+        table = self._weighing.weights.astype("<f8", copy=False).tobytes()
+        return restore, (self.graph, self._limit, None, table, self._weighing.offset)
 
     def __repr__(self) -> str:
         return f"<Weighted: {len(self.nodes)} nodes, log total {self.log_total:.6g}>"
 
 
 def restore(
-    mec: PreparedInput,
+    mec: Any,
     limit: int,
     arcs: Mapping[Pair, float] | None,
-    scores: list[BySet] | None,
+    scores: bytes | list[BySet] | None,
     offset: float,
 ) -> Weighted:
-    """Unpickle. Stored pickles name this function: its place and arguments are fixed."""
+    """Unpickle. Stored pickles name this function: its place and arguments are fixed.
+
+    Scores are the table of steps or, up to release 0.2.0, each node's by its parent sets.
+    """
     if scores is None:
         return Weighted(mec, arcs=arcs, limit=limit)
     tables, weighted = StepTables(prepared_of(mec), limit), object.__new__(Weighted)

@@ -12,7 +12,6 @@ import pytest
 import brute_force
 import equidag as ed
 from causal_truth import Question, parents, random_class
-from equidag._adjustment import cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
 TRIANGLE = ed.EquivalenceClass(ed.Graph(undirected=combinations("xyz", 2)))
@@ -49,7 +48,7 @@ def test_many_cases_under_known_arcs_are_counted_from_the_parent_sets():
     edges = [*combinations(range(8), 2), (8, 0), (8, 1), (9, 0), (1, "y"), (2, "y")]
     mec = ed.EquivalenceClass(ed.Graph(undirected=edges)).given([(3, 4), (5, 0)])
     result = ed.adjustment(mec, 0, "y")
-    assert cases._SETS_PER_COUNT < len(result.cases) < len(mec.parent_sets(0))
+    assert 20 < len(result.cases) < len(mec.parent_sets(0))
     expected = Counter()
     for part in mec.split([0]):
         expected[ed.adjustment(part[0], 0, "y").optimal_set] += part.size

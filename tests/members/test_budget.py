@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import equidag as ed
+from equidag._members import known_arcs
 
 ZIGZAG = 2_702_765  # the orders of a fence of 12: OEIS A000111
 
@@ -42,7 +43,9 @@ def test_what_can_be_counted_can_be_sampled_numbered_and_averaged():
     assert tight.edge_probabilities() == ample.edge_probabilities()
 
 
-def test_earlier_calls_change_no_refusal():
+def test_earlier_calls_change_no_refusal(monkeypatch):
+    monkeypatch.setattr(known_arcs, "_BUDGETS_A_QUESTION", 0)
+
     def fresh():
         return ed.EquivalenceClass(fences(1), budget=least + 40)
 

@@ -10,7 +10,7 @@ import pytest
 import brute_force as truth
 import equidag as ed
 from equidag._members import numbering
-from equidag._members.linear_extensions import Budget
+from equidag._base.meter import unlimited
 from equidag._members.partial_order import PartialOrder
 from equidag._members.pick_orders import Orders
 from shared_data import needs_data, paper_graphs, paper_pairs
@@ -75,7 +75,7 @@ def test_the_orders_of_one_pick():
         ]
         parents = {head: {a for a, b in arcs if b == head} for _, head in arcs}
         tied = sorted({end for arc in arcs for end in arc})
-        poset = PartialOrder(tied, parents, Budget(10**6), AssertionError)
+        poset = PartialOrder(tied, parents, unlimited())
         orders = Orders(poset.bits(range(size)), cuts, poset)
         assert orders.count == len(expected)
         assert [orders.first(), *map(orders.after, expected)] == [*expected, []]

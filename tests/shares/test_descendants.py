@@ -43,8 +43,12 @@ def test_large_cliques_need_no_parent_sets():
     assert other.descendant_probabilities(0, limit=1) == pytest.approx(
         dict.fromkeys(range(1, 60), 0.5)
     )
+    # Node 0 falls into each gap around 1 and 2 equally often.
+    known = clique(30).given([(1, 2)])
+    expected = dict.fromkeys(range(3, 30), Fraction(1, 2)) | {1: Fraction(1, 3), 2: Fraction(2, 3)}
+    assert known.descendant_probabilities(0, exact=True) == expected
     with pytest.raises(ed.LimitError, match="parent sets"):
-        clique(30).given([(1, 2)]).descendant_probabilities(0)
+        known.descendant_probabilities(0, limit=10)
 
 
 def test_a_share_too_small_for_the_floats_is_still_above_zero():

@@ -9,7 +9,6 @@ import pytest
 import brute_force as truth
 import equidag as ed
 from equidag._base import memory
-from equidag._shares import precedence
 from shared_data import needs_data, paper_graphs, paper_pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
@@ -51,9 +50,7 @@ def test_cliques_with_many_known_arcs():
         check_against_brute_force(ed.Graph(known, [arc for arc in dag if arc not in known]))
 
 
-@pytest.mark.parametrize("most_cells", [precedence.MOST_CELLS, -(10**9)])
-def test_probabilities_under_arcs_that_do_not_split_agree_with_counts(most_cells, monkeypatch):
-    monkeypatch.setattr(precedence, "MOST_CELLS", most_cells)
+def test_probabilities_under_arcs_that_do_not_split_agree_with_counts():
     rng = random.Random(2)
     for seed in range(6):
         whole = ed.EquivalenceClass(ed.generate.interval(15, seed))

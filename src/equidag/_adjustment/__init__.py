@@ -2,5 +2,5 @@
 
 Begin with `cases.py`, which sorts the members by their optimal set. `methods.py` says what each
 estimate adjusts for. `validity.py` tests any set in one DAG, and
-`joint.py` is for several treatments at once.
+`joint_sets.py` and `joint.py` are for several treatments at once.
 """

@@ -10,30 +10,26 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Set
+from functools import cache, partial
 from typing import Any
 
 from equidag._adjustment.validity import is_valid, observed_set
-from equidag._base.errors import LimitError, past_limit
+from equidag._base.errors import past_limit
 from equidag._base.lazy import lazy
 from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
 from equidag._mixtures.mixture import Part
 from equidag._orientation.closure import extension_order
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
-from equidag._shares.stars import (
-    Branch,
-    Neighbourhood,
-    Star,
-    has_known_arcs,
-    star_counts,
-    with_star,
-)
+from equidag._shares.inquiry import Inquiry
+from equidag._shares.star_costs import StarCosts
+from equidag._shares.stars import Branch, Neighbourhood, Star, star_counts, with_star
 from equidag._structure.structure import Structure
 
 #: None where the outcome is no descendant.
 OptimalSet = frozenset[Hashable] | None
-#: Under known arcs, listing this many parent sets costs about as much as one count.
-_SETS_PER_COUNT = 20
+#: The most parent sets that are listed for each case.
+_SETS_PER_CASE = 20
 
 
 class Cases:
@@ -45,19 +41,16 @@ class Cases:
         self._reach = Reach(prepared, treatment)
         around = prepared.relaxed.neighbours()[treatment]
         self._near = Neighbourhood(prepared.graph, treatment, around)
-        #: The tails of the arcs that lead on to the outcome, by the critical sets of both ends.
-        self._tails: dict[tuple[int, int], set[Hashable]] = defaultdict(set)
-        self._critical: dict[int, int] = {}
+        self._critical = cache(partial(_critical_bits, self._near, self._reach))
+        #: The tails of the arcs that lead on to the outcome, by their critical sets and the union
+        #: of those of their heads; and those by a neighbour that must be a parent if they count.
+        self._tails: dict[int | None, dict[tuple[int, int], list[Hashable]]] = {}
         self._start = self._search_arcs()
         self.branches = self._search_neighbours(limit)
 
     def optimal_set(self, branch: Branch) -> OptimalSet:
-        def is_descendant(index: int) -> bool:
-            return index == ALWAYS or (
-                index != NEVER and bool(self._critical[index] & ~branch.parents)
-            )
-
-        if not is_descendant(self._reach.index_of[self._outcome]):
+        children = ~branch.parents
+        if not self._critical(self._reach.index_of[self._outcome]) & children:
             return None
         confounders = self._near.adjacent_to_any(branch.parents, branch.children)
         vertices = self._near.vertices(confounders)
@@ -66,8 +59,9 @@ class Cases:
         return frozenset(map(self._prepared.graph.nodes.__getitem__, vertices)).union(
             *(
                 tails
-                for (tail, head), tails in self._tails.items()
-                if is_descendant(head) and not is_descendant(tail)
+                for parent in (None, *self._near.vertices(branch.parents))
+                for (own, of_heads), tails in self._tails.get(parent, {}).items()
+                if of_heads & children and not own & children
             )
         )
 
@@ -88,19 +82,19 @@ class Cases:
     @lazy
     def weights(self) -> dict[Branch, Any]:
         """The weight of the members in each case that has some."""
-        prepared, treatment = self._prepared, self._treatment
-        if len(self.branches) == 1:
+        prepared, treatment, cases = self._prepared, self._treatment, len(self.branches)
+        if cases == 1:
             return {self.branches[0]: self._part.total}
-        if summed := self._weights_by_parent_sets():
-            return summed
-        stars = map(self._near.star, self.branches)
-        if has_known_arcs(prepared, treatment):
-            graphs = (with_star(prepared.graph, treatment, star) for star in stars)
-            counts = [Prepared(graph, prepared.budget).size for graph in graphs]
-        else:
-            others = prepared.size // prepared.component_size(prepared.place_of[treatment])
-            counts = [count * others for count in star_counts(prepared, treatment, stars)]
-        return dict(zip(self.branches, counts, strict=True))
+        inquiry, most_sets = Inquiry(prepared), _SETS_PER_CASE * cases
+        # A weighing has its parent sets already, and has no terms to recount.
+        if self._part.weighing or StarCosts(inquiry, treatment).listing_pays(cases, most_sets):
+            weights = Counter[Branch]()
+            for parents, weight in self._part.parent_sets(treatment, most_sets).items():
+                weights[self.branch_of(parents)] += weight
+            return weights
+        others = prepared.size // prepared.component_size(prepared.place_of[treatment])
+        counts = star_counts(inquiry, treatment, map(self._near.star, self.branches))
+        return {case: count * others for case, count in zip(self.branches, counts, strict=True)}
 
     def open_neighbours(self) -> list[int]:
         """Those whose edges to the treatment, once directed, leave one case."""
@@ -145,21 +139,26 @@ class Cases:
         """Go back from the outcome to the treatment's component. Gives the neighbours met first."""
         prepared, index_of = self._prepared, self._reach.index_of
         component = prepared.component_of
-        start, seen = 0, {self._outcome}
+        start, seen, of_heads = 0, {self._outcome}, defaultdict[int, int](int)
         queue = [self._outcome] if index_of[self._outcome] != NEVER else []
         for head in queue:
             index = index_of[head]
-            if index not in self._critical:
-                self._critical[index] = self._near.bits(self._reach.sets[index])
             if component[head] == component[self._treatment]:
-                start |= self._critical[index]
+                start |= self._critical(index) if index != ALWAYS else 0
                 continue
             for tail in prepared.relaxed.parents[head]:
                 if index_of[tail] != index:
-                    self._tails[index_of[tail], index].add(prepared.graph.nodes[tail])
+                    of_heads[tail] |= self._critical(index)
                 if index_of[tail] != NEVER and tail not in seen:
                     seen.add(tail)
                     queue.append(tail)
+        for tail, heads in of_heads.items():
+            if (index := index_of[tail]) != ALWAYS:
+                parent = None if index == NEVER else self._reach.sets[index][0]
+                tails = self._tails.setdefault(parent, {})
+                tails.setdefault((self._critical(index), heads), []).append(
+                    prepared.graph.nodes[tail]
+                )
         return start
 
     def _search_neighbours(self, limit: int) -> list[Branch]:
@@ -175,18 +174,7 @@ class Cases:
                 )
         return branches
 
-    def _weights_by_parent_sets(self) -> dict[Branch, Any] | None:
-        """None if counting each case is quicker."""
-        part, count = self._part, len(self.branches)
-        if not part.weighing and (
-            count <= _SETS_PER_COUNT or not has_known_arcs(part.prepared, self._treatment)
-        ):
-            return None
-        try:
-            sets = part.parent_sets(self._treatment, _SETS_PER_COUNT * count)
-        except LimitError:
-            return None
-        weights = Counter[Branch]()
-        for parents, weight in sets.items():
-            weights[self.branch_of(parents)] += weight
-        return weights
+
+def _critical_bits(near: Neighbourhood, reach: Reach, index: int) -> int:
+    """A vertex is a descendant if one of these bits is no parent's."""
+    return {NEVER: 0, ALWAYS: -1}[index] if index <= ALWAYS else near.bits(reach.sets[index])

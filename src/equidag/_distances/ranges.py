@@ -7,7 +7,6 @@ greatest belong to best members, and the mean is a sum over the shares of the pa
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from operator import mul
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,21 +16,24 @@ import numpy as np
 from equidag._base.errors import past_limit
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
-from equidag._distances.sid_terms import SidTerms
+from equidag._distances.order_costs import cost_of_orders
+from equidag._distances.sid_terms import add_sid_terms
 from equidag._mixtures.mixture import Mixture, Part
 from equidag._orientation.closure import among
-from equidag._shares.parent_sets import parent_sets
+from equidag._shares.entry_counts import node_components, order_weights
 from equidag._structure.structure import NO_PAIRS, Structure
-from equidag._weights import score_tables
 from equidag._weights.path_sums import PathSums
 from equidag._weights.step_probabilities import step_shares
 from equidag._weights.step_tables import StepTables
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from equidag._weights.step_tables import Floats
 
 # So many nodes and arcs of the truth, searched for one parent set, count as a step.
 _SEARCHED_PER_STEP = 1000
+_STRETCH = 2**20
 
 
 class Spread(NamedTuple):
@@ -63,43 +65,45 @@ def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> tuple[Spr
     _check_searches(tables, truth, limit)
     equal = weighing.allowed() if weighing else tables.of_arcs(NO_PAIRS, 0)
     tables.rule_out_unused(equal)
-    true_arcs = truth.adjacency.arcs()
-    open_arcs = true_arcs[among(np.sort(true_arcs, axis=1), prepared.graph.adjacency.edges())]
-    turned, wrong = tables.of_arcs(open_arcs[:, ::-1], 1), equal.copy()
-    vertices, outer = tuple(range(prepared.tree.size)), prepared.relaxed.parents
-    terms = SidTerms(truth.adjacency)
-    score_tables.add_scores(tables.lattice, wrong, vertices, outer, terms, lambda *call: call[-1])
-    turned[equal != 0] = wrong[equal != 0] = 0
+    is_used, shares = equal == 0, None
+    if not exact:
+        shares = (
+            weighing.shares if weighing else step_shares(PathSums(tables.lattice, equal, False))
+        )
 
-    def spread(costs: Floats, mean: float | Fraction, constant: int) -> Spread:
-        least, most = -_greatest(tables, equal - costs), _greatest(tables, equal + costs)
+    def spread(costs: Floats, constant: int) -> Spread:
+        """In place, since each table may take a fifth of the memory. Unused steps are -inf."""
+        most = _greatest(tables, costs)
+        mean = _counted_mean(tables, costs) if shares is None else _mean(costs, shares, is_used)
+        least = -_greatest(tables, np.negative(costs, out=costs, where=is_used))
         mean = mean if exact else float(min(max(mean, least), most))
         return Spread(constant + least, constant + mean, constant + most)
 
-    if exact:
-        shd_mean, sid_mean = _counted_means(tables, (turned, wrong), limit)
-    else:
-        shares = (
-            weighing.shares
-            if weighing
-            else step_shares(PathSums(tables.lattice, equal, greatest=False))
-        )
-        shd_mean, sid_mean = (float((costs * shares).sum()) for costs in (turned, wrong))
-    settled = _settled_differences(prepared.graph, truth)
-    return spread(turned, shd_mean, settled), spread(wrong, sid_mean, 0)
+    add_sid_terms(tables.lattice, equal, prepared.relaxed.parents, truth.adjacency)
+    sid = spread(equal, 0)
+    del equal
+    true_arcs = truth.adjacency.arcs()
+    open_arcs = true_arcs[among(np.sort(true_arcs, axis=1), prepared.graph.adjacency.edges())]
+    turned = tables.of_arcs(open_arcs[:, ::-1], 1)
+    turned[~is_used] = -math.inf
+    return spread(turned, _settled_differences(prepared.graph, truth)), sid
 
 
-def _counted_means(
-    tables: StepTables, costs: Sequence[Floats], limit: int
-) -> list[float | Fraction]:
-    """Each step's cost times its members, over the class size."""
-    prepared, sums = tables.prepared, [0] * len(costs)
-    for vertex in tracked(range(prepared.tree.size), "nodes"):
-        members = parent_sets(prepared, vertex, limit)
-        steps = tables.steps_of(vertex, members)
-        for at, table in enumerate(costs):
-            sums[at] += sum(map(mul, members.values(), map(int, map(table.item, steps))))
-    return [Fraction(total, prepared.size) for total in sums]
+def _mean(costs: Floats, shares: Floats, is_used: NDArray[np.bool_]) -> float:
+    stretches = (slice(start, start + _STRETCH) for start in range(0, len(costs), _STRETCH))
+    return math.fsum((np.where(is_used[at], costs[at], 0) * shares[at]).sum() for at in stretches)
+
+
+def _counted_mean(tables: StepTables, costs: Floats) -> Fraction:
+    """A term of the counting sum has the same members for each of its orders."""
+    prepared, lattice = tables.prepared, tables.lattice
+    per_order, component = iter(prepared.kept(order_weights)), node_components(prepared).tolist()
+    sums = [0] * len(prepared.component_sizes)
+    for flower in tracked(range(prepared.tree.node_count), "cliques"):
+        for node in prepared.flowers.nodes[flower]:
+            if members := next(per_order):
+                sums[component[node]] += members * cost_of_orders(lattice, costs, flower, node)
+    return sum(map(Fraction, map(int, sums), prepared.component_sizes), Fraction(0))
 
 
 def _greatest(tables: StepTables, costs: Floats) -> int:

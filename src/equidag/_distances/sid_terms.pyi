@@ -1,5 +1,10 @@
-from equidag._structure.adjacency import Adjacency
+import numpy as np
+from numpy.typing import NDArray
 
-class SidTerms:
-    def __init__(self, truth: Adjacency) -> None: ...
-    def __call__(self, vertex: int, parents: frozenset[int]) -> float: ...
+from equidag._structure.adjacency import Adjacency
+from equidag._structure.rows import Rows
+from equidag._weights.lattice import Lattice
+
+def add_sid_terms(
+    lattice: Lattice, table: NDArray[np.float64], outer: Rows, truth: Adjacency
+) -> None: ...

@@ -1,91 +1,192 @@
-"""One vertex's term of the structural intervention distance (Peters and Bühlmann 2015).
+"""The terms of the structural intervention distance (Peters and Bühlmann 2015), step by step.
 
 With the parents Z, a DAG claims that x has no effect on Z, and that adjusting for Z gives its
 effect on every other y. In the true DAG the first is wrong for a descendant of x. The second is
 wrong if a directed walk from x to y passes Z, or if Z leaves another walk open; walks do not return
-to x (Henckel, Würtzen and Weichwald 2024). One search settles all y.
+to x (Henckel, Würtzen and Weichwald 2024). One search settles all y, and does so for 64 parent
+sets at once: each has one bit, its *lane*, in every word.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
+from equidag._cliques.tree cimport CliqueTree
 from equidag._structure.adjacency cimport Adjacency
+from equidag._structure.ascending cimport rank_in
 from equidag._structure.rows cimport Rows
-
-# How a walk from x reaches a vertex.
-cdef enum:
-    DIRECTED = 1
-    DIRECTED_PAST_Z = 2
-    OPEN_FROM_PARENT = 4
-    OPEN_FROM_CHILD = 8
+from equidag._structure.words cimport bit, lowest_bit, poll
+from equidag._weights.lattice cimport Cube, Lattice, Subset, left_out, only, row_of
 
 
-cdef struct Visit:
-    int vertex, how
+# The lanes in which a vertex is in Z, and in which each kind of walk from x reaches it.
+cdef struct State:
+    uint64_t adjusted, directed, directed_past_z, open_from_parent, open_from_child
+    bint is_reached, must_go_down, must_go_up
+
+
+def add_sid_terms(
+    Lattice lattice not None, double[::1] table, Rows outer not None, Adjacency truth not None
+):
+    """Add to each step that is not -inf for how many other vertices its claim is wrong.
+
+    `outer` has each vertex's parents outside its component.
+    """
+    cdef CliqueTree tree = lattice.tree
+    cdef vector[int] holders
+    cdef Cube cube
+    cdef int place, clique, member
+    cdef Subset column, rest
+    cdef int64_t first
+    lattice.check(table)
+    if truth.size != tree.size:
+        raise ValueError
+    cdef Search search = Search(truth, outer)
+    for place in range(tree.size):
+        search.source = tree.order[place]
+        lattice.list_holders(place, holders)
+        for clique in holders:
+            cube = lattice.cube(clique)
+            member = rank_in(tree.members(clique), cube.width, place)
+            first = cube.first_step + row_of(&cube, member)
+            for column in range(left_out(&cube, member), only(cube.width - 1)):
+                poll(column)
+                if table[first + column] == -INFINITY:
+                    continue
+                rest = column + (column & -only(member))  # the bits of the whole clique
+                while rest:
+                    search.adjust(lattice.vertex(clique, lowest_bit(rest)))
+                    rest &= rest - 1
+                search.next_lane(&table[first + column])
+        search.run()
 
 
 @cython.final
-cdef class SidTerms:
-    """It holds the state of one search, so threads must not share it."""
+cdef class Search:
     cdef Adjacency truth
-    cdef vector[uint8_t] reached, adjusted
-    cdef vector[Visit] visits
-    cdef int source
+    cdef Rows outer
+    cdef int source, lanes
+    cdef double* terms[64]
+    cdef vector[State] states
+    cdef vector[int] adjusted, reached, queue
 
-    def __init__(self, Adjacency truth not None):
-        self.truth = truth
-        self.reached.resize(truth.size)
-        self.adjusted.resize(truth.size)
+    def __init__(self, Adjacency truth, Rows outer):
+        self.truth, self.outer = truth, outer
+        self.states.resize(truth.size)
 
-    def __call__(self, int vertex, frozenset parents not None):
-        """For how many other vertices the claim is wrong, as a float."""
-        cdef vector[int] given = parents
-        cdef int other, wrong, count = 0
-        cdef Visit visit
-        given.push_back(vertex)
-        for other in given:
-            if not 0 <= other < self.truth.size:
-                raise IndexError(other)
-        for other in given:
-            self.adjusted[other] = True
-        self.search(vertex)
-        for visit in self.visits:
-            wrong = DIRECTED | DIRECTED_PAST_Z if self.adjusted[visit.vertex] else ~DIRECTED
-            count += self.reached[visit.vertex] & wrong != 0
-            self.reached[visit.vertex] = 0
-        for other in given:
-            self.adjusted[other] = False
-        return <double>count
-
-    cdef int search(self, int source) except -1:
-        cdef Rows children = self.truth.children, parents = self.truth.parents
-        cdef size_t done = 0
-        cdef int vertex, how
-        self.source = source
-        self.visits.clear()
-        self.go(children, source, DIRECTED)
-        self.go(parents, source, OPEN_FROM_CHILD)
-        while done < self.visits.size():
-            vertex, how = self.visits[done].vertex, self.visits[done].how
-            done += 1
-            if how == DIRECTED_PAST_Z:
-                self.go(children, vertex, how)
-            elif self.adjusted[vertex]:
-                if how == DIRECTED:
-                    self.go(children, vertex, DIRECTED_PAST_Z)
-                if how != OPEN_FROM_CHILD:
-                    self.go(parents, vertex, OPEN_FROM_CHILD)
-            else:
-                self.go(children, vertex, DIRECTED if how == DIRECTED else OPEN_FROM_PARENT)
-                if how == OPEN_FROM_CHILD:
-                    self.go(parents, vertex, how)
+    cdef inline int adjust(self, int vertex) except -1:
+        if not self.states[vertex].adjusted:
+            self.adjusted.push_back(vertex)
+        self.states[vertex].adjusted |= bit(self.lanes)
         return 0
 
-    cdef inline int go(self, Rows links, int vertex, int how) except -1:
-        cdef int other
-        for other in links.row(vertex)[:links.length(vertex)]:
-            if other != self.source and not self.reached[other] & how:
-                self.reached[other] |= how
-                self.visits.push_back(Visit(other, how))
+    cdef inline int next_lane(self, double* term) except -1:
+        self.terms[self.lanes] = term
+        self.lanes += 1
+        return self.run() if self.lanes == 64 else 0
+
+    cdef int run(self) except -1:
+        cdef uint64_t every = ~<uint64_t>0, closed
+        cdef size_t done = 0
+        cdef int vertex
+        cdef State* state
+        if not self.lanes:
+            return 0
+        PyErr_CheckSignals()
+        every >>= 64 - self.lanes
+        for vertex in self.outer.row(self.source)[:self.outer.length(self.source)]:
+            self.adjusted.push_back(vertex)
+            self.states[vertex].adjusted = every
+        self.go_down(self.source, every, 0, 0)
+        self.go_up(self.source, every)
+        while done < self.queue.size():
+            poll(done)
+            vertex = self.queue[done]
+            state, done = &self.states[vertex], done + 1
+            closed = state.adjusted
+            if state.must_go_down:
+                self.go_down(
+                    vertex,
+                    state.directed & ~closed,
+                    state.directed_past_z | state.directed & closed,
+                    (state.open_from_parent | state.open_from_child) & ~closed,
+                )
+            if state.must_go_up:
+                self.go_up(
+                    vertex,
+                    (state.directed | state.open_from_parent) & closed
+                    | state.open_from_child & ~closed,
+                )
+            state.must_go_down = state.must_go_up = False
+        self.queue.clear()
+        return self.add_up()
+
+    cdef inline int go_down(
+        self, int vertex, uint64_t directed, uint64_t past_z, uint64_t is_open
+    ) except -1:
+        cdef Rows children = self.truth.children
+        cdef State* state
+        cdef uint64_t turning, fresh
+        cdef int child
+        for child in children.row(vertex)[:children.length(vertex)]:
+            state = &self.states[child]
+            turning = directed & ~state.directed | is_open & ~state.open_from_parent
+            fresh = turning | past_z & ~state.directed_past_z
+            if fresh and child != self.source:
+                state.directed |= directed
+                state.directed_past_z |= past_z
+                state.open_from_parent |= is_open
+                self.wake(child, turning & state.adjusted != 0)
+        return 0
+
+    cdef inline int go_up(self, int vertex, uint64_t is_open) except -1:
+        cdef Rows parents = self.truth.parents
+        cdef uint64_t fresh
+        cdef int parent
+        for parent in parents.row(vertex)[:parents.length(vertex)]:
+            fresh = is_open & ~self.states[parent].open_from_child
+            if fresh and parent != self.source:
+                self.states[parent].open_from_child |= fresh
+                self.wake(parent, fresh & ~self.states[parent].adjusted != 0)
+        return 0
+
+    cdef inline int wake(self, int vertex, bint must_go_up) except -1:
+        cdef State* state = &self.states[vertex]
+        if not state.is_reached:
+            self.reached.push_back(vertex)
+        if not state.must_go_down:
+            self.queue.push_back(vertex)
+        state.is_reached = state.must_go_down = True
+        state.must_go_up |= must_go_up
+        return 0
+
+    cdef int add_up(self) except -1:
+        """Count the wrong claims in all lanes at once: digit d of every count is one word."""
+        cdef uint64_t digits[32]
+        cdef uint64_t carry
+        cdef int vertex, digit, lane, total, length = 0
+        cdef State* state
+        cdef State blank = State(0, 0, 0, 0, 0, False, False, False)
+        for vertex in self.reached:
+            state, digit = &self.states[vertex], 0
+            carry = state.directed_past_z | state.directed & state.adjusted
+            carry |= (state.open_from_parent | state.open_from_child) & ~state.adjusted
+            while carry:
+                if digit == length:
+                    digits[digit], length = 0, length + 1
+                digits[digit], carry = digits[digit] ^ carry, digits[digit] & carry
+                digit += 1
+            state[0] = blank
+        for lane in range(self.lanes):
+            total = 0
+            for digit in range(length):
+                total |= <int>(digits[digit] >> lane & 1) << digit
+            self.terms[lane][0] += total
+        for vertex in self.adjusted:
+            self.states[vertex].adjusted = 0
+        self.adjusted.clear()
+        self.reached.clear()
+        self.lanes = 0
         return 0

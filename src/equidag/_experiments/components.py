@@ -70,7 +70,8 @@ class ClosedMembers(Members):
 
     def edges_left(self, is_target: NDArray[np.bool_]) -> NDArray[np.int64]:
         shown = self._is_known | is_target[self._ends].any(axis=1)
-        _, free = compelled.split_arcs(self._dags, self._graph_of(self._arcs[:, shown]))
+        known, order = self._graph_of(self._arcs[:, shown]), np.arange(self._size, dtype=np.int32)
+        free = compelled.shared_arcs(self._dags, order, known).edges()
         return np.bincount(free[:, 0] // self._width, minlength=self.count)
 
     def with_one_more(

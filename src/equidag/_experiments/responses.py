@@ -10,8 +10,8 @@ import numpy as np
 from equidag._base.errors import InputError, NoExtensionError, Pair, Problem, warn
 from equidag._base.wording import brief, listing
 from equidag._members.prepared import Prepared
-from equidag._orientation.clashes import order_with, smallest_clash
-from equidag._orientation.closure import closed, with_arcs
+from equidag._orientation.clashes import smallest_clash
+from equidag._orientation.closure import closed_with
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
 from equidag._structure.structure import Structure
 
@@ -41,15 +41,15 @@ def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
     measured = (other for other in links.neighbours()[target] if other in seen)
     shown = [(target, other) if seen[other] else (other, target) for other in measured]
     arcs = np.array(shown, np.int32).reshape(-1, 2)
-    if not problems and order_with(graph, arcs) is None:
+    left = closed_with(graph, arcs)
+    if not problems and left is None:
         clash = [(graph.labels[a], graph.labels[b]) for a, b in arcs[smallest_clash(graph, arcs)]]
         problems = [_problem(clash, "A directed cycle or a new v-structure follows from")]
-    if problems:
+    if problems or left is None:
         found = listing((problem.description for problem in problems), " ", 8)
         raise NoExtensionError(
             f"no member agrees with the experiment on {name}. {found}\n{_CAUSE}", problems
         )
-    left = closed(with_arcs(graph, arcs))
     _warn_of_other_nodes(left, Reach(prepared, target), target, seen)
     return left
 

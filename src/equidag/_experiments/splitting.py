@@ -4,32 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from equidag._orientation.closure import closed
-from equidag._shares.stars import Neighbourhood, with_star
-from equidag._structure.structure import Structure
+from equidag._members.prepared import Prepared
+from equidag._orientation.regions import Regions
+from equidag._shares.stars import splits_at
+from equidag._structure import edits
+from equidag._structure.structure import Closed, Structure
 
 
-def split(graph: Structure, vertices: list[int]) -> Iterator[Structure]:
-    """The parts of a maximally oriented graph's class, each maximally oriented again."""
-    whole = Structure(graph.labels, graph.adjacency, derived=True)
+def split(prepared: Prepared, vertices: list[int]) -> Iterator[Structure]:
+    """The parts of a class, each maximally oriented."""
+    graph, regions = prepared.graph, Regions(prepared.relaxed)
     # A stack and no recursion, because there may be thousands of vertices.
-    stack: list[tuple[Iterator[Structure], int]] = [(iter([whole]), 0)]
+    stack: list[tuple[Iterator[object], int]] = [(iter([()]), 0)]
     while stack:
-        parts, done = stack[-1]
-        part = next(parts, None)
-        if part is None:
+        splits, done = stack[-1]
+        if next(splits, None) is None:
             stack.pop()
             continue
-        undirected = part.adjacency.neighbours()
-        at = next((at for at in range(done, len(vertices)) if undirected[vertices[at]]), None)
-        if at is None:
-            yield part
+        at = next((at for at in range(done, len(vertices)) if regions.neighbours(vertices[at])), -1)
+        if at < 0:
+            yield Closed(graph.labels, edits.with_arcs(graph.adjacency, regions.arcs()), True)
         else:
-            stack.append((_split_at(part, vertices[at]), at + 1))
-
-
-def _split_at(graph: Structure, vertex: int) -> Iterator[Structure]:
-    around = graph.adjacency.neighbours()[vertex]
-    neighbourhood = Neighbourhood(graph, vertex, around)
-    for branch in neighbourhood.branches((1 << len(around)) - 1):
-        yield closed(with_star(graph, vertex, neighbourhood.star(branch)))
+            stack.append((splits_at(graph, regions, vertices[at]), at + 1))

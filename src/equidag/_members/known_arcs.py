@@ -15,21 +15,26 @@ from typing import Any
 
 from equidag._base.advice import RAISE_BUDGET, Message
 from equidag._base.errors import LimitError
+from equidag._base.meter import UNLIMITED, Account, Meter, unlimited
 from equidag._base.wording import listing
 from equidag._cliques.exact import factorial
-from equidag._members.linear_extensions import Budget
-from equidag._members.partial_order import PartialOrder
+from equidag._members.partial_order import DEFAULT_BUDGET, PartialOrder
 from equidag._members.pick_orders import Orders
 from equidag._members.picks import Picks
 
-_UNLIMITED = 2**62
+#: The budgets that a question has on its meter, for what it needs beyond a count.
+_BUDGETS_A_QUESTION = 2
+#: As long as it takes to prepare a part of a class anyway.
+_STEPS_A_PART = 200
+#: A clique that needed few steps to count may be counted so often in the parts of its class.
+_RECOUNTS = 50
 
 
 class Constraints:
     """All vertices here are places in the clique tree, and `labels` is by place.
 
-    Each clique has the whole budget to itself. Counts are remembered, so a call that may be refused
-    works on a copy `for_one_call`: then no earlier call can make it fail, or pass.
+    Each clique has an account with the whole budget. Counts are remembered, so a call that may be
+    refused works on a copy: then no earlier call can make it fail, or pass.
     """
 
     def __init__(
@@ -50,25 +55,41 @@ class Constraints:
             not heads.isdisjoint(self._tree.places(node)) for node in range(self._tree.node_count)
         ]
         self._entered: dict[int, set[int]] = {}
-        self.restarted()
+        #: The steps that the count of the class took for each node that needed any.
+        self.counted: dict[int, int] = {}
+        self._restarted(Meter(0), budget)
 
-    def restarted(self) -> Constraints:
-        """Itself, with a full budget and no count remembered."""
-        self._steps = min(self._allowed, _UNLIMITED)
+    def _restarted(self, meter: Meter, own: int) -> Constraints:
+        self.meter, self._own = meter, own
         self._latest: tuple[int, dict[tuple[PartialOrder, int], Any]] = -1, {}
         self._by_node: dict[int, PartialOrder] = {}
         self._by_places: dict[tuple[int, ...], PartialOrder] = {}
         self._orders: dict[tuple[int, int], Orders | None] = {}
+        self._stars: dict[tuple[Any, ...], Any] = {}
         return self
 
-    def for_one_call(self) -> Constraints:
-        return copy(self).restarted()
+    def for_counting(self) -> Constraints:
+        return copy(self)._restarted(Meter(0), self._allowed)  # noqa: SLF001
 
-    def without_budget(self) -> Constraints:
-        """For after the count. Sampling and numbering repeat parts of it, and need no refusal."""
-        self._steps = _UNLIMITED
+    def for_question(self) -> Constraints:
+        meter = Meter(_BUDGETS_A_QUESTION * max(self._allowed, DEFAULT_BUDGET))
+        return copy(self)._restarted(meter, self._allowed)  # noqa: SLF001
+
+    def meter_for_parts(self, counted: dict[int, int]) -> Meter:
+        """The cliques of a part are new, so the meter takes over the budgets of the old ones."""
+        own = sum(min(_RECOUNTS * steps, self._allowed) for steps in counted.values())
+        return Meter(self.meter.left + own)
+
+    def within(self, meter: Meter) -> Constraints:
+        """For one of the many parts of a class that a question counts."""
+        return copy(self)._restarted(meter, _STEPS_A_PART)  # noqa: SLF001
+
+    def once_counted(self) -> Constraints:
+        """Sampling and numbering repeat parts of the count, and need no refusal."""
+        self.counted = {node: arcs.account.spent for node, arcs in self._by_node.items()}
+        self.meter = Meter(UNLIMITED)
         for arcs in self._by_places.values():
-            arcs.budget.steps = _UNLIMITED
+            arcs.account = unlimited()
         return self
 
     def _can_lead(self, flower: int, node: int) -> bool:
@@ -90,17 +111,16 @@ class Constraints:
                 or not members.isdisjoint(self.children.get(place, ()))
             )
             if places not in self._by_places:
-                refusal = partial(self._refusal, node)
-                budget = Budget(self._steps)
-                self._by_places[places] = PartialOrder(places, self.parents, budget, refusal)
+                account = Account(self.meter, self._own, partial(self._refusal, node, len(places)))
+                self._by_places[places] = PartialOrder(places, self.parents, account)
             self._by_node[node] = self._by_places[places]
         return self._by_node[node]
 
-    def _refusal(self, node: int, constrained: Sequence[int]) -> LimitError:
+    def _refusal(self, node: int, tied: int) -> LimitError:
         clique = [self._labels[place] for place in self._tree.places(node)]
         problem = (
             f"counting the orders of the clique {{{listing(clique)}}}, where known arcs tie "
-            f"{len(constrained)} of {len(clique)} nodes, takes more than the budget of "
+            f"{tied} of {len(clique)} nodes, takes more than the budget of "
             f"{self._allowed:,} steps. "
         )
         return LimitError(
@@ -122,6 +142,19 @@ class Constraints:
         if (arcs, len(fresh)) not in counts:
             counts[arcs, len(fresh)] = arcs.count(sum(arcs.bits(fresh)))
         return counts[arcs, len(fresh)]
+
+    def star_orders(
+        self, flower: int, node: int, place: int, parents: list[int], children: list[int]
+    ) -> Any:
+        """Those of `order_count` in which the place follows some parents and precedes children."""
+        arcs, fresh = self.arcs_in(node), set(self._tree.beyond_stem(flower, node))
+        earlier, later = (fresh.intersection(some) for some in (parents, children))
+        bits = arcs.bits([place, *earlier, *later, *fresh - earlier - later - {place}])
+        split = 1 + len(earlier)
+        star = bits[0], sum(bits[1:split]), sum(bits[split : split + len(later)])
+        if (key := (arcs, sum(bits), star)) not in self._stars:
+            self._stars[key] = arcs.count_around(sum(bits), *star)
+        return self._stars[key]
 
     def orders(self, flower: int, clique: int) -> Orders | None:
         """The allowed orders of a pick; None if it cannot come first."""

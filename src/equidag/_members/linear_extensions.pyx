@@ -6,20 +6,61 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from equidag._structure.words cimport bit, count_bits, lowest_bit
+from equidag._structure.words cimport bit, lowest_bit, poll
 
-import gmpy2
+from math import comb
 
-cdef object comb = gmpy2.comb, one = gmpy2.mpz(1)
+# A *recipe* is a sum of products. Its factors are the count of a prime, written as the prime's
+# number, and the ways to choose k of n, written as -n, k.
+cdef enum:
+    END_OF_PRODUCT = -1
+
+# A prime whose recipe begins at `start`; the primes before `checked` are counted.
+cdef struct Unfinished:
+    int prime
+    size_t start, checked
 
 
 @cython.final
-cdef class Budget:
-    """Steps left. Overspending raises OverflowError."""
-    cdef public int64_t steps
+cdef class SetNumbers:
+    """Numbers bit sets as they come."""
 
-    def __init__(self, int64_t steps):
-        self.steps = steps
+    def __init__(self, int words):
+        self.words = words
+        self.slots.assign(16, -1)
+
+    cdef int* slot_of(self, const uint64_t* bits) noexcept:
+        """It holds the set's number, or -1."""
+        cdef uint64_t code = 0, differing
+        cdef size_t mask = self.slots.size() - 1
+        cdef int word
+        for word in range(self.words):
+            code = (code ^ bits[word] ^ bits[word] >> 29) * 0x9E3779B97F4A7C15ULL
+            code ^= code >> 32
+        while self.slots[code & mask] >= 0:
+            differing = 0
+            for word in range(self.words):
+                differing |= self.at(self.slots[code & mask])[word] ^ bits[word]
+            if not differing:
+                break
+            code += 1
+        return &self.slots[code & mask]
+
+    cdef int number(self, const uint64_t* bits) except -1:
+        cdef int* slot = self.slot_of(bits)
+        cdef int number
+        if slot[0] >= 0:
+            return slot[0]
+        if self.count == 2 ** 30:
+            raise MemoryError
+        self.sets.insert(self.sets.end(), bits, bits + self.words)
+        slot[0] = self.count
+        self.count += 1
+        if 2 * <size_t>self.count > self.slots.size():
+            self.slots.assign(4 * self.slots.size(), -1)
+            for number in range(self.count):
+                self.slot_of(self.at(number))[0] = number
+        return self.count - 1
 
 
 @cython.final
@@ -27,154 +68,210 @@ cdef class Poset:
     """A set splits into parts in parallel, whose orders interleave freely, or in series. What
     splits no further is *prime*: its count is a sum over the element that comes first, and is kept.
 
-    Sets are bit sets: Python ints outside, bytes inside.
+    Sets are bit sets: Python ints outside, words inside.
     """
 
-    cdef int size, words
-    cdef vector[uint64_t] below, related
-    cdef dict primes
-    cdef Budget budget
-
-    def __init__(self, list below, Budget budget not None):
+    def __init__(self, list below):
         """`below[i]` is the set of all elements that must precede i."""
+        cdef vector[uint64_t] row
+        cdef vector[int] earlier
         cdef int element, other
         self.size, self.words = len(below), len(below) // 64 + 1
-        self.below.resize(<size_t>self.size * self.words)
-        for element in range(self.size):
-            packed = self.pack(below[element])
-            memcpy(&self.below[element * self.words], <char*>packed, 8 * self.words)
+        for before in below:
+            row = self.pack(before)
+            self.below.insert(self.below.end(), row.begin(), row.end())
         self.related = self.below
         for element in range(self.size):
             PyErr_CheckSignals()
-            for other in self.elements(&self.below[element * self.words]):
-                self.related[other * self.words + (element >> 6)] |= bit(element)
-        self.primes, self.budget = {}, budget
+            self.elements(&self.below[<size_t>element * self.words], earlier)
+            for other in earlier:
+                self.related[<size_t>other * self.words + (element >> 6)] |= bit(element)
+        self.primes, self.counts = SetNumbers(self.words), []
 
-    def count(self, subset):
+    def count(self, subset, account):
         """The number of orders of the subset that agree with the partial order."""
-        whole = self.factorise(self.pack(subset))
-        cdef list pending = [(prime, None) for prime in whole[1]]
-        while pending:  # a stack, since the recursion is as deep as the set is large
-            PyErr_CheckSignals()
-            prime, terms = pending.pop()
-            if terms is not None:
-                self.primes[prime] = sum([self.evaluate(term) for term in terms])
-            elif prime not in self.primes:
-                terms = self.without_each_first(prime)
-                pending.append((prime, terms))
-                for _, primes in terms:
-                    pending.extend([(part, None) for part in primes if part not in self.primes])
-        return self.evaluate(whole)
+        cdef Scratch scratch
+        cdef vector[Unfinished] stack  # since the recursion is as deep as the set is large
+        cdef Unfinished* top
+        cdef int64_t spent = 0, left = -1
+        cdef int item
+        self.factorise(self.pack(subset).data(), &scratch)
+        stack.push_back(Unfinished(-1, 0, 0))
+        while True:
+            top = &stack.back()
+            if top.checked < scratch.recipes.size():
+                item = scratch.recipes[top.checked]
+                top.checked += 2 if item < END_OF_PRODUCT else 1
+                if item >= 0 and self.counts[item] is None:
+                    stack.push_back(
+                        Unfinished(item, scratch.recipes.size(), scratch.recipes.size())
+                    )
+                    if left < 0:
+                        left = account.left
+                    spent += self.without_each_first(item, &scratch)
+                    if spent > left:
+                        account.spend(spent)
+                continue
+            total = self.evaluate(scratch.recipes, top.start)
+            if top.prime < 0:
+                break
+            self.counts[top.prime] = total
+            scratch.recipes.resize(top.start)
+            stack.pop_back()
+        if spent:
+            account.spend(spent)
+        return total
 
-    def parts(self, subset, bint in_series):
-        parts = self.components(self.pack(subset), ~<uint64_t>0 if in_series else 0)
-        return [int.from_bytes(part, "little") for part in parts]
+    def beginnings(self, subset, int64_t most):
+        """How many parts of the subset can come before all the rest; at most `most`."""
+        cdef vector[uint64_t] undecided = self.pack(subset)
+        cdef int64_t found = 0
+        cdef size_t start, row
+        cdef int word, element
+        while found < most and not undecided.empty():
+            start, element = undecided.size() - self.words, -1
+            for word in range(self.words):
+                if undecided[start + word]:
+                    element = 64 * word + lowest_bit(undecided[start + word])
+            if element < 0:
+                poll(found)
+                found += 1
+                undecided.resize(start)
+                continue
+            # Either the element is in the part, with all before it, or out, with all after it.
+            row = <size_t>element * self.words
+            undecided[start + (element >> 6)] ^= bit(element)
+            undecided.resize(start + 2 * self.words)
+            for word in range(self.words):
+                undecided[start + self.words + word] = (
+                    undecided[start + word] & ~self.below[row + word]
+                )
+                undecided[start + word] &= ~(self.related[row + word] ^ self.below[row + word])
+        return found
 
-    cdef bytes pack(self, subset):
-        return subset.to_bytes(8 * self.words, "little")
+    cdef vector[uint64_t] pack(self, subset) except *:
+        cdef vector[uint64_t] bits
+        if subset >> self.size:
+            raise IndexError
+        cdef bytes packed = subset.to_bytes(8 * self.words, "little")
+        bits.resize(self.words)
+        memcpy(bits.data(), <char*>packed, 8 * self.words)
+        return bits
 
-    cdef bytes as_bytes(self, const uint64_t* bits):
-        return (<const char*>bits)[:8 * self.words]
-
-    cdef vector[int] elements(self, const uint64_t* bits) except *:
-        cdef vector[int] found
+    cdef int elements(self, const uint64_t* bits, vector[int]& found) except -1:
         cdef int word
         cdef uint64_t rest
+        found.clear()
         for word in range(self.words):
             rest = bits[word]
             while rest:
                 found.push_back(64 * word + lowest_bit(rest))
                 rest &= rest - 1
-        return found
+        return 0
 
-    cdef int length(self, bytes subset) noexcept:
-        cdef int word, total = 0
-        for word in range(self.words):
-            total += count_bits((<uint64_t*><char*>subset)[word])
+    cdef object evaluate(self, const vector[int]& recipes, size_t start):
+        cdef size_t at = start
+        cdef uint64_t factor = 1
+        cdef int item, chosen
+        total = product = None
+        while at < recipes.size():
+            item = recipes[at]
+            at += 1
+            if item >= 0:
+                value = self.counts[item]
+            elif item == END_OF_PRODUCT:
+                if product is None or factor > 1:
+                    product = <object>factor if product is None else product * factor
+                total = product if total is None else total + product
+                product, factor = None, 1
+                continue
+            else:
+                chosen = recipes[at]
+                at += 1
+                if chosen == 1 and factor < bit(32):
+                    factor *= -item
+                    continue
+                value = comb(-item, chosen)
+            product = value if product is None else product * value
         return total
 
-    cdef object evaluate(self, tuple term):
-        value, primes = term
-        for prime in <list>primes:
-            value = value * self.primes[prime]
-        return value
+    cdef int64_t without_each_first(self, int prime, Scratch* scratch) except -1:
+        """Append the recipe of a prime, and return the steps that this took."""
+        cdef int element, products = 0
+        scratch.rest.assign(self.primes.at(prime), self.primes.at(prime + 1))
+        self.elements(scratch.rest.data(), scratch.members)
+        for element in scratch.members:
+            if self.is_first(element, scratch.rest.data()):
+                scratch.rest[element >> 6] ^= bit(element)
+                self.factorise(scratch.rest.data(), scratch)
+                scratch.rest[element >> 6] ^= bit(element)
+                products += 1
+        return products * self.steps(scratch.members.size())
 
-    cdef list without_each_first(self, bytes prime):
-        cdef vector[uint64_t] bits
-        cdef int element, word
-        cdef uint64_t before
-        cdef list terms = []
-        bits.assign(<uint64_t*><char*>prime, <uint64_t*><char*>prime + self.words)
-        cdef vector[int] members = self.elements(bits.data())
-        for element in members:
-            before = 0
-            for word in range(self.words):
-                before |= self.below[element * self.words + word] & bits[word]
-            if before:
-                continue
+    cdef int factorise(self, const uint64_t* subset, Scratch* scratch) except -1:
+        """Append the product that counts a set."""
+        cdef vector[uint64_t]* pending = &scratch.pending
+        cdef int left, length, prime, parts, part
+        cdef size_t start
+        pending.assign(subset, subset + self.words)
+        while not pending.empty():
             PyErr_CheckSignals()
-            # Larger sets cost more, so that a budget is a time whatever the size.
-            self.budget.steps -= 1 + members.size() * (self.words + 3) // 256
-            if self.budget.steps < 0:
-                raise OverflowError
-            bits[element >> 6] ^= bit(element)
-            terms.append(self.factorise(self.as_bytes(bits.data())))
-            bits[element >> 6] ^= bit(element)
-        return terms
-
-    cdef tuple factorise(self, bytes subset):
-        """(factor, primes): the count is the factor times the counts of the primes."""
-        cdef list pending = [subset], primes = [], parts
-        cdef int left, length
-        factor = one
-        while pending:
-            subset = pending.pop()
-            left = self.length(subset)
-            if left <= 1:
-                continue
-            if subset in self.primes:
-                primes.append(subset)
-                continue
-            parts = self.components(subset, 0)
-            if len(parts) > 1:
-                for part in parts[1:]:
-                    length = self.length(part)
-                    factor = factor * (left if length == 1 else comb(left, length))
+            start = pending.size() - self.words
+            left = self.length(pending.data() + start)
+            prime = self.primes.slot_of(pending.data() + start)[0] if left > 3 else -1
+            if left > 1 and prime < 0:
+                parts = self.components(pending.data() + start, False, pending[0], scratch)
+                for part in range(2, parts + 1):
+                    length = self.length(pending.data() + start + part * self.words)
+                    scratch.recipes.push_back(-left)
+                    scratch.recipes.push_back(min(length, left - length))
                     left -= length
-            else:
-                parts = self.components(subset, ~<uint64_t>0)
-            (pending if len(parts) > 1 else primes).extend(parts)
-        return factor, primes
+                if not (parts or self.components(&pending.at(start), True, pending[0], scratch)):
+                    self.counts.append(None)
+                    prime = self.primes.number(pending.data() + start)
+            if prime >= 0:
+                scratch.recipes.push_back(prime)
+            pending.erase(pending.begin() + start, pending.begin() + start + self.words)
+        scratch.recipes.push_back(END_OF_PRODUCT)
+        return 0
 
-    cdef list components(self, bytes subset, uint64_t flip):
-        """The components under "is related to"; with all bits flipped, under "is not"."""
-        cdef vector[uint64_t] space
-        cdef vector[int] stack
-        space.resize(2 * self.words)
-        stack.reserve(self.size)
-        cdef uint64_t* unseen = space.data()
-        cdef uint64_t* part = unseen + self.words
-        cdef uint64_t reached
-        cdef int start, word, element
-        cdef list parts = []
-        PyErr_CheckSignals()
-        memcpy(unseen, <char*>subset, 8 * self.words)
-        for start in range(self.words):
+    cdef int components(
+        self, const uint64_t* subset, bint in_series, vector[uint64_t]& parts, Scratch* scratch
+    ) except -1:
+        """Append the parts of a set and return their number; nothing and 0 if it is in one piece.
+
+        They are the components under "is related to" or, in series, under "is not".
+        """
+        cdef int words = self.words, start, word, at, count = 0
+        cdef uint64_t flip = ~<uint64_t>0 if in_series else 0, reached, anyone
+        cdef const uint64_t* row
+        scratch.space.resize(3 * words)
+        cdef uint64_t* unseen = scratch.space.data()
+        cdef uint64_t* part = unseen + words
+        cdef uint64_t* waiting = part + words
+        memcpy(unseen, subset, 8 * words)
+        for start in range(words):
             while unseen[start]:
-                for word in range(self.words):
-                    part[word] = 0
-                element = 64 * start + lowest_bit(unseen[start])
-                unseen[start] ^= bit(element)
-                stack.push_back(element)
-                while not stack.empty():
-                    element = stack.back()
-                    stack.pop_back()
-                    part[element >> 6] |= bit(element)
-                    for word in range(start, self.words):
-                        reached = (self.related[element * self.words + word] ^ flip) & unseen[word]
+                for word in range(words):
+                    part[word] = waiting[word] = 0
+                part[start] = waiting[start] = bit(lowest_bit(unseen[start]))
+                unseen[start] ^= part[start]
+                at, anyone = start, 1
+                while anyone and at < words:
+                    if not waiting[at]:
+                        at += 1
+                        continue
+                    row = &self.related[<size_t>(64 * at + lowest_bit(waiting[at])) * words]
+                    waiting[at] &= waiting[at] - 1
+                    at, anyone = start, 0
+                    for word in range(start, words):
+                        reached = (row[word] ^ flip) & unseen[word]
                         unseen[word] ^= reached
-                        while reached:
-                            stack.push_back(64 * word + lowest_bit(reached))
-                            reached &= reached - 1
-                parts.append(self.as_bytes(part))
-        return parts
+                        waiting[word] |= reached
+                        part[word] |= reached
+                        anyone |= unseen[word]
+                if not (anyone or count):
+                    return 0
+                parts.insert(parts.end(), part, part + words)
+                count += 1
+        return count

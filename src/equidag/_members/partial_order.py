@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import Any
 
+from equidag._base.meter import Account, unlimited
 from equidag._cliques.exact import factorial
-from equidag._members.linear_extensions import Budget, Poset
+from equidag._members.linear_extensions import Poset
 
 DEFAULT_BUDGET = 1_000_000
 
@@ -15,11 +17,7 @@ class PartialOrder:
     """Bit i of a set stands for `places[i]`; all higher bits for places that no arc touches."""
 
     def __init__(
-        self,
-        places: Sequence[int],
-        parents: Mapping[int, set[int]],
-        budget: Budget,
-        refusal: Callable[[Sequence[int]], Exception],
+        self, places: Sequence[int], parents: Mapping[int, set[int]], account: Account
     ) -> None:
         self.places = places
         self.bit = {place: 1 << index for index, place in enumerate(places)}
@@ -29,12 +27,11 @@ class PartialOrder:
             for place, bit in self.bit.items()
         }
         self._constrained = (1 << len(places)) - 1
-        self._poset = Poset(list(self.below.values()), budget)
-        self.budget, self._refusal = budget, refusal
+        self.poset, self.account = Poset(list(self.below.values())), account
 
     def bits(self, places: Sequence[int]) -> list[int]:
-        free = len(self.bit)
-        return [self.bit.get(place) or 1 << free + index for index, place in enumerate(places)]
+        free = count(len(self.bit))
+        return [self.bit.get(place) or 1 << next(free) for place in places]
 
     def tied_outside(self, stem: Sequence[int]) -> int:
         """The elements outside the stem that an arc joins to another such."""
@@ -52,25 +49,30 @@ class PartialOrder:
         constrained = subset & self._constrained
         if not constrained:
             return factorial(subset.bit_count())
-        try:
-            orders = self._poset.count(constrained)
-        except OverflowError:
-            raise self._refusal(list(self.bit)) from None
+        orders = self.poset.count(constrained, self.account)
         return orders * (factorial(subset.bit_count()) // factorial(constrained.bit_count()))
 
-    def count_with(self, subset: int, earlier: int, later: int) -> Any:
-        """The orders of constrained elements that also put one before another."""
-        added = self.below[earlier] | earlier
-        below = [
-            before | added if (before | bit) & later else before
-            for bit, before in self.below.items()
-        ]
-        return Poset(below, Budget(2**62)).count(subset)
+    def count_around(self, subset: int, middle: int, earlier: int, later: int) -> Any:
+        """The orders of a set in which some elements precede one, and others follow it."""
+        elements = subset & self._constrained | middle | earlier | later
+        below = [self.below.get(1 << index, 0) for index in range(elements.bit_length())]
+        for index, before in enumerate(below):
+            if (earlier | middle) >> index & 1:
+                earlier |= before
+        if earlier & (later | middle):
+            return 0
+        for index, before in enumerate(below):
+            if (before | 1 << index) & (later | middle):
+                below[index] |= earlier | middle & ~(1 << index)
+        every = (1 << len(below)) - 1
+        orders = Poset([before & every for before in below]).count(elements, self.account)
+        return orders * (factorial(subset.bit_count()) // factorial(elements.bit_count()))
 
-    def parts(self, subset: int, in_series: bool) -> list[int]:
-        """What constrained elements split into: in parallel, or in series and then in order."""
-        parts = self._poset.parts(subset, in_series)
-        return sorted(parts, key=lambda part: (self.below[part & -part] & subset).bit_count())
+    def beginnings(self, places: Sequence[int], most: int) -> tuple[int, bool]:
+        """(how many subsets of some places no arc enters from the others, whether that is all)"""
+        tied = sum(self.bit.get(place, 0) for place in places)
+        found = self.poset.beginnings(tied, most)
+        return found << len(places) - tied.bit_count(), found < most
 
 
-NO_ARCS = PartialOrder((), {}, Budget(0), AssertionError)
+NO_ARCS = PartialOrder((), {}, unlimited())

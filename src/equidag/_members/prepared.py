@@ -13,9 +13,8 @@ from equidag._cliques import search
 from equidag._cliques.count import flowers_of
 from equidag._cliques.ratios import Ratios
 from equidag._members.picks import Picks
-from equidag._orientation import peeling
 from equidag._orientation.closure import closed
-from equidag._structure import adjacency
+from equidag._structure import edits
 from equidag._structure.structure import NO_PAIRS, Structure, ranks
 
 if TYPE_CHECKING:
@@ -44,7 +43,7 @@ class Prepared:
         tree = search.chain_tree(self.relaxed)
         if tree is None:
             graph = closed(graph)
-            self._relax(graph)
+            self.relaxed, self.inner_arcs = edits.relaxed(graph.adjacency)
             tree = search.chain_tree(self.relaxed)
             assert tree is not None
         self.graph, self.tree, self.budget = graph, tree, budget
@@ -55,16 +54,6 @@ class Prepared:
             labels = [graph.labels[vertex] for vertex in self.vertex_at.tolist()]
             arcs = self.place_of[self.inner_arcs].tolist()
             self.constraints = Constraints(self.picks, arcs, labels, budget)
-
-    def _relax(self, graph: Structure) -> None:
-        arcs, edges = graph.index_edges()
-        size = len(graph.labels)
-        component = peeling.strong_components(adjacency.from_edges(size, NO_PAIRS, edges))
-        inner = component[arcs[:, 0]] == component[arcs[:, 1]]
-        self.inner_arcs = arcs[inner]
-        self.relaxed = adjacency.from_edges(
-            size, arcs[~inner], np.concatenate([edges, arcs[inner]])
-        )
 
     @property
     def closure(self) -> Structure:
@@ -82,17 +71,25 @@ class Prepared:
     @property
     def ratios(self) -> Ratios:
         if self._ratios is None:
-            known = self.constraints and self.constraints.for_one_call()
-            ratios = Ratios(self.flowers, known)
-            if known:
-                self.constraints = known.without_budget()
-            self._ratios = ratios
-        return self._ratios
+            self.count_with(self.constraints and self.constraints.for_counting())
+        return self._ratios  # type: ignore[return-value]
+
+    def count_with(self, known: Constraints | None) -> None:
+        """Count on the meter of a copy of the constraints, and keep what it has learned."""
+        ratios = Ratios(self.flowers, known)
+        if known:
+            self.constraints = known.once_counted()
+        self._ratios = ratios
 
     def count(self) -> int:
         return self.ratios.size(0, self.tree.clique_count)
 
     size = lazy(count)
+
+    @property
+    def count_steps(self) -> dict[int, int]:
+        """What the count took at each node of the tree that known arcs touch."""
+        return self.constraints.counted if self.ratios and self.constraints else {}
 
     @lazy
     def picks(self) -> Picks:

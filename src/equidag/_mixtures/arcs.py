@@ -14,6 +14,7 @@ from equidag._base.errors import Pair
 from equidag._base.progress import tracked
 from equidag._mixtures.mixture import Mixture, Part
 from equidag._shares.edge_probabilities import edge_probabilities
+from equidag._shares.inquiry import Inquiry
 from equidag._structure.structure import Structure
 
 
@@ -22,7 +23,8 @@ def arc_shares(mixture: Mixture, exact: bool) -> dict[Pair, Any]:
 
     def of(part: Part) -> dict[Pair, Any]:
         graph = part.prepared.graph
-        shares = edge_probabilities(part.prepared, exact) if graph.adjacency.edge_count else {}
+        is_open = graph.adjacency.edge_count
+        shares = edge_probabilities(Inquiry(part.prepared), exact) if is_open else {}
         return dict.fromkeys(graph.directed, 1) | shares
 
     shares, place = (

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any
 
+from equidag._base.errors import Pair
+from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
 from equidag._base.report import Report, percent
 from equidag._mixtures.mixture import Mixture, Part, sometimes
 from equidag._shares.descendants import ALWAYS, Reach
-from equidag._shares.stars import Star, has_known_arcs, star_counts, star_shares
+from equidag._shares.edge_probabilities import edge_probabilities
+from equidag._shares.inquiry import Inquiry, has_known_arcs
+from equidag._shares.parent_sets import parent_sets
+from equidag._shares.star_costs import StarCosts
+from equidag._shares.stars import Star, star_counts, star_shares
 
 
 class NodeShares(dict[Hashable, Any]):
@@ -46,7 +52,9 @@ def causal_shares(
     """The shares above 0 of the vertex's descendants, or else of its ancestors, in order."""
     mixture.check_exact(exact)
     ask, graph = _descendants if of_descendants else _ancestors, mixture.graph
-    answers = (ask(part, vertex, exact, limit) for part in tracked(mixture.parts, "classes"))
+    answers = (
+        ask(_Opening(part, exact, limit), vertex) for part in tracked(mixture.parts, "classes")
+    )
     shares = mixture.mean(answers, exact)
     if mixture.is_pool:
         shares = {node: shares[node] for node in sorted(shares, key=graph.position)}
@@ -55,17 +63,17 @@ def causal_shares(
     return result
 
 
-def _descendants(part: Part, vertex: int, exact: bool, limit: int) -> dict[Hashable, Any]:
-    reach, labels = Reach(part.prepared, vertex), part.prepared.graph.nodes
-    shares = [_all(exact), *_shares(part, vertex, reach.sets[1:], exact, limit), 0]
+def _descendants(opening: _Opening, vertex: int) -> dict[Hashable, Any]:
+    reach, labels = Reach(opening.prepared, vertex), opening.prepared.graph.nodes
+    shares = [opening.always, *opening.shares(vertex, reach.sets[1:]), 0]
     indices = zip(labels, reach.index_of, strict=True)
     found = {node: shares[index] for node, index in indices if shares[index]}
     del found[labels[vertex]]
     return found
 
 
-def _ancestors(part: Part, vertex: int, exact: bool, limit: int) -> dict[Hashable, Any]:
-    links = part.prepared.relaxed
+def _ancestors(opening: _Opening, vertex: int) -> dict[Hashable, Any]:
+    links = opening.prepared.relaxed
     neighbours, possible, seen, certain = links.neighbours(), [vertex], {vertex}, set()
     for other in possible:
         # An arc into a component is one into each of its nodes, so its tail is sure to be a cause.
@@ -74,55 +82,74 @@ def _ancestors(part: Part, vertex: int, exact: bool, limit: int) -> dict[Hashabl
         fresh = [one for one in (*parents, *neighbours[other]) if one not in seen]
         seen.update(fresh)
         possible += fresh
-    found = dict.fromkeys(certain, _all(exact))
+    found = dict.fromkeys(certain, opening.always)
     for other in tracked([one for one in possible[1:] if one not in certain], "nodes"):
-        reach = Reach(part.prepared, other)
+        reach = Reach(opening.prepared, other)
         if (index := reach.indices[vertex]) == ALWAYS:
-            found[other] = _all(exact)
-        elif share := _shares(part, other, [reach.sets[index]], exact, limit)[0]:
+            found[other] = opening.always
+        elif share := opening.shares(other, [reach.sets[index]])[0]:
             found[other] = share
-    return {part.prepared.graph.nodes[other]: found[other] for other in sorted(found)}
+    return {opening.prepared.graph.nodes[other]: found[other] for other in sorted(found)}
 
 
-def _all(exact: bool) -> Any:
-    return Fraction(1) if exact else 1.0
+class _Opening:
+    """In what share of one class's weight a critical set is *open*: not all of it are parents."""
+
+    def __init__(self, part: Part, exact: bool, limit: int) -> None:
+        self.prepared, self._weighing, self._inquiry = *part, Inquiry(part.prepared)
+        self._exact, self._limit = exact, limit
+        self.always = Fraction(1) if exact else 1.0
+
+    def shares(self, vertex: int, sets: list[list[int]]) -> list[Any]:
+        if not sets:
+            return []
+        if self._weighing:
+            return self._summed(_as_integers(self._weighing.parent_sets(vertex)), sets)
+        if not (self._exact or has_known_arcs(self.prepared, vertex)):
+            found = star_shares(self.prepared, vertex, (Star(critical, ()) for critical in sets))
+            return [1.0 if share is None else sometimes(1 - share) for share in found]
+        costs = StarCosts(self._inquiry, vertex)
+        if costs.as_sets(len(sets)) > self._limit or costs.listing_pays(len(sets), self._limit):
+            return self._summed(parent_sets(self._inquiry, vertex, self._limit), sets)
+        # One pass gives the shares of all edges, where a count for each would be too much.
+        counted = sets if costs.fits(costs.edges) else [one for one in sets if len(one) > 1]
+        counts = star_counts(self._inquiry, vertex, (Star(critical, ()) for critical in counted))
+        whole = self.prepared.component_size(self.prepared.place_of[vertex])
+        blocked = dict(zip(map(tuple, counted), counts, strict=True))
+        return [
+            self._share(whole - blocked[key], whole) if key in blocked else self._arc(vertex, *key)
+            for key in map(tuple, sets)
+        ]
+
+    def _share(self, part: int, whole: int) -> Any:
+        if self._exact:
+            return Fraction(part, whole)
+        return sometimes(part / whole) if 0 < part < whole else float(part > 0)
+
+    def _arc(self, tail: int, head: int) -> Any:
+        graph = self.prepared.graph
+        if (share := self._edges.get((graph.nodes[tail], graph.nodes[head]))) is None:
+            return self.always * (head in graph.adjacency.children[tail])
+        return share if self._exact else sometimes(share)
+
+    @lazy
+    def _edges(self) -> dict[Pair, Any]:
+        return edge_probabilities(self._inquiry, self._exact)
+
+    def _summed(self, weights: dict[frozenset[Hashable], int], sets: list[list[int]]) -> list[Any]:
+        labels, by_first = self.prepared.graph.nodes, defaultdict(list)
+        for index, critical in enumerate(sets):
+            by_first[labels[critical[0]]].append((index, {labels[member] for member in critical}))
+        whole, blocked = sum(weights.values()), [0] * len(sets)
+        for parents, weight in weights.items():
+            for parent in parents:
+                for index, wanted in by_first[parent]:
+                    if wanted <= parents:
+                        blocked[index] += weight
+        return [self._share(whole - weight, whole) for weight in blocked]
 
 
-def _shares(part: Part, vertex: int, sets: list[list[int]], exact: bool, limit: int) -> list[Any]:
-    """For each critical set, the share of the weight in which not all of it are parents."""
-    if not sets:
-        return []
-    prepared, stars = part.prepared, (Star(critical, ()) for critical in sets)
-    if part.weighing or has_known_arcs(prepared, vertex):
-        return _by_parent_sets(part, vertex, sets, exact, limit)
-    if exact:
-        whole = prepared.component_size(prepared.place_of[vertex])
-        return [Fraction(whole - count, whole) for count in star_counts(prepared, vertex, stars)]
-    found = star_shares(prepared, vertex, stars)
-    return [1.0 if share is None else sometimes(1 - share) for share in found]
-
-
-def _by_parent_sets(
-    part: Part, vertex: int, sets: Sequence[list[int]], exact: bool, limit: int
-) -> list[Any]:
-    labels, by_first = part.prepared.graph.nodes, defaultdict(list)
-    for index, critical in enumerate(sets):
-        by_first[labels[critical[0]]].append((index, {labels[member] for member in critical}))
-    weights = part.parent_sets(vertex, limit)
-    if part.weighing:  # so that a tiny share is not lost in the subtraction below
-        ratios = map(float.as_integer_ratio, weights.values())
-        weights = dict(
-            zip(weights, ((top << 1074) // bottom for top, bottom in ratios), strict=True)
-        )
-    whole, blocked = sum(weights.values()), [0] * len(sets)
-    for parents, weight in weights.items():
-        for parent in parents:
-            for index, wanted in by_first[parent]:
-                if wanted <= parents:
-                    blocked[index] += weight
-    if exact:
-        return [Fraction(whole - weight, whole) for weight in blocked]
-    return [
-        sometimes((whole - weight) / whole) if 0 < weight < whole else float(not weight)
-        for weight in blocked
-    ]
+def _as_integers(weights: dict[frozenset[Hashable], float]) -> dict[frozenset[Hashable], int]:
+    """So that a tiny share is not lost in a subtraction."""
+    ratios = map(float.as_integer_ratio, weights.values())
+    return dict(zip(weights, ((top << 1074) // bottom for top, bottom in ratios), strict=True))

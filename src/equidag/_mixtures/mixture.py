@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from equidag._base.errors import InputError, concerning
 from equidag._base.lazy import lazy
 from equidag._members.prepared import Prepared
+from equidag._shares.inquiry import Inquiry
 from equidag._shares.parent_sets import parent_sets
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Part(NamedTuple):
         """The weight of each. A weighing has paid for all of them already, so it has no limit."""
         if self.weighing:
             return self.weighing.parent_sets(vertex)
-        return parent_sets(self.prepared, vertex, limit)
+        return parent_sets(Inquiry(self.prepared), vertex, limit)
 
 
 class Run(NamedTuple):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from equidag._orientation import peeling
-from equidag._orientation.closure import is_extension_order, with_arcs
+from equidag._orientation.closure import order_with, with_arcs
 from equidag._orientation.sinks import find_order
 from equidag._structure import adjacency
 from equidag._structure.structure import NO_PAIRS, Structure, ranks
@@ -20,12 +20,6 @@ if TYPE_CHECKING:
 
 #: Each arc of a clash costs a few passes over the graph. At this many, shortcuts start to pay.
 _LONG = 4
-
-
-def order_with(graph: Structure, arcs: NDArray[np.int32]) -> NDArray[np.int32] | None:
-    """The order of a member of a closed graph that has these of its edges so directed, if any."""
-    order = find_order(with_arcs(graph, arcs))
-    return order if order is not None and is_extension_order(graph, order) else None
 
 
 def smallest_clash(graph: Structure, arcs: NDArray[np.int32]) -> list[int]:

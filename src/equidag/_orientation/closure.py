@@ -10,8 +10,9 @@ import numpy as np
 from equidag._base.errors import InputError
 from equidag._orientation import compelled
 from equidag._orientation.sinks import find_order
-from equidag._structure import adjacency
-from equidag._structure.structure import NO_PAIRS, Structure, along, ranks
+from equidag._structure import adjacency, edits
+from equidag._structure.adjacency import Adjacency
+from equidag._structure.structure import NO_PAIRS, Closed, Structure, ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -22,7 +23,7 @@ def essential_graph(graph: Structure, experiments: Sequence[Set[int]] = ()) -> S
     if not (experiments or graph.adjacency.edge_count):
         links = compelled.cpdag_of_dag(graph.adjacency)
         if links is not None:
-            return Structure(graph.labels, links, derived=True)
+            return Closed(graph.labels, links, derived=True)
     order = extension_order(graph)
     if not experiments:
         return shared_arcs(graph, order, NO_PAIRS)
@@ -34,7 +35,7 @@ def essential_graph(graph: Structure, experiments: Sequence[Set[int]] = ()) -> S
             history[vertex] += (number,)
     kinds: dict[tuple[int, ...], int] = {}
     kind = np.array([kinds.setdefault(seen, len(kinds)) for seen in history], np.int32)
-    arcs, edges = shared_arcs(graph, order, graph.adjacency.arcs()).index_edges()
+    arcs, edges = shared_arcs(graph, order, graph.adjacency).index_edges()
     for one, other in edges[kind[edges[:, 0]] != kind[edges[:, 1]]][:1]:
         raise unshown_direction(graph.labels[one], graph.labels[other])
     return shared_arcs(graph, order, arcs[kind[arcs[:, 0]] != kind[arcs[:, 1]]])
@@ -49,17 +50,35 @@ def unshown_direction(one: Hashable, other: Hashable) -> InputError:
 
 def closed(graph: Structure) -> Structure:
     """The graph with every edge directed on which all its extensions agree."""
-    return shared_arcs(graph, extension_order(graph), graph.adjacency.arcs())
+    if isinstance(graph, Closed):
+        return graph
+    return shared_arcs(graph, extension_order(graph), graph.adjacency)
+
+
+def closed_with(graph: Structure, arcs: NDArray[np.int32]) -> Structure | None:
+    """A closed graph with some of its edges directed, and closed again; None if no member is left."""
+    directed = with_arcs(graph, arcs)
+    order = _member_order(graph, directed)
+    return None if order is None else shared_arcs(graph, order, directed.adjacency)
+
+
+def order_with(graph: Structure, arcs: NDArray[np.int32]) -> NDArray[np.int32] | None:
+    """The order of a member of a closed graph that has these of its edges so directed, if any."""
+    return _member_order(graph, with_arcs(graph, arcs))
+
+
+def _member_order(graph: Structure, directed: Structure) -> NDArray[np.int32] | None:
+    order = find_order(directed)
+    if order is None or compelled.adds_collider(graph.adjacency, directed.adjacency, order):
+        return None
+    return order
 
 
 def is_extension_order(graph: Structure, order: NDArray[np.int32]) -> bool:
     """Whether directing a closed graph's skeleton along this order gives an extension."""
-    arcs = graph.adjacency.arcs()
-    places = ranks(order)[arcs]
-    if not (places[:, 0] < places[:, 1]).all():
-        return False
-    # A new v-structure would have an undirected edge in it, and so stay directed here.
-    return np.array_equal(shared_arcs(graph, order, arcs).adjacency.arcs(), arcs)
+    places, links = ranks(order)[graph.adjacency.arcs()], graph.adjacency
+    keeps_arcs = bool((places[:, 0] < places[:, 1]).all())
+    return keeps_arcs and not compelled.adds_collider(links, graph.oriented(order).adjacency, order)
 
 
 def as_extension(graph: Structure, dag: Structure) -> Structure | None:
@@ -79,18 +98,15 @@ def extension_order(graph: Structure) -> NDArray[np.int32]:
     return order
 
 
-def shared_arcs(graph: Structure, order: NDArray[np.int32], known: NDArray[np.int32]) -> Structure:
+def shared_arcs(
+    graph: Structure, order: NDArray[np.int32], known: NDArray[np.int32] | Adjacency
+) -> Structure:
     """Take the DAG that directs the graph along `order`, and all equivalent DAGs with the `known`
     arcs. The result has the arcs they share, and the other edges undirected.
     """
-    places = ranks(order)
-    arcs = places[along(order, np.concatenate(graph.index_edges()))]
-    shared, free = compelled.split_arcs(
-        adjacency.from_edges(len(order), arcs, NO_PAIRS),
-        adjacency.from_edges(len(order), places[known], NO_PAIRS),
-    )
-    structure = adjacency.from_edges(len(order), order[shared], order[free])
-    return Structure(graph.labels, structure, derived=True)
+    if not isinstance(known, Adjacency):
+        known = adjacency.from_edges(len(order), np.ascontiguousarray(known), NO_PAIRS)
+    return Closed(graph.labels, compelled.shared_arcs(graph.adjacency, order, known), derived=True)
 
 
 def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.bool_]:
@@ -101,8 +117,5 @@ def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.
 
 
 def with_arcs(graph: Structure, arcs: NDArray[np.int32]) -> Structure:
-    """The graph with some of its undirected edges directed."""
-    old, edges = graph.index_edges()
-    directed = adjacency.from_edges(len(graph.labels), NO_PAIRS, np.ascontiguousarray(arcs)).edges()
-    kept = edges[~among(edges, directed)]
-    return Structure.from_indices(graph.labels, np.concatenate([old, arcs]), kept, derived=True)
+    """The graph with some of its undirected edges directed. Other pairs are passed over."""
+    return Structure(graph.labels, edits.with_arcs(graph.adjacency, arcs), derived=True)

@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from equidag._structure.adjacency cimport Adjacency, from_ends
 from equidag._structure.arc_checks cimport topological_order
 from equidag._structure.ascending cimport is_subset, seek
-from equidag._structure.rows cimport Rows, empty_rows, int_array
+from equidag._structure.rows cimport Rows, group_pairs
 from equidag._structure.words cimport poll
 
 cdef enum:
@@ -15,56 +15,100 @@ cdef enum:
     BY_KNOWLEDGE = 2
 
 
-def split_arcs(Adjacency dag, Adjacency known):
-    """(shared arcs, other arcs) of a DAG whose vertices are numbered in topological order.
-
-    The arcs of `known` must be arcs of the DAG.
-    """
-    cdef Rows parents = dag.parents
-    cdef vector[char] status
-    cdef vector[int] shared, free
-    cdef int head, arc
-    status.resize(parents.items.size())
-    mark_by_colliders(parents, dag.size, status.data())
-    if known.arc_count:
-        mark_by_knowledge(parents, known.parents, dag.size, status.data())
-    for head in range(dag.size):
-        poll(head)
-        for arc in range(parents.start[head], parents.start[head + 1]):
-            if status[arc] == FREE:
-                free.push_back(parents.items[arc])
-                free.push_back(head)
-            else:
-                shared.push_back(parents.items[arc])
-                shared.push_back(head)
-    return int_array(shared).reshape(-1, 2), int_array(free).reshape(-1, 2)
-
-
 def cpdag_of_dag(Adjacency dag not None):
     """The CPDAG of a graph without undirected edges; None if it has a cycle."""
-    cdef vector[int] order, place, filled, ends
-    cdef vector[char] status
-    cdef int at, head, tail, arc
+    cdef vector[int] order
     if not topological_order(dag, order):
         return None
-    # The parents once more, with each vertex named by its place in the order.
-    cdef Rows parents = empty_rows(dag.size)
-    place.resize(dag.size)
-    for at in range(dag.size):
-        place[order[at]] = at
-        parents.start[at + 1] = parents.start[at] + dag.parents.length(order[at])
-    parents.items.resize(dag.arc_count)
-    filled = parents.start
-    for at in range(dag.size):
-        poll(at)
-        for head in dag.children.row(order[at])[:dag.children.length(order[at])]:
-            parents.items[filled[place[head]]] = at
-            filled[place[head]] += 1
+    return labelled(dag, order.data(), None)
 
-    status.resize(dag.arc_count)
-    mark_by_colliders(parents, dag.size, status.data())
-    ends.reserve(4 * dag.arc_count)
-    for at in range(dag.size):
+
+def shared_arcs(Adjacency graph not None, const int[::1] order, Adjacency known not None):
+    """Direct all edges along an order of the vertices. Keep the arcs that the equivalent DAGs with
+    the arcs of `known` share, and leave the others undirected.
+    """
+    if not order.shape[0] == known.size == graph.size:
+        raise ValueError
+    return labelled(graph, &order[0] if graph.size else NULL, known if known.arc_count else None)
+
+
+def adds_collider(Adjacency graph not None, Adjacency directed not None, const int[::1] order):
+    """Whether directing some edges of a closed graph made a v-structure. `order` is that of an
+    extension of the result, so it is enough that the last new parent of each vertex is adjacent to
+    the others: any two of those then lie in the parents of an earlier vertex.
+    """
+    if not order.shape[0] == directed.size == graph.size:
+        raise ValueError
+    cdef vector[int] place = places(&order[0] if graph.size else NULL, graph.size), fresh
+    cdef Rows neighbours = graph.neighbours()
+    cdef int head, tail, last
+    for head in range(graph.size):
+        poll(head)
+        if directed.parents.length(head) - graph.parents.length(head) < 2:
+            continue
+        fresh.clear()
+        last = -1
+        for tail in directed.parents.row(head)[:directed.parents.length(head)]:
+            if neighbours.has(head, tail):
+                fresh.push_back(tail)
+                last = tail if last < 0 or place[tail] > place[last] else last
+        for tail in fresh:
+            if not (tail == last or neighbours.has(last, tail) or graph.parents.has(last, tail)):
+                return True
+    return False
+
+
+cdef vector[int] places(const int* order, int size) except *:
+    cdef vector[int] place
+    cdef int at
+    place.assign(size, -1)
+    for at in range(size):
+        if place.at(order[at]) >= 0:
+            raise ValueError
+        place[order[at]] = at
+    return place
+
+
+cdef Rows parents_by_place(
+    Adjacency graph, bint with_edges, const int* order, const vector[int]& place
+):
+    """With each vertex named by its place, the earlier ones that it is joined to."""
+    cdef vector[int] ends
+    cdef int at, other, vertex
+    cdef size_t count = 0
+    cdef bint is_turned = False
+    cdef Rows children = graph.children, neighbours = graph.neighbours()
+    ends.resize(2 * (graph.arc_count + graph.edge_count) + 2)
+    for at in range(graph.size):
+        poll(at)
+        vertex = order[at]
+        for other in children.row(vertex)[:children.length(vertex)]:
+            is_turned |= place[other] < at
+            ends[count], ends[count + 1] = max(place[other], at), min(place[other], at)
+            count += 2
+        for other in neighbours.row(vertex)[:neighbours.length(vertex) if with_edges else 0]:
+            ends[count], ends[count + 1] = place[other], at
+            count += 2 * (place[other] > at)
+    cdef Rows parents = group_pairs(graph.size, ends.data(), count // 2, 0)
+    if is_turned:
+        parents.sort_each()
+        parents.drop_repeats()
+    return parents
+
+
+cdef Adjacency labelled(Adjacency graph, const int* order, Adjacency known):
+    cdef vector[int] place = places(order, graph.size), ends
+    cdef vector[char] status
+    cdef Rows parents = parents_by_place(graph, True, order, place)
+    cdef int at, tail, head, arc
+    status.resize(parents.items.size())
+    mark_by_colliders(parents, graph.size, status.data())
+    if known is not None:
+        mark_by_knowledge(
+            parents, parents_by_place(known, False, order, place), graph.size, status.data()
+        )
+    ends.reserve(4 * parents.items.size())
+    for at in range(graph.size):
         poll(at)
         for arc in range(parents.start[at], parents.start[at + 1]):
             tail, head = order[parents.items[arc]], order[at]
@@ -73,7 +117,7 @@ def cpdag_of_dag(Adjacency dag not None):
             if status[arc] == FREE:
                 ends.push_back(head)
                 ends.push_back(tail)
-    return from_ends(dag.size, ends.data(), ends.size() // 2)
+    return from_ends(graph.size, ends.data(), ends.size() // 2)
 
 
 cdef int mark_by_colliders(Rows parents, int size, char* status) except -1:
@@ -119,8 +163,11 @@ cdef int mark_by_knowledge(Rows parents, Rows known, int size, char* status) exc
     arc_from.assign(size, -1)
     stranger_to.assign(size, -1)
     for head in range(size):
-        PyErr_CheckSignals()
         fixed_start.push_back(fixed.size())
+        # The arc from the last parent is free if any is.
+        if parents.length(head) == 0 or status[parents.start[head + 1] - 1] != FREE:
+            continue
+        PyErr_CheckSignals()
         for arc in range(parents.start[head], parents.start[head + 1]):
             if status[arc] == FREE:
                 arc_from[parents.items[arc]] = arc

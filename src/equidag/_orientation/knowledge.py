@@ -11,9 +11,10 @@ from equidag._base.advice import Advice, Message
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, NoExtensionError, Pair, Problem
 from equidag._base.wording import listing
-from equidag._orientation.clashes import order_with, short_cycle, smallest_clash
-from equidag._orientation.closure import among, shared_arcs, with_arcs
+from equidag._orientation.clashes import short_cycle, smallest_clash
+from equidag._orientation.closure import closed_with, order_with, shared_arcs
 from equidag._orientation.sinks import find_order
+from equidag._structure import edits
 from equidag._structure.labels import number_pairs
 from equidag._structure.structure import NO_PAIRS, Structure
 
@@ -30,10 +31,14 @@ class _Demands(NamedTuple):
     """Each statement as the arc that it asks for, and the kind of statement."""
 
     arcs: NDArray[np.int32]
-    kinds: NDArray[np.intp]
+    kinds: bytes
 
     def only(self, rows: NDArray[Any] | list[int]) -> _Demands:
-        return _Demands(self.arcs[rows], self.kinds[rows])
+        return _Demands(self.arcs[rows], np.frombuffer(self.kinds, np.uint8)[rows].tobytes())
+
+    @property
+    def required(self) -> _Demands:
+        return self.only([*range(self.kinds.count(_REQUIRED))])
 
 
 def narrowed(
@@ -42,19 +47,21 @@ def narrowed(
     forbidden: Iterable[Pair],
     tiers: Iterable[Iterable[Hashable]],
 ) -> Structure:
-    """A closed graph with the arcs that the knowledge adds: each statement is one arc at most."""
-    arcs, edges = graph.index_edges()
+    """A closed graph with the arcs that the knowledge adds, and closed again."""
     demands = _demands(graph, required, forbidden, tiers)
-    news = demands.only(_joined(demands.arcs, edges))
-    for at in np.flatnonzero(among(demands.arcs[:, ::-1], arcs))[:1]:
-        clash, reason = demands.only([at]), "every member has the opposite arc"
+    marks = edits.marks(graph.adjacency, demands.arcs)
+    if edits.BACKWARD in marks:
+        clash = demands.only([marks.index(edits.BACKWARD)])
+        reason = "every member has the opposite arc"
         raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
-    _refuse_strangers(graph, demands)
-    if order_with(graph, news.arcs) is None:
+    if edits.APART in marks:
+        _refuse_strangers(graph, demands)
+    if (left := closed_with(graph, demands.arcs)) is None:
+        news = demands.only(np.frombuffer(marks, np.uint8) == edits.EDGE)
         clash = news.only(smallest_clash(graph, news.arcs))
         reason = "together they force a directed cycle or a new v-structure"
         raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
-    return with_arcs(graph, news.arcs)
+    return left
 
 
 def known_arcs(
@@ -77,11 +84,10 @@ def agreeing_order(graph: Structure, known: NDArray[np.int32]) -> NDArray[np.int
     order = find_order(graph)
     if order is None or not len(known):
         return order
-    closure = shared_arcs(graph, order, graph.adjacency.arcs())
-    arcs = closure.adjacency.arcs()
-    if among(known[:, ::-1], arcs).any():
+    closure = shared_arcs(graph, order, graph.adjacency)
+    if edits.BACKWARD in edits.marks(closure.adjacency, known):
         return None
-    return order_with(closure, known[~among(known, arcs)])
+    return order_with(closure, known)
 
 
 def _demands(
@@ -90,28 +96,25 @@ def _demands(
     forbidden: Iterable[Pair],
     tiers: Iterable[Iterable[Hashable]],
 ) -> _Demands:
-    parts = [
-        _positions(graph, required, "required"),
-        _positions(graph, forbidden, "forbidden")[:, ::-1],
-        _across_tiers(graph, tiers),
-    ]
-    kinds = np.repeat([_REQUIRED, _FORBIDDEN, _TIERS], [len(part) for part in parts])
-    return _Demands(np.concatenate(parts), kinds)
-
-
-def _joined(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.bool_]:
-    return among(pairs, ascending) | among(pairs[:, ::-1], ascending)
+    arcs = _positions(graph, required, "required")
+    kinds = bytes([_REQUIRED]) * len(arcs)
+    for kind, more in (
+        (_FORBIDDEN, _positions(graph, forbidden, "forbidden")),
+        (_TIERS, _across_tiers(graph, tiers)),
+    ):
+        if len(more):
+            arcs = np.concatenate([arcs, more[:, ::-1] if kind == _FORBIDDEN else more])
+            kinds += bytes([kind]) * len(more)
+    return _Demands(arcs, kinds)
 
 
 def _adjacent(graph: Structure, pairs: NDArray[np.int32]) -> NDArray[np.bool_]:
-    if not len(pairs):
-        return np.zeros(0, bool)
-    arcs, edges = graph.index_edges()
-    return _joined(pairs, arcs) | _joined(pairs, edges)
+    marks = np.frombuffer(edits.marks(graph.adjacency, pairs), np.uint8)
+    return np.not_equal(marks, edits.APART)
 
 
 def _refuse_strangers(graph: Structure, demands: _Demands) -> None:
-    required = demands.only(demands.kinds == _REQUIRED)
+    required = demands.required
     for at in np.flatnonzero(~_adjacent(graph, required.arcs))[:1]:
         advice = "\nTo direct an edge only where the graph has it, forbid the opposite arc."
         raise _conflict(graph, required.only([at]), "the two nodes are not adjacent", advice)
@@ -120,23 +123,27 @@ def _refuse_strangers(graph: Structure, demands: _Demands) -> None:
 def _repair_advice(graph: Structure, demands: _Demands) -> str:
     """Empty unless some DAG on the skeleton agrees with the knowledge."""
     adjacent = _adjacent(graph, demands.arcs)
-    unmet = (demands.kinds[~adjacent] == _REQUIRED).any()
+    unmet = _REQUIRED in demands.only(~adjacent).kinds
     if unmet or short_cycle(None, demands.arcs[adjacent]):
         return ""
     return Message("\nFor the nearest class that agrees, use ", Advice("repair"), ".")
 
 
 def _positions(graph: Structure, pairs: Iterable[Pair], name: str) -> NDArray[np.int32]:
+    if type(pairs) is tuple and not pairs:
+        return NO_PAIRS
     named: dict[Hashable, int] = {}
     numbered = number_pairs(pairs, named, name)
-    ends = np.array([graph.position(label) for label in named], np.int32)[numbered]
-    for position, _ in ends[ends[:, 0] == ends[:, 1]][:1]:
-        raise InputError(f"{name} has a self-loop on {graph.labels[position]!r}")
+    ends = np.array([*map(graph.position, named)], np.int32).take(numbered)
+    if (at := edits.first_loop(ends)) is not None:
+        raise InputError(f"{name} has a self-loop on {graph.labels[ends[at, 0]]!r}")
     return ends
 
 
 def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDArray[np.int32]:
     """The edges between two tiers, pointing from the earlier one."""
+    if type(tiers) is tuple and not tiers:
+        return NO_PAIRS
     tier_of = np.full(len(graph.labels), -1)
     for number, tier in enumerate(as_list(tiers, "tiers", "lists of nodes")):
         for label in as_list(tier, f"tiers[{number}]", "nodes"):

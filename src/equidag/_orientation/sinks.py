@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from equidag._orientation import peeling
-from equidag._structure import adjacency
-from equidag._structure.structure import NO_PAIRS, Structure
+from equidag._structure import edits
+from equidag._structure.structure import Structure
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -18,8 +18,7 @@ def peel(graph: Structure, groups: NDArray[np.int32] | None = None) -> NDArray[n
     """The vertices that can be removed as sinks, in turn. Arcs between groups hold none back."""
     structure = skeleton = graph.adjacency
     if structure.arc_count and structure.edge_count:
-        edges = np.concatenate(graph.index_edges())
-        skeleton = adjacency.from_edges(structure.size, NO_PAIRS, edges)
+        skeleton = edits.skeleton(structure)
     return peeling.peel(structure, skeleton, groups)
 
 

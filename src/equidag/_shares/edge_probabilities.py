@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from equidag._base.errors import Pair
-from equidag._members.prepared import Prepared
+from equidag._shares.inquiry import Inquiry
 from equidag._orientation.closure import among
 from equidag._shares import flower_shares
 from equidag._shares.entry_counts import check_exact_memory, exact_weights, float_weights
@@ -21,24 +21,22 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-def edge_probabilities(prepared: Prepared, exact: bool) -> dict[Pair, Any]:
-    component = prepared.component_of
-    edges, shares = _exact_pass(prepared, component) if exact else _float_pass(prepared)
-    return by_arc(prepared.graph.nodes, both_ways(edges), shares.ravel())
+def edge_probabilities(inquiry: Inquiry, exact: bool) -> dict[Pair, Any]:
+    edges, shares = (_exact_pass if exact else _float_pass)(inquiry)
+    return by_arc(inquiry.prepared.graph.nodes, both_ways(edges), shares.ravel())
 
 
-def _float_pass(prepared: Prepared) -> tuple[NDArray[np.int32], NDArray[Any]]:
-    edges, leads = _leads(prepared, float_weights(prepared))
+def _float_pass(inquiry: Inquiry) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    edges, leads = _leads(inquiry, float_weights(inquiry.prepared))
     return edges, np.clip(np.column_stack([1 + leads, 1 - leads]) / 2, 0, 1)
 
 
-def _exact_pass(
-    prepared: Prepared, component: NDArray[np.intp]
-) -> tuple[NDArray[np.int32], NDArray[Any]]:
-    sizes = prepared.component_sizes
+def _exact_pass(inquiry: Inquiry) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    prepared = inquiry.prepared
+    sizes, component = prepared.component_sizes, prepared.component_of
     counts = np.bincount(component[prepared.relaxed.edges()[:, 0]], minlength=len(sizes))
     check_exact_memory(prepared, counts, "use floating-point edge probabilities")
-    edges, leads = _leads(prepared, exact_weights(prepared))
+    edges, leads = _leads(inquiry, exact_weights(prepared))
 
     @cache
     def both_shares(lead: Any, index: int) -> tuple[Fraction, Fraction]:
@@ -50,12 +48,13 @@ def _exact_pass(
     return edges, np.array(shares, object).reshape(-1, 2)
 
 
-def _leads(prepared: Prepared, weights: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[Any]]:
+def _leads(inquiry: Inquiry, weights: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[Any]]:
     """(undirected edges, for each (a, b) the weight with a -> b less that with b -> a)"""
+    prepared = inquiry.prepared
     edges, leads = flower_shares.edge_leads(prepared.flowers, weights)
     if not prepared.constraints:
         return edges, leads
-    add_pick_leads(prepared, weights, edges, leads)
+    add_pick_leads(inquiry, weights, edges, leads)
     has_arc = np.zeros(prepared.tree.size, bool)
     has_arc[prepared.inner_arcs] = True
     is_open = ~(has_arc[edges[:, 0]] & has_arc[edges[:, 1]])

@@ -12,19 +12,11 @@ from collections.abc import Callable, Iterator
 from math import comb
 from typing import Any, NamedTuple
 
-from equidag._members.prepared import Prepared
+from equidag._shares.inquiry import Inquiry
 from equidag._shares.terms import Holders, Term, members_with_parents, terms_by_node
 
 _NONE: frozenset[int] = frozenset()
 Spend = Callable[[int], None]
-
-
-class Inquiry:
-    """One call's view of a class, with a budget of its own for the known arcs."""
-
-    def __init__(self, prepared: Prepared) -> None:
-        self.prepared = prepared
-        self.known = prepared.constraints and prepared.constraints.for_one_call()
 
 
 class Group(NamedTuple):

@@ -2,7 +2,7 @@
 
 An edge's *lead* is the weight of the members with one direction, less that with the other. Without
 known arcs, the two ends of an edge in one pick come in either order equally often. With them, call
-a vertex *tied* if an arc joins it to another of the pick. Two tied ones follow `Precedence`. A free
+a vertex *tied* if an arc joins it to another of the pick. Two tied ones follow `precedence`. A free
 one falls into each of the k + 1 gaps between k tied ones equally often.
 """
 
@@ -17,20 +17,21 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from equidag._members.partial_order import PartialOrder
-from equidag._members.prepared import Prepared
-from equidag._shares.precedence import Precedence
+from equidag._shares.inquiry import Inquiry
+from equidag._shares.precedence import precedence
 
 
 def add_pick_leads(
-    prepared: Prepared, weights: NDArray[Any], edges: NDArray[np.int32], leads: NDArray[Any]
+    inquiry: Inquiry, weights: NDArray[Any], edges: NDArray[np.int32], leads: NDArray[Any]
 ) -> None:
     """`weights` are by entry; `edges` and `leads` are those of `flower_shares.edge_leads`."""
+    prepared = inquiry.prepared
     size, exact = prepared.tree.size, weights.dtype == object
     # The edges come by their later end, then by their earlier one.
     codes = prepared.place_of[edges].astype(np.int64) @ [1, size]
-    for (arcs, tied), picked in _picked_with_tied(prepared, weights).items():
-        elements, before = Precedence(arcs, exact).of(tied)
-        places = np.array([arcs.places[bit.bit_length() - 1] for bit in elements], np.int64)
+    for (arcs, tied), picked in _picked_with_tied(inquiry, weights).items():
+        elements, before = precedence(arcs, tied, exact)
+        places = np.array([arcs.places[element] for element in elements], np.int64)
         members = np.array(sorted(picked), np.int64)
         weight = np.array([picked[member] for member in members.tolist()], weights.dtype)
         among, gaps, columns = before - before.T, len(places) + 1, members.searchsorted(places)
@@ -44,10 +45,11 @@ def add_pick_leads(
 
 
 def _picked_with_tied(
-    prepared: Prepared, weights: NDArray[Any]
+    inquiry: Inquiry, weights: NDArray[Any]
 ) -> dict[tuple[PartialOrder, int], dict[int, Any]]:
     """For each set of tied vertices, the weight of its picks that hold each vertex."""
-    known, tree, nodes = prepared.constraints, prepared.tree, prepared.flowers.entry_nodes()
+    prepared, known = inquiry.prepared, inquiry.known
+    tree, nodes = prepared.tree, prepared.flowers.entry_nodes()
     assert known is not None
     chosen = np.flatnonzero(np.array(known.touched)[nodes] & (weights != 0))
     flowers = prepared.flowers.entry_starts().searchsorted(chosen, side="right") - 1

@@ -1,155 +1,73 @@
-"""How often one element comes before another, over the orders that agree with some arcs.
-
-This follows the count of those orders. A set splits into parts in series or in parallel; one that
-does not split is a mixture, over the element that comes first, of smaller sets. Interleaving
-parallel parts needs to know where in its own part each element stands, so that is carried along.
-"""
+"""How often one element comes before another, over the orders that agree with some arcs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import cache, reduce
-from math import comb
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from math import isqrt
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from gmpy2 import mpq
-from numpy.typing import NDArray
+from gmpy2 import is_prime, mpq, mpz
 
+from equidag._base.errors import NARROW
+from equidag._base.memory import check_memory
 from equidag._members.partial_order import PartialOrder
+from equidag._shares.order_tables import Splits
 
-#: The most cells in the tables of a set's parts, beside a few of its own size. Past that, each pair
-#: takes a count.
-MOST_CELLS = 5_000_000
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
-
-class Standing(NamedTuple):
-    """Shares of the orders of some elements, which are single bits of a `PartialOrder`."""
-
-    elements: tuple[int, ...]
-    #: [i, j]: element i comes before element j.
-    before: NDArray[Any]
-    #: [i, t]: element i has t others before it.
-    place: NDArray[Any]
+_FLOAT_OPERATIONS_PER_STEP, _RESIDUE_OPERATIONS_PER_STEP = 1500, 600
+#: So that the steps of a call also bound its memory.
+_CELLS_PER_STEP = 25
 
 
-class _Recipe(NamedTuple):
-    parts: list[int]
-    combine: Callable[[list[Standing]], Standing]
+def precedence(arcs: PartialOrder, subset: int, exact: bool) -> tuple[list[int], NDArray[Any]]:
+    """(the elements, at [i, j] the share in which i comes before j), as floats or rationals."""
+    width = len(arcs.places)
+    elements = [element for element in range(width) if subset >> element & 1]
+    packed = b"".join(below.to_bytes(width // 8 + 1, "little") for below in arcs.below.values())
+    bits = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little").reshape(width, -1)
+    later = bits[np.ix_(elements, elements)]
+    before = later.T.astype(object if exact else float)
+    rows, columns = np.nonzero(np.triu(later + later.T == 0, 1))
+    if len(rows):
+        pairs = np.array(elements)[rows], np.array(elements)[columns]
+        before[rows, columns] = (_exact if exact else _floats)(arcs, subset, pairs)
+        before[columns, rows] = 1 - before[rows, columns]
+    return elements, before
 
 
-class Precedence:
-    """Shares are floats or, if `exact`, rationals."""
-
-    def __init__(self, arcs: PartialOrder, exact: bool) -> None:
-        self._arcs, self._kind = arcs, object if exact else float
-        self._share: Callable[[Any, Any], Any] = mpq if exact else _float_share
-
-    def of(self, subset: int) -> tuple[tuple[int, ...], NDArray[Any]]:
-        """(the elements, how often each comes before each other)"""
-        known: dict[int, Standing] = {}
-        pending: list[tuple[int, _Recipe | None]] = [(subset, None)]
-        cells = 0
-        while pending:  # a stack, since the recursion is as deep as the set is large
-            current, recipe = pending.pop()
-            if recipe:
-                known[current] = recipe.combine([known[part] for part in recipe.parts])
-            elif current not in known:
-                cells += current.bit_count() ** 2 + 100
-                if cells > MOST_CELLS + 8 * subset.bit_count() ** 2:
-                    return self._pair_by_pair(subset)
-                recipe = self._recipe(current)
-                pending += [(current, recipe), *((part, None) for part in recipe.parts)]
-        return known[subset][:2]
-
-    def _recipe(self, subset: int) -> _Recipe:
-        if subset.bit_count() == 1:
-            return _Recipe([], lambda _: self._single(subset))
-        if len(parts := self._arcs.parts(subset, in_series=False)) > 1:
-            return _Recipe(parts, lambda parts: reduce(self._in_parallel, parts))
-        if len(parts := self._arcs.parts(subset, in_series=True)) > 1:
-            return _Recipe(parts, self._in_series)
-        firsts = [bit for bit in _bits(subset) if not self._arcs.below[bit] & subset]
-        return _Recipe([subset ^ bit for bit in firsts], lambda rests: self._mixed(subset, rests))
-
-    def _single(self, element: int) -> Standing:
-        return Standing((element,), np.zeros((1, 1), self._kind), np.ones((1, 1), self._kind))
-
-    def _in_series(self, parts: list[Standing]) -> Standing:
-        whole = self._blank(tuple(element for part in parts for element in part.elements))
-        end = 0
-        for part in parts:
-            start, end = end, end + len(part.elements)
-            whole.before[start:end, start:end], whole.before[start:end, end:] = part.before, 1
-            whole.place[start:end, start:end] = part.place
-        return whole
-
-    def _in_parallel(self, one: Standing, other: Standing) -> Standing:
-        size, other_size = len(one.elements), len(other.elements)
-        whole = self._blank(one.elements + other.elements)
-        passed = _others_before(size, other_size, self._share)
-        ahead = one.place @ passed.cumsum(axis=1)[:, :-1] @ other.place.T
-        whole.before[:size, :size], whole.before[:size, size:] = one.before, ahead
-        whole.before[size:, size:], whole.before[size:, :size] = other.before, 1 - ahead.T
-        whole.place[:size] = one.place @ _skewed(passed)
-        whole.place[size:] = other.place @ _skewed(_others_before(other_size, size, self._share))
-        return whole
-
-    def _mixed(self, subset: int, rests: list[Standing]) -> Standing:
-        whole, total = self._blank(tuple(_bits(subset))), self._arcs.count(subset)
-        index = {element: at for at, element in enumerate(whole.elements)}
-        for rest in rests:
-            first = index[subset - sum(rest.elements)]
-            others = [index[element] for element in rest.elements]
-            share = self._share(self._arcs.count(sum(rest.elements)), total)
-            whole.before[np.ix_(others, others)] += share * rest.before
-            whole.before[first, others] += share
-            whole.place[others, 1:] += share * rest.place
-            whole.place[first, 0] += share
-        return whole
-
-    def _pair_by_pair(self, subset: int) -> tuple[tuple[int, ...], NDArray[Any]]:
-        elements, total, below = tuple(_bits(subset)), self._arcs.count(subset), self._arcs.below
-        before = self._blank(elements).before
-        for i, one in enumerate(elements):
-            for j, other in enumerate(elements[:i]):
-                if below[one] & other or below[other] & one:
-                    before[i, j] = int(bool(below[other] & one))
-                else:
-                    before[i, j] = self._share(self._arcs.count_with(subset, one, other), total)
-                before[j, i] = 1 - before[i, j]
-        return elements, before
-
-    def _blank(self, elements: tuple[int, ...]) -> Standing:
-        before, place = np.zeros((2, len(elements), len(elements)), self._kind)
-        return Standing(elements, before, place)
+def _paid_for(arcs: PartialOrder, subset: int, operations_per_step: float) -> Splits:
+    """What any set of this size may need is polynomial, and free."""
+    splits, size = Splits(arcs.poset, subset, arcs.account), subset.bit_count()
+    time = (splits.operations - 4 * size**3) / operations_per_step
+    arcs.account.spend(int(max(time, (splits.cells - 8 * size**2) / _CELLS_PER_STEP, 0)))
+    check_memory(int(splits.cells), 8, "shares of orders", NARROW)
+    return splits
 
 
-def _float_share(part: Any, whole: Any) -> float:
-    return int(part) / int(whole)
+def _floats(arcs: PartialOrder, subset: int, pairs: tuple[Any, Any]) -> Any:
+    before = np.zeros((len(arcs.places),) * 2)
+    _paid_for(arcs, subset, _FLOAT_OPERATIONS_PER_STEP).add_before(before, 0)
+    return before[pairs]
 
 
-def _others_before(size: int, others: int, share: Callable[[Any, Any], Any]) -> NDArray[Any]:
-    """[i, j]: when two sequences interleave, j of the others come before item i of the first."""
-    total, ways = comb(size + others, size), cache(lambda own, foreign: comb(own + foreign, own))
-    return np.array(
-        [
-            [share(ways(i, j) * ways(size - i - 1, others - j), total) for j in range(others + 1)]
-            for i in range(size)
-        ]
-    )
+def _exact(arcs: PartialOrder, subset: int, pairs: tuple[Any, Any]) -> Any:
+    """The number of orders for each pair is put together from its residues."""
+    total, largest = mpz(arcs.count(subset)), isqrt(2**63 // (subset.bit_count() + 2))
+    passes = total.bit_length() // (largest.bit_length() - 1) + 1
+    splits = _paid_for(arcs, subset, _RESIDUE_OPERATIONS_PER_STEP / passes)
+    counts, known = np.zeros(len(pairs[0]), object), mpz(1)
+    for prime in _primes_below(largest):
+        before = np.zeros((len(arcs.places),) * 2, np.uint64)
+        if splits.add_before(before, prime):
+            lacking = before[pairs].astype(object) * (total % prime) - counts
+            counts += lacking * pow(known, -1, prime) % prime * known
+            if (known := known * prime) > total:
+                break
+    return counts * mpq(1, total)
 
 
-def _skewed(passed: NDArray[Any]) -> NDArray[Any]:
-    """From how many others precede each item to its place among all."""
-    size, width = passed.shape
-    places = np.zeros((size, size + width - 1), passed.dtype)
-    for item in range(size):
-        places[item, item : item + width] = passed[item]
-    return places
-
-
-def _bits(subset: int) -> Iterator[int]:
-    while subset:
-        yield subset & -subset
-        subset &= subset - 1
+def _primes_below(bound: int) -> Iterator[int]:
+    return filter(is_prime, range(bound, 1, -1))

@@ -3,7 +3,7 @@
 The vertex's parents are the stem of its pick and what precedes it there. So a term counts if it
 holds the vertex beyond its stem, all the given parents, and no given child in its stem. With a of
 the parents and b of the children in the pick, a! b! / (a + b + 1)! of its orders fit the star.
-That needs all orders to be allowed: the vertex's component may have no known arcs.
+Where known arcs allow fewer orders, those that fit are counted anew.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
@@ -23,16 +23,18 @@ ctypedef fused number:
     object
 
 
-def star_weights(Flowers flowers not None, number[::1] weights, int vertex, stars):
+def star_weights(Flowers flowers not None, number[::1] weights, int vertex, stars, known):
     """For each star, a pair (parents, children) of lists of the vertex's neighbours, the sum of
     the entries' weights that it keeps. None if no clique holds all its parents.
+
+    Under `known` arcs the weights must be exact.
     """
     if weights.shape[0] != flowers.entry_count:
         raise ValueError
     cdef CliqueTree tree = flowers.tree
     cdef Terms terms = Terms(flowers, vertex)
     cdef vector[int] parents, children
-    cdef int node, entry, stem, before, after, rarest
+    cdef int node, entry, flower, stem, before, after, rarest
     cdef bint possible
     cdef number total
     results = []
@@ -45,9 +47,16 @@ def star_weights(Flowers flowers not None, number[::1] weights, int vertex, star
                 continue
             possible, after = True, shared(tree, node, children)
             for entry in terms.entries.row(node)[:terms.entries.length(node)]:
-                stem = terms.stem_at[entry]
+                flower = terms.flower_at[entry]
+                stem = tree.stem(flower)
                 if after and shared(tree, stem, children):
                     continue
+                if number is not double:
+                    if known is not None and known.touched[node]:
+                        if weights[entry]:
+                            kept = known.star_orders(flower, node, terms.place, parents, children)
+                            total += weights[entry] * kept // known.order_count(flower, node)
+                        continue
                 before = parents.size() - shared(tree, stem, parents)
                 one_in = (before + after + 1) * comb(before + after, after) if after else before + 1
                 if number is double:
@@ -62,7 +71,7 @@ cdef class Terms:
     """The nodes that hold one vertex, by their members; and their entries that pick it."""
 
     cdef int place
-    cdef vector[int] place_of, stem_at
+    cdef vector[int] place_of, flower_at
     cdef Rows holders, entries
 
     def __init__(self, Flowers flowers, int vertex):
@@ -86,7 +95,7 @@ cdef class Terms:
         self.holders = group_pairs(tree.size, ends.data(), ends.size() // 2, 0)
 
         ends.clear()
-        self.stem_at.resize(flowers.nodes.items.size())
+        self.flower_at.resize(flowers.nodes.items.size())
         for flower in range(tree.node_count):
             poll(flower)
             stem = tree.stem(flower)
@@ -94,7 +103,7 @@ cdef class Terms:
                 continue
             for entry in range(flowers.nodes.start[flower], flowers.nodes.start[flower + 1]):
                 if holds[flowers.nodes.items[entry]]:
-                    self.stem_at[entry] = stem
+                    self.flower_at[entry] = flower
                     ends.push_back(flowers.nodes.items[entry])
                     ends.push_back(entry)
         self.entries = group_pairs(tree.node_count, ends.data(), ends.size() // 2, 0)

@@ -13,12 +13,18 @@ import numpy as np
 
 from equidag._members.prepared import Prepared
 from equidag._orientation.closure import with_arcs
+from equidag._orientation.regions import Regions
 from equidag._shares.entry_counts import exact_weights, float_weights
+from equidag._shares.inquiry import Inquiry
 from equidag._shares.star_weights import star_weights
+from equidag._structure import edits
 from equidag._structure.structure import Structure
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+
+_STRETCH = 2**256 - 1
 
 
 class Star(NamedTuple):
@@ -55,27 +61,27 @@ class Neighbourhood:
     """
 
     def __init__(self, graph: Structure, vertex: int, around: list[int]) -> None:
-        self._links, self.around = graph.adjacency, around
+        self.around, links = around, graph.adjacency
+        self._links = edits.induced(links, np.array(around, np.int32))
         self._index = {neighbour: index for index, neighbour in enumerate(around)}
-        self._known_parents = self.bits(self._links.parents[vertex])
-        self._open = self.bits(self._links.neighbours()[vertex])
+        self._known_parents = self.bits(links.parents[vertex])
+        self._open = self.bits(links.neighbours()[vertex])
         # Bounded, or a hub would take memory quadratic in its degree.
         self._parents_of = lru_cache(4096)(self._find_parents)
         self._adjacent_to = lru_cache(4096)(self._find_adjacent)
 
     def bits(self, vertices: Iterable[int]) -> int:
-        # Adding the bits to an integer one by one would be quadratic at a hub.
-        indices = [self._index[vertex] for vertex in vertices if vertex in self._index]
-        packed = bytearray(max(indices, default=0) // 8 + 1)
-        for index in indices:
-            packed[index >> 3] |= 1 << (index & 7)
-        return int.from_bytes(packed, "little")
+        return _bit_set([self._index[vertex] for vertex in vertices if vertex in self._index])
 
     def vertices(self, bits: int) -> list[int]:
         return [self.around[index] for index in _indices(bits)]
 
     def star(self, branch: Branch) -> Star:
-        return Star(self.vertices(branch.parents), self.vertices(branch.children))
+        """Less the children that could not be parents beside its parents anyway."""
+        children = branch.children
+        for index in _indices(branch.parents):
+            children &= self._adjacent_to(index)
+        return Star(self.vertices(branch.parents), self.vertices(children))
 
     def adjacent_to_any(self, among: int, others: int) -> int:
         """Those of some neighbours that are adjacent to one of the others."""
@@ -127,42 +133,58 @@ class Neighbourhood:
         return adjacent
 
     def _find_parents(self, index: int) -> int:
-        return self.bits(self._links.parents[self.around[index]])
+        return _bit_set(self._links.parents[index])
 
     def _find_adjacent(self, index: int) -> int:
-        links, vertex = self._links, self.around[index]
-        return self._parents_of(index) | self.bits(
-            links.neighbours()[vertex] + links.children[vertex]
-        )
+        links = self._links
+        return self._parents_of(index) | _bit_set(links.neighbours()[index] + links.children[index])
+
+
+def _bit_set(indices: list[int]) -> int:
+    # Adding the bits to an integer one by one would be quadratic at a hub.
+    packed = bytearray(max(indices, default=0) // 8 + 1)
+    for index in indices:
+        packed[index >> 3] |= 1 << (index & 7)
+    return int.from_bytes(packed, "little")
 
 
 def _indices(bits: int) -> Iterator[int]:
-    digits = bin(bits)[:1:-1]
-    index = digits.find("1")
-    while index >= 0:
-        yield index
-        index = digits.find("1", index + 1)
+    index = 0
+    while bits:  # in stretches, since a hub's sets are long and may have few members or many
+        skipped = (bits & -bits).bit_length() - 1
+        index, bits = index + skipped, bits >> skipped
+        digits = bin(bits & _STRETCH)[:1:-1]
+        yield from (index + at for at, digit in enumerate(digits) if digit == "1")
+        index, bits = index + len(digits), bits >> len(digits)
+
+
+def splits_at(graph: Structure, regions: Regions, vertex: int) -> Iterator[list[int]]:
+    """Each parent set of the vertex within its region. The region is split by it until the next.
+
+    `graph` is maximally oriented, and the regions are those of its relaxed form.
+    """
+    near = Neighbourhood(graph, vertex, regions.neighbours(vertex))
+    for branch in near.branches((1 << len(near.around)) - 1):
+        regions.split(vertex, parents := near.vertices(branch.parents))
+        yield parents
+        regions.undo()
 
 
 def with_star(graph: Structure, vertex: int, star: Star) -> Structure:
     """The graph with those edges of the star directed that are not yet."""
-    undirected = set(graph.adjacency.neighbours()[vertex])
-    arcs = [(parent, vertex) for parent in star.parents if parent in undirected]
-    arcs += [(vertex, child) for child in star.children if child in undirected]
+    arcs = [(parent, vertex) for parent in star.parents]
+    arcs += [(vertex, child) for child in star.children]
     return with_arcs(graph, np.array(arcs, np.int32).reshape(-1, 2))
 
 
-def has_known_arcs(prepared: Prepared, vertex: int) -> bool:
-    """Whether there are any inside the vertex's component."""
-    return bool(len(prepared.inner_arcs) and prepared.beside_known_arcs[vertex])
-
-
-def star_counts(prepared: Prepared, vertex: int, stars: Iterable[Star]) -> list[int]:
-    """The members of the vertex's component with each star. It may have no known arcs."""
-    counts = star_weights(prepared.flowers, prepared.kept(exact_weights), vertex, stars)
-    return [int(count or 0) for count in counts]
+def star_counts(inquiry: Inquiry, vertex: int, stars: Iterable[Star]) -> list[int]:
+    """The members of the vertex's component with each star."""
+    flowers, weights = inquiry.prepared.flowers, inquiry.prepared.kept(exact_weights)
+    return [int(n or 0) for n in star_weights(flowers, weights, vertex, stars, inquiry.known)]
 
 
 def star_shares(prepared: Prepared, vertex: int, stars: Iterable[Star]) -> list[float | None]:
-    """`star_counts` as floating-point shares; None for a star that no member has."""
-    return star_weights(prepared.flowers, prepared.kept(float_weights), vertex, stars)
+    """`star_counts` as floating-point shares, in a component without known arcs. None for a star
+    that no member has.
+    """
+    return star_weights(prepared.flowers, prepared.kept(float_weights), vertex, stars, None)

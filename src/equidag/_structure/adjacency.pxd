@@ -52,3 +52,4 @@ cdef inline bint dense(int64_t size, int64_t pairs) noexcept:
 
 cdef Adjacency blank(int size, bint with_bits)
 cdef Adjacency from_ends(int size, const int* ends, Py_ssize_t pairs)
+cdef const int* checked_ends(int size, const int[:, ::1] pairs) except? NULL

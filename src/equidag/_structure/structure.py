@@ -11,7 +11,7 @@ import numpy as np
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, LimitError, Pair
 from equidag._base.lazy import lazy
-from equidag._structure import adjacency, matrices, pairs
+from equidag._structure import adjacency, edits, matrices, pairs
 from equidag._structure.adjacency import Adjacency
 from equidag._structure.dags import PossibleArcs
 from equidag._structure.labels import number_arcs, number_nodes, number_pairs, position_of
@@ -183,6 +183,10 @@ class Structure:
         return hash(tuple(int(part.sum()) for part in parts))
 
 
+class Closed(Structure):
+    """A graph that is known to be maximally oriented."""
+
+
 class Oriented(Structure):
     """A skeleton and a packed order: cheap to make, since all else waits until it is asked for."""
 
@@ -254,9 +258,7 @@ def check_size(node_count: int, pair_count: int) -> None:
 def _checked_pairs(labels: Sequence[Hashable], ends: NDArray[Any]) -> NDArray[np.int32]:
     check_size(len(labels), len(ends))
     checked = np.ascontiguousarray(ends, np.int32).reshape(-1, 2)
-    loops = checked[:, 0] == checked[:, 1]
-    if loops.any():
-        at = int(loops.argmax())
+    if (at := edits.first_loop(checked)) is not None:
         raise InputError(f"the pair at index {at} is a self-loop on {labels[checked[at, 0]]!r}")
     return checked
 

@@ -59,4 +59,5 @@ cdef class Lattice:
         return self.tree.order[self.tree.members(clique)[member]]
 
     cdef int sort_separators(self, int clique) except -1
+    cdef int list_holders(self, int place, vector[int]& cliques) except -1
     cdef int check(self, const double[::1] table) except -1

@@ -11,7 +11,8 @@ A root is entered at the empty set, and a clique that no jump enters at the whol
 it. The first move must leave that separator. Every separator below holds a vertex that the clique
 introduced, so from then on no vertex outside the subtree can be a parent, and subtrees are
 independent. Different paths are different members, and each pair of a vertex and a parent set is
-one step of one clique. Tables of weights and of probabilities are laid out by step.
+one step of one clique. Tables of weights and of probabilities are laid out by step. Stored pickles
+hold such tables, so the numbering of steps is fixed.
 """
 
 cimport cython
@@ -89,6 +90,25 @@ cdef class Lattice:
         for at in range(<int>found.size()):
             self.separators.items.push_back(found[at].second)
         self.separators.start[clique + 1] = self.separators.items.size()
+        return 0
+
+    cdef int list_holders(self, int place, vector[int]& cliques) except -1:
+        """The cliques that hold a place, in preorder."""
+        cdef CliqueTree tree = self.tree
+        cdef vector[int] stack
+        cdef int clique, member, separator, child
+        cliques.clear()
+        stack.push_back(tree.home[place])
+        while not stack.empty():
+            clique = stack.back()
+            stack.pop_back()
+            poll(clique)
+            cliques.push_back(clique)
+            member = rank_in(tree.members(clique), tree.width[clique], place)
+            for separator in tree.children.row(clique)[:tree.children.length(clique)]:
+                if self.subset[separator] & only(member):
+                    for child in tree.children.row(separator)[:tree.children.length(separator)]:
+                        stack.push_back(child)
         return 0
 
     cdef int check(self, const double[::1] table) except -1:

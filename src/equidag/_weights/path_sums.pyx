@@ -12,7 +12,6 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, exp, log, log1p
 from libcpp.algorithm cimport fill_n
-from libcpp.vector cimport vector
 
 from equidag._structure.words cimport lowest_bit, poll
 from .lattice cimport Cube, Lattice, Subset, next_members, only, step_at
@@ -44,7 +43,6 @@ cdef class PathSums:
     """
 
     def __init__(self, Lattice lattice not None, const double[::1] weights, bint greatest):
-        cdef vector[double] closing
         cdef Cube cube
         cdef int clique, separator
         cdef double cell
@@ -54,16 +52,18 @@ cdef class PathSums:
         self.scale = self.scales = np.zeros(self.tree.clique_count)
         self.cells.assign(lattice.cell_start.back(), -INFINITY)
         self.siblings.resize(self.tree.clique_count)
-        closing.resize(lattice.most_steps)
+        cdef double[::1] scratch = np.zeros(lattice.most_steps + 1)  # no memory until written
+        cdef double* closing = &scratch[0]
         for clique in range(self.tree.clique_count - 1, -1, -1):
             poll(clique)
             cube = lattice.cube(clique)
-            fill_n(closing.data(), cube.step_count, 0.0)
             for separator in lattice.separators.row(clique)[:lattice.separators.length(clique)]:
                 self.weigh_below(separator)
-                self.weigh_jumps(&cube, separator, closing.data())
-                self.add_closing(&cube, separator, closing.data())
-            self.weigh_paths(&cube, closing.data())
+                self.weigh_jumps(&cube, separator, closing)
+                self.add_closing(&cube, separator, closing)
+            self.weigh_paths(&cube, closing)
+            if lattice.separators.length(clique):
+                fill_n(closing, cube.step_count, 0.0)
             self.scale[clique] = -INFINITY
             for cell in (self.cells.data() + cube.first_cell)[:cube.first_new]:
                 self.scale[clique] = max(self.scale[clique], cell)

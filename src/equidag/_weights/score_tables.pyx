@@ -5,7 +5,7 @@ of v stands for u -> v.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, NAN, fabs
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
@@ -19,6 +19,7 @@ import numpy as np
 
 #: Sums of such log weights over any graph stay finite.
 LARGEST_SCORE = 1e300
+cdef tuple plain = (float, int, np.floating, np.integer)
 
 
 cdef inline int arc_at(
@@ -103,13 +104,13 @@ def add_scores(
     """Add `score(item, frozenset of items)` to each step that is not -inf.
 
     `items` has an object for each vertex, and `outer` its parents outside its component. What is
-    no ordinary float is replaced by `vet(item, parents, value)`.
+    no ordinary float or int is replaced by `vet(item, parents, value)`.
     """
     cdef Cube cube
     cdef int clique, member
     cdef Subset before, rest
     cdef int64_t step
-    cdef double largest = LARGEST_SCORE
+    cdef double number, largest = LARGEST_SCORE
     cdef list members, shared = []
     lattice.check(table)
     if len(items) != lattice.tree.size:
@@ -129,9 +130,17 @@ def add_scores(
                 if parents is None:
                     parents = with_subset(shared, members, before)
                 value = score(members[member], parents)
-                if not (isinstance(value, float) and fabs(<double>value) <= largest):
-                    value = vet(members[member], parents, value)
-                table[step] += <double>value
+                number = as_double(value) if isinstance(value, plain) else NAN
+                if not (fabs(number) <= largest or number == -INFINITY):
+                    number = vet(members[member], parents, value)
+                table[step] += number
+
+
+cdef inline double as_double(value) noexcept:
+    try:
+        return NAN if isinstance(value, bool) else <double>value
+    except (OverflowError, TypeError):
+        return NAN
 
 
 def centre(Lattice lattice not None, double[::1] table):
@@ -169,18 +178,15 @@ def by_parents(
     cdef CliqueTree tree = lattice.tree
     cdef vector[int] holders
     cdef Cube cube
-    cdef int clique, member, separator, child
+    cdef int clique, member
     cdef Subset before
     cdef double number
     cdef dict found = {}
     lattice.check(table)
     if not 0 <= place < tree.size or len(items) != tree.size:
         raise ValueError
-    holders.push_back(tree.home[place])
-    while not holders.empty():
-        clique = holders.back()
-        holders.pop_back()
-        poll(clique)
+    lattice.list_holders(place, holders)
+    for clique in holders:
         cube, members = lattice.cube(clique), items_of(lattice, clique, items)
         member = rank_in(tree.members(clique), cube.width, place)
         for before in range(cube.full):
@@ -189,8 +195,4 @@ def by_parents(
                 number = table[cube.first_step + step_at(&cube, member, before)]
                 if number > floor:
                     found[with_subset(outer, members, before)] = number
-        for separator in tree.children.row(clique)[:tree.children.length(clique)]:
-            if lattice.subset[separator] & only(member):
-                for child in tree.children.row(separator)[:tree.children.length(separator)]:
-                    holders.push_back(child)
     return found

@@ -40,12 +40,13 @@ cdef class BackwardPass:
     cdef PathSums sums
     cdef Lattice lattice
     cdef CliqueTree tree
-    cdef vector[double] passing, by_step, taken
+    cdef vector[double] passing, taken
+    cdef double[::1] by_step
 
     def __init__(self, PathSums sums not None):
         self.sums, self.lattice, self.tree = sums, sums.lattice, sums.tree
         self.passing.resize(sums.cells.size())
-        self.by_step.resize(self.lattice.most_steps)
+        self.by_step = np.zeros(self.lattice.most_steps + 1)  # no memory until written
 
     cdef inline double* at_node(self, int node) noexcept:
         return self.passing.data() + self.lattice.cell_start[node]
@@ -68,14 +69,16 @@ cdef class BackwardPass:
             entering += passing[at]
         for at in range(cube.first_new):
             passing[at] /= entering
-        fill_n(self.by_step.data(), cube.step_count, 0.0)
         for index in range(count):
-            self.sums.add_closing(cube, separators[index], self.by_step.data())
-        self.follow_paths(cube, self.by_step.data(), shares)
-        memcpy(self.by_step.data(), shares, cube.step_count * sizeof(double))
+            self.sums.add_closing(cube, separators[index], &self.by_step[0])
+        self.follow_paths(cube, &self.by_step[0], shares)
+        if count == 0:
+            return 0
+        memcpy(&self.by_step[0], shares, cube.step_count * sizeof(double))
         for index in range(count - 1, -1, -1):
             self.hand_down(separators[index], self.completing(cube, separators[index]))
             self.count_jumps_as_steps(cube, separators[index])
+        fill_n(&self.by_step[0], cube.step_count, 0.0)
         return 0
 
     cdef int follow_paths(self, const Cube* cube, const double* closing, double* shares) except -1:

@@ -29,21 +29,31 @@ Score = Callable[[Any, frozenset[Any]], float]
 _DRAWS_PER_BATCH = 2**16
 # Logarithms of this size are rounded by 1e-7.
 _IMPRECISE = 1e9
+_LARGE = 2.0**20
 _CAUSE = "A score of -inf rules a parent set out, and every member has such a set."
 
 
-def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> NDArray[np.float64]:
-    """The log weight of each step."""
+def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> Weighing:
     weights, prepared = tables.of_arcs(beliefs.arcs, beliefs.logarithms()), tables.prepared
-    if score is not None:
-        tables.rule_out_unused(weights)
-        nodes, outer = prepared.graph.nodes, prepared.relaxed.parents
-        score_tables.add_scores(tables.lattice, weights, nodes, outer, score, _vetted)
-    return weights
+    if score is None:
+        return Weighing(tables, weights)
+    tables.rule_out_unused(weights)
+    scores, offset = np.where(weights > -math.inf, 0, weights), 0.0
+    score_tables.add_scores(
+        tables.lattice, scores, prepared.graph.nodes, prepared.relaxed.parents, score, _vetted
+    )
+    # Beliefs would be rounded away beside large scores.
+    if np.abs(scores).max(initial=0, where=scores > -math.inf) > _LARGE:
+        offset = math.fsum(score_tables.centre(tables.lattice, scores).tolist())
+    weights += scores
+    del scores
+    return Weighing(tables, weights, offset)
 
 
-def stored(tables: StepTables, log_weights: list[BySet]) -> NDArray[np.float64]:
-    """The same table, from what `Weighing.log_weights` gave for each vertex."""
+def stored(tables: StepTables, log_weights: bytes | list[BySet]) -> NDArray[np.float64]:
+    """The log weight of each step, from a pickle."""
+    if isinstance(log_weights, bytes):
+        return np.frombuffer(log_weights, "<f8").astype(np.float64)
     weights = np.full(tables.lattice.step_count, -math.inf)
     for vertex, by_set in enumerate(log_weights):
         weights[tables.steps_of(vertex, by_set)] = list(by_set.values())
@@ -58,9 +68,9 @@ class Weighing:
 
     def __init__(self, tables: StepTables, weights: NDArray[np.float64], offset: float = 0) -> None:
         self.tables, self._prepared, lattice = tables, tables.prepared, tables.lattice
-        self._weights = weights
-        greatest = score_tables.centre(lattice, self._weights)
-        self._sums = PathSums(lattice, self._weights, greatest=False)
+        self.weights = weights
+        greatest = score_tables.centre(lattice, self.weights)
+        self._sums = PathSums(lattice, self.weights, greatest=False)
         if self._sums.dead_end >= 0:
             raise _nothing_left(self._prepared, greatest, self._sums.dead_end)
         if self._sums.scales.min(initial=0) < -_IMPRECISE:
@@ -76,7 +86,7 @@ class Weighing:
     def best_order(self) -> NDArray[np.int32]:
         """One row."""
         order = np.empty((1, self._prepared.tree.size), np.int32)
-        heaviest = PathSums(self.tables.lattice, self._weights, greatest=True)
+        heaviest = PathSums(self.tables.lattice, self.weights, greatest=True)
         MemberChoice(heaviest).fill(order, np.empty((1, 0)))
         return order
 
@@ -105,11 +115,7 @@ class Weighing:
 
     def allowed(self) -> NDArray[np.float64]:
         """0 for each step that is not ruled out, and -inf for the others."""
-        return np.where(self._weights > -math.inf, 0, -math.inf)
-
-    def log_weights(self, vertex: int) -> BySet:
-        """Those of its parent sets that are not ruled out, relative to the greatest."""
-        return self.tables.by_parents(self._weights, vertex, -math.inf)
+        return np.where(self.weights > -math.inf, 0, -math.inf)
 
     @lazy
     def shares(self) -> NDArray[np.float64]:

@@ -6,7 +6,8 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from equidag._adjustment.joint import ActingTreatments, ParentSets, Treatment, joint_parent_sets
+from equidag._adjustment.joint import ActingTreatments, Treatment
+from equidag._adjustment.joint_sets import ParentSets, joint_parent_sets
 from equidag._api.adjustment import question_of
 from equidag._api.estimates.data import Description
 from equidag._api.estimates.study import Study, about_data, dropped_from

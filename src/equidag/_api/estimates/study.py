@@ -41,7 +41,7 @@ class Study:
 
     def node(self, label: Hashable) -> Hashable:
         """The node that the user means."""
-        return self._node_of.get(label, label) if self._node_of else label
+        return self._node_of.get(label, label) if isinstance(label, Hashable) else label
 
     def label(self, node: Hashable) -> Hashable:
         return self.labels[self.graph.position(node)]
