@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import sys
 from functools import partial
 from pathlib import Path
@@ -58,6 +59,21 @@ def large_graphs(data: Path, plot: Path | None) -> list[bool]:
         at_least("times faster, at worst", min(ratios), 3),
         at_most("our peak memory over the peer's, at worst", max(memory), 1),
     ]
+
+
+def scattered(data: Path) -> None:
+    """The hardest list to read: in no order, and with an int of its own for every mention."""
+    row("shuffled, no int shared", "ours ms", "peer ms", "times faster", "bare passes")
+    ratios = []
+    for name, pairs in paper_graphs(data, 1024, 2048):
+        pairs = [(int(str(a)), int(str(b))) for a, b in pairs]
+        random.Random(1).shuffle(pairs)
+        agree(name, ed.count(pairs), peer.mec_size(pairs))
+        calls = [partial(function, pairs) for function in (ed.count, peer.mec_size, add_up)]
+        ours, theirs, bare = best_times(calls, 9)
+        row(name, ours * 1e3, theirs * 1e3, theirs / ours, ours / bare)
+        ratios.append(theirs / ours)
+    print(f"times faster, geometric mean: {geometric_mean(ratios):.1f}; at worst {min(ratios):.1f}")
 
 
 def small_graphs(data: Path) -> list[bool]:
@@ -121,4 +137,5 @@ if __name__ == "__main__":
     parser.add_argument("--plot", type=Path, help="draw the large graphs' times to this file")
     options = parser.parse_args()
     results = large_graphs(options.data, options.plot) + small_graphs(options.data)
+    scattered(options.data)
     sys.exit(not all(results + dense_matrix() + hubs()))

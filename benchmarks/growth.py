@@ -61,6 +61,13 @@ def bounded_cliques() -> list[bool]:
     ]
 
 
+def ten_million() -> None:
+    row("10,000,000 nodes", "s", "MB")
+    for family in BOUNDED:
+        seconds, memory = measure(ed.count, family(10_000_000), 1)
+        row(family.__name__, seconds, memory / 1e6)
+
+
 def member_by_number() -> None:
     row("mec[size // 3], hubs", "nodes", "s")
     for size in 10_000, 100_000:
@@ -80,6 +87,7 @@ def worst_families() -> None:
 
 if __name__ == "__main__":
     met = all(bounded_cliques())
+    ten_million()
     member_by_number()
     worst_families()
     sys.exit(not met)

@@ -62,6 +62,12 @@ def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
     arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
     hard = ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
     yield "orders of a clique", partial(ed.count, hard, budget=10**12)
+    pairs = list(combinations(range(21), 2))
+    yield "compare, exact", partial(ed.compare, ed.Graph(undirected=pairs), pairs, exact=True)
+    pairs = list(combinations(range(44), 2))
+    tangled = ed.EquivalenceClass(ed.Graph(undirected=pairs), budget=10**8)
+    tangled = tangled.given([pairs[at] for at in rng.choice(len(pairs), 50, replace=False)])
+    yield "probabilities, known arcs", partial(tangled.edge_probabilities, exact=True)
 
 
 if __name__ == "__main__":

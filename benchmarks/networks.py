@@ -57,7 +57,7 @@ def against_the_peer(network: Network) -> list[tuple[float, float] | None]:
             lambda: [dag.directed for dag in mec.sample(SAMPLES, rng)],
             lambda: [sampler.sample_dag() for _ in range(SAMPLES)],
         ),
-        (lambda: ed.sample(pairs, seed=rng).directed, lambda: peer.MecSampler(pairs).sample_dag()),
+        (lambda: ed.sample(pairs).directed, lambda: peer.MecSampler(pairs).sample_dag()),
     ]
     if 10 < network.size < 1000:
         listing = (
@@ -82,12 +82,38 @@ def peer_table(all_networks: list[Network]) -> list[bool]:
             cells += [times[0] * 1e6, column[-1]] if times else ["", ""]
         row(network.name, *cells)
     results = []
-    for title, column, mean, worst in zip(titles, columns, (4, 5, 2, 3), (1, 1, 0, 1), strict=True):
+    for title, column, mean, worst in zip(
+        titles, columns, (4, 5, 4, 3), (1, 1, 0.8, 1), strict=True
+    ):
         results += [
             at_least(f"{title}, times as fast, geometric mean", geometric_mean(column), mean),
             at_least(f"{title}, times as fast, at worst", min(column), worst),
         ]
     return results
+
+
+def narrowing(network: Network) -> float | None:
+    """`given([arc]).size` in the peer's counts, as a mean over up to 40 arcs."""
+    mec = ed.EquivalenceClass(network.pairs)
+    edges = mec.graph.undirected
+    if not (arcs := both_ways(edges[:: len(edges) // 20 + 1])):
+        return None
+    agree(network.name, sum(mec.given([arc]).size for arc in arcs[:2]), network.size)
+    ours, theirs = timed(
+        lambda: [mec.given([arc]).size for arc in arcs],
+        lambda: [peer.mec_size(network.pairs) for _ in arcs],
+    )
+    row(network.name, ours / len(arcs) * 1e6, ours / theirs)
+    return ours / theirs
+
+
+def narrowing_table(all_networks: list[Network]) -> list[bool]:
+    row("given([arc]).size", "µs", "peer counts")
+    ratios = [ratio for ratio in map(narrowing, all_networks) if ratio]
+    print(f"at worst: {max(ratios):.1f}")
+    return [
+        at_most("one more arc, in the peer's counts, geometric mean", geometric_mean(ratios), 3)
+    ]
 
 
 def other_inputs(network: Network) -> list[float]:
@@ -124,4 +150,4 @@ def input_table(all_networks: list[Network]) -> list[bool]:
 
 if __name__ == "__main__":
     loaded = list(networks(data_parser(__doc__).parse_args().data))
-    sys.exit(not all(peer_table(loaded) + input_table(loaded)))
+    sys.exit(not all(peer_table(loaded) + narrowing_table(loaded) + input_table(loaded)))

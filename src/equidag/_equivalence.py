@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from equidag._base.arguments import as_list, generator, whole_number
+from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
 from equidag._base.memory import check_memory
@@ -143,15 +143,14 @@ class EquivalenceClass(PreparedInput, Questions):
         >>> set(mec.sample(3, seed=1, replace=False)) == set(mec)
         True
         """
-        if size is None:
-            return self.sample(1, seed, replace, workers)[0]
-        size = whole_number(size, "size")
+        count = 1 if size is None else whole_number(size, "size")
         draw = sampling.draw_orders if replace else sampling.draw_distinct_orders
-        if replace or size <= self.size:
+        if count > 1 and (replace or count <= self.size):
             advice = "draw them in batches from one Generator"
-            check_memory(size, 4 * len(self.nodes) + DAG_OVERHEAD, "members", advice)
-        rng, workers = generator(seed), whole_number(workers, "workers", 1)
-        return dags_along(self._prepared.graph, draw(self._prepared, size, rng, workers))
+            check_memory(count, 4 * len(self.nodes) + DAG_OVERHEAD, "members", advice)
+        orders = draw(self._prepared, count, seed, whole_number(workers, "workers", 1))
+        dags = dags_along(self._prepared.graph, orders)
+        return dags[0] if size is None else dags
 
     def sample_orders(self, size: int, seed: Seed = None, workers: int = 1) -> NDArray[np.int32]:
         """Draw the members that `sample` draws, as topological orders, which is far quicker.
@@ -183,7 +182,7 @@ class EquivalenceClass(PreparedInput, Questions):
         (1000, 3)
         """
         size, workers = whole_number(size, "size"), whole_number(workers, "workers", 1)
-        return sampling.draw_orders(self._prepared, size, generator(seed), workers)
+        return sampling.draw_orders(self._prepared, size, seed, workers)
 
     def __iter__(self) -> Iterator[Graph]:
         return iter(self[:])

@@ -63,8 +63,8 @@ def test_a_count_in_a_kernel_shows_its_time_and_leaves_nothing(tmp_path):
 
 
 def test_a_loop_shows_how_far_it_is_and_the_result_stands_alone(tmp_path):
-    ed.write(ed.Graph(undirected=[(v, v + 1) for v in range(2000)]), tmp_path / "path.txt")
+    ed.write(ed.Graph(undirected=[(v, v + 1) for v in range(20_000)]), tmp_path / "path.txt")
     text, status = watch(["intervene", tmp_path / "path.txt", "--top", 1])
-    assert re.search(r"\[#+ +\] +\d+%  \d+ of 2001 nodes", text)
-    assert [line.split()[:2] for line in screen(text)] == [["node", "DAGs"], ["1000", "1000"], []]
+    assert re.search(r"\[#+ +\] +\d+%  \d+ of 20,?001 nodes", text)
+    assert [line.split()[:2] for line in screen(text)] == [["node", "DAGs"], ["10000", "10000"], []]
     assert status == 0

@@ -136,3 +136,23 @@ def test_tables_past_the_limit_are_refused(monkeypatch):
     monkeypatch.setattr("equidag._cliques.count.MAX_ENTRIES", 5)
     with pytest.raises(ed.LimitError, match="nested"):
         ed.count(both_ways(PAPER_EXAMPLE))
+
+
+def test_a_split_graph_counts_its_nested_pairs():
+    """So a count that is quicker than the square would solve Orthogonal Vectors as quickly."""
+    rng, f = random.Random(1), math.factorial
+    for _ in range(200):
+        d = rng.randint(3, 12)
+        a, b = sorted(rng.sample(range(1, d), 2))
+        small, large = (
+            {frozenset(rng.sample(range(d), size)) for _ in range(rng.randint(1, 9))}
+            for size in (a, b)
+        )
+        hung = [(d + at, v) for at, part in enumerate([*small, *large]) for v in part]
+        nested = sum(one < other for one in small for other in large)
+        assert ed.count(ed.Graph(undirected=[*combinations(range(d), 2), *hung])) == (
+            f(d)
+            + len(small) * f(d - a) * a * f(a)
+            + len(large) * f(d - b) * b * f(b)
+            + nested * f(d - b) * (b - a) * f(b - a) * a * f(a)
+        )

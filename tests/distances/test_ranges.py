@@ -1,5 +1,6 @@
 """`compare`, against the definitions and against gadjid."""
 
+import math
 import pickle
 import random
 from fractions import Fraction
@@ -65,6 +66,14 @@ def test_a_class_too_large_to_list():
     result = ed.compare(ed.Graph(undirected=arcs), arcs)
     assert result.shd == (0, pytest.approx(39), 78)
     assert (result.sid.min, result.sid.max) == (0, 13 * 12)
+
+
+def test_exact_means_whose_sums_pass_a_word():
+    arcs = list(combinations(range(19), 2))
+    exact, rounded = (ed.compare(ed.Graph(undirected=arcs), arcs, exact=e) for e in (True, False))
+    assert exact.shd == (0, Fraction(171, 2), 171)
+    assert exact.sid.mean * math.factorial(19) > 2**64
+    assert exact.sid == pytest.approx(rounded.sid, abs=1e-9)
 
 
 def test_lists_of_pairs_need_not_name_isolated_nodes():

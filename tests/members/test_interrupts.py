@@ -57,6 +57,14 @@ def test_the_exponential_step_can_be_interrupted():
     assert interrupted_in(lambda: ed.count(graph, budget=10**7), "linear_extensions.pyx")
 
 
+def test_the_shares_of_orders_can_be_interrupted():
+    pairs = list(combinations(range(36), 2))
+    mec = ed.EquivalenceClass(ed.Graph(undirected=pairs)).given(random.Random(0).sample(pairs, 38))
+    expected = mec.edge_probabilities()
+    assert interrupted_in(mec.edge_probabilities, "order_tables.pyx")
+    assert mec.edge_probabilities() == expected
+
+
 def test_listing_can_be_interrupted():
     mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(12), 2)))
     assert interrupted_in(lambda: mec.orders(0, 10**7), "odometer.pyx")

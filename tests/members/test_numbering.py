@@ -9,8 +9,8 @@ import pytest
 
 import brute_force as truth
 import equidag as ed
-from equidag._members import numbering
 from equidag._base.meter import unlimited
+from equidag._members import numbering
 from equidag._members.partial_order import PartialOrder
 from equidag._members.pick_orders import Orders
 from shared_data import needs_data, paper_graphs, paper_pairs

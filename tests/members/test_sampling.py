@@ -1,4 +1,5 @@
 import math
+import os
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -93,8 +94,8 @@ def test_the_exact_path_gives_the_same_members_as_the_floats(size):
     mec = ed.EquivalenceClass(ed.cpdag(truth.random_chordal_dag(random.Random(size), size, 0.9)))
     seeds = np.random.default_rng(3).integers(2**64, size=(20, 4), dtype=np.uint64)
     quick, exact = np.empty((2, 20, size), np.int32)
-    mec._prepared.sampler.fill(quick, seeds)
-    Sampler(mec._prepared.picks, mec._prepared.ratios, rounding=1.0).fill(exact, seeds)
+    mec._prepared.sampler.fill(quick, seeds.tobytes())
+    Sampler(mec._prepared.picks, mec._prepared.ratios, rounding=1.0).fill(exact, seeds.tobytes())
     assert np.array_equal(quick, exact)
 
 
@@ -127,7 +128,7 @@ def test_a_seed_that_hits_a_tie_takes_the_exact_path():
     seeds = np.random.default_rng(4).integers(2**64, size=(3000, 4), dtype=np.uint64)
     seeds[:, 0], seeds[:, 3] = 0, (third >> 23 | third << 41) % 2**64
     orders = np.empty((3000, 4), np.int32)
-    prepared.sampler.fill(orders, seeds)
+    prepared.sampler.fill(orders, seeds.tobytes())
     # A third of the ties fall to the first clique, and only that one can begin with node 0.
     # Others that are rejected come back to it: 1/3 * 1/2 + 2/3 * 1/2 * 1/4.
     assert np.mean(orders[:, 0] == 0) == pytest.approx(1 / 4, abs=0.03)
@@ -207,3 +208,30 @@ def test_a_sampled_dag_builds_its_arcs_when_asked():
 def test_bad_requests(call, error, message):
     with pytest.raises(error, match=message):
         call(ed.EquivalenceClass(GRAPHS["star"]))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_unseeded_samples_differ_between_forks_and_threads():
+    mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(25), 2)))
+    drawn = [mec.sample_orders(1).tobytes()]
+    for _ in range(2):
+        reader, writer = os.pipe()
+        if not (child := os.fork()):
+            os.write(writer, mec.sample_orders(1).tobytes())
+            os._exit(0)
+        drawn.append(os.read(reader, 100))
+        os.waitpid(child, 0)
+    with ThreadPoolExecutor(4) as pool:
+        drawn += pool.map(lambda _: mec.sample_orders(1).tobytes(), range(200))
+    assert len(set(drawn)) == 203
+
+
+def test_a_thread_that_cannot_start_is_a_limit(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(12), 2)))
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    with pytest.raises(ed.LimitError, match=r"another thread.*fewer workers"):
+        mec.sample_orders(10**5, workers=2)

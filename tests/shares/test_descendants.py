@@ -136,3 +136,12 @@ def test_the_shares_of_ancestors_are_those_of_the_members():
             floats = mec.ancestor_probabilities(node)
             assert floats == pytest.approx(expected)
             assert all((floats[a] == 1) == (share == 1) for a, share in expected.items())
+
+
+@pytest.mark.parametrize(("x", "y"), [("a", "b"), (0, 1), (1, 0), (0, 7)])
+def test_a_second_node_is_not_taken_for_the_flag(x, y):
+    mec = ed.EquivalenceClass(ed.Graph(undirected=[(x, y)]))
+    for ask in mec.descendant_probabilities, mec.ancestor_probabilities:
+        with pytest.raises(ed.InputError, match=r"exact must be True or False.*one node"):
+            ask(x, y)
+        assert ask(x, np.True_) == {y: Fraction(1, 2)}

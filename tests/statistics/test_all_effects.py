@@ -3,7 +3,7 @@
 import pickle
 import random
 import tracemalloc
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -89,3 +89,24 @@ def test_few_rows_never_make_a_square_table():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * len(mec.nodes) ** 2 / 8
+
+
+def test_the_treatments_share_the_limit_and_it_is_met_before_any_regression():
+    clique = ed.Graph(undirected=combinations(range(10), 2))  # 512 parent sets each
+    assert len(ed.all_effects(clique, np.eye(10), [0, 1, 2], covariance=True, limit=768)) == 27
+    with pytest.raises(ed.LimitError, match=r"those of 2, .* limit of 767\. Raise the limit"):
+        ed.all_effects(clique, np.ones((10, 10)), [0, 1, 2], covariance=True, limit=767)
+
+
+@pytest.mark.parametrize("wrong", [np.array(["a", "b"]), np.zeros((5, 2)), ["a"]])
+def test_a_collection_is_no_node(wrong):
+    frame = pytest.importorskip("pandas").DataFrame(np.eye(5, 2), columns=["a", "b"])
+    for call in (
+        lambda: ed.effects([(0, 1), (1, 0)], frame, wrong, "b"),
+        lambda: ed.all_effects([(0, 1), (1, 0)], frame, ["a"], [wrong]),
+        lambda: ed.adjustment([(0, 1), (1, 0)], wrong, 1),
+    ):
+        with pytest.raises(ed.InputError, match="the name of one node is needed here"):
+            call()
+    with pytest.raises(ed.InputError, match="columns must be a list of names, not 3"):
+        ed.effects([(0, 1), (1, 0)], frame.to_numpy(), 0, 1, columns=3)

@@ -362,3 +362,27 @@ def test_a_pickle_keeps_scores_of_any_size():
     copy = pickle.loads(pickle.dumps(weighted))
     assert copy.edge_probabilities() == weighted.edge_probabilities()
     assert copy.log_total == weighted.log_total
+
+
+def test_a_pickle_keeps_both_extremes_at_one_node_and_is_as_small_as_the_table():
+    mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(10), 2)))
+    weighted = mec.weighted(lambda node, parents: 1e300 if node or parents else -1e300)
+    stored = pickle.dumps(weighted)
+    assert len(stored) < 8 * 10 * 2**9 + 2000
+    assert pickle.loads(stored).edge_probabilities() == weighted.edge_probabilities()
+
+
+@pytest.mark.parametrize("constant", [-1e18, 1e300, -(10**18)])
+def test_a_huge_score_on_every_member_leaves_the_beliefs(constant):
+    mec, beliefs = ed.EquivalenceClass(NESTED), {(2, 5): 0.3}
+    weighted = mec.weighted(lambda *_: constant, arcs=beliefs)
+    assert weighted.edge_probabilities() == mec.weighted(arcs=beliefs).edge_probabilities()
+    assert weighted.log_total == pytest.approx(constant * len(mec.nodes))
+
+
+@pytest.mark.parametrize("kind", [int, np.int64, np.float32])
+def test_plain_numbers_are_scores_without_a_call_to_vet_them(kind, monkeypatch):
+    mec = ed.EquivalenceClass(NESTED)
+    expected = mec.weighted(lambda node, parents: float(node * len(parents))).log_total
+    monkeypatch.setattr("equidag._weights.weighing._vetted", None)
+    assert mec.weighted(lambda node, parents: kind(node * len(parents))).log_total == expected

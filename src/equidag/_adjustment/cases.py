@@ -17,11 +17,11 @@ from equidag._adjustment.validity import is_valid, observed_set
 from equidag._base.errors import past_limit
 from equidag._base.lazy import lazy
 from equidag._base.wording import in_words
-from equidag._members.prepared import Prepared
-from equidag._mixtures.mixture import Part
+from equidag._mixtures.mixture import Part, as_shares
 from equidag._orientation.closure import extension_order
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
 from equidag._shares.inquiry import Inquiry
+from equidag._shares.parent_sets import parent_sets
 from equidag._shares.star_costs import StarCosts
 from equidag._shares.stars import Branch, Neighbourhood, Star, star_counts, with_star
 from equidag._structure.structure import Structure
@@ -85,15 +85,18 @@ class Cases:
         prepared, treatment, cases = self._prepared, self._treatment, len(self.branches)
         if cases == 1:
             return {self.branches[0]: self._part.total}
+        stars = map(self._near.star, self.branches)
+        if weighing := self._part.weighing:
+            shares = zip(self.branches, weighing.star_shares(treatment, stars), strict=True)
+            return as_shares({case: share for case, share in shares if share})
         inquiry, most_sets = Inquiry(prepared), _SETS_PER_CASE * cases
-        # A weighing has its parent sets already, and has no terms to recount.
-        if self._part.weighing or StarCosts(inquiry, treatment).listing_pays(cases, most_sets):
+        if StarCosts(inquiry, treatment).listing_pays(cases, most_sets):
             weights = Counter[Branch]()
-            for parents, weight in self._part.parent_sets(treatment, most_sets).items():
+            for parents, weight in parent_sets(inquiry, treatment, most_sets).items():
                 weights[self.branch_of(parents)] += weight
             return weights
         others = prepared.size // prepared.component_size(prepared.place_of[treatment])
-        counts = star_counts(inquiry, treatment, map(self._near.star, self.branches))
+        counts = star_counts(inquiry, treatment, stars)
         return {case: count * others for case, count in zip(self.branches, counts, strict=True)}
 
     def open_neighbours(self) -> list[int]:

@@ -49,13 +49,19 @@ def float_shares(Ratios ratios not None):
 
     Nothing is subtracted, so a share at depth d is within (5 d + clique width + 10) roundings.
     """
+    result = np.empty(ratios.flowers.nodes.items.size())
+    cdef double[::1] shares = result
+    write_shares(ratios, &shares[0] if shares.shape[0] else NULL)
+    return result
+
+
+cdef int write_shares(Ratios ratios, double* shares) except -1:
     cdef CliqueTree tree = ratios.tree
     cdef Rows nodes = ratios.flowers.nodes
     cdef vector[Wide] ratio, factorial, weight
     cdef Wide share
     cdef int flower, node, entry, length
-    result = np.empty(nodes.items.size())
-    cdef double[::1] shares = result
+    ratio.reserve(tree.node_count)
     factorial.push_back(widen(1, 0))
     for length in range(1, tree.largest_clique + 1):
         factorial.push_back(times(factorial.back(), widen(length, 0)))
@@ -80,4 +86,4 @@ def float_shares(Ratios ratios not None):
                 share = factorial[tree.width[node] - tree.stem_width(flower)]
             share = times(share, weight[node])
             shares[entry] = tree.copies(node) * ldexp(share.mantissa, max(share.exponent, -2000))
-    return result
+    return 0

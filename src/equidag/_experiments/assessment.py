@@ -125,8 +125,8 @@ class WeightedAssessment:
         self._weighing = weighing
 
     def worth(self, vertex: int) -> Worth:
-        shares = self._weighing.parent_sets(vertex).values()
-        return Worth(max(shares), abs(fsum(share * log2(share) for share in shares)), len(shares))
+        shares = np.sort(self._weighing.parent_set_shares(vertex))  # so that twins round alike
+        return Worth(float(shares[-1]), abs(float((shares * np.log2(shares)).sum())), len(shares))
 
     def least_share(self, vertex: int) -> float:
         return 0.0

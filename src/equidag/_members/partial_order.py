@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import count
+from math import perm
 from typing import Any
 
 from equidag._base.meter import Account, unlimited
@@ -50,7 +51,8 @@ class PartialOrder:
         if not constrained:
             return factorial(subset.bit_count())
         orders = self.poset.count(constrained, self.account)
-        return orders * (factorial(subset.bit_count()) // factorial(constrained.bit_count()))
+        size = subset.bit_count()
+        return orders * perm(size, size - constrained.bit_count())
 
     def count_around(self, subset: int, middle: int, earlier: int, later: int) -> Any:
         """The orders of a set in which some elements precede one, and others follow it."""
@@ -66,7 +68,7 @@ class PartialOrder:
                 below[index] |= earlier | middle & ~(1 << index)
         every = (1 << len(below)) - 1
         orders = Poset([before & every for before in below]).count(elements, self.account)
-        return orders * (factorial(subset.bit_count()) // factorial(elements.bit_count()))
+        return orders * perm(subset.bit_count(), subset.bit_count() - elements.bit_count())
 
     def beginnings(self, places: Sequence[int], most: int) -> tuple[int, bool]:
         """(how many subsets of some places no arc enters from the others, whether that is all)"""

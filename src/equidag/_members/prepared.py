@@ -13,6 +13,7 @@ from equidag._cliques import search
 from equidag._cliques.count import flowers_of
 from equidag._cliques.ratios import Ratios
 from equidag._members.picks import Picks
+from equidag._members.sampler import Sampler
 from equidag._orientation.closure import closed
 from equidag._structure import edits
 from equidag._structure.structure import NO_PAIRS, Structure, ranks
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from equidag._members.known_arcs import Constraints
-    from equidag._members.sampler import Sampler
 
 _Part = TypeVar("_Part")
 
@@ -97,8 +97,6 @@ class Prepared:
 
     @lazy
     def sampler(self) -> Sampler:
-        from equidag._members.sampler import Sampler  # kept out of start-up
-
         return Sampler(self.picks, self.ratios)
 
     @lazy

@@ -11,14 +11,13 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
+from equidag._cliques.float_shares cimport write_shares
 from equidag._cliques.ratios cimport Ratios
 from equidag._cliques.tree cimport CliqueTree
 from equidag._structure.rows cimport Rows
 from equidag._structure.words cimport poll
 from .picks cimport Picks
 from .stream cimport Stream, below, next_word
-
-from equidag._cliques.float_shares import float_shares
 
 
 @cython.final
@@ -42,7 +41,7 @@ cdef class Sampler:
     cdef Ratios ratios
     cdef CliqueTree tree
     cdef Rows nodes
-    cdef double[::1] thresholds
+    cdef vector[double] thresholds
     cdef double rounding
 
     def __init__(self, Picks picks not None, Ratios ratios not None, double rounding=2.0 ** -52):
@@ -51,7 +50,8 @@ cdef class Sampler:
         cdef double total
         self.picks, self.ratios, self.rounding = picks, ratios, rounding
         self.tree, self.nodes = picks.tree, picks.flowers.nodes
-        self.thresholds = float_shares(ratios)
+        self.thresholds.resize(self.nodes.items.size())
+        write_shares(ratios, self.thresholds.data())
         for flower in range(self.tree.node_count):
             poll(flower)
             total = 0
@@ -61,13 +61,14 @@ cdef class Sampler:
             for entry in range(self.nodes.start[flower], self.nodes.start[flower + 1]):
                 self.thresholds[entry] /= total
 
-    def fill(self, int[:, ::1] orders, const uint64_t[:, ::1] seeds):
-        """One member in each row, from that row's four words of seed: threads change nothing."""
+    def fill(self, int[:, ::1] orders, bytes seeds not None):
+        """One member in each row, from that row's 32 bytes of seed: threads change nothing."""
         cdef vector[int] queue, places
         cdef vector[char] picked
         cdef Stream stream
         cdef Py_ssize_t row
-        if orders.shape[1] != self.tree.size or seeds.shape[0] < len(orders) or seeds.shape[1] != 4:
+        cdef const char* words = seeds
+        if orders.shape[1] != self.tree.size or len(seeds) < 32 * orders.shape[0]:
             raise ValueError
         if self.tree.size == 0:
             return
@@ -76,7 +77,7 @@ cdef class Sampler:
         picked.resize(self.tree.clique_count)
         with nogil:
             for row in range(orders.shape[0]):
-                stream = Stream(seeds[row, 0], seeds[row, 1], seeds[row, 2], seeds[row, 3])
+                memcpy(&stream, words + 32 * row, 32)
                 memset(picked.data(), 0, picked.size())
                 self.draw(&orders[row, 0], &stream, queue.data(), places.data(), picked.data())
 

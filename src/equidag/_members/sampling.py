@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -9,14 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from equidag._base.advice import ITERATE
+from equidag._base.arguments import generator
 from equidag._base.errors import InputError
 from equidag._base.memory import check_memory
+from equidag._base.threads import submit
 from equidag._base.wording import in_words
 from equidag._members.odometer import Odometer
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from equidag._base.arguments import Seed
     from equidag._members.prepared import Prepared
 
 # About 10 ms of work: the longest that Ctrl-C waits, and little idle time for a thread at the end.
@@ -24,24 +28,25 @@ _CELLS_PER_BATCH = 2**18
 _MOST_THREADS = 256
 
 
-def _seeds(rng: np.random.Generator, rows: int) -> NDArray[np.uint64]:
+def _seeds(rng: np.random.Generator | None, rows: int) -> bytes:
+    # Making a generator takes longer than a small sample. The system's needs no care under fork.
+    if rng is None:
+        return os.urandom(32 * rows)
     if type(rng.bit_generator) is np.random.PCG64:  # the same words, at a tenth of the overhead
-        return rng.bit_generator.random_raw((rows, 4))
-    return rng.integers(2**64, size=(rows, 4), dtype=np.uint64)
+        return rng.bit_generator.random_raw(4 * rows).tobytes()
+    return rng.integers(2**64, size=4 * rows, dtype=np.uint64).tobytes()
 
 
-def draw_orders(
-    prepared: Prepared, size: int, rng: np.random.Generator, workers: int
-) -> NDArray[np.int32]:
-    """Each row has its own four words from `rng`, so batches and threads do not show."""
-    width = prepared.tree.size
-    check_memory(size, 4 * max(width, 1), "orders", "draw them in batches from one Generator")
-    sampler = prepared.sampler
-    orders = np.empty((size, width), np.int32)
-    rows = max(1, _CELLS_PER_BATCH // max(width, 8))
-    if size <= rows:
-        sampler.fill(orders, _seeds(rng, size))
+def draw_orders(prepared: Prepared, size: int, seed: Seed, workers: int) -> NDArray[np.int32]:
+    """Each row has its own four random words, so batches and threads do not show."""
+    width, rng = prepared.tree.size, None if seed is None else generator(seed)
+    if size * (width + 8) <= _CELLS_PER_BATCH:
+        orders = np.empty((size, width), np.int32)
+        prepared.sampler.fill(orders, _seeds(rng, size))
         return orders
+    check_memory(size, 4 * max(width, 1), "orders", "draw them in batches from one Generator")
+    sampler, orders = prepared.sampler, np.empty((size, width), np.int32)
+    rows = max(1, _CELLS_PER_BATCH // (width + 8))
     starts: Iterator[int] = iter(range(0, size, rows))
     turn, stopped = threading.Lock(), threading.Event()
 
@@ -66,7 +71,7 @@ def draw_orders(
 
     with ThreadPoolExecutor(helpers) as pool:
         try:
-            others = [pool.submit(work) for _ in range(helpers)]
+            others = [submit(pool, work, "ask for fewer workers") for _ in range(helpers)]
             work()  # this thread works too, and is the one that sees Ctrl-C
         finally:
             stopped.set()
@@ -76,9 +81,9 @@ def draw_orders(
 
 
 def draw_distinct_orders(
-    prepared: Prepared, size: int, rng: np.random.Generator, workers: int
+    prepared: Prepared, size: int, seed: Seed, workers: int
 ) -> NDArray[np.int32]:
-    width = prepared.tree.size
+    width, rng = prepared.tree.size, generator(seed)
     if size > prepared.size:
         raise InputError(
             f"cannot draw {in_words(size)} distinct members from a class of "

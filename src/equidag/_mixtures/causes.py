@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
@@ -18,6 +19,9 @@ from equidag._shares.inquiry import Inquiry, has_known_arcs
 from equidag._shares.parent_sets import parent_sets
 from equidag._shares.star_costs import StarCosts
 from equidag._shares.stars import Star, star_counts, star_shares
+
+if TYPE_CHECKING:
+    from equidag._weights.weighing import Weighing
 
 
 class NodeShares(dict[Hashable, Any]):
@@ -104,15 +108,16 @@ class _Opening:
         if not sets:
             return []
         if self._weighing:
-            return self._summed(_as_integers(self._weighing.parent_sets(vertex)), sets)
+            return _weighed(self._weighing, vertex, sets)
         if not (self._exact or has_known_arcs(self.prepared, vertex)):
             found = star_shares(self.prepared, vertex, (Star(critical, ()) for critical in sets))
             return [1.0 if share is None else sometimes(1 - share) for share in found]
         costs = StarCosts(self._inquiry, vertex)
-        if costs.as_sets(len(sets)) > self._limit or costs.listing_pays(len(sets), self._limit):
-            return self._summed(parent_sets(self._inquiry, vertex, self._limit), sets)
         # One pass gives the shares of all edges, where a count for each would be too much.
         counted = sets if costs.fits(costs.edges) else [one for one in sets if len(one) > 1]
+        stars = len(counted if costs.edge_pass_fits(self._exact) else sets)
+        if costs.as_sets(len(sets)) > self._limit or costs.listing_pays(stars, self._limit):
+            return self._summed(parent_sets(self._inquiry, vertex, self._limit), sets)
         counts = star_counts(self._inquiry, vertex, (Star(critical, ()) for critical in counted))
         whole = self.prepared.component_size(self.prepared.place_of[vertex])
         blocked = dict(zip(map(tuple, counted), counts, strict=True))
@@ -149,7 +154,12 @@ class _Opening:
         return [self._share(whole - weight, whole) for weight in blocked]
 
 
-def _as_integers(weights: dict[frozenset[Hashable], float]) -> dict[frozenset[Hashable], int]:
-    """So that a tiny share is not lost in a subtraction."""
-    ratios = map(float.as_integer_ratio, weights.values())
-    return dict(zip(weights, ((top << 1074) // bottom for top, bottom in ratios), strict=True))
+def _weighed(weighing: Weighing, vertex: int, sets: list[list[int]]) -> list[float]:
+    """Summed by the first of a set that is a child, since a subtraction would lose tiny shares."""
+    stars = (Star(one[:at], one[at : at + 1]) for one in sets for at in range(len(one) + 1))
+    found, shares = iter(weighing.star_shares(vertex, stars)), []
+    for critical in sets:
+        is_open, blocked = sum(islice(found, len(critical))), next(found)
+        both = is_open and blocked
+        shares.append(sometimes(is_open / (is_open + blocked)) if both else float(not blocked))
+    return shares

@@ -1,7 +1,7 @@
 """Weight spread over DAGs: equally in a class, by a score, or over the runs of a pool.
 
 Within one class, a node's parent set fixes its descendants, its adjustment sets and its effects.
-So a question needs only `Part.parent_sets`, and may take a quicker way where weights are equal.
+So a question needs only `Part.parent_sets`, or the weight of a few stars that sum them up.
 """
 
 from __future__ import annotations

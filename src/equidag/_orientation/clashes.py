@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from equidag._orientation import peeling
-from equidag._orientation.closure import order_with, with_arcs
-from equidag._orientation.sinks import find_order
+from equidag._orientation.closure import order_with
 from equidag._structure import adjacency
 from equidag._structure.structure import NO_PAIRS, Structure, ranks
 

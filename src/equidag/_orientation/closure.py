@@ -56,7 +56,7 @@ def closed(graph: Structure) -> Structure:
 
 
 def closed_with(graph: Structure, arcs: NDArray[np.int32]) -> Structure | None:
-    """A closed graph with some of its edges directed, and closed again; None if no member is left."""
+    """A closed graph with some edges directed, and closed again; None if no member is left."""
     directed = with_arcs(graph, arcs)
     order = _member_order(graph, directed)
     return None if order is None else shared_arcs(graph, order, directed.adjacency)

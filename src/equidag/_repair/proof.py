@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equidag._base.optional import require
+from equidag._base.threads import submit
 from equidag._repair.part import Part
 from equidag._repair.search import Found
 from equidag._structure.structure import along, ranks
@@ -146,7 +147,7 @@ def _solve(solver: Any, model: Any) -> Any:
     from concurrent.futures import ThreadPoolExecutor, wait  # kept out of start-up
 
     with ThreadPoolExecutor(1, "equidag-repair") as pool:
-        solving = pool.submit(solver.solve, model)
+        solving = submit(pool, lambda: solver.solve(model), "repair without `exact`")
         try:
             while not solving.done():
                 wait([solving], 0.1)

@@ -9,18 +9,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cache
 from math import comb
 from typing import Any, NamedTuple
 
 from equidag._shares.inquiry import Inquiry
-from equidag._shares.terms import Holders, Term, members_with_parents, terms_by_node
+from equidag._shares.terms import Holders, Term, term_counter, terms_by_node
+from equidag._structure.bit_sets import bit_set, chosen, indices
 
 _NONE: frozenset[int] = frozenset()
 Spend = Callable[[int], None]
 
 
 class Group(NamedTuple):
-    example: tuple[int, ...]
+    example: list[int]
     #: The members of the component that have any one of these parent sets.
     members: Any
     sets: int
@@ -38,20 +40,10 @@ class _Kind(NamedTuple):
     identity: int | None
 
 
-class _Signature(NamedTuple):
-    """What tells the subsets of a clique apart."""
-
-    terms_applying: int
-    size: int
-    #: Whether no higher clique holds the subset together with the vertex.
-    is_new: bool
-    #: Those of its members that cannot be exchanged for others of their kind.
-    particular: tuple[int, ...]
-
-
-class _Subsets(NamedTuple):
-    example: tuple[int, ...]
-    number: int
+#: What tells the subsets of a clique apart: the terms that apply, the size, whether no higher clique
+#: holds the subset together with the vertex, and those of its members that cannot be exchanged for
+#: others of their kind. With each go an example and the number of such subsets. All sets are bits.
+_Subsets = dict[tuple[int, int, bool, int], tuple[int, int]]
 
 
 class ParentGroups:
@@ -84,20 +76,23 @@ class ParentGroups:
         self._spend(len(terms) * len(members) // 8)
         if not self._known_parents.get(place, _NONE) <= members:
             return
-        subsets = {_Signature((1 << len(terms)) - 1, 0, place in introduced, ()): _Subsets((), 1)}
+        subsets: _Subsets = {((1 << len(terms)) - 1, 0, place in introduced, 0): (0, 1)}
+        order: list[int] = []
         for kind, alike in self._kinds(members, introduced, terms).items():
-            subsets = self._extended(subsets, kind, alike)
+            subsets = self._extended(subsets, kind, len(alike), order)
+            order += alike
 
-        counts: dict[tuple[int, int, tuple[int, ...]], Any] = {}
+        with_arcs = bit_set(at for at, member in enumerate(order) if self._has_arcs(member))
+        counter = cache(lambda at: term_counter(terms[at], place, order, self._known))
+        counts: dict[tuple[int, int, int], Any] = {}
         for (applying, size, is_new, _), (example, number) in subsets.items():
             if is_new:
-                key = applying, size, tuple(filter(self._has_arcs, example))
+                key = applying, size, example & with_arcs
                 if key not in counts:
                     self._spend(applying.bit_count())
-                    chosen = _selected(terms, applying)
-                    counts[key] = members_with_parents(place, example, chosen, self._known)
+                    counts[key] = sum([counter(at)(example) for at in indices(applying)])
                 if counts[key]:
-                    yield Group(example, counts[key], number)
+                    yield Group(chosen(order, example), counts[key], number)
 
     def _has_arcs(self, place: int) -> bool:
         return place in self._known_parents or place in self._known_children
@@ -130,36 +125,37 @@ class ParentGroups:
             kinds[kind].append(member)
         return kinds
 
-    def _extended(
-        self, subsets: dict[_Signature, _Subsets], kind: _Kind, alike: list[int]
-    ) -> dict[_Signature, _Subsets]:
-        """Each subset with none, one, ... or all of the members of one kind added."""
-        self._spend(len(subsets) * (len(alike) + 1))
+    def _extended(self, subsets: _Subsets, kind: _Kind, alike: int, order: list[int]) -> _Subsets:
+        """Each subset of the members so far with none, one, ... or all of the next kind added."""
+        self._spend(len(subsets) * (alike + 1))
         is_particular = self._singly or kind.known_parents or kind.known_children
-        least = len(alike) if self._place in kind.known_children else 0
-        extended: dict[_Signature, _Subsets] = {}
-        for (applying, size, is_new, particular), (example, number) in subsets.items():
-            most = len(alike) if kind.known_parents.issubset(example) else 0
-            for taken in range(least, most + 1):
-                still = applying & kind.terms_holding if taken else applying
-                if taken < len(alike):
-                    still &= ~kind.terms_with_it_in_the_stem
-                if not still:
-                    continue
-                added = tuple(alike[:taken])
-                signature = _Signature(
-                    still,
-                    size + taken,
-                    is_new or (kind.is_introduced and taken > 0),
-                    particular + added if is_particular else particular,
-                )
-                first, earlier = extended.get(signature) or (example + added, 0)
-                extended[signature] = _Subsets(first, earlier + number * comb(len(alike), taken))
+        needed = bit_set(at for at, member in enumerate(order) if member in kind.known_parents)
+        most = alike if needed.bit_count() == len(kind.known_parents) else 0
+        options = [
+            (
+                taken,
+                ((1 << taken) - 1) << len(order),
+                (kind.terms_holding if taken else -1)
+                & (~kind.terms_with_it_in_the_stem if taken < alike else -1),
+                kind.is_introduced and taken > 0,
+                comb(alike, taken),
+            )
+            for taken in range(alike if self._place in kind.known_children else 0, most + 1)
+        ]
+        extended: _Subsets = {}
+        # Most subsets can only leave out a member with known parents, which changes nothing.
+        are_kept = needed and not kind.terms_with_it_in_the_stem and options and not options[0][0]
+        for key, value in subsets.items():
+            if are_kept and needed & ~value[0]:
+                extended[key] = value
+                continue
+            (applying, size, is_new, particular), (example, number) = key, value
+            for taken, added, terms, introduces, ways in options:
+                if taken and needed & ~example:
+                    break
+                if still := applying & terms:
+                    own = particular | added if is_particular else particular
+                    signature = still, size + taken, is_new or introduces, own
+                    first, earlier = extended.get(signature) or (example | added, 0)
+                    extended[signature] = first, earlier + number * ways
         return extended
-
-
-def _selected(terms: list[Term], bits: int) -> Iterator[Term]:
-    while bits:
-        index = bits.bit_length() - 1
-        bits ^= 1 << index
-        yield terms[index]

@@ -16,7 +16,6 @@ from equidag._shares.inquiry import Inquiry, has_known_arcs
 from equidag._shares.parent_groups import ParentGroups
 from equidag._shares.terms import Holders
 
-
 #: Parent sets are counted at least this far, for the sake of the refusal.
 _COUNTED = 2**22
 

@@ -18,13 +18,11 @@ from equidag._shares.entry_counts import exact_weights, float_weights
 from equidag._shares.inquiry import Inquiry
 from equidag._shares.star_weights import star_weights
 from equidag._structure import edits
+from equidag._structure.bit_sets import bit_set, chosen, indices
 from equidag._structure.structure import Structure
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
-
-
-_STRETCH = 2**256 - 1
 
 
 class Star(NamedTuple):
@@ -71,21 +69,21 @@ class Neighbourhood:
         self._adjacent_to = lru_cache(4096)(self._find_adjacent)
 
     def bits(self, vertices: Iterable[int]) -> int:
-        return _bit_set([self._index[vertex] for vertex in vertices if vertex in self._index])
+        return bit_set([self._index[vertex] for vertex in vertices if vertex in self._index])
 
     def vertices(self, bits: int) -> list[int]:
-        return [self.around[index] for index in _indices(bits)]
+        return chosen(self.around, bits)
 
     def star(self, branch: Branch) -> Star:
         """Less the children that could not be parents beside its parents anyway."""
         children = branch.children
-        for index in _indices(branch.parents):
+        for index in indices(branch.parents):
             children &= self._adjacent_to(index)
         return Star(self.vertices(branch.parents), self.vertices(children))
 
     def adjacent_to_any(self, among: int, others: int) -> int:
         """Those of some neighbours that are adjacent to one of the others."""
-        return sum(1 << index for index in _indices(among) if self._adjacent_to(index) & others)
+        return sum(1 << index for index in indices(among) if self._adjacent_to(index) & others)
 
     def branches(self, start: int) -> Iterator[Branch]:
         """Each possible way to decide the neighbours in `start`, and all that are adjacent to one
@@ -115,7 +113,7 @@ class Neighbourhood:
                 stack.append((reached, allowed & ~bit, Branch(parents, children, choices, spare)))
                 parents |= needed
                 spare = spare & ~self._parents_of(index) | bit
-                for other in _indices(needed):
+                for other in indices(needed):
                     allowed &= self._adjacent_to(other)
             yield Branch(parents & reached, children, choices, spare)
 
@@ -128,34 +126,16 @@ class Neighbourhood:
 
     def _around_any_of(self, bits: int) -> int:
         adjacent = 0
-        for index in _indices(bits):
+        for index in indices(bits):
             adjacent |= self._adjacent_to(index)
         return adjacent
 
     def _find_parents(self, index: int) -> int:
-        return _bit_set(self._links.parents[index])
+        return bit_set(self._links.parents[index])
 
     def _find_adjacent(self, index: int) -> int:
         links = self._links
-        return self._parents_of(index) | _bit_set(links.neighbours()[index] + links.children[index])
-
-
-def _bit_set(indices: list[int]) -> int:
-    # Adding the bits to an integer one by one would be quadratic at a hub.
-    packed = bytearray(max(indices, default=0) // 8 + 1)
-    for index in indices:
-        packed[index >> 3] |= 1 << (index & 7)
-    return int.from_bytes(packed, "little")
-
-
-def _indices(bits: int) -> Iterator[int]:
-    index = 0
-    while bits:  # in stretches, since a hub's sets are long and may have few members or many
-        skipped = (bits & -bits).bit_length() - 1
-        index, bits = index + skipped, bits >> skipped
-        digits = bin(bits & _STRETCH)[:1:-1]
-        yield from (index + at for at, digit in enumerate(digits) if digit == "1")
-        index, bits = index + len(digits), bits >> len(digits)
+        return self._parents_of(index) | bit_set(links.neighbours()[index] + links.children[index])
 
 
 def splits_at(graph: Structure, regions: Regions, vertex: int) -> Iterator[list[int]]:

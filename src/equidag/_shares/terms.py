@@ -18,7 +18,7 @@ So each of the three parent sets of b has one member.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ from equidag._cliques.exact import factorial
 from equidag._members.known_arcs import Constraints
 from equidag._members.prepared import Prepared
 from equidag._shares.entry_counts import order_weights
+from equidag._structure.bit_sets import chosen
 
 # Sets and terms are kept for so many nodes of the tree. Those wanted together lie close in it.
 _RECENT = 4096
@@ -85,17 +86,23 @@ def terms_by_node(prepared: Prepared) -> Callable[[int], list[Term]]:
     return terms_at
 
 
-def members_with_parents(
-    place: int, parents: Sequence[int], terms: Iterable[Term], known: Constraints | None
-) -> Any:
-    """The sum of the terms, all of which must apply to this parent set."""
-    total, size = 0, len(parents)
-    for stem, members, node, per_order in terms:
-        if known and known.touched[node]:
-            arcs = known.arcs_in(node)
-            before = arcs.bits([parent for parent in parents if parent not in stem])
-            after = arcs.bits(list(members.difference(parents, [place])))
-            total += per_order * arcs.count(sum(before)) * arcs.count(sum(after))
-        else:
-            total += per_order * factorial(size - len(stem)) * factorial(len(members) - size - 1)
-    return total
+def term_counter(
+    term: Term, place: int, order: list[int], known: Constraints | None
+) -> Callable[[int], Any]:
+    """From a parent set to which the term applies, as bits of `order`, to what the term adds."""
+    stem, members, node, per_order = term
+    if not (known and known.touched[node]):
+        return lambda parents: (
+            per_order
+            * factorial(parents.bit_count() - len(stem))
+            * factorial(len(members) - parents.bit_count() - 1)
+        )
+    arcs, fresh = known.arcs_in(node), [*members - stem - {place}]
+    bit_of = dict(zip(fresh, arcs.bits(fresh), strict=True))
+    bits, every = [bit_of.get(member, 0) for member in order], sum(bit_of.values())
+
+    def count(parents: int) -> Any:
+        before = sum(chosen(bits, parents))
+        return per_order * (arcs.count(before) * arcs.count(every - before))
+
+    return count

@@ -4,18 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence, Set
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from equidag._base.errors import LimitError, past_limit
+from equidag._base.meter import Account, Meter
 from equidag._base.progress import tracked
+from equidag._base.wording import in_words
+from equidag._members.prepared import Prepared
 from equidag._mixtures.mixture import SOMETIMES, Mixture, Part, on_resample
 from equidag._shares.descendants import NEVER, Reach
+from equidag._shares.inquiry import Inquiry
+from equidag._shares.parent_sets import count_parent_sets
 from equidag._statistics.cells import Floats
 from equidag._statistics.regression import Regressions
 from equidag._statistics.strata import Codes
 
+#: The parent sets of all treatments, beyond some of their own. Each takes a regression.
+MAX_SCREENED_SETS, _OWN_SETS = 40_000, 256
 #: The lines of a tally. `_HITS` counts the parent sets under which there is a path.
 _SHARE, _MEAN, _HITS, _LOW, _LEAST, _HIGH = range(6)
 _BLANK = np.array([0, 0, 0, math.inf, math.inf, -math.inf])[:, None]
@@ -66,6 +75,8 @@ def screened(
     mixture: Mixture, asked: Screen, regressions_on: Callable[[int | None], Regressions]
 ) -> tuple[Codes, Codes, Floats]:
     """(treatments, outcomes, lines of share, low, mean, high and least) for pairs with a path."""
+    for prepared, _ in mixture.parts:
+        _foresee(prepared, asked)
     tallies = {treatment: _Tally() for treatment in asked.treatments}
     for run, shares in tracked(mixture.by_rows(), "runs"):
         regressions = regressions_on(run)
@@ -100,13 +111,36 @@ def screened(
     return treatments[found], outcomes[found], lines[wanted[:, None], found]
 
 
+def _foresee(prepared: Prepared, asked: Screen) -> None:
+    """Refuse before the first regression. Few rows may sum up many parent sets."""
+    meter, neighbours = Meter(asked.limit), prepared.graph.adjacency.neighbours()
+    for treatment in asked.treatments if prepared.graph.adjacency.edge_count else ():
+        if 1 << len(neighbours[treatment]) > _OWN_SETS and len(
+            _outcomes(Reach(prepared, treatment), treatment, asked)
+        ):
+            refusal = partial(_refusal, prepared.graph.labels[treatment], asked.limit)
+            account = Account(meter, _OWN_SETS, refusal)
+            account.spend(count_parent_sets(Inquiry(prepared), treatment, account.left)[0])
+
+
+def _refusal(treatment: Hashable, limit: int) -> LimitError:
+    return past_limit(
+        f"with those of {treatment!r}, the parent sets of the treatments pass the limit of "
+        f"{in_words(limit)}"
+    )
+
+
+def _outcomes(reach: Reach, treatment: int, asked: Screen) -> Codes:
+    possible = (reach.indices != NEVER) & asked.is_outcome
+    possible[treatment] = False
+    return np.flatnonzero(possible)
+
+
 def _add(
     tally: _Tally, part: Part, share: float, treatment: int, asked: Screen, regressions: Regressions
 ) -> None:
     reach, position = Reach(part.prepared, treatment), part.prepared.graph.positions
-    possible = (reach.indices != NEVER) & asked.is_outcome
-    possible[treatment] = False
-    outcomes = np.flatnonzero(possible)
+    outcomes = _outcomes(reach, treatment, asked)
     if not len(outcomes):
         tally.set_count += 1
         return

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from equidag._base.memory import check_memory
 from equidag._base.wording import brief, listing
 from equidag._members.prepared import Prepared
 from equidag._structure.structure import both_ways, by_arc
-from equidag._weights import score_tables
+from equidag._weights import score_tables, vertex_steps
 from equidag._weights.beliefs import Beliefs, real_number
 from equidag._weights.member_choice import MemberChoice
 from equidag._weights.path_sums import PathSums
@@ -23,6 +23,8 @@ from equidag._weights.step_tables import BySet, StepTables, clique_in_words
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+    from equidag._shares.stars import Star
 
 Score = Callable[[Any, frozenset[Any]], float]
 
@@ -112,6 +114,23 @@ class Weighing:
         shares = self.tables.by_parents(self.shares, vertex, 0)
         total = math.fsum(shares.values())
         return {key: shares[key] / total for key in sorted(shares, key=lambda key: -shares[key])}
+
+    def parent_set_shares(self, vertex: int) -> NDArray[np.float64]:
+        """The values of `parent_sets`, in any order."""
+        place = int(self._prepared.place_of[vertex])
+        found = vertex_steps.stretches(self.tables.lattice, self.shares, place)
+        shares = np.concatenate([self.shares[start:end] for start, end in found])
+        return np.asarray(shares[shares > 0] / shares.sum())
+
+    def star_shares(self, vertex: int, stars: Iterable[Star]) -> list[float]:
+        """The probability of each."""
+        places = self._places
+        by_place = (([places[p] for p in up], [places[c] for c in down]) for up, down in stars)
+        return vertex_steps.by_stars(self.tables.lattice, self.shares, places[vertex], by_place)
+
+    @lazy
+    def _places(self) -> list[int]:
+        return self._prepared.place_of.tolist()  # type: ignore[no-any-return]
 
     def allowed(self) -> NDArray[np.float64]:
         """0 for each step that is not ruled out, and -inf for the others."""

@@ -23,9 +23,8 @@ from equidag._base.report import Report, figure, percent
 from equidag._base.wording import counted
 from equidag._io.shared.common import check_choice
 from equidag._io.shared.names import refuse_repeats
-from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.regression import Regressions
-from equidag._statistics.screening import Screen, screened
+from equidag._statistics.screening import MAX_SCREENED_SETS, Screen, screened
 
 STATISTICS = ("share", "low", "mean", "high", "least")
 
@@ -151,7 +150,7 @@ def all_effects(
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
     samples: int | None = None,
-    limit: int = MAX_PARENT_SETS,
+    limit: int = MAX_SCREENED_SETS,
 ) -> AllEffects:
     """Estimate the linear total effect of every treatment on every outcome.
 
@@ -171,8 +170,8 @@ def all_effects(
     unobserved : iterable of hashables, optional
         Nodes that were not measured. The effects of a treatment that may have one as its parent
         are NaN; `effects` looks for another set.
-    limit : int, default 250,000
-        The most parent sets of one treatment.
+    limit : int, default 40,000
+        The most parent sets of one treatment, and of all together beyond the first 256 of each.
 
     Returns
     -------
@@ -185,7 +184,7 @@ def all_effects(
     NoExtensionError
         If no DAG agrees with the graph.
     LimitError
-        If a treatment has more parent sets than `limit`.
+        If there are more parent sets than `limit`.
 
     Examples
     --------

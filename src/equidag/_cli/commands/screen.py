@@ -16,7 +16,7 @@ from equidag._cli.output import emit, name, records, sentences, table, to_json
 
 
 def add_options(parser: ArgumentParser) -> None:
-    add_dags(parser, limit="the parent sets of one treatment")
+    add_dags(parser, limit="the parent sets of the treatments")
     add_data(parser)
     for role, flag in ("treatments", "-x"), ("outcomes", "-y"):
         parser.add_argument(
