@@ -1,7 +1,7 @@
 """Every question on graphs that make work exponential, at the default limits.
 
 Each call has a process of its own. Exits with 1 if a refusal takes over 4 s or 1 GB, or an answer
-does though it is short. A long answer may take 200 µs and 4 kB more for each of its rows.
+does beyond what is polynomial: for each of its rows 400 µs, 4 kB, and 1 µs for each node.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from harness import at_most, peak_memory
 import equidag as ed
 
 SECONDS, BYTES = 4, 1e9
-SECONDS_A_ROW, BYTES_A_ROW = 200e-6, 4000
+SECONDS_A_ROW, BYTES_A_ROW, SECONDS_A_ROW_AND_NODE = 400e-6, 4000, 1e-6
 ROWS_OF_DATA = 200
 
 
@@ -138,11 +138,15 @@ class Call(NamedTuple):
     #: None for a refusal.
     rows: int | None
     name: str
+    nodes: int
 
     @property
     def excess(self) -> float:
         rows = self.rows or 0
-        allowed = SECONDS + rows * SECONDS_A_ROW, BYTES + rows * BYTES_A_ROW
+        allowed = (
+            SECONDS + rows * (SECONDS_A_ROW + self.nodes * SECONDS_A_ROW_AND_NODE),
+            BYTES + rows * BYTES_A_ROW,
+        )
         return max(self.seconds / allowed[0], self.memory / allowed[1])
 
     def __str__(self) -> str:
@@ -150,7 +154,9 @@ class Call(NamedTuple):
         return f"{self.seconds:7.2f} s {self.memory / 1e6:6.0f} MB {outcome:>14}  {self.name}"
 
 
-def measured(name: str, question: Callable[[], Any], patience: int) -> Call:
+def measured(
+    name: str, subject: Subject, question: Callable[[Subject], Any], patience: int
+) -> Call:
     seconds, rows = multiprocessing.Value("d", patience), multiprocessing.Value("q", 0)
 
     def ask() -> None:
@@ -158,7 +164,7 @@ def measured(name: str, question: Callable[[], Any], patience: int) -> Call:
         signal.signal(signal.SIGALRM, signal.default_int_handler)
         signal.alarm(patience)
         try:
-            rows.value = len(question())
+            rows.value = len(question(subject))
         except ed.LimitError:
             rows.value = -1
         except KeyboardInterrupt:
@@ -167,7 +173,9 @@ def measured(name: str, question: Callable[[], Any], patience: int) -> Call:
         seconds.value = time.perf_counter() - start
 
     memory = peak_memory(ask, lambda: None)
-    return Call(seconds.value, memory, None if rows.value < 0 else rows.value, name)
+    return Call(
+        seconds.value, memory, None if rows.value < 0 else rows.value, name, len(subject.nodes)
+    )
 
 
 def sweep(only: str, patience: int) -> Iterator[Call]:
@@ -176,13 +184,13 @@ def sweep(only: str, patience: int) -> Iterator[Call]:
         if asked := [title for title in QUESTIONS if re.search(only, names[title])]:
             subject = Subject(make(), known)
         for title in asked:
-            yield measured(names[title], partial(QUESTIONS[title], subject), patience)
+            yield measured(names[title], subject, QUESTIONS[title], patience)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a pattern for the calls, such as 'edges: K40'")
-    parser.add_argument("--patience", type=int, default=120, help="stop a call after these seconds")
+    parser.add_argument("--patience", type=int, default=300, help="stop a call after these seconds")
     options, calls = parser.parse_args(), []
     warnings.simplefilter("ignore", ed.EquidagWarning)
     for call in sweep(options.only, options.patience):

@@ -4,18 +4,22 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcmp, memcpy
 from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from equidag._structure.adjacency cimport Adjacency
 from equidag._structure.ascending cimport is_subset
 from equidag._structure.rows cimport Rows, group_pairs
-from equidag._structure.words cimport bit, has_bit, lowest_bit, poll, prefetch, resize_scattered
+from equidag._structure.words cimport (
+    bit, count_bits, has_bit, lowest_bit, poll, prefetch, resize_scattered
+)
 from .tree cimport CliqueTree
 
 cdef enum:
     CHORDAL = -1
     VISITED = -1
     SAME_CLIQUE = -1
+    SAMPLED = 32  # a large clique has one of every so many vertices
     NARROW = 16  # so few places are sorted sooner than they are sifted out of a large clique
 
 
@@ -52,9 +56,46 @@ cdef int search(Adjacency graph, CliqueTree tree, bint any_tree) except -2:
     tree.width.reserve(tree.parent.capacity())
     if not (graph.use_bits() or (any_tree and graph.lists is None)):
         return search_lists(graph, tree)
+    cdef vector[int] root
+    if any_tree and graph.edge_count > 6 * graph.size > 1500:
+        find_large_clique(graph, root)
     if graph.edge_count < <int64_t>graph.size * graph.words:
-        return search_levels(graph, tree)
-    return search_bits(graph, tree)
+        return search_levels(graph, tree, root)
+    return search_bits(graph, tree, root)
+
+
+cdef int find_large_clique(Adjacency graph, vector[int]& clique) except -1:
+    """Greedily, by degree. Below a small root, each step toward the large cliques would divide by
+    a long ratio.
+    """
+    cdef vector[pair[int, int]] ranked
+    cdef vector[uint64_t] common
+    cdef int vertex, word, at
+    for vertex in range(0, graph.size, SAMPLED):
+        ranked.push_back(pair[int, int](-degree(graph, vertex), vertex))
+    sort(ranked.begin(), ranked.end())
+    clique.push_back(ranked[0].second)
+    common.assign(graph.bit_row(clique[0]), graph.bit_row(clique[0] + 1))
+    ranked.clear()
+    for vertex in range(graph.size):
+        if has_bit(common.data(), vertex):
+            ranked.push_back(pair[int, int](-degree(graph, vertex), vertex))
+    sort(ranked.begin(), ranked.end())
+    for at in range(<int>ranked.size()):
+        vertex = ranked[at].second
+        if has_bit(common.data(), vertex):
+            clique.push_back(vertex)
+            for word in range(graph.words):
+                common[word] &= graph.bit_row(vertex)[word]
+    return 0
+
+
+cdef inline int degree(Adjacency graph, int vertex) noexcept:
+    cdef int word, total = 0
+    cdef const uint64_t* row = graph.bit_row(vertex)
+    for word in range(graph.words):
+        total += count_bits(row[word])
+    return total
 
 
 cdef int search_lists(Adjacency graph, CliqueTree tree) except -2:
@@ -111,9 +152,11 @@ cdef int search_lists(Adjacency graph, CliqueTree tree) except -2:
     return CHORDAL
 
 
-cdef int search_bits(Adjacency graph, CliqueTree tree) except -2:
-    """The same search, 64 vertices at a step: digit d of all the counters is one bit set."""
-    cdef int words = graph.words, digit_count = 0, _place, vertex, word, most
+cdef int search_bits(Adjacency graph, CliqueTree tree, const vector[int]& root) except -2:
+    """The same search, 64 vertices at a step: digit d of all the counters is one bit set. It
+    begins with the clique `root`, if there is one.
+    """
+    cdef int words = graph.words, digit_count = 0, place, vertex, word, most
     cdef vector[uint64_t] space
     cdef vector[int] place_of
     cdef uint64_t* row
@@ -127,12 +170,14 @@ cdef int search_bits(Adjacency graph, CliqueTree tree) except -2:
     for vertex in range(graph.size):
         unvisited[vertex >> 6] |= bit(vertex)
 
-    for _place in range(graph.size):
+    for place in range(graph.size):
         PyErr_CheckSignals()
         vertex, most = first_bit(best, words), SAME_CLIQUE
         if vertex < 0:
             most = select_highest(best, carry, unvisited, digits, digit_count, words)
             vertex = first_bit(best, words)
+        if place < <int>root.size():
+            vertex = root[place]
         row = graph.bit_row(vertex)
         if not visit(tree, vertex, row, most, unvisited, clique, words, place_of.data()):
             return vertex
@@ -143,7 +188,7 @@ cdef int search_bits(Adjacency graph, CliqueTree tree) except -2:
     return CHORDAL
 
 
-cdef int search_levels(Adjacency graph, CliqueTree tree) except -2:
+cdef int search_levels(Adjacency graph, CliqueTree tree, const vector[int]& root) except -2:
     """`search_bits`, to the same result, where rows are mostly zero. The unvisited with one value
     of the counter are one bit set, and each neighbour moves up by itself.
     """
@@ -170,6 +215,8 @@ cdef int search_levels(Adjacency graph, CliqueTree tree) except -2:
         while crowd[most] == 0:
             most -= 1
         vertex = first_bit(&levels[most * words], words)
+        if place < <int>root.size():
+            vertex = root[place]
         row = graph.bit_row(vertex)
         width = SAME_CLIQUE if most and most == tree.width.back() else most
         if not visit(tree, vertex, row, width, unvisited, clique, words, place_of.data()):

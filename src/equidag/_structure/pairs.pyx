@@ -80,8 +80,14 @@ cdef inline void look_ahead(PyObject** items, Py_ssize_t at, Py_ssize_t count) n
         prefetch(<char*>items[at + 2 * LOOK_AHEAD] + sizeof(PyObject))
         ends = ends_of(items[at + LOOK_AHEAD])
         if ends != NULL:
-            prefetch(<char*>ends[0] + sizeof(PyObject))
-            prefetch(<char*>ends[1] + sizeof(PyObject))
+            prefetch_integer(ends[0])
+            prefetch_integer(ends[1])
+
+
+cdef inline void prefetch_integer(PyObject* label) noexcept:
+    """Every other int has its type in one cache line and its digit in the next."""
+    prefetch(&label.ob_type)
+    prefetch(<char*>label + sizeof(PyObject) + sizeof(Py_ssize_t))
 
 
 cdef inline bint read_pair(

@@ -19,7 +19,11 @@ static inline int count_bits(uint64_t x) {
 
 #if defined(__GNUC__)
 static inline int lowest_bit(uint64_t x) { return __builtin_ctzll(x); }
-static inline void prefetch(const void *address) { __builtin_prefetch(address); }
+// Without the empty statement, GCC takes a function that only prefetches for idle, and drops it.
+static inline void prefetch(const void *address) {
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
 #else
 static inline int lowest_bit(uint64_t x) { return count_bits(~x & (x - 1)); }
 static inline void prefetch(const void *) {}
