@@ -17,7 +17,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 import families
@@ -49,6 +49,10 @@ def sparse(size: int) -> ed.Graph:
     return ed.cpdag(ed.Graph(sorted(arcs), nodes=range(size)))
 
 
+def path(size: int) -> ed.Graph:
+    return ed.Graph(undirected=pairwise(range(size)))
+
+
 def chordal(size: int) -> ed.Graph:
     return ed.Graph(undirected=families.hubs(size).tolist())
 
@@ -62,10 +66,10 @@ def graphs() -> Iterator[tuple[str, Callable[[], ed.Graph], int]]:
         for known in 0, count * size:
             yield f"{count} x K{size}", partial(cliques, count, size), known
     for size in 1000, 10_000:
-        for make in hub, sparse, chordal:
+        for make in hub, sparse, path, chordal:
             for known in 0, 20:
-                # Known arcs would direct a hub's edges one by one, and change nothing else.
-                if not (known and make is hub):
+                # Known arcs would only make a hub or a path smaller.
+                if not (known and make in (hub, path)):
                     yield f"{make.__name__} {size}", partial(make, size), known
 
 

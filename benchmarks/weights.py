@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import multiprocessing
 import random
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -118,8 +120,22 @@ def accuracy(data: Path) -> list[bool]:
     return [at_most(what, max(errors) * 1e12, 1000)]
 
 
+def large_table(_: Path) -> list[bool]:
+    mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(17), 2)))
+    weighted = mec.weighted(trivial_score)
+    calls = [
+        partial(mec.weighted, lambda node, parents: 1.0),
+        partial(mec.weighted, lambda node, parents: 1),
+        partial(copy.deepcopy, weighted),
+    ]
+    floats, ints, copying = best_times(calls, 3)
+    row("a clique of 17", "floats s", "ints s", "copy s", "copy MB")
+    row("", floats, ints, copying, peak_memory(calls[2], lambda: None) / 1e6)
+    return [at_most("a score of ints over one of floats", ints / floats, 1.5)]
+
+
 PARTS: dict[str, Callable[[Path], list[bool]]] = {
-    part.__name__: part for part in (scores, beliefs, growth, distances, accuracy)
+    part.__name__: part for part in (scores, beliefs, growth, large_table, distances, accuracy)
 }
 
 if __name__ == "__main__":

@@ -138,6 +138,17 @@ def test_the_results_that_are_new_in_0_2_0_open_whole():
     assert "<title>a</title>" in stored["picture"]._repr_svg_()
 
 
+def test_a_stored_table_of_scores_keeps_the_meaning_of_its_steps():
+    def score(node, parents):
+        return (ord(node) - 97) * sum(ord(parent) - 96 for parent in parents) % 7 / 2
+
+    stored = opened("format-3-scores.pickle")
+    fresh = ed.EquivalenceClass(stored.graph).weighted(score)
+    assert stored.log_total == pytest.approx(fresh.log_total)
+    for node in "abcdef":
+        assert stored.parent_sets(node) == pytest.approx(fresh.parent_sets(node))
+
+
 def test_a_stored_pool_draws_the_same_resamples_and_later_results_open_whole():
     stored = opened("format-3.pickle")
     data = [[i, i * i % 7 + i / 2, 3 * i % 5 + i / 4] for i in range(12)]

@@ -50,7 +50,8 @@ class EquivalenceClass(PreparedInput, Questions):
     x : graph
         A `Graph`, or anything that `as_graph` takes.
     budget : int, default 1,000,000
-        The most steps for the known arcs inside one clique. A CPDAG needs none.
+        The most steps for counting under the known arcs inside one clique. A question may take
+        twice this, or twice the default, on top. A CPDAG needs none.
 
     Raises
     ------

@@ -81,8 +81,8 @@ class Questions:
             Give fractions, which a `Weighted` cannot. Floats are within 1e-9, and are 1 only if
             all DAGs agree.
         limit : int, default 250,000
-            The most parent sets to go through. They are needed only if known arcs lie inside
-            the node's component.
+            The most parent sets to go through, or their worth in other work. It matters only if
+            known arcs lie inside the node's component.
 
         Returns
         -------
@@ -94,7 +94,7 @@ class Questions:
         InputError
             If the graph lacks the node.
         LimitError
-            If more parent sets than `limit` are needed.
+            Past `limit`, or past the budget.
 
         Examples
         --------
@@ -131,7 +131,7 @@ class Questions:
         InputError
             If the graph lacks the node.
         LimitError
-            If more parent sets than `limit` are needed.
+            Past `limit`, or past the budget.
 
         Examples
         --------

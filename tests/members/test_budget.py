@@ -47,7 +47,7 @@ def test_earlier_calls_change_no_refusal(monkeypatch):
     monkeypatch.setattr(known_arcs, "_BUDGETS_A_QUESTION", 0)
 
     def fresh():
-        return ed.EquivalenceClass(fences(1), budget=least + 40)
+        return ed.EquivalenceClass(fences(1), budget=least)
 
     least, nodes = least_budget(), range(12)
     alone = [answered(fresh().parent_sets, node) for node in nodes]

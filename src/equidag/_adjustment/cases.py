@@ -24,6 +24,7 @@ from equidag._shares.inquiry import Inquiry
 from equidag._shares.parent_sets import parent_sets
 from equidag._shares.star_costs import StarCosts
 from equidag._shares.stars import Branch, Neighbourhood, Star, star_counts, with_star
+from equidag._structure.bit_sets import bit_set
 from equidag._structure.structure import Structure
 
 #: None where the outcome is no descendant.
@@ -76,7 +77,8 @@ class Cases:
 
     def branch_of(self, parents: frozenset[Hashable]) -> Branch:
         """The case of the members in which the treatment has these parents."""
-        bits = self._near.bits(map(self._prepared.graph.position, parents))
+        index = self._index_of_label
+        bits = bit_set([index[parent] for parent in parents if parent in index])
         return self._by_parents[self._near.parents_reached(self._start, bits)]
 
     @lazy
@@ -129,6 +131,11 @@ class Cases:
         star = Star(near.vertices(branch.parents), near.vertices(others))
         graph = with_star(self._relaxed, self._treatment, star)
         return graph.oriented(extension_order(graph))
+
+    @lazy
+    def _index_of_label(self) -> dict[Hashable, int]:
+        nodes = self._prepared.graph.nodes
+        return {nodes[vertex]: index for index, vertex in enumerate(self._near.around)}
 
     @lazy
     def _by_parents(self) -> dict[int, Branch]:

@@ -185,11 +185,11 @@ class Constraints:
         arcs = self.arcs_in(clique)
         slots = [slot for slot, place in enumerate(shuffled) if place in arcs.bit]
         if len(slots) > 1:
-            places = sorted(shuffled[slot] for slot in slots)
-            orders = Orders(arcs.bits(places), (), arcs)
-            order = orders.unrank(_uniform_below(int(orders.count), next_word))
-            for slot, item in zip(slots, order, strict=True):
-                shuffled[slot] = places[item]
+            tied = sum(arcs.bit[shuffled[slot]] for slot in slots)
+            number = _uniform_below(int(arcs.count(tied)), next_word)
+            order = arcs.poset.order_at(tied, number, arcs.account)
+            for slot, element in zip(slots, order, strict=True):
+                shuffled[slot] = arcs.places[element]
         return shuffled
 
 

@@ -88,14 +88,49 @@ cdef class Poset:
                 self.related[<size_t>other * self.words + (element >> 6)] |= bit(element)
         self.primes, self.counts = SetNumbers(self.words), []
 
+    def reversed(self):
+        cdef Poset other = Poset([])
+        cdef size_t at
+        other.size, other.words, other.related = self.size, self.words, self.related
+        other.primes = SetNumbers(self.words)
+        for at in range(self.below.size()):
+            other.below.push_back(self.related[at] ^ self.below[at])
+        return other
+
     def count(self, subset, account):
         """The number of orders of the subset that agree with the partial order."""
         cdef Scratch scratch
+        return self.counted(self.pack(subset).data(), &scratch, account)
+
+    def order_at(self, subset, number, account):
+        """The elements in the order with this number, which is that of `pick_orders.Orders`."""
+        cdef Scratch scratch
+        cdef vector[uint64_t] rest = self.pack(subset)
+        cdef vector[int] left, order
+        cdef int at
+        self.elements(rest.data(), left)
+        while not left.empty():
+            for at in range(<int>left.size() - 1, -1, -1):
+                if self.is_first(left[at], rest.data()):
+                    rest[left[at] >> 6] ^= bit(left[at])
+                    block = self.counted(rest.data(), &scratch, account)
+                    if number < block:
+                        break
+                    number -= block
+                    rest[left[at] >> 6] ^= bit(left[at])
+            else:
+                raise IndexError
+            order.push_back(left[at])
+            left.erase(left.begin() + at)
+        return order
+
+    cdef object counted(self, const uint64_t* subset, Scratch* scratch, account):
         cdef vector[Unfinished] stack  # since the recursion is as deep as the set is large
         cdef Unfinished* top
         cdef int64_t spent = 0, left = -1
         cdef int item
-        self.factorise(self.pack(subset).data(), &scratch)
+        scratch.recipes.clear()
+        self.factorise(subset, scratch)
         stack.push_back(Unfinished(-1, 0, 0))
         while True:
             top = &stack.back()
@@ -108,7 +143,7 @@ cdef class Poset:
                     )
                     if left < 0:
                         left = account.left
-                    spent += self.without_each_first(item, &scratch)
+                    spent += self.without_each_first(item, scratch)
                     if spent > left:
                         account.spend(spent)
                 continue

@@ -7,6 +7,7 @@ from itertools import count
 from math import perm
 from typing import Any
 
+from equidag._base.lazy import lazy
 from equidag._base.meter import Account, unlimited
 from equidag._cliques.exact import factorial
 from equidag._members.linear_extensions import Poset
@@ -45,14 +46,21 @@ class PartialOrder:
     def binds(self, subset: int) -> bool:
         return bool(subset & self._constrained)
 
-    def count(self, subset: int) -> Any:
-        """The number of orders of a set that agree with the arcs."""
+    def count(self, subset: int, is_beginning: bool = False) -> Any:
+        """The number of orders of a set that agree with the arcs.
+
+        Sets that can come last share their subproblems. So do beginnings, if counted backward.
+        """
         constrained = subset & self._constrained
         if not constrained:
             return factorial(subset.bit_count())
-        orders = self.poset.count(constrained, self.account)
+        orders = (self._backward if is_beginning else self.poset).count(constrained, self.account)
         size = subset.bit_count()
         return orders * perm(size, size - constrained.bit_count())
+
+    @lazy
+    def _backward(self) -> Poset:
+        return self.poset.reversed()
 
     def count_around(self, subset: int, middle: int, earlier: int, later: int) -> Any:
         """The orders of a set in which some elements precede one, and others follow it."""

@@ -2,5 +2,5 @@
 
 All of it is read off the terms of the counting sum, which `entry_counts.py` weighs. Begin with the
 question: `edge_probabilities.py`, `parent_sets.py` or `descendants.py`. `stars.py` has the ways to
-direct the edges at one vertex.
+direct the edges at one vertex, and `star_costs.py` chooses how to count their members.
 """

@@ -40,9 +40,9 @@ class _Kind(NamedTuple):
     identity: int | None
 
 
-#: What tells the subsets of a clique apart: the terms that apply, the size, whether no higher clique
-#: holds the subset together with the vertex, and those of its members that cannot be exchanged for
-#: others of their kind. With each go an example and the number of such subsets. All sets are bits.
+#: What tells the subsets of a clique apart: the terms that apply, the size, whether no higher
+#: clique holds the subset together with the vertex, and those of its members that cannot be
+#: exchanged for others of their kind. With each go an example and their number. Sets are bits.
 _Subsets = dict[tuple[int, int, bool, int], tuple[int, int]]
 
 

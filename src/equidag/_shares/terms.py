@@ -103,6 +103,6 @@ def term_counter(
 
     def count(parents: int) -> Any:
         before = sum(chosen(bits, parents))
-        return per_order * (arcs.count(before) * arcs.count(every - before))
+        return per_order * (arcs.count(before, is_beginning=True) * arcs.count(every - before))
 
     return count

@@ -128,7 +128,7 @@ def position_of(label: Hashable, positions: Mapping[Hashable, int]) -> int:
     try:
         return positions[label]
     except (KeyError, TypeError):
-        if isinstance(label, list | set) or hasattr(label, "shape") and not np.isscalar(label):
+        if isinstance(label, list | set) or (hasattr(label, "shape") and not np.isscalar(label)):
             found = f"the {type(label).__name__} {brief(label)}"
             raise InputError(f"the name of one node is needed here, not {found}") from None
         raise InputError(f"the graph has no node {brief(label)}{_hint(label, positions)}") from None
