@@ -5,6 +5,7 @@ of v stands for u -> v.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport INFINITY, NAN, fabs
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
@@ -19,7 +20,7 @@ import numpy as np
 
 #: Sums of such log weights over any graph stay finite.
 LARGEST_SCORE = 1e300
-cdef tuple plain = (float, int, np.floating, np.integer)
+cdef set numpy_numbers = {np.dtype(code).type for code in np.typecodes["AllInteger"] + "ef"}
 
 
 cdef inline int arc_at(
@@ -130,17 +131,20 @@ def add_scores(
                 if parents is None:
                     parents = with_subset(shared, members, before)
                 value = score(members[member], parents)
-                number = as_double(value) if isinstance(value, plain) else NAN
+                number = as_double(value)
                 if not (fabs(number) <= largest or number == -INFINITY):
                     number = vet(members[member], parents, value)
                 table[step] += number
 
 
-cdef inline double as_double(value) noexcept:
-    try:
-        return NAN if isinstance(value, bool) else <double>value
-    except (OverflowError, TypeError):
-        return NAN
+cdef inline double as_double(value) except? -1:
+    """NaN unless it is a plain number."""
+    cdef int overflow = 0
+    cdef double number
+    if type(value) is int:
+        number = PyLong_AsLongLongAndOverflow(value, &overflow)
+        return NAN if overflow else number
+    return <double>value if isinstance(value, float) or type(value) in numpy_numbers else NAN
 
 
 def centre(Lattice lattice not None, double[::1] table):
