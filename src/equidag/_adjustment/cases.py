@@ -97,7 +97,7 @@ class Cases:
             for parents, weight in parent_sets(inquiry, treatment, most_sets).items():
                 weights[self.branch_of(parents)] += weight
             return weights
-        others = prepared.size // prepared.component_size(prepared.place_of[treatment])
+        others = prepared.size_outside(treatment)
         counts = star_counts(inquiry, treatment, stars)
         return {case: count * others for case, count in zip(self.branches, counts, strict=True)}
 

@@ -151,9 +151,7 @@ class _Search:
     def _weighed(self, region: _Region, is_component: bool) -> tuple[int, list[_Option]]:
         first, inquiry = region.treatments[0], self._inquiry
         if is_component:
-            others = self._prepared.size // self._prepared.component_size(
-                self._prepared.place_of[first]
-            )
+            others = self._prepared.size_outside(first)
             outer = self._labelled(self._prepared.relaxed.parents[first])
             found = parent_sets(inquiry, first, self._limit).items()
             weights = {parents - outer: members // others for parents, members in found}

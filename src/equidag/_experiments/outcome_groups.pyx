@@ -8,10 +8,10 @@ built up one kind of member at a time, and merged where they fall into one group
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
 from equidag._structure.ascending cimport rank_in
+from equidag._structure.records cimport Records
 from equidag._structure.words cimport bit, count_bits, lowest_bit, poll
 from .outcomes cimport Outcomes
 
@@ -20,49 +20,6 @@ from math import comb
 # The first word of a group is twice its size, plus this if no higher clique holds it.
 cdef enum:
     IS_NEW = 1
-
-
-@cython.final
-cdef class Records:
-    """Distinct rows of words, numbered in the order of their first coming."""
-    cdef int words, count
-    cdef vector[uint64_t] pool
-    cdef vector[int] slots
-
-    cdef inline uint64_t* row(self, int index) noexcept:
-        return self.pool.data() + <size_t>index * self.words
-
-    cdef int reset(self, int words) except -1:
-        self.words, self.count = words, 0
-        self.pool.clear()
-        self.slots.assign(16, -1)
-        return 0
-
-    cdef inline size_t slot_of(self, const uint64_t* record) noexcept:
-        cdef uint64_t code = 0, word
-        for word in record[:self.words]:
-            code = (code ^ word) * 0x9E3779B97F4A7C15ULL
-            code ^= code >> 32
-        cdef size_t mask = self.slots.size() - 1, slot = code & mask
-        while self.slots[slot] >= 0 and memcmp(self.row(self.slots[slot]), record, 8 * self.words):
-            slot = (slot + 1) & mask
-        return slot
-
-    cdef int add(self, const uint64_t* record) except -1:
-        cdef size_t slot = self.slot_of(record)
-        cdef int index
-        if self.slots[slot] >= 0:
-            return self.slots[slot]
-        if self.count == 1 << 30:
-            raise MemoryError
-        self.pool.insert(self.pool.end(), record, record + self.words)
-        self.slots[slot] = self.count
-        self.count += 1
-        if 2 * <size_t>self.count > self.slots.size():
-            self.slots.assign(4 * self.slots.size(), -1)
-            for index in range(self.count):
-                self.slots[self.slot_of(self.row(index))] = index
-        return self.count - 1
 
 
 @cython.final

@@ -55,7 +55,7 @@ class Constraints:
             not heads.isdisjoint(self._tree.places(node)) for node in range(self._tree.node_count)
         ]
         self._entered: dict[int, set[int]] = {}
-        #: The steps that the count of the class took for each node that needed any.
+        #: The steps that the count of the class took at each node that arcs touch.
         self.counted: dict[int, int] = {}
         self._restarted(Meter(0), budget)
 

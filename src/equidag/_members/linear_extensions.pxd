@@ -2,20 +2,8 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
+from equidag._structure.records cimport Records
 from equidag._structure.words cimport count_bits
-
-
-@cython.final
-cdef class SetNumbers:
-    cdef int words, count
-    cdef vector[uint64_t] sets
-    cdef vector[int] slots
-
-    cdef inline uint64_t* at(self, int number) noexcept:
-        return self.sets.data() + <size_t>number * self.words
-
-    cdef int* slot_of(self, const uint64_t* bits) noexcept
-    cdef int number(self, const uint64_t* bits) except -1
 
 
 # What one count needs beside the `Poset`, which threads share.
@@ -28,7 +16,7 @@ cdef struct Scratch:
 cdef class Poset:
     cdef int size, words
     cdef vector[uint64_t] below, related
-    cdef SetNumbers primes
+    cdef Records primes
     cdef list counts
 
     cdef inline int length(self, const uint64_t* bits) noexcept:

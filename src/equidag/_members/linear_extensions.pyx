@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
+from equidag._structure.records cimport Records
 from equidag._structure.words cimport bit, lowest_bit, poll
 
 from math import comb
@@ -19,48 +20,6 @@ cdef enum:
 cdef struct Unfinished:
     int prime
     size_t start, checked
-
-
-@cython.final
-cdef class SetNumbers:
-    """Numbers bit sets as they come."""
-
-    def __init__(self, int words):
-        self.words = words
-        self.slots.assign(16, -1)
-
-    cdef int* slot_of(self, const uint64_t* bits) noexcept:
-        """It holds the set's number, or -1."""
-        cdef uint64_t code = 0, differing
-        cdef size_t mask = self.slots.size() - 1
-        cdef int word
-        for word in range(self.words):
-            code = (code ^ bits[word] ^ bits[word] >> 29) * 0x9E3779B97F4A7C15ULL
-            code ^= code >> 32
-        while self.slots[code & mask] >= 0:
-            differing = 0
-            for word in range(self.words):
-                differing |= self.at(self.slots[code & mask])[word] ^ bits[word]
-            if not differing:
-                break
-            code += 1
-        return &self.slots[code & mask]
-
-    cdef int number(self, const uint64_t* bits) except -1:
-        cdef int* slot = self.slot_of(bits)
-        cdef int number
-        if slot[0] >= 0:
-            return slot[0]
-        if self.count == 2 ** 30:
-            raise MemoryError
-        self.sets.insert(self.sets.end(), bits, bits + self.words)
-        slot[0] = self.count
-        self.count += 1
-        if 2 * <size_t>self.count > self.slots.size():
-            self.slots.assign(4 * self.slots.size(), -1)
-            for number in range(self.count):
-                self.slot_of(self.at(number))[0] = number
-        return self.count - 1
 
 
 @cython.final
@@ -86,13 +45,13 @@ cdef class Poset:
             self.elements(&self.below[<size_t>element * self.words], earlier)
             for other in earlier:
                 self.related[<size_t>other * self.words + (element >> 6)] |= bit(element)
-        self.primes, self.counts = SetNumbers(self.words), []
+        self.primes, self.counts = Records(self.words), []
 
     def reversed(self):
         cdef Poset other = Poset([])
         cdef size_t at
         other.size, other.words, other.related = self.size, self.words, self.related
-        other.primes = SetNumbers(self.words)
+        other.primes = Records(self.words)
         for at in range(self.below.size()):
             other.below.push_back(self.related[at] ^ self.below[at])
         return other
@@ -233,7 +192,7 @@ cdef class Poset:
     cdef int64_t without_each_first(self, int prime, Scratch* scratch) except -1:
         """Append the recipe of a prime, and return the steps that this took."""
         cdef int element, products = 0
-        scratch.rest.assign(self.primes.at(prime), self.primes.at(prime + 1))
+        scratch.rest.assign(self.primes.row(prime), self.primes.row(prime + 1))
         self.elements(scratch.rest.data(), scratch.members)
         for element in scratch.members:
             if self.is_first(element, scratch.rest.data()):
@@ -263,7 +222,7 @@ cdef class Poset:
                     left -= length
                 if not (parts or self.components(&pending.at(start), True, pending[0], scratch)):
                     self.counts.append(None)
-                    prime = self.primes.number(pending.data() + start)
+                    prime = self.primes.add(pending.data() + start)
             if prime >= 0:
                 scratch.recipes.push_back(prime)
             pending.erase(pending.begin() + start, pending.begin() + start + self.words)

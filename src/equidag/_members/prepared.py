@@ -139,6 +139,10 @@ class Prepared:
     def component_size(self, place: int) -> int:
         return self.component_sizes[int(self.component_at[place])]
 
+    def size_outside(self, vertex: int) -> int:
+        """The ways to direct all components but the vertex's."""
+        return self.size // self.component_size(self.place_of[vertex])
+
     def components(self) -> tuple[tuple[Hashable, ...], ...]:
         """The labels of each component with an edge."""
         groups: dict[int, list[Hashable]] = {}

@@ -17,7 +17,8 @@ from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from equidag._members.linear_extensions cimport Poset, Scratch, SetNumbers
+from equidag._members.linear_extensions cimport Poset, Scratch
+from equidag._structure.records cimport Records
 from equidag._structure.rows cimport Rows, empty_rows
 from equidag._structure.words cimport bit, poll
 
@@ -36,7 +37,7 @@ cdef class Splits:
     """
 
     cdef Poset poset
-    cdef SetNumbers sets
+    cdef Records sets
     cdef Rows parts
     cdef vector[char] kind
     cdef vector[int] size
@@ -50,8 +51,8 @@ cdef class Splits:
         cdef Scratch scratch
         cdef int node = 0
         cdef int64_t spent = 0, left = account.left
-        self.poset, self.sets, self.parts = poset, SetNumbers(poset.words), empty_rows(0)
-        self.sets.number(poset.pack(subset).data())
+        self.poset, self.sets, self.parts = poset, Records(poset.words), empty_rows(0)
+        self.sets.add(poset.pack(subset).data())
         while node < self.sets.count and spent <= left:
             PyErr_CheckSignals()
             if self.split(node, &scratch) == PRIME:
@@ -64,7 +65,7 @@ cdef class Splits:
     cdef int split(self, int node, Scratch* scratch) except -1:
         cdef Poset poset = self.poset
         cdef int element, kind
-        scratch.rest.assign(self.sets.at(node), self.sets.at(node + 1))
+        scratch.rest.assign(self.sets.row(node), self.sets.row(node + 1))
         cdef uint64_t* whole = scratch.rest.data()
         self.size.push_back(poset.length(whole))
         scratch.pending.clear()
@@ -79,7 +80,7 @@ cdef class Splits:
             for element in scratch.members:
                 if poset.is_first(element, whole):
                     whole[element >> 6] ^= bit(element)
-                    self.parts.items.push_back(self.sets.number(whole))
+                    self.parts.items.push_back(self.sets.add(whole))
                     whole[element >> 6] ^= bit(element)
         elif kind != SINGLE:
             self.halve(self.size[node], kind == SERIES, scratch)
@@ -114,8 +115,8 @@ cdef class Splits:
             taken += poset.length(part)
             if 2 * taken >= size:
                 break
-        self.parts.items.push_back(self.sets.number(scratch.space.data()))
-        self.parts.items.push_back(self.sets.number(scratch.rest.data()))
+        self.parts.items.push_back(self.sets.add(scratch.space.data()))
+        self.parts.items.push_back(self.sets.add(scratch.rest.data()))
         return 0
 
     cdef int sort_nodes(self) except -1:
@@ -201,7 +202,7 @@ cdef class Splits:
             PyErr_CheckSignals()
             size = self.size[node]
             table = NULL
-            self.poset.elements(self.sets.at(node), members)
+            self.poset.elements(self.sets.row(node), members)
             for at in range(size):
                 row_of[members[at]] = at
             if self.users[node]:
@@ -213,7 +214,7 @@ cdef class Splits:
             for index in range(self.parts.length(node)):
                 part = self.parts.row(node)[index]
                 weight = shares[self.parts.start[node] + index]
-                self.poset.elements(self.sets.at(part), own[index & 1])
+                self.poset.elements(self.sets.row(part), own[index & 1])
                 if self.kind[node] == PRIME:
                     first = missing(members, own[index & 1])
                     add_first(&before[first, 0], own[index & 1], reach[node] * weight, modulus)

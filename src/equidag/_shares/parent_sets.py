@@ -97,7 +97,7 @@ def count_parent_sets(
 def parent_sets(inquiry: Inquiry, vertex: int, limit: int) -> dict[frozenset[Hashable], int]:
     """The sets as labels, each with its number of members of the whole class."""
     prepared = inquiry.prepared
-    place, holders = int(prepared.place_of[vertex]), prepared.kept(Holders)
+    place = int(prepared.place_of[vertex])
     number, is_exact = count_parent_sets(inquiry, vertex, max(limit, _COUNTED))
     if number > limit:
         raise past_limit(
@@ -105,9 +105,9 @@ def parent_sets(inquiry: Inquiry, vertex: int, limit: int) -> dict[frozenset[Has
             f"{in_words(number)} possible parent sets, past the limit of {in_words(limit)}"
         )
     outer = frozenset(prepared.graph.nodes[parent] for parent in prepared.relaxed.parents[vertex])
-    if len(holders.members(holders.of(place)[0])) == 1:
+    if not prepared.relaxed.neighbours()[vertex]:
         return {outer: prepared.size}
-    others = prepared.size // prepared.component_size(place)
+    others = prepared.size_outside(vertex)
     label, total = cache(prepared.label_at), cache(lambda members: int(members * others))
     return {
         outer.union(map(label, group.example)): total(group.members)

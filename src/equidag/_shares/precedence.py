@@ -13,6 +13,7 @@ from equidag._base.errors import NARROW
 from equidag._base.memory import check_memory
 from equidag._members.partial_order import PartialOrder
 from equidag._shares.order_tables import Splits
+from equidag._structure.bit_sets import indices
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -24,8 +25,7 @@ _CELLS_PER_STEP = 25
 
 def precedence(arcs: PartialOrder, subset: int, exact: bool) -> tuple[list[int], NDArray[Any]]:
     """(the elements, at [i, j] the share in which i comes before j), as floats or rationals."""
-    width = len(arcs.places)
-    elements = [element for element in range(width) if subset >> element & 1]
+    width, elements = len(arcs.places), indices(subset)
     packed = b"".join(below.to_bytes(width // 8 + 1, "little") for below in arcs.below.values())
     bits = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little").reshape(width, -1)
     later = bits[np.ix_(elements, elements)]
