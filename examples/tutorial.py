@@ -49,7 +49,7 @@ print(f"Diagnosis of the learned graph\n{diagnosis}")
 #    conflict as Bees <-> Harvest. A repair gives the nearest graph that stands for DAGs.
 few = pd.read_csv(Path(__file__).with_name("garden.csv"))
 hasty = pc(few.to_numpy(), uc_priority=1, node_names=list(few.columns), show_progress=False)
-mistaken = ed.diagnose(ed.as_graph(hasty, bidirected="conflict"))
+mistaken = ed.diagnose(hasty)
 print(f"\nDiagnosis with 200 samples\n{mistaken}")
 fix = ed.repair(hasty)
 print(f"\n{fix}")

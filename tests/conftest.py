@@ -7,7 +7,7 @@ import pytest
 
 INTEROP = {
     *("causality", "causallearn", "dask", "distributed", "igraph", "pgmpy", "polars", "pyagrum"),
-    *("pyarrow", "pydot", "pygraphviz", "sklearn", "statsmodels", "tigramite"),
+    *("pyarrow", "pydot", "pygraphviz", "sklearn", "statsmodels", "tigramite", "vega_datasets"),
 }
 
 

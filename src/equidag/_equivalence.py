@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from equidag._base.arguments import Seed
+    from equidag._mixtures.answers import ArcShares
     from equidag._mixtures.mixture import Mixture
     from equidag._weighted import Weighted
 
@@ -148,7 +149,7 @@ class EquivalenceClass(PreparedInput, Questions):
         draw = sampling.draw_orders if replace else sampling.draw_distinct_orders
         if count > 1 and (replace or count <= self.size):
             advice = "draw them in batches from one Generator"
-            check_memory(count, 4 * len(self.nodes) + DAG_OVERHEAD, "members", advice)
+            check_memory(count, 4 * len(self.nodes) + DAG_OVERHEAD, "DAGs", advice)
         orders = draw(self._prepared, count, seed, whole_number(workers, "workers", 1))
         dags = dags_along(self._prepared.graph, orders)
         return dags[0] if size is None else dags
@@ -381,12 +382,12 @@ class EquivalenceClass(PreparedInput, Questions):
         return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
 
     @overload
-    def edge_probabilities(self, exact: Literal[False] = False) -> dict[Pair, float]: ...
+    def edge_probabilities(self, exact: Literal[False] = False) -> ArcShares[float]: ...
     @overload
-    def edge_probabilities(self, exact: Literal[True]) -> dict[Pair, Fraction]: ...
+    def edge_probabilities(self, exact: Literal[True]) -> ArcShares[Fraction]: ...
     @overload
-    def edge_probabilities(self, exact: bool) -> dict[Pair, Any]: ...
-    def edge_probabilities(self, exact: bool = False) -> dict[Pair, Any]:
+    def edge_probabilities(self, exact: bool) -> ArcShares[Any]: ...
+    def edge_probabilities(self, exact: bool = False) -> ArcShares[Any]:
         """For each direction of each undirected edge, the share of the members that have it.
 
         Each member weighs the same: the shares describe the class, and are no evidence from data.
@@ -400,6 +401,7 @@ class EquivalenceClass(PreparedInput, Questions):
         -------
         dict
             From (a, b) to the share with a -> b, for both directions of the edges of `graph`.
+            Its ``to_pandas()`` has the columns from, to and share.
 
         Raises
         ------
@@ -412,10 +414,11 @@ class EquivalenceClass(PreparedInput, Questions):
         >>> mec.edge_probabilities(exact=True)["a", "b"]
         Fraction(1, 3)
         """
+        from equidag._mixtures.answers import edge_shares
         from equidag._shares.edge_probabilities import edge_probabilities
         from equidag._shares.inquiry import Inquiry
 
-        return edge_probabilities(Inquiry(self._prepared), exact)
+        return edge_shares(edge_probabilities(Inquiry(self._prepared), exact), is_counted=True)
 
     def split(self, nodes: Iterable[Hashable]) -> Iterator[EquivalenceClass]:
         """Split the class by the directions of all edges at some nodes.

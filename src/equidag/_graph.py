@@ -179,7 +179,8 @@ class Graph:
         graph = self._structure
         kind = np.min_scalar_type(len(graph.labels)).newbyteorder("<").str
         arcs, edges = (ends.astype(kind).tobytes() for ends in graph.index_edges())
-        return restore, (graph.labels, kind, arcs, edges, graph.derived)
+        stored = graph.labels, kind, arcs, edges, graph.derived
+        return restore, (*stored, True) if graph.keeps_conflicts else stored
 
     def __repr__(self) -> str:
         links = self._structure.adjacency
@@ -331,6 +332,32 @@ class Graph:
 
         return to_pgmpy(self._structure)
 
+    def to_pyagrum(self) -> Any:
+        """Convert to pyAgrum. The labels become names, as text.
+
+        Returns
+        -------
+        pyagrum.BayesNet, pyagrum.PDAG or pyagrum.MixedGraph
+            A DAG gives a network for ``BNLearner(data).learnParameters``, which then finds the
+            columns by name. Until then each variable has two states and an empty table. Another
+            graph gives a PDAG, or a MixedGraph if it has a cycle that a PDAG does not allow.
+
+        Raises
+        ------
+        InputError
+            If pyAgrum is not installed, or the graph has two opposite arcs.
+        LimitError
+            If a node has so many parents that its table would not fit in memory.
+
+        Examples
+        --------
+        >>> Graph([("a", "b")]).to_pyagrum().existsArc("a", "b")
+        True
+        """
+        from equidag._io.objects.pyagrum import to_pyagrum
+
+        return to_pyagrum(self._structure)
+
     def to_causallearn(self) -> Any:
         """Convert to causal-learn.
 
@@ -356,11 +383,18 @@ class Graph:
 
 
 def restore(
-    labels: Sequence[Hashable], kind: str, arcs: bytes, edges: bytes, derived: bool
+    labels: Sequence[Hashable],
+    kind: str,
+    arcs: bytes,
+    edges: bytes,
+    derived: bool,
+    keeps_conflicts: bool = False,
 ) -> Graph:
     """Unpickle a graph. Stored pickles name this function: its place and arguments are fixed."""
     directed, undirected = (np.frombuffer(ends, kind).reshape(-1, 2) for ends in (arcs, edges))
-    return wrap(Structure.from_indices(labels, directed, undirected, derived))
+    graph = Structure.from_indices(labels, directed, undirected, derived)
+    graph.keeps_conflicts = keeps_conflicts
+    return wrap(graph)
 
 
 def _rows_of(table: Any, name: str, nodes: Iterable[Hashable]) -> tuple[Any, Iterable[Hashable]]:

@@ -135,8 +135,8 @@ def checked_member(prepared: Prepared, dag: Any) -> Structure:
     member = member_of(prepared, dag)
     if member is None:
         raise InputError(
-            "the graph is not a member of the class: a member is a DAG with the same nodes, "
-            "skeleton and v-structures, and with the arcs of the class"
+            "the graph is not a member of the class, whose DAGs all have the same nodes, "
+            "skeleton and v-structures, and the arcs of the class"
         )
     return member
 

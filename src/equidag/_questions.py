@@ -11,14 +11,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from equidag._base.arguments import whole_number
-from equidag._base.errors import InputError
+from equidag._base.errors import InputError, LimitError
 from equidag._base.lazy import lazy
 from equidag._base.wording import brief
 
 if TYPE_CHECKING:
+    from equidag._mixtures.answers import ArcShares, NodeShares, ParentSets
     from equidag._mixtures.mixture import Mixture
 
 MAX_PARENT_SETS = 250_000
+#: Up to these, the shares of all arcs are quick enough to show without being asked.
+_SHOWN_CLIQUE, _SHOWN_NODES = 12, 50_000
 
 
 class Questions:
@@ -26,9 +29,7 @@ class Questions:
     def _mixture(self) -> Mixture:
         raise NotImplementedError
 
-    def parent_sets(
-        self, node: Hashable, *, limit: int = MAX_PARENT_SETS
-    ) -> dict[frozenset[Hashable], Any]:
+    def parent_sets(self, node: Hashable, *, limit: int = MAX_PARENT_SETS) -> ParentSets:
         """Each possible set of parents of a node, with its number of members or its probability.
 
         Parameters
@@ -44,6 +45,7 @@ class Questions:
             From a frozenset of all the node's parents to a number. A class gives exact counts,
             which add up to its `size`. A `Weighted` and a `Pool` give probabilities, the likeliest
             first, and leave out the sets that are ruled out or too unlikely for a float.
+            Its ``to_pandas()`` has the columns parents, weight and share.
 
         Raises
         ------
@@ -58,16 +60,20 @@ class Questions:
         >>> sorted((sorted(parents), count) for parents, count in mec.parent_sets("a").items())
         [([], 1), (['b'], 2)]
         """
+        from equidag._mixtures.answers import ParentSets
+
         mixture = self._mixture
         vertex, limit = mixture.graph.position(node), whole_number(limit, "limit")
-        if not mixture.is_pool:
-            return mixture.parts[0].parent_sets(vertex, limit)
-        sets = mixture.weights(part.parent_sets(vertex, limit) for part in mixture.parts)
-        return dict(sorted(sets.items(), key=lambda item: -item[1]))
+        if mixture.is_pool:
+            sets = mixture.weights(part.parent_sets(vertex, limit) for part in mixture.parts)
+            sets = dict(sorted(sets.items(), key=lambda item: -item[1]))
+        else:
+            sets = mixture.parts[0].parent_sets(vertex, limit)
+        return ParentSets.titled(f"The possible parents of {node}", sets)
 
     def descendant_probabilities(
         self, node: Hashable, exact: bool = False, *, limit: int = MAX_PARENT_SETS
-    ) -> dict[Hashable, Any]:
+    ) -> NodeShares:
         """For each node that `node` may cause, the share of the DAGs with a directed path to it.
 
         In a class each member weighs the same: the shares describe the class, and are no evidence
@@ -87,7 +93,8 @@ class Questions:
         Returns
         -------
         dict
-            The shares above 0, without `node` itself. A notebook shows it as a table.
+            The shares above 0, without `node` itself. Its ``to_pandas()`` has the columns node and
+            share, the likeliest first.
 
         Raises
         ------
@@ -111,7 +118,7 @@ class Questions:
 
     def ancestor_probabilities(
         self, node: Hashable, exact: bool = False, *, limit: int = MAX_PARENT_SETS
-    ) -> dict[Hashable, Any]:
+    ) -> NodeShares:
         """For each node that may cause `node`, the share of the DAGs with a directed path from it.
 
         Parameters
@@ -124,7 +131,8 @@ class Questions:
         Returns
         -------
         dict
-            The shares above 0, without `node` itself. A notebook shows it as a table.
+            The shares above 0, without `node` itself. Its ``to_pandas()`` has the columns node and
+            share, the likeliest first.
 
         Raises
         ------
@@ -141,9 +149,54 @@ class Questions:
         """
         return self._causal_shares(node, False, exact, limit)
 
+    def to_pandas(self) -> Any:
+        """Every arc that some DAG has, with its share, as a DataFrame. A notebook shows them too.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns from, to and share. For an adjacency matrix, use `Graph.to_pandas`.
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        LimitError
+            If known arcs need more than the budget.
+
+        Examples
+        --------
+        >>> EquivalenceClass(Graph([("a", "b"), ("c", "b")], [("a", "d")])).to_pandas()
+          from to  share
+        0    a  b    1.0
+        1    a  d    0.5
+        2    c  b    1.0
+        3    d  a    0.5
+        """
+        return self._all_arcs().to_pandas()
+
+    def _all_arcs(self) -> ArcShares[float]:
+        from equidag._mixtures.answers import ArcShares, share_of
+        from equidag._mixtures.arcs import arc_shares
+
+        shares = arc_shares(self._mixture, exact=False)
+        title = f"{repr(self)[1:-1]}. {share_of(self._mixture.is_counted)} with each arc"
+        return ArcShares.titled(title, shares)
+
+    def _repr_html_(self) -> str | None:
+        parts = self._mixture.parts
+        if len(parts) * len(self._mixture.graph.labels) > _SHOWN_NODES or any(
+            part.prepared.tree.largest_clique > _SHOWN_CLIQUE for part in parts
+        ):
+            return None
+        try:
+            return self._all_arcs()._repr_html_()
+        except LimitError:  # a budget that was set low
+            return None
+
     def _causal_shares(
         self, node: Hashable, of_descendants: bool, exact: bool, limit: int
-    ) -> dict[Hashable, Any]:
+    ) -> NodeShares:
         from equidag._mixtures.causes import causal_shares
 
         mixture = self._mixture

@@ -14,6 +14,7 @@ from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, prepared_of
 from equidag._members.listing import DAG_OVERHEAD
+from equidag._mixtures.answers import ArcShares, edge_shares
 from equidag._mixtures.mixture import Mixture, Part
 from equidag._questions import Questions
 from equidag._structure.structure import by_arc
@@ -145,7 +146,7 @@ class Weighted(Questions):
         if size is None:
             return self.sample(1, seed)[0]
         size, each = whole_number(size, "size"), 4 * len(self.nodes) + DAG_OVERHEAD
-        check_memory(size, each, "members", "draw them in batches from one Generator")
+        check_memory(size, each, "DAGs", "draw them in batches from one Generator")
         return dags_along(self._prepared.graph, self.sample_orders(size, seed))
 
     def sample_orders(self, size: int, seed: Seed = None) -> NDArray[np.int32]:
@@ -176,7 +177,7 @@ class Weighted(Questions):
         """
         return self._weighing.draw_orders(whole_number(size, "size"), generator(seed))
 
-    def edge_probabilities(self) -> dict[Pair, float]:
+    def edge_probabilities(self) -> ArcShares[float]:
         """The probability of each direction of each undirected edge.
 
         Returns
@@ -191,7 +192,7 @@ class Weighted(Questions):
         >>> mec.weighted(arcs={("a", "b"): 1}).edge_probabilities()
         {('a', 'b'): 1.0, ('b', 'a'): 0.0, ('b', 'c'): 1.0, ('c', 'b'): 0.0}
         """
-        return self._weighing.edge_probabilities()
+        return edge_shares(self._weighing.edge_probabilities(), is_counted=False)
 
     @lazy
     def _mixture(self) -> Mixture:

@@ -115,7 +115,7 @@ def test_gadjid_agrees_on_larger_graphs(seed):
         ([], "not identified. Estimate it in each of the 3 cases"),
         ([], "directions of x -- y and x -- z."),
         ([("x", "y")], "the direction of x -- z."),
-        ([("y", "x")], "is 0: no member has a directed path from x to y."),
+        ([("y", "x")], "is 0: no DAG has a directed path from x to y."),
         ([("x", "y"), ("x", "z")], "identified, and needs no adjustment."),
         ([("x", "y"), ("z", "x")], "identified: adjust for {z}."),
     ],
@@ -124,7 +124,7 @@ def test_it_says_what_to_do(known, sentence):
     result = ed.adjustment(TRIANGLE.given(known), "x", "y")
     assert sentence in " ".join(str(result).split())
     assert sentence in result._repr_html_()
-    assert ("<table>" in result._repr_html_()) != result.identified
+    assert ("share" in repr(result)) != result.identified
 
 
 def test_long_tables_are_cut_and_labels_stay_text():

@@ -209,7 +209,7 @@ def test_typed_names_find_numbers_and_awkward_labels(run):
         ("count paper.gr -o absent/out.txt", "", 2, "cannot write absent/out.txt"),
         ("convert garden.txt --to gr", "", 2, "cannot hold"),
         ("convert garden.txt a.dot -o b.dot", "", 2, "two outputs"),
-        ("draw garden.txt out.png", "", 2, ".svg"),
+        ("draw garden.txt out.jpg", "", 2, ".svg"),
         ("draw square.txt --probabilities", "", 1, "Chordless"),
         ("generate subtree -n 5", "", 2, "need -k"),
         ("generate interval -n 5 -k 2", "", 2, "take no -k"),

@@ -88,7 +88,11 @@ def test_a_command_works_on_the_repaired_graph_only_when_asked(run, line):
     # `info` goes on to say how each file was read.
     answer, expected = (text.partition("\nformat ")[0] for text in (out, expected))
     assert (status, answer, notes) == (0, expected, f"equidag: note: {FIX}\n")
-    assert run(line)[:2] == (2, "")
+    status, out, _ = run(line)
+    if line.startswith("info"):
+        assert (status, "Conflict: Bees <-> Harvest" in out) == (1, True)
+    else:
+        assert (status, out) == (2, "")
 
 
 def test_every_command_that_reads_a_graph_has_the_option(run):

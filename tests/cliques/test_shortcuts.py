@@ -100,7 +100,7 @@ def test_matrices_takes_just_the_orders_of_members():
             if ed.Graph(truth.arcs_along(mec, np.array(order)), nodes=mec.nodes) in mec:
                 assert mec.matrices([order]).sum() == len(graph.directed + graph.undirected)
             else:
-                with pytest.raises(ed.InputError, match=r"orders\[0\] is no order of a member"):
+                with pytest.raises(ed.InputError, match=r"orders\[0\] is no order of a DAG"):
                     mec.matrices([order])
     mec = ed.EquivalenceClass([(0, 1), (1, 0)])
     for bad in [0, 1], [[0.0, 1.0]], [[0, 1], [0]], [[0, 0]], [[0, 2]], [[2**32, 1]], "01", None:

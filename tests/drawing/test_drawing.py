@@ -1,17 +1,25 @@
 """Pictures, checked by reading the graph back from the shapes in the SVG."""
 
+import pickle
 import random
 import re
 import sys
-from itertools import combinations, pairwise
+import warnings
+from collections import Counter
+from itertools import combinations, pairwise, product
 from xml.etree import ElementTree
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.image import imread
+from scipy.spatial import KDTree
 
 import brute_force
 import equidag as ed
-from equidag._drawing import layers
+from equidag._cli import main
+from equidag._drawing import files, layers
 from equidag._drawing.picture import MAX_DRAWN, MAX_SHOWN
 from shared_data import DATA, ROOT, needs_data
 
@@ -33,9 +41,12 @@ class Picture:
             self.boxes[node.findtext("{*}text")] = (x, y, x + w, y + h)
         self.lines = {}
         for line in self.groups("arc") + self.groups("undirected"):
-            path, head = points(line.find("{*}path").get("d")), line.find("{*}polygon")
-            tip = path[-1] if head is None else points(head.get("points"))[0]
-            self.lines[self.box_at(path[0]), self.box_at(tip)] = line
+            path = points(line.find("{*}path").get("d"))
+            tips = [points(head.get("points"))[0] for head in line.iterfind("{*}polygon")]
+            ends = self.box_at([*tips[1:], path[0]][0]), self.box_at([*tips, path[-1]][0])
+            self.lines[ends] = line
+            if len(tips) == 2:
+                self.lines[ends[::-1]] = line
 
     def groups(self, kind):
         return [g for g in self.root.iterfind(".//{*}g") if kind in g.get("class", "").split()]
@@ -67,9 +78,40 @@ def check_shows(graph):
         assert one[2] < other[0] or other[2] < one[0] or one[3] < other[1] or other[3] < one[1]
     for line in picture.lines.values():
         assert not any(map(picture.box_at, points(line.find("{*}path").get("d"))[1:-1]))
+    check_apart(picture)
     if brute_force.is_acyclic(graph.directed):
         assert all(picture.boxes[str(a)][2] < picture.boxes[str(b)][0] for a, b in graph.directed)
     return picture
+
+
+def check_apart(picture):
+    """Two lines come close only where they cross. In a small graph that is a short stretch."""
+    lines = [traced(line) for line in {id(line): line for line in picture.lines.values()}.values()]
+    if len(lines) < 2:
+        return
+    along = []
+    for dots in lines:
+        lengths = np.append(0, np.hypot(*np.diff(dots, axis=0).T).cumsum())
+        steps = np.arange(0, lengths[-1])
+        along.append(np.column_stack([np.interp(steps, lengths, side) for side in dots.T]))
+    dots, owners = np.concatenate(along), np.repeat(range(len(along)), [*map(len, along)])
+    near = KDTree(dots).query_pairs(3.4, output_type="ndarray")
+    near = near[owners[near[:, 0]] != owners[near[:, 1]]]
+    stretches = Counter((owners[dot], other) for dot, other in {(a, owners[b]) for a, b in near})
+    for (one, other), length in stretches.items():
+        (xs, ys), (others, theirs) = (along[at][along[at][:, 0].argsort()].T for at in (one, other))
+        shared = (others[0] < xs) & (xs < others[-1])
+        above = (ys - np.interp(xs, others, theirs))[shared]
+        assert above.min() < -2 and above.max() > 2, "they touch and do not cross"
+        assert len(picture.boxes) > 45 or length < 70 * np.count_nonzero(
+            np.diff(above[above != 0] > 0)
+        )
+
+
+def test_long_edges_from_one_node_stay_apart():
+    """A repaired result of PC on Sachs's data, for which the library puts two bends on one spot."""
+    arcs = "ac ba bc cd ec ed fc ga gb gc gf gj gk ha hb hc hf hj hk ij ik jb kc kf"
+    check_shows(ed.Graph(map(tuple, arcs.split()), [("j", "k")], list("abcdefghijk")))
 
 
 def test_any_graph_can_be_read_back_from_its_picture():
@@ -174,9 +216,9 @@ def traced(line):
     pieces = []
     for at in range(0, len(corners), 4):
         a, b, c, d = corners[at : at + 4]
-        pieces.append((1 - t) ** 3 * a + 3 * (1 - t) * t * ((1 - t) * b + t * c) + t**3 * d)
         if at:
             pieces.append((1 - t) * corners[at - 1] + t * a)
+        pieces.append((1 - t) ** 3 * a + 3 * (1 - t) * t * ((1 - t) * b + t * c) + t**3 * d)
     return np.concatenate(pieces)
 
 
@@ -184,6 +226,7 @@ def check_tags(graph):
     """Each tag lies on its own edge, and on no other edge, tag or node."""
     picture = Picture(ed.draw(graph, probabilities=True))
     assert picture.graph() == as_text(graph)
+    check_apart(picture)
     lines = {ends: traced(line) for ends, line in picture.lines.items()}
     page = [float(picture.root.get(side)) for side in ("width", "height")]
     taken, owners = list(picture.boxes.values()), []
@@ -229,7 +272,7 @@ def test_the_file_and_the_notebook_show_the_same(tmp_path):
     assert (tmp_path / "g.svg").read_text("utf-8") == svg == svg._repr_svg_() == graph._repr_svg_()
     assert ed.draw(ed.EquivalenceClass(graph)) == svg
     with pytest.raises(ed.InputError, match=r"should end in \.svg"):
-        ed.draw(graph, tmp_path / "g.png")
+        ed.draw(graph, tmp_path / "g.jpg")
     assert [file.name for file in tmp_path.iterdir()] == ["g.svg"]
 
 
@@ -249,9 +292,173 @@ def test_without_the_layout_library(monkeypatch):
         ed.draw([("a", "b")])
 
 
-def test_the_picture_in_the_manual_shows_the_example():
-    picture = Picture((ROOT / "docs" / "images" / "example.svg").read_text("utf-8"))
-    assert picture.graph() == ed.read(ROOT / "examples" / "garden.txt")
-    repaired = Picture((ROOT / "docs" / "images" / "repair.svg").read_text("utf-8"))
-    learned = ed.read(ROOT / "examples" / "garden_pc.txt", bidirected="conflict")
-    assert repaired.graph() == ed.repair(learned).graph
+GARDEN = ed.read(ROOT / "examples" / "garden.txt")
+
+
+def marked(picture, kind):
+    return {group.findtext("{*}title") for group in picture.groups(kind)}
+
+
+def tags_of(picture):
+    """Each edge with a tag, from left to right, and the tag's text."""
+    found = {}
+    for tag in picture.groups("share"):
+        x, y = (float(tag.find("{*}text").get(k)) for k in "xy")
+        ends = min(
+            picture.lines, key=lambda e: np.hypot(*(traced(picture.lines[e]) - (x, y)).T).min()
+        )
+        found[tuple(sorted(ends, key=picture.boxes.get))] = tag.findtext("{*}text")
+    return found
+
+
+def test_an_adjustment_marks_its_ends_and_its_set():
+    picture = Picture(ed.draw(ed.adjustment(GARDEN, "Growth", "Harvest", unobserved=["Compost"])))
+    assert picture.graph() == GARDEN
+    kinds = "treatment", "outcome", "adjusted", "sometimes", "unobserved", "open"
+    assert [marked(picture, kind) for kind in kinds] == [
+        *({"Growth"}, {"Harvest"}, {"Bees"}, set(), {"Compost"}, set())
+    ]
+    assert len({node.find("{*}rect").get("fill") for node in picture.groups("node")}) == 5
+    assert len(picture.groups("key")) == 4
+    for subject in GARDEN, ed.Pool([GARDEN]), ed.EquivalenceClass(GARDEN).weighted(arcs={}):
+        picture = Picture(ed.draw(ed.adjustment(subject, "Season", "Growth"), probabilities=True))
+        assert (marked(picture, "adjusted"), marked(picture, "sometimes")) == (
+            {"Compost"},
+            {"Sunshine"},
+        )
+        assert len(picture.groups("open")) == 2
+
+
+def test_a_comparison_shows_both_graphs_on_one_layout():
+    rng = random.Random(2)
+    for _ in range(25):
+        found, truth = (as_text(brute_force.random_pdag(rng, 6)) for _ in range(2))
+        with warnings.catch_warnings(action="ignore"):
+            result = ed.compare_edges(found, truth)
+        picture = Picture(ed.draw(pickle.loads(pickle.dumps(result))))
+        for kind in "missing", "extra", "changed":
+            drawn = {
+                frozenset(e) for e, line in picture.lines.items() if line in picture.groups(kind)
+            }
+            assert drawn == set(map(frozenset, getattr(result, kind)))
+        missing = set(map(frozenset, result.missing))
+        both = (
+            [*ours, *(edge for edge in true if frozenset(edge) in missing)]
+            for ours, true in [
+                (found.directed, truth.directed),
+                (found.undirected, truth.undirected),
+            ]
+        )
+        assert picture.graph() == ed.Graph(*both, found.nodes)
+        tags = tags_of(picture)
+        assert len(tags) == len(result.changed)
+        for (a, b), tag in tags.items():
+            sign = "→" if (a, b) in truth.directed else "←" if (b, a) in truth.directed else "—"
+            assert tag == f"truly {sign}"
+    with pytest.raises(ed.InputError, match="no probabilities of its own"):
+        ed.draw(result, probabilities=True)
+
+
+def test_the_numbers_of_a_dict_are_drawn():
+    shares = ed.EquivalenceClass(GARDEN).edge_probabilities(exact=True)
+    own, given = (Picture(ed.draw(GARDEN, probabilities=p)) for p in (True, shares))
+    assert tags_of(given) == tags_of(own)
+    graph = ed.Graph([("a", "b"), ("d", "e")], [("b", "c"), ("c", "d")])
+    numbers = {("a", "b"): 1, ("c", "b"): 0.25, ("c", "d"): 0.5, ("d", "c"): 0.1, "e": 0.3}
+    for form in numbers, pd.Series([*numbers.values()], pd.Index(numbers, tupleize_cols=False)):
+        picture = Picture(ed.draw(graph, probabilities=form))
+        assert tags_of(picture) == {
+            ("a", "b"): "100%→",
+            ("c", "b"): "25%→",
+            ("c", "d"): "←10% · 50%→",
+        }
+        assert "e · 30%" in picture.boxes
+    with pytest.warns(ed.EquidagWarning, match="no edge to draw 1 number on: a -> e"):
+        ed.draw(graph, probabilities={("a", "e"): 0.5})
+    for wrong, problem in [
+        ({("a", "b"): 80}, "no number from 0 to 1"),
+        ({("a", "b"): float("nan")}, "no number from 0 to 1"),
+        ({("a", "z"): 0.5}, "no node 'z'"),
+        ([0.5], "not a list"),
+        (ed.EquivalenceClass(GARDEN).to_pandas(), "not a DataFrame"),
+    ]:
+        with pytest.raises(ed.InputError, match=f"probabilities: .*{problem}"):
+            ed.draw(graph, probabilities=wrong)
+
+
+def test_an_excerpt_has_the_nodes_within_the_radius_and_the_shares_of_the_whole():
+    skeleton = nx.Graph([*GARDEN.directed, *GARDEN.undirected])
+    whole = Picture(ed.draw(GARDEN, probabilities=True))
+    for node, radius in product(GARDEN.nodes, (None, 1, 2, 10**9)):
+        near = set(nx.ego_graph(skeleton, node, min(radius or 0, 9)))
+        picture = Picture(ed.draw(GARDEN, probabilities=True, nodes=[node], radius=radius))
+        kept = (
+            [e for e in edges if near >= set(e)] for edges in (GARDEN.directed, GARDEN.undirected)
+        )
+        assert picture.graph() == ed.Graph(*kept, near)
+        assert marked(picture, "undirected") <= marked(whole, "undirected")
+        dashed = {
+            n.findtext("{*}text")
+            for n in picture.groups("node")
+            if "stroke-dasharray" in n[1].attrib
+        }
+        assert dashed == {one for one in near if set(skeleton[one]) - near}
+
+
+def test_the_faults_of_a_graph_too_large_to_draw():
+    graph = ed.Graph([*pairwise(range(3 * MAX_DRAWN)), (52, 50)])
+    picture = Picture(ed.draw(graph, radius=1))
+    assert picture.boxes.keys() == set(map(str, range(49, 54)))
+    assert "Shown are 5 of 6,000 nodes." in "".join(picture.root.itertext())
+    bare = Picture(ed.draw(graph, radius=1, caption=False))
+    assert (bare.graph(), len(bare.groups("witness"))) == (picture.graph(), 6)
+    assert len(bare.root.findall(".//{*}text")) == 5
+    with pytest.raises(ed.InputError, match="marks nothing"):
+        ed.draw(GARDEN, radius=1)
+    with pytest.raises(ed.LimitError, match=r"Choose fewer with nodes="):
+        ed.draw(graph, radius=10**9)
+    assert len(Picture(ed.draw(ed.Pool([GARDEN]), nodes=["Bees"], radius=1)).groups("share")) == 2
+
+
+def test_png_and_pdf_have_the_picture(tmp_path, monkeypatch):
+    svg = ed.draw(GARDEN, tmp_path / "g.PNG")
+    picture, pixels = Picture(svg), imread(tmp_path / "g.PNG")
+    assert pixels.shape[:2] == tuple(3 * int(picture.root.get(s)) for s in ("height", "width"))
+    for box in picture.boxes.values():
+        a, b, c, d = (round(3 * (side + 16)) for side in box)
+        assert pixels[b + 15 : d - 15, a + 15 : c - 15, :3].min() < 0.3  # its name is there
+    assert ed.draw(GARDEN, tmp_path / "g.pdf") == svg
+    pdf = (tmp_path / "g.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF") and b"/FontFile" in pdf
+    monkeypatch.setattr(files, "MAX_PIXELS", 300_000)
+    ed.draw(GARDEN, tmp_path / "g.PNG")
+    assert imread(tmp_path / "g.PNG")[..., 0].size == pytest.approx(300_000, rel=0.01)
+    monkeypatch.setattr(files, "MAX_PIXELS", 1000)
+    with pytest.raises(ed.LimitError, match=r"as \.pdf"):
+        ed.draw(GARDEN, tmp_path / "large.png")
+    monkeypatch.setitem(sys.modules, "vl_convert", None)
+    with pytest.raises(ed.InputError, match="pip install 'vl-convert-python'"):
+        ed.draw(GARDEN, tmp_path / "none.pdf")
+    assert {file.name for file in tmp_path.iterdir()} == {"g.PNG", "g.pdf"}
+
+
+@pytest.mark.parametrize(
+    ("line", "subject", "options"),
+    [
+        ("garden_pc.txt", lambda learned: learned, {}),
+        ("garden_pc.txt --repair --radius 0", ed.repair, {"radius": 0}),
+        ("garden.txt -x Rain -y Bees", lambda _: ed.adjustment(GARDEN, "Rain", "Bees"), {}),
+        ("garden_pc.txt --truth garden.txt", lambda x: ed.compare_edges(x, GARDEN), {}),
+        (
+            "garden.txt --nodes Rain,Bees --no-caption",
+            lambda _: GARDEN,
+            {"nodes": ["Rain", "Bees"], "caption": False},
+        ),
+    ],
+)
+def test_the_command_draws_the_same(line, subject, options, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT / "examples")
+    assert main(["draw", *line.split()]) == 0
+    learned = ed.read("garden_pc.txt", bidirected="conflict")
+    assert capsys.readouterr().out == ed.draw(subject(learned), **options)
+    assert main(["draw", *line.split(), "--truth-cpdag", "--probabilities"]) == 2

@@ -110,7 +110,7 @@ def test_indices_and_slices_behave_like_a_lists():
     assert [mec[number] for number in range(-8, 8)] == listed * 2
     assert mec[np.int64(3)] == listed[3]
     for number in 8, -9, 10**5000:
-        with pytest.raises(IndexError, match="outside 8 members"):
+        with pytest.raises(IndexError, match="outside 8 DAGs"):
             mec[number]
     bounds = None, 0, 3, -2, 20, -20
     for key in (slice(a, b, c) for a in bounds for b in bounds for c in (None, 2, -1)):

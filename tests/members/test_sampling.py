@@ -195,8 +195,8 @@ def test_a_sampled_dag_builds_its_arcs_when_asked():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda mec: mec.sample(6, replace=False), ed.InputError, "6 distinct members .* of 5"),
-        (lambda mec: mec.sample(10**40, replace=False), ed.InputError, "distinct members"),
+        (lambda mec: mec.sample(6, replace=False), ed.InputError, "6 distinct DAGs .* of 5"),
+        (lambda mec: mec.sample(10**40, replace=False), ed.InputError, "distinct DAGs"),
         (lambda mec: mec.sample(-1), ed.InputError, "size must be at least 0"),
         (lambda mec: mec.sample(1.5), ed.InputError, "size must be an integer"),
         (lambda mec: mec.sample(seed="x"), ed.InputError, "seed must be"),

@@ -87,7 +87,7 @@ def test_the_result_is_a_dict_that_a_notebook_shows_as_a_table():
     assert "33.3%" in html
     assert "<b>" not in html
     assert "<x>" not in html
-    assert "In no member" in mec.descendant_probabilities("z")._repr_html_()
+    assert "In no DAG" in mec.descendant_probabilities("z")._repr_html_()
 
 
 def test_split_sorts_the_members_by_the_parents_of_the_nodes():

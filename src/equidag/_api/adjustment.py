@@ -14,9 +14,12 @@ from equidag._adjustment.methods import Question, by_cases
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
+from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
 from equidag._base.report import Report, braced, joined, percent
+from equidag._base.tabular import Columns, Printed, by_column
 from equidag._base.wording import in_words
+from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions
 from equidag._questions import MAX_PARENT_SETS, Questions, mixture_of
 from equidag._structure.structure import Structure
@@ -24,10 +27,11 @@ from equidag._structure.structure import Structure
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Adjustment:
+class Adjustment(Printed):
     """How to estimate the total effect of one node on another: the result of `adjustment`.
 
-    Printed, it says what to do. A notebook shows the cases as a table.
+    Printed, it says what to do. A notebook shows the cases as a table, and `to_pandas` has the
+    columns adjustment_set, weight, share and observed, which says whether the set can be used.
 
     Attributes
     ----------
@@ -117,17 +121,27 @@ class Adjustment:
         return self._share(valid) if mixture.is_counted else float(valid)
 
     def _share(self, weight: Any) -> Any:
-        total = sum(self.cases.values())
+        total = self._total
         return Fraction(weight, total) if isinstance(total, int) else weight / total
 
-    def __repr__(self) -> str:
-        return self._report().text()
+    @lazy
+    def _total(self) -> Any:
+        return sum(self.cases.values())
 
-    def _repr_html_(self) -> str:
-        return self._report().html()
+    def _columns(self) -> Columns:
+        rows = (
+            (nodes, weight, float(self._share(weight)), self.unobserved.isdisjoint(nodes or ()))
+            for nodes, weight in self.cases.items()
+        )
+        return by_column(("adjustment_set", "weight", "share", "observed"), rows)
+
+    def __repr__(self) -> str:
+        """The verdict says all there is to say of a single case."""
+        report = self._report()
+        return (report if len(self.cases) > 1 else report._replace(row_count=0)).text()
 
     def _report(self) -> Report:
-        is_counted = isinstance(sum(self.cases.values()), int)
+        is_counted = isinstance(self._total, int)
         rows = (
             (
                 *([in_words(weight)] if is_counted else []),
@@ -136,9 +150,8 @@ class Adjustment:
             )
             for nodes, weight in self.cases.items()
         )
-        header = [*["members"] * is_counted, "share", "adjust for"]
-        shown = len(self.cases) if len(self.cases) > 1 else 0
-        return Report(verdict(self), header, ">" * (len(header) - 1) + "<", rows, shown)
+        header = [*["DAGs"] * is_counted, "share", "adjust for"]
+        return Report(verdict(self), header, ">" * (len(header) - 1) + "<", rows, len(self.cases))
 
 
 def adjustment(
@@ -260,10 +273,29 @@ def verdict(result: Adjustment, name: Callable[[Hashable], str] = str) -> str:
     if not result.identified:
         return f"{effect} not identified{_obstacles(result, name)}"
     if nodes is None:
-        return f"{effect} 0: no member has a directed path from {treatment} to {outcome}."
+        return f"{effect} 0: no DAG has a directed path from {treatment} to {outcome}."
     if not nodes:
         return f"{effect} identified, and needs no adjustment."
     return f"{effect} identified: adjust for {braced(map(name, nodes))}."
+
+
+def adjustment_scene(result: Adjustment) -> tuple[Questions, Highlight]:
+    """The DAGs that were asked about, and what a picture marks on them."""
+    sets = [nodes for nodes in result.cases if nodes is not None]
+    nodes = {node: "sometimes" for some in sets for node in some}
+    nodes |= {node: "adjusted" for node in nodes if all(node in some for some in sets)}
+    nodes |= dict.fromkeys(result.unobserved, "unobserved")
+    nodes |= {result.treatment: "treatment", result.outcome: "outcome"}
+    key = {
+        "treatment": "treatment",
+        "outcome": "outcome",
+        "adjusted": "adjust for" + " in every case with an effect" * (len(result.cases) > 1),
+        "sometimes": "adjust for in some cases",
+        "unobserved": "unobserved",
+    }
+    edges = dict.fromkeys(map(frozenset, result.open_edges), Note("open"))
+    edge_key = {"open": "its direction decides the case"}
+    return result._class, Highlight(nodes, edges, [verdict(result)], key, edge_key)  # noqa: SLF001
 
 
 def _obstacles(result: Adjustment, name: Callable[[Hashable], str]) -> str:

@@ -8,6 +8,8 @@ from typing import Any
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError
 from equidag._base.exported import exported
+from equidag._base.report import Report
+from equidag._base.tabular import Columns, Tabular, by_column
 from equidag._base.wording import quoted
 from equidag._distances.ranges import Spread, distances
 from equidag._equivalence import as_questions
@@ -22,10 +24,11 @@ from equidag._weights.step_tables import DEFAULT_LIMIT
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Tabular):
     """The distances from a true DAG to the members of a class, as `compare` gives them.
 
-    Each is a named tuple of `min`, `mean` and `max` over the members.
+    Each is a named tuple of `min`, `mean` and `max` over the members. `to_pandas` has a row for
+    each, with these three columns after one named distance.
 
     Attributes
     ----------
@@ -41,10 +44,18 @@ class Comparison:
     sid: Spread
 
     def __repr__(self) -> str:
-        lines = [f"{'':3}{'min':>8} {'mean':>11} {'max':>8}"]
-        for name, spread in ("SHD", self.shd), ("SID", self.sid):
-            lines.append(f"{name}{spread.min:>8} {float(spread.mean):>11.3f} {spread.max:>8}")
-        return "\n".join(lines)
+        lines = (self._report().header, *self._report().rows)
+        return "\n".join("{:3}{:>8} {:>11} {:>8}".format(*line) for line in lines)
+
+    def _columns(self) -> Columns:
+        return by_column(("distance", *Spread._fields), [("SHD", *self.shd), ("SID", *self.sid)])
+
+    def _report(self) -> Report:
+        rows = [
+            (name, str(spread.min), f"{float(spread.mean):.3f}", str(spread.max))
+            for name, spread in [("SHD", self.shd), ("SID", self.sid)]
+        ]
+        return Report("Distances from the true DAG", ("", *Spread._fields), "<>>>", rows, 2)
 
 
 def compare(x: Any, truth: Any, *, exact: bool = False, limit: int = DEFAULT_LIMIT) -> Comparison:

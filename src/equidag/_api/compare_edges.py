@@ -12,17 +12,22 @@ from equidag._base.advice import Advice
 from equidag._base.errors import Pair, warn
 from equidag._base.exported import exported
 from equidag._base.report import Report
+from equidag._base.tabular import Columns, Printed, by_column, frame
 from equidag._base.wording import listing
 from equidag._distances.marks import Edge, Marks, Scores, scores
+from equidag._drawing.highlight import Highlight, Note
+from equidag._graph import Graph, wrap
 from equidag._inputs import PAIR_LISTS, structure_of
 from equidag._orientation.sinks import find_order
 from equidag._structure.arc_checks import has_covered_arc
 from equidag._structure.structure import Structure
 
+_KINDS = "missing", "extra", "changed"
+
 
 @exported
 @dataclass(frozen=True, repr=False)
-class EdgeComparison:
+class EdgeComparison(Printed):
     """How one graph differs from another: the result of `compare_edges`.
 
     Attributes
@@ -44,17 +49,49 @@ class EdgeComparison:
     changed: tuple[Pair, ...]
     #: For each of those edges: its marks in the result and in the truth, or "" where it is absent.
     _marks: dict[Pair, tuple[str, str]] = field(hash=False)
+    #: The graph that was judged, for a picture. Some stored pickles lack it.
+    _found: Graph | None = field(default=None, compare=False)
 
     @property
     def shd(self) -> int:
         """The structural Hamming distance: the pairs of nodes whose marks differ."""
         return len(self.missing) + len(self.extra) + len(self.changed)
 
-    def __repr__(self) -> str:
-        return edge_report(self).text()
+    def to_pandas(self, *, edges: bool = False) -> Any:
+        """The scores as a DataFrame of one row, so that those of many runs can be concatenated.
 
-    def _repr_html_(self) -> str:
-        return edge_report(self).html()
+        Parameters
+        ----------
+        edges : bool, default False
+            Give a row for each edge that differs instead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are shd, missing, extra, changed, and adjacency_precision to arrowhead_f1.
+            With `edges` they are difference, a, b, found and truth; the last two are marks such
+            as ``->``, or empty where the graph has no such edge.
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        """
+        if not edges:
+            return super().to_pandas()
+        rows = (
+            (kind, *edge, *self._marks[edge]) for kind in _KINDS for edge in getattr(self, kind)
+        )
+        return frame(by_column(("difference", "a", "b", "found", "truth"), rows))
+
+    def _columns(self) -> Columns:
+        cells = {"shd": self.shd} | {kind: len(getattr(self, kind)) for kind in _KINDS}
+        for name, figures in ("adjacency", self.adjacencies), ("arrowhead", self.arrowheads):
+            cells |= {f"{name}_{key}": value for key, value in figures._asdict().items()}
+        return by_column([*cells], [cells.values()])
+
+    def _report(self) -> Report:
+        return edge_report(self)
 
 
 def edge_report(result: EdgeComparison, name: Callable[[Hashable], str] = str) -> Report:
@@ -63,7 +100,7 @@ def edge_report(result: EdgeComparison, name: Callable[[Hashable], str] = str) -
         text = f"{name(edge[0])} {found or true} {name(edge[1])}"
         return f"{text} (truly {true})" if found and true else text
 
-    kinds = {"missing": result.missing, "extra": result.extra, "changed": result.changed}
+    kinds = {kind: getattr(result, kind) for kind in _KINDS}
     counts = ", ".join(f"{len(edges):,} {kind}" for kind, edges in kinds.items())
     rows = [(kind, *map(ratio, getattr(result, kind))) for kind in ("adjacencies", "arrowheads")]
     lists = [
@@ -73,6 +110,30 @@ def edge_report(result: EdgeComparison, name: Callable[[Hashable], str] = str) -
     ]
     title = f"SHD between the graphs as they stand: {result.shd:,} ({counts})"
     return Report(title, ("", "precision", "recall", "F1"), "<>>>", rows, 2, lists)
+
+
+def comparison_scene(result: EdgeComparison) -> tuple[Graph, Highlight]:
+    """The graph that was judged with the missing edges put in, and what a picture marks on it."""
+    found, marks = result._found or Graph(), result._marks  # noqa: SLF001
+    arcs, edges, notes = [*found.directed], [*found.undirected], {}
+    for kind in _KINDS:
+        for a, b in getattr(result, kind):
+            ours, true = marks[a, b]
+            (edges if (ours or true) == "--" else arcs).append((a, b))
+            arcs += [(b, a)] * ((ours or true) == "<->")
+            notes[frozenset((a, b))] = (
+                Note(kind, f" (truly {a} {true} {b})", (a, true, b))
+                if ours and true
+                else Note(kind, f" ({kind})")
+            )
+    key = {
+        "missing": "missing: only in the truth",
+        "extra": "extra: not in the truth",
+        "changed": "changed: other marks in the truth",
+    }
+    return Graph(arcs, edges, found.nodes), Highlight(
+        {}, notes, [edge_report(result).title], {}, key
+    )
 
 
 def ratio(value: float) -> str:
@@ -140,6 +201,7 @@ def compare_edges(found: Any, truth: Any) -> EdgeComparison:
         listed(ours.forward(ours.pairs - theirs.pairs)),
         listed(ours.forward(changed)),
         marks,
+        wrap(graph),
     )
 
 

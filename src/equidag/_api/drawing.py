@@ -1,15 +1,24 @@
-"""Drawing a graph or a class."""
+"""Drawing a graph, a class or a result."""
 
 from __future__ import annotations
 
 import os
-from pathlib import Path
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from numbers import Real
+from typing import Any
 
+from equidag._api.adjustment import Adjustment, adjustment_scene
+from equidag._api.compare_edges import EdgeComparison, comparison_scene
 from equidag._api.pools.pool import Pool
 from equidag._api.repair import Repair, highlight_of
-from equidag._base.errors import InputError
-from equidag._drawing.picture import check_drawable, picture
-from equidag._drawing.svg import Shares
+from equidag._base.advice import Advice, Message
+from equidag._base.arguments import whole_number
+from equidag._base.errors import InputError, Pair, concerning, warn
+from equidag._base.wording import brief, counted, listing
+from equidag._drawing.files import encoder
+from equidag._drawing.highlight import Highlight, faults_of
+from equidag._drawing.lines import Shares
+from equidag._drawing.picture import excerpt, picture
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
 from equidag._inputs import structure_of
@@ -28,23 +37,38 @@ class Svg(str):
 
 
 def draw(
-    x: object, path: str | os.PathLike[str] | None = None, *, probabilities: bool = False
+    x: object,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    probabilities: bool | Mapping[Any, Any] = False,
+    nodes: Iterable[Hashable] | None = None,
+    radius: int | None = None,
+    caption: bool = True,
 ) -> Svg:
-    """Draw a graph in layers from left to right.
+    """Draw a graph, or a result on its graph, in layers from left to right.
 
     Arcs are black arrows and undirected edges blue lines. If no DAG agrees with the graph, the
-    nodes and edges at fault are red and a caption says why. For a `Repair`, what has changed is
-    orange. For a `Pool`, each edge of any run is tagged with its support and likelier direction.
+    nodes and edges at fault are red, ``<->`` among them. A caption says what other colours mean.
 
     Parameters
     ----------
-    x : graph, EquivalenceClass, Weighted, Pool or Repair
-        What to draw.
+    x : graph, EquivalenceClass, Weighted, Pool, Repair, Adjustment or EdgeComparison
+        What to draw. A `Pool` has each edge of any run, with its support and likelier direction.
+        The last three mark what has changed; the treatment, the outcome and the set; and the
+        missing, extra and changed edges.
     path : path, optional
-        A file to write the picture to.
-    probabilities : bool, default False
+        A file to write the picture to: .svg or, with the extra ``images``, .png or .pdf.
+    probabilities : bool or dict, default False
         Shade each edge that the class leaves undirected, and tag it with the share of its
-        likelier direction; for a `Weighted`, with its probability.
+        likelier direction; for a `Weighted`, with its probability. A dict from arcs (a, b), or
+        from nodes, to numbers from 0 to 1 has those drawn instead.
+    nodes : iterable of nodes, optional
+        Show only these. Shares and faults are still those of the whole graph.
+    radius : int, optional
+        Also show the nodes up to so many edges away from `nodes` or, without those, from what
+        the picture marks.
+    caption : bool, default True
+        If false, there is no text and no key below the graph.
 
     Returns
     -------
@@ -54,40 +78,100 @@ def draw(
     Raises
     ------
     InputError
-        If `path` names another format than SVG, or the extra ``draw`` is missing.
+        For an unknown node or extension, a number that is no probability, or a missing extra.
     LimitError
-        If the graph is too large or too dense.
+        If the part that is shown is too large or too dense.
     NoExtensionError
-        With `probabilities`, if no DAG agrees with the graph.
+        With ``probabilities=True``, if no DAG agrees with the graph.
+
+    Warns
+    -----
+    EquidagWarning
+        If `probabilities` has pairs that are no edge.
 
     Examples
     --------
     >>> draw([("a", "b"), ("b", "c"), ("c", "b")]).startswith("<svg")
     True
     """
-    if path is not None and Path(path).suffix.lower() not in ("", ".svg"):
-        raise InputError(f"{path}: pictures are SVG, so the file's name should end in .svg")
-    text = _of_pool(x) if isinstance(x, Pool) else _of_graph(x, probabilities)
+    encoded = str.encode if path is None else encoder(path)
+    is_given = isinstance(probabilities, Collection) and not isinstance(probabilities, str)
+    subject, highlight = _scene(x)
+    shares = Shares()
+    if isinstance(subject, Pool):
+        shares = Shares("pooled", subject.edge_probabilities())
+        # An edge is an arc if all DAGs that have it agree on its direction.
+        graph, highlight = (
+            Structure.from_arcs(shares.by_arc, subject.nodes),
+            highlight or Highlight(),
+        )
+    else:
+        graph = structure_of(
+            subject.graph if isinstance(subject, Weighted) else subject, None, "conflict"
+        )
+    wants_shares = not is_given and probabilities and shares.kind != "pooled"
+    if wants_shares:
+        if isinstance(x, EdgeComparison):
+            raise InputError("a comparison has no probabilities of its own; pass a dict of them")
+        if not isinstance(subject, EquivalenceClass | Weighted):
+            subject = EquivalenceClass(wrap(graph))
+        graph = structure_of(subject.graph)
+    highlight = highlight or faults_of(graph)
+    steps = 0 if radius is None else whole_number(radius, "radius")
+    shown = excerpt(graph, _centre(graph, nodes, radius, highlight), steps)
+    if is_given:
+        with concerning("probabilities"):
+            shares = _given(probabilities, graph)
+    elif wants_shares:
+        kind: Any = "weighted" if isinstance(subject, Weighted) else "counted"
+        shares = Shares(kind, subject.edge_probabilities())
+    text = picture(shown, highlight, shares, caption)
     if path is not None:
+        content = encoded(text)
         with atomic_write(path) as file:
-            file.write(text.encode())
+            file.write(content)
     return Svg(text)
 
 
-def _of_graph(x: object, probabilities: bool) -> str:
-    graph = structure_of(x.graph if isinstance(x, Weighted) else x)
-    check_drawable(graph)
-    highlight = highlight_of(x) if isinstance(x, Repair) else None
-    if not probabilities:
-        return picture(graph, highlight=highlight)
-    mec = x if isinstance(x, EquivalenceClass | Weighted) else EquivalenceClass(wrap(graph))
-    shares = Shares(mec.edge_probabilities(), isinstance(mec, Weighted))
-    return picture(structure_of(mec.graph), shares, highlight)
+def _scene(x: object) -> tuple[Any, Highlight | None]:
+    """The graph or the DAGs behind a result, and what the result marks on them."""
+    if isinstance(x, Adjustment):
+        return adjustment_scene(x)
+    if isinstance(x, EdgeComparison):
+        return comparison_scene(x)
+    return x, highlight_of(x) if isinstance(x, Repair) else None
 
 
-def _of_pool(pool: Pool) -> str:
-    """An edge is an arc if all DAGs that have it agree on its direction."""
-    shares = pool.edge_probabilities()
-    graph = Structure.from_arcs(shares, pool.nodes)
-    check_drawable(graph)
-    return picture(graph, Shares(shares, are_pooled=True))
+def _centre(
+    graph: Structure, nodes: Iterable[Hashable] | None, radius: int | None, highlight: Highlight
+) -> list[int] | None:
+    if nodes is None and radius is not None:
+        nodes = [node for node, style in highlight.nodes.items() if style != "unobserved"]
+        nodes += [end for edge in highlight.edges for end in edge]
+        if not nodes:
+            problem = "the picture marks nothing to take the radius from; name the middle with "
+            raise InputError(Message(problem, Advice("nodes")))
+    return None if nodes is None else list(graph.vertices(nodes, "nodes"))
+
+
+def _given(numbers: Any, graph: Structure) -> Shares:
+    if not hasattr(numbers, "items") or hasattr(numbers, "columns"):
+        raise InputError(f"expected True, False or a dict, not a {type(numbers).__name__}")
+    by_arc: dict[Pair, float] = {}
+    by_node: dict[Hashable, float] = {}
+    edges, strays = {*graph.directed, *graph.undirected}, []
+    for key, number in numbers.items():
+        if not (isinstance(number, Real) and 0 <= float(number) <= 1):
+            raise InputError(f"{brief(key)} has {brief(number)}, which is no number from 0 to 1")
+        if key in graph.positions or not (isinstance(key, tuple) and len(key) == 2):
+            by_node[graph.nodes[graph.position(key)]] = float(number)
+            continue
+        a, b = (graph.nodes[graph.position(end)] for end in key)
+        if (a, b) in edges or (b, a) in edges:
+            by_arc[a, b] = float(number)
+        elif number:
+            strays.append(f"{a} -> {b}")
+    if strays:
+        count, names = counted(len(strays), "number"), listing(strays, "; ", most=6)
+        warn(f"the graph has no edge to draw {count} on: {names}")
+    return Shares("given", by_arc, by_node)

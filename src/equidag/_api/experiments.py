@@ -9,7 +9,7 @@ from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._equivalence import as_questions
-from equidag._experiments.intervention import Intervention
+from equidag._experiments.intervention import Interventions
 from equidag._experiments.ranking import Ranking
 from equidag._questions import mixture_of
 
@@ -28,7 +28,7 @@ def rank_interventions(
     limit: int = DEFAULT_LIMIT,
     draws: int = DEFAULT_DRAWS,
     seed: Seed = 0,
-) -> list[Intervention]:
+) -> Interventions:
     """Rank the nodes as targets of the next experiment, best first.
 
     An experiment on a node shows the direction of all its edges. `worst` and `outcomes` are always
@@ -57,6 +57,7 @@ def rank_interventions(
     Returns
     -------
     list of Intervention
+        Its ``to_pandas()`` has the columns node, worst, entropy, outcomes and entropy_error.
 
     Raises
     ------
@@ -77,4 +78,5 @@ def rank_interventions(
     mixture = mixture_of(as_questions(x))
     graph = mixture.graph
     vertices = range(len(graph.labels)) if nodes is None else graph.vertices(nodes, "nodes")
-    return Ranking(mixture, criterion, limit, draws, generator(seed)).best(vertices, top)
+    ranking = Ranking(mixture, criterion, limit, draws, generator(seed))
+    return Interventions(ranking.best(vertices, top))

@@ -9,6 +9,7 @@ from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap
+from equidag._inputs import GraphResult
 from equidag._io.knowledge.lists import KINDS, add_file
 from equidag._io.knowledge.objects import add_frame, add_object, is_knowledge
 from equidag._io.knowledge.statements import Knowledge
@@ -20,7 +21,7 @@ from equidag._structure.labels import number_nodes
 
 def read_knowledge(
     path: Any,
-    nodes: Iterable[Hashable] | Graph | EquivalenceClass,
+    nodes: Iterable[Hashable] | Graph | EquivalenceClass | GraphResult,
     kind: str | None = None,
     encoding: str | None = None,
     *,
@@ -38,7 +39,7 @@ def read_knowledge(
     path : path, binary file or object
         Tetrad's knowledge, a table of tiers, or a list of arcs in any format that `read` takes.
         Also a data frame, pgmpy's `ExpertKnowledge` or causal-learn's `BackgroundKnowledge`.
-    nodes : iterable of labels, Graph or EquivalenceClass
+    nodes : iterable of labels, Graph, EquivalenceClass or Repair
         The nodes that the names and wildcards in the file are matched to. Statements about other
         names are left out, with one warning. If the graph itself is given, groups and tier marks
         are spelled out only for its edges, and an edge that is whitelisted in both directions is
@@ -77,7 +78,7 @@ def read_knowledge(
     """
     if kind is not None:
         check_choice("kind", kind, KINDS)
-    if isinstance(nodes, EquivalenceClass):
+    if isinstance(nodes, EquivalenceClass | GraphResult):
         nodes = nodes.graph
     if isinstance(nodes, Graph):
         knowledge = Knowledge(nodes.nodes, unwrap(nodes))

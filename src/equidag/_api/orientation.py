@@ -165,7 +165,7 @@ def diagnose(x: Any) -> Diagnosis:
     Returns
     -------
     Diagnosis
-        Print it for an account in words.
+        Print it for an account in words. An edge ``<->`` is among its problems, as a conflict.
 
     Raises
     ------
@@ -178,4 +178,4 @@ def diagnose(x: Any) -> Diagnosis:
     >>> diagnosis.kind, diagnosis.problems[0].nodes
     ('inconsistent', ('a', 'b', 'c'))
     """
-    return diagnosis_of(structure_of(x))
+    return diagnosis_of(structure_of(x, None, "conflict"))

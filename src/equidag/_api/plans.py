@@ -12,6 +12,7 @@ from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError, Pair, concerning
 from equidag._base.exported import exported
 from equidag._base.report import Report
+from equidag._base.tabular import Columns, Printed, by_column
 from equidag._base.wording import counted, listing
 from equidag._equivalence import as_questions
 from equidag._experiments.batches import best_batch, mean_edges_left
@@ -28,8 +29,10 @@ if TYPE_CHECKING:
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(Printed):
     """Experiments to run together, each on one node: the result of `plan_interventions`.
+
+    `to_pandas` has a row for each target, with the plan's edges_left, edges_left_error and optimal.
 
     Attributes
     ----------
@@ -54,11 +57,19 @@ class Plan:
     _size: int | None
     _confirms: bool
 
+    def _columns(self) -> Columns:
+        whole = self.edges_left, self.edges_left_error, self.optimal
+        header = "target", "edges_left", "edges_left_error", "optimal"
+        return by_column(header, ((target, *whole) for target in self.targets))
+
     def __repr__(self) -> str:
         return plan_report(self).text()
 
-    def _repr_html_(self) -> str:
-        return plan_report(self).html()
+    def _report(self) -> Report:
+        rows = ((str(number), str(target)) for number, target in enumerate(self.targets, 1))
+        return plan_report(self)._replace(
+            header=("experiment", "target"), align="><", rows=rows, row_count=len(self.targets)
+        )
 
 
 def plan_report(plan: Plan, name: Callable[[Hashable], str] = str, most: int = 20) -> Report:

@@ -14,8 +14,10 @@ from equidag._base.arguments import generator
 from equidag._base.errors import InputError, Pair
 from equidag._base.exported import exported
 from equidag._base.lazy import lazy
+from equidag._base.report import Report
+from equidag._base.tabular import Columns, Tabular, by_column
 from equidag._base.wording import brief
-from equidag._drawing.highlight import Highlight
+from equidag._drawing.highlight import Highlight, Note
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import GraphResult, knowledge_about, structure_of
 from equidag._orientation.closure import among, extension_order, shared_arcs
@@ -35,11 +37,12 @@ _FOREVER = 1e9  # seconds
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Repair(GraphResult):
+class Repair(GraphResult, Tabular):
     """The class nearest to a graph, and what was changed to get there.
 
     `repair` returns it. It prints as a short account, and `draw` marks the changed edges.
-    Functions that take a graph take it for its `graph`.
+    Functions that take a graph take it for its `graph`. `to_pandas` has a row for each edge whose
+    marks have changed: a, b, and the marks before and after, such as ``<->`` and ``->``.
 
     Attributes
     ----------
@@ -109,6 +112,22 @@ class Repair(GraphResult):
             f"{len(self.removed)} removed, {len(self.reversed)} reversed>"
         )
 
+    def _columns(self) -> Columns:
+        return by_column(("a", "b", "before", "after"), account_of(self).changes())
+
+    def _report(self) -> Report:
+        account = account_of(self)
+        rows = [(f"{a} {old} {b}", f"{a} {new} {b}") for a, b, old, new in account.changes()]
+        title, *remarks = str(self).split("\n")
+        return Report(title, ("before", "after"), "<<", rows, len(rows), remarks)
+
+    def _repr_html_(self) -> str:
+        from equidag._drawing.picture import notebook_image
+
+        # A notebook shows one form only, so this has the picture as well as the table.
+        drawn = notebook_image(unwrap(self.graph), highlight_of(self)._replace(captions=()))
+        return drawn + self._report().html()
+
     def _repr_svg_(self) -> str | None:
         from equidag._drawing.picture import notebook_svg
 
@@ -124,8 +143,16 @@ def account_of(fix: Repair) -> Account:
 def highlight_of(fix: Repair) -> Highlight:
     """The changed edges and colliders, for a picture."""
     account = account_of(fix)
-    colliders = {collider for _, collider, _ in fix.added + fix.removed}
-    return Highlight.of_changes(account.old_marks(), colliders, account.headline())
+    return Highlight(
+        {collider: "changed" for _, collider, _ in fix.added + fix.removed},
+        {
+            frozenset((a, b)): Note("changed", f" (was {a} {old} {b})")
+            for a, b, old, _ in account.changes()
+        },
+        [account.headline()],
+        {"changed": "gained or lost a v-structure"},
+        {"changed": "had other marks before"},
+    )
 
 
 def repair(

@@ -33,6 +33,7 @@ _STEPS = {
     Advice("columns"): "columns=[...]",
     Advice("categorical"): "categorical=[...]",
     Advice("contrast"): "contrast=(control, treated)",
+    Advice("nodes"): "nodes=[...]",
     Advice("event"): "event=...",
     Advice("samples"): "samples=",
     Advice("cpdag"): "cpdag(found)",

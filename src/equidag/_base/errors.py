@@ -14,7 +14,7 @@ from equidag._base.exported import exported
 
 Pair = tuple[Hashable, Hashable]
 ProblemKind = Literal[
-    "directed_cycle", "chordless_cycle", "forced_both_ways", "conflicting_knowledge"
+    "conflict", "directed_cycle", "chordless_cycle", "forced_both_ways", "conflicting_knowledge"
 ]
 
 
@@ -25,9 +25,10 @@ class Problem(NamedTuple):
     Attributes
     ----------
     kind : str
-        "directed_cycle", "chordless_cycle", "forced_both_ways" or "conflicting_knowledge".
+        "conflict" (an edge ``<->``), "directed_cycle", "chordless_cycle", "forced_both_ways" or
+        "conflicting_knowledge".
     nodes : tuple
-        A cycle in order, the two ends of an edge forced both ways, or the nodes of the knowledge.
+        A cycle in order, the two ends of the edge, or the nodes of the knowledge.
     edges : tuple of pairs
         The edges to look at. For an edge forced both ways, all that the argument relies on.
     description : str

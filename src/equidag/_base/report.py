@@ -61,10 +61,11 @@ class Report(NamedTuple):
         return [text for text in (more, *self.remarks) if text]
 
 
-def wrapped(sentence: str) -> str:
-    """In lines of 100 characters, with no edge split between two."""
+def wrapped(sentence: str, width: int = 100, most_lines: int | None = None) -> str:
+    """In lines of so many characters, with no edge split between two."""
     whole = re.sub(r" (--|->|<->) ", "\0\\1\0", sentence.replace("\0", "\\x00"))
-    return fill(whole, 100, break_long_words=False, break_on_hyphens=False).replace("\0", " ")
+    lines = fill(whole, width, break_long_words=False, break_on_hyphens=False, max_lines=most_lines)
+    return lines.replace("\0", " ")
 
 
 def braced(nodes: Iterable[Hashable]) -> str:

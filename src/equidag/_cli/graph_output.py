@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
 from equidag._base.errors import InputError
 from equidag._cli.options import add_output
@@ -14,7 +15,7 @@ from equidag._graph import Graph, unwrap
 from equidag._io.files.registry import dumps, write_graph
 
 
-def add_graph_output(parser: ArgumentParser) -> None:
+def add_graph_output(parser: ArgumentParser, shortcuts: Sequence[str] = ("json", "csv")) -> None:
     add_output(parser)
     target = parser.add_mutually_exclusive_group()
     target.add_argument(
@@ -22,9 +23,9 @@ def add_graph_output(parser: ArgumentParser) -> None:
         metavar="FORMAT",
         help="the format to write (default: by extension, or an edge list)",
     )
-    target.add_argument(
-        "--json", action="store_const", const="json", dest="to", help="the same as --to json"
-    )
+    for name in shortcuts:
+        summary = f"the same as --to {name}"
+        target.add_argument(f"--{name}", action="store_const", const=name, dest="to", help=summary)
     parser.add_argument("--to-convention", metavar="CONVENTION", help="for writing a matrix")
 
 

@@ -30,5 +30,9 @@ def add_output(parser: ArgumentParser) -> None:
 
 
 def add_report(parser: ArgumentParser, json: str = "one JSON object") -> None:
-    parser.add_argument("--json", action="store_true", help=f"write {json}")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help=f"write {json}")
+    form.add_argument(
+        "--csv", action="store_true", help="write CSV, as for an output that ends in .csv or .tsv"
+    )
     add_output(parser)

@@ -39,7 +39,7 @@ COMMANDS = {
     "consensus": "write one CPDAG that sums up many runs",
     "compare": "score results against a true graph",
     "convert": "write a graph in another format",
-    "draw": "draw a graph as SVG",
+    "draw": "draw a graph as SVG, PNG or PDF",
     "generate": "make a random chordal graph",
 }
 

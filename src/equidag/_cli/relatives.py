@@ -5,12 +5,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.causal import add_end, one_end
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.options import add_report, given
 from equidag._cli.output import digits, emit, name, records, table, to_json
 from equidag._io.shared.roles import TREATMENT
-from equidag._mixtures.causes import likeliest_first
+from equidag._mixtures.answers import likeliest_first
 
 
 def add_relatives(parser: ArgumentParser, role: str, summary: str) -> None:
@@ -25,6 +27,9 @@ def show_relatives(arguments: Namespace, role: str) -> None:
     node = one_end(role, dags.nodes, arguments)
     ask = dags.descendant_probabilities if role == TREATMENT else dags.ancestor_probabilities
     shares = ask(node, arguments.exact, **given(limit=arguments.limit))
+    if delimiter_of(arguments):
+        emit_csv(arguments, columns_of(shares))
+        return
 
     def spell(share: Any) -> str | float:
         if arguments.exact:

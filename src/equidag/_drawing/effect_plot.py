@@ -45,7 +45,7 @@ def _draw_rows(rows: Sequence[Row], axes: Any) -> None:
     axes.margins(x=0.06)
     beside = axes.secondary_yaxis("right")
     beside.set_yticks(places, list(map(percent, shares)))
-    for side, heading, edge in ((axes, "adjusted for", 0), (beside, "members", 1)):
+    for side, heading, edge in ((axes, "adjusted for", 0), (beside, "DAGs", 1)):
         side.tick_params(axis="y", length=0, pad=6)
         side.spines[["left", "right"]].set_visible(False)
         axes.annotate(
@@ -67,7 +67,7 @@ def _draw_curve(rows: Sequence[Row], axes: Any) -> None:
     axes.step([effects[0], *effects], heights, where="post", color=_COLOUR)
     axes.set_ylim(0, 1.02)
     axes.yaxis.set_major_formatter("{x:.0%}")
-    axes.set_ylabel("members with at most this effect")
+    axes.set_ylabel("DAGs with at most this effect")
 
 
 def _shortened(label: str) -> str:

@@ -2,6 +2,9 @@
 
 Layers run from left to right because the layout library knows one size of node: labels differ in
 width but not in height, and a column can be as wide as its longest label.
+
+A gap between two columns that holds a tag has a *lane* down its middle. There all edges run level
+and keep clear of the tags, so that each tag plainly belongs to one edge.
 """
 
 from __future__ import annotations
@@ -10,23 +13,30 @@ import math
 import unicodedata
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from equidag._drawing.layers import Component, Edge, lay_out
-from equidag._drawing.tags import LANE_MARGIN, TAG_HEIGHT, lane_heights
-from equidag._structure.structure import Structure
+from equidag._drawing.layers import Component, Edge
+from equidag._drawing.spacing import spread, width_to_climb
 
 Point = tuple[float, float]
+#: The edges that leave a node to the right (0), and that reach it from the left (-1).
+_Sides = dict[tuple[int, int], list[Edge]]
 
-FONT_SIZE = 13
-BOX_HEIGHT = 34
+FONT_SIZE, TAG_FONT_SIZE = 13, 10
+TAG_HEIGHT = 14
+#: Every edge runs level for this long on both sides of a column, with or without a head.
+ARROW_LENGTH = 9
+_BOX_HEIGHT = 34
 _LONGEST_LABEL = 48
 _PADDING = 10
-_PORT_SPACING = 10
-_COLUMN_GAP = 80
-_LEAD_IN = 26
+_PORT_SPACING = 9
+#: The room above and below a box, an edge in a column, a tag, and an edge in a lane.
+_BESIDE_BOX, _BESIDE_BEND, _BESIDE_TAG, _BESIDE_LINE = 6, 6, TAG_HEIGHT / 2 + 3, 4.5
+_LANE_MARGIN = 8
+_COLUMN_GAP = 62
+_LEAD_IN = 18
 _PART_GAP = 24
 _PAGE_WIDTH = 640
 
@@ -37,6 +47,7 @@ class Box(NamedTuple):
     x: float
     y: float
     width: float
+    height: float
     text: str
 
 
@@ -44,26 +55,19 @@ class Page(NamedTuple):
     width: float
     height: float
     boxes: dict[int, Box]
-    #: For each edge, from its first end to its second: where it leaves and enters each column
-    #: and lane.
+    #: For each edge, from its first end to its second: where its curves start and end.
+    #: Straight lines join them.
     routes: dict[Edge, list[Point]]
     #: The middle of the room that is kept for a tag.
     tags: dict[Edge, Point]
 
 
-def arrange(
-    graph: Structure, tagged: Set[Edge], tag_width: float, leaning: list[Edge] | None = None
-) -> Page:
+def arrange(layout: list[Component], texts: Sequence[str], edges: Mapping[Edge, int]) -> Page:
     """Place the connected parts of a graph in rows, like words on a page.
 
-    Each edge in `tagged` has room for a tag. `leaning` has all edges, each in the
-    direction in which it should run from left to right; by default the arcs decide.
+    `edges` has the width of each one's tag, or 0.
     """
-    directed, undirected = ([(a, b) for a, b in e.tolist()] for e in graph.index_edges())
-    texts = [_shortened(str(label)) for label in graph.nodes]
-    edges = {*directed, *undirected}
-    layout = lay_out(len(texts), *((directed, undirected) if leaning is None else (leaning, [])))
-    parts = [_part(part, texts, edges, tagged, tag_width + LANE_MARGIN) for part in layout]
+    parts = [_part(part, texts, edges) for part in layout]
     row_width = max([_PAGE_WIDTH, *(part.width for part in parts)])
     boxes, routes, tags = {}, {}, {}
     x = y = width = height = 0.0
@@ -85,10 +89,14 @@ def text_width(text: str) -> float:
     return FONT_SIZE * sum(map(_character_width, text))
 
 
+def tag_width(text: str) -> int:
+    return math.ceil(text_width(text) * TAG_FONT_SIZE / FONT_SIZE) + 6
+
+
 def _character_width(character: str) -> float:
-    if character in "MWmw@%" or unicodedata.east_asian_width(character) in "WF":
+    if character in "MWmw@%←→↔—" or unicodedata.east_asian_width(character) in "WF":
         return 1.0
-    return 0.74 if character.isupper() else 0.35 if character in " .,:;'ijlft" else 0.63
+    return 0.74 if character.isupper() else 0.35 if character in " .,:;·'ijlft" else 0.63
 
 
 def printable(text: str) -> str:
@@ -96,28 +104,31 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def _shortened(label: str) -> str:
+def shortened(label: str) -> str:
     text = printable(label)
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
-def _part(
-    part: Component, texts: list[str], edges: Set[Edge], tagged: Set[Edge], lane_width: float
-) -> Page:
-    # Opposite arcs share one line of the layout, and part at the boxes.
+def _part(part: Component, texts: Sequence[str], edges: Mapping[Edge, int]) -> Page:
+    ends = {(a, b) if (a, b) in edges else (b, a): (a, b) for a, b in sorted(part.bends)}
     heights = {
-        edge: [y + BOX_HEIGHT / 2 for y in (part.spots[a].y, *bends, part.spots[b].y)]
-        for (a, b), bends in sorted(part.bends.items())
-        for edge in ((a, b), (b, a))
-        if edge in edges
+        edge: [part.spots[a].y, *part.bends[a, b], part.spots[b].y] for edge, (a, b) in ends.items()
     }
-    ends = {edge: sorted(edge, key=part.spots.__getitem__) for edge in heights}
-    _spread_ends(heights, ends)
+    sides: _Sides = defaultdict(list)
+    for edge, (left, right) in ends.items():
+        sides[left, 0].append(edge)
+        sides[right, -1].append(edge)
+    tall: dict[int, float] = {
+        node: max(_BOX_HEIGHT, _PORT_SPACING * max(len(sides[node, 0]), len(sides[node, -1])) + 4)
+        for node in part.spots
+    }
+    middles = _spread_columns(part, tall, heights, ends)
+    _spread_ends(heights, sides)
 
     layers = 1 + max(spot.layer for spot in part.spots.values())
-    widths = [float(BOX_HEIGHT)] * layers
-    for node, (layer, _) in part.spots.items():
-        widths[layer] = max(widths[layer], text_width(texts[node]) + 2 * _PADDING)
+    widths = [float(_BOX_HEIGHT)] * layers
+    for node, spot in part.spots.items():
+        widths[spot.layer] = max(widths[spot.layer], text_width(texts[node]) + 2 * _PADDING)
     crossings: list[dict[Edge, tuple[float, float]]] = [{} for _ in range(layers - 1)]
     for edge, ys in heights.items():
         for layer, climb in enumerate(pairwise(ys), part.spots[ends[edge][0]].layer):
@@ -127,24 +138,26 @@ def _part(
     routes: dict[Edge, list[Point]] = {edge: [] for edge in heights}
     tags: dict[Edge, Point] = {}
     for width, crossing in zip(widths, crossings, strict=False):
-        left = lefts[-1] + width
-        gap = _gap(
-            crossing, {edge for edge in crossing if edge in tagged and edge not in tags}, lane_width
-        )
+        start = lefts[-1] + width + ARROW_LENGTH
+        gap = _gap(crossing, {e: edges[e] for e in crossing if edges[e] and e not in tags})
         for edge, route in gap.routes.items():
-            routes[edge] += [(left + x, y) for x, y in route]
-        tags.update({edge: (left + x, y) for edge, (x, y) in gap.tags.items()})
-        lefts.append(left + gap.width)
+            routes[edge] += [(start + x, y) for x, y in route]
+        tags.update({edge: (start + x, y) for edge, (x, y) in gap.tags.items()})
+        lefts.append(start + gap.width + ARROW_LENGTH)
 
     boxes = {
-        node: Box(lefts[layer], y + BOX_HEIGHT / 2, widths[layer], texts[node])
-        for node, (layer, y) in part.spots.items()
+        node: Box(lefts[spot.layer], middles[node], widths[spot.layer], tall[node], texts[node])
+        for node, spot in part.spots.items()
     }
     for edge, route in routes.items():
+        (x, y), (last_x, last_y) = route[0], route[-1]
+        route[:0] = (x - ARROW_LENGTH, y), (x, y)
+        route += (last_x, last_y), (last_x + ARROW_LENGTH, last_y)
         if edge[0] != ends[edge][0]:
             route.reverse()
-    lowest = max([box.y for box in boxes.values()] + [y for r in routes.values() for _, y in r])
-    return Page(lefts[-1] + widths[-1], lowest + BOX_HEIGHT / 2, boxes, routes, tags)
+    bottoms = [box.y + box.height / 2 for box in boxes.values()]
+    bottoms += [y + _BESIDE_TAG for route in routes.values() for _, y in route]
+    return Page(lefts[-1] + widths[-1], max(bottoms), boxes, routes, tags)
 
 
 class _Gap(NamedTuple):
@@ -153,12 +166,10 @@ class _Gap(NamedTuple):
     tags: dict[Edge, Point]
 
 
-def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Set[Edge], lane_width: float) -> _Gap:
+def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Mapping[Edge, int]) -> _Gap:
     """The space between two columns, for edges that enter and leave it at these heights."""
-    # Steep edges need a wider gap to be told apart.
-    climb = max((abs(end - start) for start, end in crossing.values()), default=0)
-    width = max(_COLUMN_GAP, 9 * math.sqrt(climb))
     if not tagged:
+        width = max(_COLUMN_GAP, width_to_climb([*crossing.values()]))
         return _Gap(width, {edge: [(0, a), (width, b)] for edge, (a, b) in crossing.items()}, {})
     # An edge passes the lane at the height of its less crowded end, and so bends only once.
     starts, ends = (sorted(side) for side in zip(*crossing.values(), strict=True))
@@ -166,11 +177,14 @@ def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Set[Edge], lane_widt
         edge: a if abs(b - a) > TAG_HEIGHT and _crowd(starts, a) < _crowd(ends, b) else b
         for edge, (a, b) in crossing.items()
     }
-    lane = lane_heights(wished, tagged)
+    order = sorted(wished, key=lambda edge: (wished[edge], crossing[edge]))
+    room = [_BESIDE_TAG if edge in tagged else _BESIDE_LINE for edge in order]
+    lane = dict(zip(order, spread([wished[edge] for edge in order], room), strict=True))
     before, after = (
-        max(_LEAD_IN, 8 * math.sqrt(max(abs(ys[side] - lane[e]) for e, ys in crossing.items())))
+        max(_LEAD_IN, width_to_climb([(ys[side], lane[e]) for e, ys in crossing.items()]))
         for side in (0, 1)
     )
+    lane_width = max(tagged.values()) + _LANE_MARGIN
     width = before + lane_width + after
     routes = {
         edge: [(0, start), (before, lane[edge]), (before + lane_width, lane[edge]), (width, end)]
@@ -183,14 +197,42 @@ def _crowd(ascending: list[float], y: float) -> int:
     return bisect(ascending, y + 2 * TAG_HEIGHT) - bisect(ascending, y - 2 * TAG_HEIGHT)
 
 
-def _spread_ends(heights: dict[Edge, list[float]], ends: dict[Edge, list[int]]) -> None:
-    """Fan out the edges on one side of a box, so that each arrowhead has its own line."""
-    sides = defaultdict(list)
+def _spread_columns(
+    part: Component,
+    tall: dict[int, float],
+    heights: dict[Edge, list[float]],
+    ends: dict[Edge, Edge],
+) -> dict[int, float]:
+    """Move the edges that pass a column apart, and give the middle of each box.
+
+    The library keeps only nodes apart. It may put two bends on one spot.
+    """
+    middles = {node: [spot.y] for node, spot in part.spots.items()}
+    # Each is a place in a list of heights, with its room.
+    columns = defaultdict(list)
+    for node, spot in part.spots.items():
+        columns[spot.layer].append((middles[node], 0, tall[node] / 2 + _BESIDE_BOX))
     for edge, ys in heights.items():
-        left, right = ends[edge]
-        sides[left, 0].append((ys[1], edge))
-        sides[right, -1].append((ys[-2], edge))
-    for (_, end), arrivals in sides.items():
-        step = min(_PORT_SPACING, (BOX_HEIGHT - 8) / max(1, len(arrivals) - 1))
-        for i, (_, edge) in enumerate(sorted(arrivals)):
-            heights[edge][end] += step * (i - (len(arrivals) - 1) / 2)
+        for at in range(1, len(ys) - 1):
+            columns[part.spots[ends[edge][0]].layer + at].append((ys, at, _BESIDE_BEND))
+    for layer in sorted(columns):
+        # Of two bends on one spot, the upper is the one that comes from, or goes, further up.
+        items = sorted(columns[layer], key=lambda it: (it[0][it[1]], it[0][it[1] - 1 :]))
+        wished = [ys[at] + _BOX_HEIGHT / 2 + _BESIDE_BOX for ys, at, _ in items]
+        settled = spread(wished, [room for *_, room in items])
+        for (ys, at, _), height in zip(items, settled, strict=True):
+            ys[at] = height
+    for edge, (left, right) in ends.items():
+        heights[edge][0], heights[edge][-1] = middles[left][0], middles[right][0]
+    return {node: height for node, (height,) in middles.items()}
+
+
+def _spread_ends(heights: dict[Edge, list[float]], sides: _Sides) -> None:
+    """Fan out the edges on one side of a box, so that each arrowhead has its own line."""
+    orders = {
+        (node, end): sorted(edges, key=lambda edge: heights[edge][-2 if end else 1])
+        for (node, end), edges in sides.items()
+    }
+    for (_, end), edges in orders.items():
+        for place, edge in enumerate(edges):
+            heights[edge][end] += _PORT_SPACING * (place - (len(edges) - 1) / 2)

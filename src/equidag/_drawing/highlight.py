@@ -2,36 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence, Set
-from typing import Literal, NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
 
-from equidag._base.errors import Pair, Problem
+from equidag._orientation.diagnosis import diagnosis_of
+from equidag._orientation.witnesses import MOST_PROBLEMS
+from equidag._structure.structure import Structure
 
 _MOST_CAPTIONS = 3
 
 
+class Style(NamedTuple):
+    stroke: str
+    #: The inside of a node.
+    fill: str = "#fff"
+    dashed: bool = False
+
+
+STYLES = {
+    "witness": Style("#cf222e", "#ffebe9"),
+    "changed": Style("#d96c00", "#fff1dc"),
+    "missing": Style("#8250df", dashed=True),
+    "extra": Style("#cf222e"),
+    "open": Style("#d96c00"),
+    "treatment": Style("#116329", "#aceebb"),
+    "outcome": Style("#0a4fae", "#b6dcff"),
+    "adjusted": Style("#7d4e00", "#fad64f"),
+    "sometimes": Style("#bf8700", "#fff8c5"),
+    "unobserved": Style("#8c959f", "#d8dee4"),
+}
+
+
+class Note(NamedTuple):
+    """On an edge."""
+
+    style: str
+    #: To add to its tooltip.
+    remark: str = ""
+    #: Other marks that it should have, for a tag: (a, mark, b).
+    truly: tuple[Hashable, str, Hashable] | None = None
+
+
 class Highlight(NamedTuple):
-    kind: Literal["witness", "changed"]
-    nodes: Set[Hashable]
-    #: For each edge, what to add to its tooltip.
-    edges: Mapping[frozenset[Hashable], str]
-    captions: Sequence[str]
+    #: The name of each one's style.
+    nodes: Mapping[Hashable, str] = MappingProxyType({})
+    edges: Mapping[frozenset[Hashable], Note] = MappingProxyType({})
+    captions: Sequence[str] = ()
+    #: What the styles mean, for nodes and for edges.
+    node_key: Mapping[str, str] = MappingProxyType({})
+    edge_key: Mapping[str, str] = MappingProxyType({})
 
-    @staticmethod
-    def of_problems(problems: Sequence[Problem]) -> Highlight:
-        captions = [problem.description for problem in problems[:_MOST_CAPTIONS]]
-        if len(problems) > _MOST_CAPTIONS:
-            captions.append(f"And {len(problems) - _MOST_CAPTIONS} more.")
-        nodes = {node for problem in problems for node in problem.nodes}
-        edges = {frozenset(edge): "" for problem in problems for edge in problem.edges}
-        return Highlight("witness", nodes, edges, captions)
 
-    @staticmethod
-    def of_changes(old: Mapping[Pair, str], colliders: Set[Hashable], headline: str) -> Highlight:
-        edges = {frozenset((a, b)): f" (was {a} {mark} {b})" for (a, b), mark in old.items()}
-        captions = [headline]
-        if edges:
-            captions.append("Orange edges had other marks before.")
-        if colliders:
-            captions[-1] += " Orange nodes gained or lost a v-structure."
-        return Highlight("changed", colliders, edges, captions)
+def faults_of(graph: Structure) -> Highlight:
+    problems = diagnosis_of(graph).problems
+    captions = [problem.description for problem in problems[:_MOST_CAPTIONS]]
+    if len(problems) > _MOST_CAPTIONS:
+        least = "at least " * (len(problems) == MOST_PROBLEMS)
+        captions.append(f"And {least}{len(problems) - _MOST_CAPTIONS} more.")
+    opposite = [(graph.nodes[a], graph.nodes[b]) for a, b in graph.opposite_arcs().tolist()]
+    nodes = [node for some in (*(one.nodes for one in problems), *opposite) for node in some]
+    edges = [*(edge for problem in problems for edge in problem.edges), *opposite]
+    notes = dict.fromkeys(map(frozenset, edges), Note("witness"))
+    return Highlight(dict.fromkeys(nodes, "witness"), notes, captions)

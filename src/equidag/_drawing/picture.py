@@ -2,41 +2,105 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
+from collections.abc import Hashable, Iterator, Sequence
 from importlib.util import find_spec
+from itertools import compress
+from typing import NamedTuple
 
+import numpy as np
+
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, LimitError
-from equidag._drawing.geometry import arrange
-from equidag._drawing.highlight import Highlight
-from equidag._drawing.layers import Edge
-from equidag._drawing.svg import Shares, render
-from equidag._orientation.diagnosis import diagnosis_of
+from equidag._drawing.geometry import arrange, shortened, tag_width
+from equidag._drawing.highlight import Highlight, faults_of
+from equidag._drawing.layers import Edge, lay_out
+from equidag._drawing.lines import Line, Shares, lines_of, percent
+from equidag._drawing.svg import Caption, Node, render
 from equidag._structure.structure import Structure
 
 #: The most nodes, and the most edges, in a picture.
 MAX_DRAWN = 2_000
 #: The same for the picture that a notebook shows without being asked.
 MAX_SHOWN = 200
+NO_SHARES = Shares()
+
+
+class Excerpt(NamedTuple):
+    """Some nodes of a graph, with the edges between them."""
+
+    graph: Structure
+    #: Those of them that have other edges too.
+    cut: frozenset[Hashable] = frozenset()
+    left_out: int = 0
+
+
+def excerpt(graph: Structure, centre: Sequence[int] | None = None, radius: int = 0) -> Excerpt:
+    """The vertices at most so many edges from the centre, along any marks; by default, all."""
+    if centre is None:
+        return _checked(Excerpt(graph))
+    arcs, edges = graph.index_edges()
+    ends, is_shown = np.concatenate([arcs, edges]), np.zeros(len(graph.labels), bool)
+    is_shown[list(centre)] = True
+    for step in range(radius + 1):
+        leaving = ends[is_shown[ends].sum(axis=1) == 1]
+        if step == radius or not len(leaving) or is_shown.sum() > MAX_DRAWN:
+            break
+        is_shown[leaving] = True
+    labels, place = [*compress(graph.labels, is_shown)], is_shown.cumsum() - 1
+    kept = (place[some[is_shown[some].all(axis=1)]] for some in (arcs, edges))
+    cut = frozenset(graph.labels[at] for at in np.unique(leaving[is_shown[leaving]]))
+    part = Structure.from_indices(labels, next(kept), next(kept))
+    return _checked(Excerpt(part, cut, len(is_shown) - len(labels)))
 
 
 def picture(
-    graph: Structure,
-    shares: Shares | None = None,
-    highlight: Highlight | None = None,
+    shown: Excerpt, highlight: Highlight, shares: Shares = NO_SHARES, caption: bool = True
 ) -> str:
-    """The graph with the shares of its undirected edges; by default its faults are highlighted."""
-    shares = shares or Shares({})
-    if highlight is None:
-        highlight = Highlight.of_problems(() if shares.by_arc else diagnosis_of(graph).problems)
-    arcs, edges = (set(map(tuple, ends.tolist())) for ends in graph.index_edges())
-    tagged = arcs | edges if shares.are_pooled else edges if shares.by_arc else set()
-    leaning = _leaning(graph, shares) if shares.are_pooled else None
-    return render(graph, arrange(graph, tagged, shares.tag_width, leaning), highlight, shares)
+    graph = shown.graph
+    lines = list(lines_of(graph, highlight.edges, shares))
+    nodes = [
+        Node(str(label), highlight.nodes.get(label, ""), label in shown.cut)
+        for label in graph.nodes
+    ]
+    texts = [
+        shortened(str(label))
+        + (f" · {percent(shares.by_node[label])}" if label in shares.by_node else "")
+        for label in graph.nodes
+    ]
+    arcs = [line.ends for line in lines if line.mark == "->"]
+    others = [line.ends for line in lines if line.mark != "->"]
+    if shares.kind == "pooled":
+        arcs, others = _leaning(graph, shares), []
+    tags = {line.ends: tag_width(line.tag()) if line.figures else 0 for line in lines}
+    page = arrange(lay_out(len(nodes), arcs, others), texts, tags)
+    captions = [*_captions(shown, highlight, shares, nodes, lines)] if caption else []
+    return render(page, nodes, lines, captions)
+
+
+def _captions(
+    shown: Excerpt, highlight: Highlight, shares: Shares, nodes: list[Node], lines: list[Line]
+) -> Iterator[Caption]:
+    is_fault = "witness" in highlight.nodes.values()
+    yield from (Caption(text, "witness" * is_fault) for text in highlight.captions)
+    if shares.by_arc or shares.by_node:
+        yield Caption(shares.legend)
+    if shown.left_out:
+        yield Caption(f"Shown are {len(nodes):,} of {len(nodes) + shown.left_out:,} nodes.")
+    for sample, key, used in [
+        ("node", highlight.node_key, {node.style for node in nodes}),
+        ("edge", highlight.edge_key, {line.kind.rpartition(" ")[2] for line in lines}),
+    ]:
+        yield from (Caption(text, style, sample) for style, text in key.items() if style in used)
+    if shown.cut:
+        yield Caption("has edges that are not shown", sample="node")
 
 
 def _leaning(graph: Structure, shares: Shares) -> list[Edge]:
     """Each edge in its likelier direction, unless that would close a cycle with likelier ones."""
     below, chosen = [1 << vertex for vertex in range(len(graph.nodes))], dict[Edge, None]()
-    for arc in sorted(shares.by_arc, key=lambda arc: -shares.by_arc[arc]):
+    arcs = (arc for arc in shares.by_arc if all(end in graph.positions for end in arc))
+    for arc in sorted(arcs, key=lambda arc: -shares.by_arc[arc]):
         tail, head = map(graph.position, arc)
         if below[head] >> tail & 1:
             tail, head = head, tail
@@ -45,24 +109,36 @@ def _leaning(graph: Structure, shares: Shares) -> list[Edge]:
     return list(chosen)
 
 
-def check_drawable(graph: Structure) -> None:
+def _checked(shown: Excerpt) -> Excerpt:
     if not _can_lay_out():
         raise InputError(
             "drawing needs the fast-sugiyama package, which equidag's 'draw' extra installs: "
             "pip install fast-sugiyama"
         )
-    if _extent(graph) > MAX_DRAWN:
+    if _extent(graph := shown.graph) > MAX_DRAWN:
         raise LimitError(
-            f"a picture holds at most {MAX_DRAWN:,} nodes and {MAX_DRAWN:,} edges, and this graph "
-            f"has {len(graph.nodes):,} and {sum(map(len, graph.index_edges())):,}"
+            Message(
+                f"a picture holds at most {MAX_DRAWN:,} nodes and {MAX_DRAWN:,} edges, and this "
+                f"one would have at least {len(graph.labels):,} and "
+                f"{sum(map(len, graph.index_edges())):,}. Choose fewer with ",
+                Advice("nodes"),
+            )
         )
+    return shown
 
 
 def notebook_svg(graph: Structure, highlight: Highlight | None = None) -> str | None:
     """The picture for a notebook, or None to have it print the graph as text."""
     if _extent(graph) > MAX_SHOWN or not _can_lay_out():
         return None
-    return picture(graph, highlight=highlight)
+    return picture(Excerpt(graph), highlight or faults_of(graph))
+
+
+def notebook_image(graph: Structure, highlight: Highlight) -> str:
+    """`notebook_svg` for use within HTML, where viewers strip an inline SVG. It may be empty."""
+    svg = notebook_svg(graph, highlight)
+    source = svg and f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
+    return f'<img alt="the graph" style="max-width: 100%" src="{source}"/>' if source else ""
 
 
 def _can_lay_out() -> bool:
@@ -70,4 +146,4 @@ def _can_lay_out() -> bool:
 
 
 def _extent(graph: Structure) -> int:
-    return max(len(graph.nodes), sum(map(len, graph.index_edges())))
+    return max(len(graph.labels), sum(map(len, graph.index_edges())))

@@ -3,78 +3,57 @@
 from __future__ import annotations
 
 import math
-import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from html import escape
 from typing import NamedTuple
 
-from equidag._base.errors import Pair
+from equidag._base.report import wrapped
 from equidag._drawing.geometry import (
-    BOX_HEIGHT,
     FONT_SIZE,
+    TAG_FONT_SIZE,
+    TAG_HEIGHT,
     Box,
     Page,
     Point,
     printable,
+    tag_width,
     text_width,
 )
-from equidag._drawing.highlight import Highlight
-from equidag._drawing.tags import TAG_HEIGHT, TAG_WIDTH, WIDE_TAG_WIDTH
-from equidag._structure.structure import Structure
+from equidag._drawing.highlight import STYLES, Style
+from equidag._drawing.lines import INK, MARKED_WIDTH, Line, shade
 
-_INK, _PAPER, _BLUE, _RED = "#24292f", "#f6f8fa", "#1f6fd0", "#cf222e"
-#: For each kind of highlight: its lines, and the inside of its nodes.
-_STROKES = {"witness": _RED, "changed": "#d96c00"}
-_FILLS = {"witness": "#ffebe9", "changed": "#fff1dc"}
-#: The colours of an edge that points either way equally often, and of one that is nearly certain.
-_EVEN, _CERTAIN = (0xA6, 0xCB, 0xF5), (0x08, 0x30, 0x7B)
+_PLAIN = Style(INK, "#f6f8fa")
 _MARGIN = 16
 _LINE_HEIGHT = 18
-_ARROW_LENGTH = 9
-_SHARES_CAPTION = "Share of the DAGs with the likelier direction"
-_WEIGHTS_CAPTION = "Probability of the likelier direction"
-_POOL_CAPTION = (
-    "First figure: share of the runs with the edge, dashed if half or less. "
-    "Second: share of the likelier direction among them."
-)
+_SAMPLE_WIDTH = 22
 
 
-class Shares(NamedTuple):
-    """How often each undirected edge points each way: among the members, or under weights."""
-
-    by_arc: Mapping[Pair, float]
-    are_weighted: bool = False
-    #: Then arcs have shares too, and the two directions of an edge add up to its support.
-    are_pooled: bool = False
-
-    @property
-    def tag_width(self) -> int:
-        return WIDE_TAG_WIDTH if self.are_pooled else TAG_WIDTH
-
-    @property
-    def legend(self) -> str:
-        if self.are_pooled:
-            return _POOL_CAPTION
-        return _WEIGHTS_CAPTION if self.are_weighted else _SHARES_CAPTION
+class Node(NamedTuple):
+    title: str
+    style: str = ""
+    #: Whether it has edges to nodes that are not shown.
+    is_cut: bool = False
 
 
-def render(graph: Structure, page: Page, highlight: Highlight, shares: Shares) -> str:
-    body = [*_edges(graph, page, highlight, shares)]
-    for i, label in enumerate(graph.nodes):
-        body.append(_node(page.boxes[i], str(label), highlight.kind * (label in highlight.nodes)))
+class Caption(NamedTuple):
+    """A paragraph or, with a sample of a node or an edge, an entry of the key."""
 
-    captions = [*highlight.captions, *[shares.legend] * bool(shares.by_arc)]
-    colour = _RED if highlight.kind == "witness" and highlight.captions else _INK
-    columns = max(48, int(page.width / text_width("n")))
-    lines = [line for caption in captions for line in textwrap.wrap(caption, columns, max_lines=12)]
-    for row, line in enumerate(lines):
-        body.append(
-            f'<text class="caption" y="{page.height + _LINE_HEIGHT * (row + 1.5):.1f}" '
-            f'fill="{colour}">{_text(line)}</text>'
-        )
+    text: str
+    style: str = ""
+    sample: str = ""
 
-    width = math.ceil(max([page.width, *map(text_width, lines)])) + 2 * _MARGIN
-    height = math.ceil(page.height + (len(lines) + 0.5) * _LINE_HEIGHT * bool(lines)) + 2 * _MARGIN
+
+def render(
+    page: Page, nodes: Sequence[Node], lines: Sequence[Line], captions: Sequence[Caption]
+) -> str:
+    body = [_line(line, page.routes[line.ends]) for line in lines]
+    body += [_tag(line, page) for line in lines if line.figures]
+    body += [_node(node, page.boxes[vertex]) for vertex, node in enumerate(nodes)]
+    right, bottom = page.width, page.height
+    for text, corner in _below(page, captions):
+        body.append(text)
+        right, bottom = max(right, corner[0]), corner[1]
+    width, height = (math.ceil(side) + 2 * _MARGIN for side in (right, bottom))
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
@@ -88,92 +67,93 @@ def render(graph: Structure, page: Page, highlight: Highlight, shares: Shares) -
     )
 
 
+def _below(page: Page, captions: Sequence[Caption]) -> Iterator[tuple[str, Point]]:
+    """Each line of text and each entry of the key, with its lower right corner."""
+    columns = max(48, int(page.width / text_width("n")))
+    x, y = 0.0, page.height + _LINE_HEIGHT / 2
+    for text, style, sample in captions:
+        if not sample:
+            colour = STYLES[style].stroke if style else INK
+            for row in wrapped(text, columns, most_lines=12).split("\n"):
+                x, y = 0.0, y + _LINE_HEIGHT
+                shape = f'<text class="caption" y="{y:.1f}" fill="{colour}">{_text(row)}</text>'
+                yield shape, (text_width(row), y)
+            continue
+        width = _SAMPLE_WIDTH + 6 + text_width(text)
+        if not x or x + width > columns * text_width("n"):
+            x, y = 0.0, y + _LINE_HEIGHT + 2
+        label = (
+            f'<text x="{x + _SAMPLE_WIDTH + 6:.1f}" y="{y:.1f}" fill="{INK}">{_text(text)}</text>'
+        )
+        yield f'<g class="key">{_sample(sample, style, x, y)}{label}</g>', (x + width, y)
+        x += width + 12
+
+
+def _sample(shape: str, name: str, x: float, y: float) -> str:
+    style = STYLES.get(name, _PLAIN)
+    if shape == "node":
+        return _box(x, y - 11, _SAMPLE_WIDTH, 13, style, is_cut=not name)
+    return _path(f"M{x:.1f},{y - 4:.1f} h{_SAMPLE_WIDTH}", style.stroke, MARKED_WIDTH, style.dashed)
+
+
 def _text(text: str) -> str:
     return escape(printable(text), quote=False)
 
 
-def _node(box: Box, label: str, kind: str) -> str:
-    fill, stroke = (_FILLS[kind], _STROKES[kind]) if kind else (_PAPER, _INK)
+def _dashes(dashed: bool) -> str:
+    return ' stroke-dasharray="5 3"' * dashed
+
+
+def _box(x: float, y: float, width: float, height: float, style: Style, is_cut: bool) -> str:
     return (
-        f'<g class="{f"node {kind}".strip()}"><title>{_text(label)}</title>'
-        f'<rect x="{box.x:.1f}" y="{box.y - BOX_HEIGHT / 2:.1f}" width="{box.width:.1f}" '
-        f'height="{BOX_HEIGHT}" rx="5" fill="{fill}" stroke="{stroke}"/>'
-        f'<text x="{box.x + box.width / 2:.1f}" y="{box.y + 0.35 * FONT_SIZE:.1f}" '
-        f'text-anchor="middle" fill="{_INK}">{_text(box.text)}</text></g>'
+        f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:g}" rx="5" '
+        f'fill="{style.fill}" stroke="{style.stroke}"{_dashes(is_cut)}/>'
     )
 
 
-def _edges(graph: Structure, page: Page, highlight: Highlight, shares: Shares) -> Iterator[str]:
-    labels = graph.nodes
-    tags = {}
-    for is_arc, edges in zip((True, False), graph.index_edges(), strict=True):
-        for i, j in edges.tolist():
-            a, b, route = labels[i], labels[j], page.routes[i, j]
-            kind, colour, width = ("arc", _INK, 1.2) if is_arc else ("undirected", _BLUE, 2.2)
-            title = f"{a} {'->' if is_arc else '--'} {b}"
-            forth, back = shares.by_arc.get((a, b), 0), shares.by_arc.get((b, a), 0)
-            support, figures, style = round(forth + back, 9) if shares.are_pooled else 1, [], ""
-            if shares.are_pooled:
-                figures.append("100%" if support == 1 else _percent(support))
-                title += f": in {figures[0]} of the runs"
-                dashes = ' stroke-dasharray="5 3"' if support <= 0.5 else ""
-                style = f' opacity="{0.3 + 0.7 * support:.2f}"{dashes}'
-            if not is_arc and (a, b) in shares.by_arc:
-                if forth < back:
-                    a, b, route = b, a, route[::-1]
-                share = max(forth, back) / (forth + back if shares.are_pooled else 1)
-                colour = _shade(share)
-                title += f": {a} -> {b} in {_percent(share)}"
-                figures.append(_tag(share, rightward=route[0] < route[-1]))
-            if figures:
-                tags[i, j] = " · ".join(figures)
-            if (remark := highlight.edges.get(frozenset((a, b)))) is not None:
-                kind, colour, width = f"{kind} {highlight.kind}", _STROKES[highlight.kind], 2.6
-                title += remark
-            yield (
-                f'<g class="{kind}"{style}><title>{_text(title)}</title>'
-                f"{_line(route, is_arc, colour, width)}</g>"
-            )
-    for edge, tag in tags.items():
-        (x, y), width = page.tags[edge], WIDE_TAG_WIDTH if "·" in tag else TAG_WIDTH
-        yield (
-            f'<g class="share"><rect x="{x - width / 2:.1f}" y="{y - TAG_HEIGHT / 2:.1f}" '
-            f'width="{width}" height="{TAG_HEIGHT}" rx="7" fill="#fff" fill-opacity="0.9"/>'
-            f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="10" text-anchor="middle" '
-            f'fill="{_shade(1)}">{_text(tag)}</text></g>'
-        )
+def _path(steps: str, colour: str, width: float, dashed: bool) -> str:
+    return (
+        f'<path d="{steps}" fill="none" stroke="{colour}" stroke-width="{width}"{_dashes(dashed)}/>'
+    )
 
 
-def _line(route: list[Point], arrow: bool, colour: str, width: float) -> str:
+def _node(node: Node, box: Box) -> str:
+    style = STYLES.get(node.style, _PLAIN)
+    return (
+        f'<g class="{f"node {node.style}".strip()}"><title>{_text(node.title)}</title>'
+        f"{_box(box.x, box.y - box.height / 2, box.width, box.height, style, node.is_cut)}"
+        f'<text x="{box.x + box.width / 2:.1f}" y="{box.y + 0.35 * FONT_SIZE:.1f}" '
+        f'text-anchor="middle" fill="{INK}">{_text(box.text)}</text></g>'
+    )
+
+
+def _tag(line: Line, page: Page) -> str:
+    route, (x, y) = page.routes[line.ends], page.tags[line.ends]
+    text = line.tag(rightward=route[0] < route[-1])
+    width = tag_width(text)
+    return (
+        f'<g class="share"><rect x="{x - width / 2:.1f}" y="{y - TAG_HEIGHT / 2:.1f}" '
+        f'width="{width}" height="{TAG_HEIGHT}" rx="7" fill="#fff" fill-opacity="0.9"/>'
+        f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="{TAG_FONT_SIZE}" text-anchor="middle" '
+        f'fill="{shade(1)}">{_text(text)}</text></g>'
+    )
+
+
+def _line(line: Line, route: list[Point]) -> str:
     """Curves across the gaps and straight lines through the columns, level at every joint."""
-    head = ""
-    if arrow:
-        x, y = route[-1]
-        base = x - math.copysign(_ARROW_LENGTH, x - route[-2][0])
-        route = [*route[:-1], (base, y)]
-        corners = f"{x:.1f},{y:.1f} {base:.1f},{y - 4:.1f} {base:.1f},{y + 4:.1f}"
-        head = f'<polygon points="{corners}" fill="{colour}"/>'
+    route, heads = route.copy(), ""
+    for end, before, has_head in (-1, -2, ">" in line.mark), (0, 1, "<" in line.mark):
+        if has_head:
+            (x, y), (base, _) = route[end], route[before]
+            route[end] = base, y
+            corners = f"{x:.1f},{y:.1f} {base:.1f},{y - 4:.1f} {base:.1f},{y + 4:.1f}"
+            heads += f'<polygon points="{corners}" fill="{line.colour}"/>'
     steps = []
     for (x, y), (to_x, to_y) in zip(route[::2], route[1::2], strict=True):
         middle = (x + to_x) / 2
         steps.append(
             f"{x:.1f},{y:.1f} C{middle:.1f},{y:.1f} {middle:.1f},{to_y:.1f} {to_x:.1f},{to_y:.1f}"
         )
-    path = "M" + " L".join(steps)
-    return f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"/>{head}'
-
-
-def _shade(share: float) -> str:
-    mix = 2 * share - 1
-    channels = (round(a + mix * (b - a)) for a, b in zip(_EVEN, _CERTAIN, strict=True))
-    return f"#{bytes(channels).hex()}"
-
-
-def _percent(share: float) -> str:
-    # An undirected edge points both ways in some members, so it is never rounded up to certain.
-    return ">99%" if share > 0.99 else "<1%" if share < 0.01 else f"{share:.0%}"
-
-
-def _tag(share: float, rightward: bool) -> str:
-    text = _percent(share)
-    return text if text == "50%" else f"{text}→" if rightward else f"←{text}"
+    path = _path("M" + " L".join(steps), line.colour, line.width, line.dashed)
+    faded = f' opacity="{line.opacity:.2f}"' * (line.opacity < 1)
+    return f'<g class="{line.kind}"{faded}><title>{_text(line.title)}</title>{path}{heads}</g>'

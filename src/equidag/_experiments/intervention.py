@@ -1,11 +1,13 @@
-"""One row of a ranking of experiments."""
+"""A ranking of experiments, and its rows."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple, SupportsIndex, overload
 
 from equidag._base.exported import exported
+from equidag._base.report import Report
+from equidag._base.tabular import Columns, Tabular, by_column
 from equidag._base.wording import in_words
 
 
@@ -67,6 +69,50 @@ def _spelled(number: float) -> str:
     if isinstance(number, Estimate):
         return repr(number)
     return f"{number:.4g}" if isinstance(number, float) else in_words(number).replace(",", "")
+
+
+class Interventions(list[Intervention], Tabular):
+    """A list that is a table too, as are its slices. It is stored and copied as a plain list."""
+
+    @overload
+    def __getitem__(self, key: SupportsIndex) -> Intervention: ...
+    @overload
+    def __getitem__(self, key: slice) -> Interventions: ...
+    def __getitem__(self, key: SupportsIndex | slice) -> Intervention | Interventions:
+        if isinstance(key, slice):
+            return Interventions(super().__getitem__(key))
+        return super().__getitem__(key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
+
+    def _columns(self) -> Columns:
+        rows = ((*row, row.entropy_error) for row in self)
+        return by_column((*Intervention._fields, "entropy_error"), rows)
+
+    def _report(self) -> Report:
+        return ranking_report(self)
+
+
+def ranking_report(
+    ranking: Sequence[Intervention],
+    name: Callable[[Hashable], str] = str,
+    count: Callable[[int], str] = in_words,
+) -> Report:
+    def cells(row: Intervention) -> tuple[str, ...]:
+        worst, outcomes = (
+            f"{number:.4g}" if isinstance(number, float) else count(number)
+            for number in (row.worst, row.outcomes)
+        )
+        error = f" +/- {max(row.entropy_error, 0.001):.3f}" if row.entropy_error else ""
+        return name(row.node), worst, f"{row.entropy:.3f}{error}", outcomes
+
+    left = "share" if ranking and isinstance(ranking[0].worst, float) else "DAGs"
+    header = "node", f"{left} left at worst", "entropy in bits", "outcomes"
+    remark = "An entropy with +/- is an estimate, and that is its standard error."
+    remarks = [remark] * any(row.entropy_error for row in ranking)
+    title = "Experiments on single nodes, the best first"
+    return Report(title, header, "<>>>", map(cells, ranking), len(ranking), remarks)
 
 
 class Share(NamedTuple):

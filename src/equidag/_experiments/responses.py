@@ -32,10 +32,10 @@ def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
         return [graph.labels[vertex] for vertex in vertices if seen.get(vertex) == response]
 
     problems = [
-        _problem([(node, name)], f"{node} responded to {name}, but every member has")
+        _problem([(node, name)], f"{node} responded to {name}, but every DAG has")
         for node in labelled(links.parents[target], True)
     ] + [
-        _problem([(name, node)], f"{node} did not respond to {name}, but every member has")
+        _problem([(name, node)], f"{node} did not respond to {name}, but every DAG has")
         for node in labelled(links.children[target], False)
     ]
     measured = (other for other in links.neighbours()[target] if other in seen)
@@ -48,7 +48,7 @@ def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
     if problems or left is None:
         found = listing((problem.description for problem in problems), " ", 8)
         raise NoExtensionError(
-            f"no member agrees with the experiment on {name}. {found}\n{_CAUSE}", problems
+            f"no DAG agrees with the experiment on {name}. {found}\n{_CAUSE}", problems
         )
     _warn_of_other_nodes(left, Reach(prepared, target), target, seen)
     return left
@@ -92,8 +92,8 @@ def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[
     found = [
         f"{listing(odd[response])} {words}"
         for response, words in [
-            (True, f"responded, with no directed path from {name} in any member that is left"),
-            (False, f"did not respond, with a directed path from {name} in every member left"),
+            (True, f"responded, with no directed path from {name} in any DAG that is left"),
+            (False, f"did not respond, with a directed path from {name} in every DAG left"),
         ]
         if odd[response]
     ]

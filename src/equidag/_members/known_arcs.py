@@ -123,9 +123,7 @@ class Constraints:
             f"{tied} of {len(clique)} nodes, takes more than the budget of "
             f"{self._allowed:,} steps. "
         )
-        return LimitError(
-            Message(problem, RAISE_BUDGET, ", or list the members: that needs no count")
-        )
+        return LimitError(Message(problem, RAISE_BUDGET, ", or list the DAGs: that needs no count"))
 
     def order_count(self, flower: int, node: int) -> Any:
         """The orders of a node beyond the stem that agree with the arcs, forbidden or not."""

@@ -51,7 +51,7 @@ class Listing:
 
     def order_at(self, index: int) -> NDArray[np.int32]:
         if not -self.size <= index < self.size:
-            raise IndexError(f"index {in_words(index)} is outside {in_words(self.size)} members")
+            raise IndexError(f"index {in_words(index)} is outside {in_words(self.size)} DAGs")
         order: NDArray[np.int32] = next(self._run(self._numbers[index], 1))[0]
         return order
 
@@ -63,7 +63,7 @@ class Listing:
             size = self.size
         except LimitError:
             return None
-        check_memory(size, 4 * self._width + DAG_OVERHEAD, "members", _LAZY_FORM)
+        check_memory(size, 4 * self._width + DAG_OVERHEAD, "DAGs", _LAZY_FORM)
         return size
 
     def batches(self) -> Iterator[NDArray[np.int32]]:

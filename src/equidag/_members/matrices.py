@@ -22,8 +22,8 @@ def matrices_along(prepared: Prepared, orders: Any) -> NDArray[np.int8]:
     bad = prepared.kept(_writer).fill(cells, rows) if len(rows) else None
     if bad is not None:
         raise InputError(
-            f"orders[{bad}] is no order of a member: it must hold each position in `nodes` once, "
-            "keep the arcs of the class, and add no v-structure"
+            f"orders[{bad}] is no order of a DAG of the class: it must hold each position in "
+            "`nodes` once, keep the arcs of the class, and add no v-structure"
         )
     return cells.reshape(len(rows), size, size)
 

@@ -86,10 +86,9 @@ def draw_distinct_orders(
     width, rng = prepared.tree.size, generator(seed)
     if size > prepared.size:
         raise InputError(
-            f"cannot draw {in_words(size)} distinct members from a class of "
-            f"{in_words(prepared.size)}"
+            f"cannot draw {in_words(size)} distinct DAGs from a class of {in_words(prepared.size)}"
         )
-    check_memory(size, 16 * width + 100, "distinct members", ITERATE)
+    check_memory(size, 16 * width + 100, "distinct DAGs", ITERATE)
     if prepared.size <= 2 * size:
         members = np.empty((prepared.size, width), np.int32)
         Odometer(prepared.picks, prepared.constraints).fill(members)

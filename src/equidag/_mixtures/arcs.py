@@ -22,10 +22,13 @@ def arc_shares(mixture: Mixture, exact: bool) -> dict[Pair, Any]:
     """Every arc that some DAG has, in the order of the nodes."""
 
     def of(part: Part) -> dict[Pair, Any]:
-        graph = part.prepared.graph
-        is_open = graph.adjacency.edge_count
-        shares = edge_probabilities(Inquiry(part.prepared), exact) if is_open else {}
-        return dict.fromkeys(graph.directed, 1) | shares
+        graph = part.prepared.closure
+        shares: dict[Pair, Any] = {}
+        if part.weighing:
+            shares = part.weighing.edge_probabilities()
+        elif graph.adjacency.edge_count:
+            shares = edge_probabilities(Inquiry(part.prepared), exact)
+        return dict.fromkeys(graph.directed, 1 if exact else 1.0) | shares
 
     shares, place = (
         mixture.mean(map(of, tracked(mixture.parts, "classes")), exact),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
-from equidag._base.report import Report, percent
+from equidag._mixtures.answers import NodeShares, share_of
 from equidag._mixtures.mixture import Mixture, Part, sometimes
 from equidag._shares.descendants import ALWAYS, Reach
 from equidag._shares.edge_probabilities import edge_probabilities
@@ -22,32 +22,6 @@ from equidag._shares.stars import Star, star_counts, star_shares
 
 if TYPE_CHECKING:
     from equidag._weights.weighing import Weighing
-
-
-class NodeShares(dict[Hashable, Any]):
-    """A dict that a notebook shows as a table. It is stored and copied as a plain one."""
-
-    #: (the node, whether these are its descendants, whether members are counted)
-    question: tuple[Hashable, bool, bool]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
-
-    def _repr_html_(self) -> str:
-        node, of_descendants, is_counted = self.question
-        whole = "members" if is_counted else "weight"
-        claim = f"{node} causes each node" if of_descendants else f"each node causes {node}"
-        denial = f"{node} cause another node" if of_descendants else f"another node cause {node}"
-        title = (
-            f"The share of the {whole} in which {claim}" if self else f"In no member does {denial}."
-        )
-        rows = ((str(other), percent(share)) for other, share in likeliest_first(self))
-        return Report(title, ("node", "share"), "<>", rows, len(self)).html()
-
-
-def likeliest_first(shares: dict[Hashable, Any]) -> list[tuple[Hashable, Any]]:
-    """Shares that differ by rounding alone stay in the order of the nodes."""
-    return sorted(shares.items(), key=lambda item: (item[1] < 1, -round(item[1], 12)))
 
 
 def causal_shares(
@@ -62,9 +36,11 @@ def causal_shares(
     shares = mixture.mean(answers, exact)
     if mixture.is_pool:
         shares = {node: shares[node] for node in sorted(shares, key=graph.position)}
-    result = NodeShares(shares)
-    result.question = graph.nodes[vertex], of_descendants, mixture.is_counted
-    return result
+    node = graph.nodes[vertex]
+    claim = f"{node} causes each node" if of_descendants else f"each node causes {node}"
+    denial = f"{node} cause another node" if of_descendants else f"another node cause {node}"
+    title = f"{share_of(mixture.is_counted)} in which {claim}"
+    return NodeShares.titled(title if shares else f"In no DAG does {denial}.", shares)
 
 
 def _descendants(opening: _Opening, vertex: int) -> dict[Hashable, Any]:

@@ -28,7 +28,7 @@ class Diagnosis(NamedTuple):
         "dag", "cpdag", "mpdag" (part of a class, closed under Meek's rules), "pdag" (Meek's rules
         direct more of it) or "inconsistent" (it has no extension).
     problems : tuple of Problem
-        One for each part at fault, up to 20.
+        One for each ``<->`` edge and for each other part at fault, up to 20.
     """
 
     kind: Literal["dag", "cpdag", "mpdag", "pdag", "inconsistent"]
@@ -40,6 +40,31 @@ class Diagnosis(NamedTuple):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """A notebook shows the words and not the fields."""
         printer.text(str(self))
+
+    def to_pandas(self) -> Any:
+        """The problems as a DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With a column for each field of `Problem`.
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        """
+        from equidag._base.tabular import by_column, frame  # kept out of start-up
+
+        return frame(by_column(Problem._fields, self.problems))
+
+    def _repr_html_(self) -> str:
+        from equidag._base.report import Report  # kept out of start-up
+
+        rows = [(problem.kind, problem.description) for problem in self.problems]
+        causes = [*dict.fromkeys(problem.cause for problem in self.problems)]
+        title = f"{self.kind}: {_MEANINGS[self.kind]}"
+        return Report(title, ("problem", "where"), "<<", rows, len(rows), causes).html()
 
 
 def diagnosis_of(graph: Structure) -> Diagnosis:

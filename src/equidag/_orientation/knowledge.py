@@ -52,7 +52,7 @@ def narrowed(
     marks = edits.marks(graph.adjacency, demands.arcs)
     if edits.BACKWARD in marks:
         clash = demands.only([marks.index(edits.BACKWARD)])
-        reason = "every member has the opposite arc"
+        reason = "every DAG has the opposite arc"
         raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
     if edits.APART in marks:
         _refuse_strangers(graph, demands)
@@ -166,6 +166,8 @@ def _conflict(graph: Structure, clash: _Demands, reason: str, advice: str = "") 
     if len(pairs) == 2 and pairs[0] == pairs[1][::-1]:
         reason = "they direct one edge both ways"
     nodes = tuple(dict.fromkeys(label for pair in pairs for label in pair))
-    description = f"No member agrees with: {listing(said, '; ', _MOST_STATEMENTS)} ({reason})."
+    description = (
+        f"No DAG of the class agrees with: {listing(said, '; ', _MOST_STATEMENTS)} ({reason})."
+    )
     problem = Problem("conflicting_knowledge", nodes, pairs, description, _CAUSE)
     return NoExtensionError(Message(f"the knowledge leaves no DAG. {problem}", advice), [problem])

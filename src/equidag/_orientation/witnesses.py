@@ -23,6 +23,10 @@ _MOST_STEPS = 12
 _TO_REPAIR = Message("For the nearest graph that stands for a DAG, use ", Advice("repair"), ".")
 
 _CAUSES = {
+    "conflict": (
+        "PC marks an edge so if its tests ask for both directions. That usually comes from too "
+        "little data, or from a hidden common cause."
+    ),
     "directed_cycle": (
         "This usually comes from independence tests that contradict each other, from required "
         "arcs that clash with the data, or from real feedback."
@@ -47,13 +51,20 @@ def no_extension(graph: Structure) -> NoExtensionError:
 
 
 def _problems(graph: Structure) -> Iterator[Problem]:
-    """One problem for each strongly connected part that cannot be directed, since with its
-    parents each is a puzzle of its own. Only what peeling leaves of it is searched.
+    """Each conflict; then one problem for each other strongly connected part that cannot be
+    directed, since with its parents each is a puzzle of its own. Only what peeling leaves of it is
+    searched.
     """
     structure = graph.adjacency
     groups = peeling.strong_components(structure)
     stuck = np.ones(structure.size, bool)
     stuck[peel(graph, groups)] = False
+    if graph.keeps_conflicts:
+        conflicts = graph.opposite_arcs()
+        for a, b in conflicts.tolist():
+            text = f"Conflict: {graph.nodes[a]} <-> {graph.nodes[b]} has an arrowhead at each end."
+            yield _problem(graph.nodes, "conflict", [a, b], [(a, b), (b, a)], text)
+        stuck[np.isin(groups, groups[conflicts[:, 0]])] = False
     cores: dict[int, set[int]] = defaultdict(set)
     for vertex in np.flatnonzero(stuck).tolist():
         cores[int(groups[vertex])].add(vertex)

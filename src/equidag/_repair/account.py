@@ -31,7 +31,7 @@ class Account(NamedTuple):
 
     def headline(self) -> str:
         cost = len(self.added) + len(self.removed)
-        if not (cost or self.reversed or len(conflicts(self.before))):
+        if not (cost or self.reversed or len(self.before.opposite_arcs())):
             narrowed = ", narrowed by the knowledge" * self.informed
             return f"No repair was needed. The result is the graph's CPDAG{narrowed}."
         start = f"The graph was repaired on its skeleton{', under the knowledge,' * self.informed}"
@@ -49,7 +49,8 @@ class Account(NamedTuple):
             "V-structures removed": [f"{a} -> {m} <- {b}" for a, m, b in self.removed],
             "Arcs reversed, as they were": [f"{a} -> {b}" for a, b in self.reversed],
             "Conflicts (<->) settled as": [
-                f"{a} {mark} {b}" for (a, b), mark in _marks(self.after, conflicts(self.before))
+                f"{a} {mark} {b}"
+                for (a, b), mark in _marks(self.after, self.before.opposite_arcs())
             ],
         }
         lines = [f"{title}: {_listed(items)}." for title, items in rows.items() if items]
@@ -58,9 +59,11 @@ class Account(NamedTuple):
             lines.append(f"In all, {counted(changed, 'edge')} {verb} other marks than before.")
         return lines
 
-    def old_marks(self) -> dict[Pair, str]:
-        """For each edge whose marks have changed, what they were."""
-        return dict(_marks(self.before, differing(self.before, [self.after])))
+    def changes(self) -> list[tuple[Hashable, Hashable, str, str]]:
+        """For each edge whose marks have changed: its ends, and the marks before and after."""
+        edges = differing(self.before, [self.after])
+        both = zip(_marks(self.before, edges), _marks(self.after, edges), strict=True)
+        return [(*edge, old, new) for (edge, old), (_, new) in both]
 
     def ties(self, others: Sequence[Structure]) -> list[str]:
         if not others:
@@ -80,13 +83,6 @@ class Account(NamedTuple):
             f"{found} disagree on {counted(len(edges), 'edge')}: {listing(edges, '; ')}.",
             f"To choose, test each on the data with {_CHECK}.",
         ]
-
-
-def conflicts(graph: Structure) -> NDArray[np.int32]:
-    """The edges with an arrowhead at both ends."""
-    arcs = graph.adjacency.arcs()
-    both: NDArray[np.int32] = arcs[among(arcs[:, ::-1], arcs) & (arcs[:, 0] < arcs[:, 1])]
-    return both
 
 
 def differing(graph: Structure, others: Iterable[Structure]) -> NDArray[np.int32]:

@@ -38,6 +38,8 @@ class Structure:
     roles: Mapping[str, tuple[Hashable, ...]] = MappingProxyType({})
     #: How its file was read.
     account: Mapping[str, Any] = MappingProxyType({})
+    #: Whether its input had an edge `<->`. Then opposite arcs stand for that, and for no cycle.
+    keeps_conflicts = False
 
     def __init__(
         self, labels: Sequence[Hashable], adjacency: Adjacency, derived: bool = False
@@ -104,6 +106,12 @@ class Structure:
             links = matrices.from_matrix(cells + 0)
         return None if links is None else Structure(labels, links)
 
+    def opposite_arcs(self) -> NDArray[np.int32]:
+        """The edges with an arrowhead at both ends, each with its lesser end first."""
+        arcs = self.adjacency.arcs().astype(np.int64)
+        size, forward = len(self.labels), arcs[arcs[:, 0] < arcs[:, 1]]
+        return forward[np.isin(forward @ [size, 1], arcs @ [1, size])].astype(np.int32)
+
     @lazy
     def nodes(self) -> tuple[Hashable, ...]:
         return tuple(self.labels)
@@ -158,9 +166,14 @@ class Structure:
             return self
         if self.positions.keys() != other.positions.keys():
             return None
-        moved = np.array([other.positions[label] for label in self.labels], np.int32)
-        arcs, edges = self.index_edges()
-        return Structure.from_indices(other.labels, moved[arcs], moved[edges])
+        return self.moved(other.labels, [other.positions[label] for label in self.labels])
+
+    def moved(self, labels: Sequence[Hashable], places: Sequence[int]) -> Structure:
+        """This graph among as many or more labels, with each vertex at its place."""
+        arcs, edges = (np.array(places, np.int32)[ends] for ends in self.index_edges())
+        graph = Structure.from_indices(labels, arcs, edges, self.derived)
+        graph.keeps_conflicts = self.keeps_conflicts
+        return graph
 
     def __eq__(self, other: object) -> bool:
         """The same nodes and edges, in any order."""

@@ -95,7 +95,7 @@ def _check_work(prepared: Prepared, limit: int) -> None:
         clique = int(work.argmax())
         amount = in_words(int(total)) if total < math.inf else "more than 1e308"
         raise past_limit(
-            f"weighing the members takes {amount} steps, past the limit of {in_words(limit)}. "
+            f"weighing the DAGs takes {amount} steps, past the limit of {in_words(limit)}. "
             f"The costliest clique is {clique_in_words(prepared, clique)}, with "
             f"{len(prepared.tree.places(clique)):,} nodes"
         )

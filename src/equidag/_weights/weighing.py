@@ -32,7 +32,7 @@ _DRAWS_PER_BATCH = 2**16
 # Logarithms of this size are rounded by 1e-7.
 _IMPRECISE = 1e9
 _LARGE = 2.0**20
-_CAUSE = "A score of -inf rules a parent set out, and every member has such a set."
+_CAUSE = "A score of -inf rules a parent set out, and every DAG has such a set."
 
 
 def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> Weighing:
@@ -77,8 +77,8 @@ class Weighing:
             raise _nothing_left(self._prepared, greatest, self._sums.dead_end)
         if self._sums.scales.min(initial=0) < -_IMPRECISE:
             warn(
-                f"every member has log weights more than {_IMPRECISE:.0e} below the greatest, so "
-                "rounding blurs the small differences between members; to rule a parent set out, "
+                f"every DAG has log weights more than {_IMPRECISE:.0e} below the greatest, so "
+                "rounding blurs the small differences between DAGs; to rule a parent set out, "
                 "score it -inf"
             )
         self.offset = offset + math.fsum(greatest.tolist())

@@ -1,7 +1,9 @@
 """The objects of further libraries, made by the libraries themselves."""
 
 import gc
+import random
 from importlib import import_module
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -257,3 +259,33 @@ def test_other_objects_are_told_what_to_pass():
     ):
         with pytest.raises(ed.InputError, match=advice):
             ed.as_graph(x)
+
+
+def test_graphs_go_to_pyagrum_and_back():
+    import_module("pyagrum")
+    rng, kinds = random.Random(0), set()
+    for _ in range(200):
+        pairs = [
+            pair[:: rng.choice([1, -1])] for pair in combinations(["a", "b{c}", "d e", "f"], 2)
+        ]
+        pairs, arcs = rng.sample(pairs, rng.randint(0, 6)), rng.randint(0, 6)
+        graph = ed.Graph(pairs[:arcs], pairs[arcs:], ["alone"])
+        given = graph.to_pyagrum()
+        kinds.add(type(given).__name__)
+        assert ed.as_graph(given) == graph
+    assert kinds == {"BayesNet", "PDAG", "MixedGraph"}
+    with pytest.raises(ed.InputError, match="cannot hold"):
+        ed.Graph([("a", "b"), ("b", "a")]).to_pyagrum()
+    with pytest.raises(ed.LimitError):
+        ed.Graph([(parent, "y") for parent in range(50)]).to_pyagrum()
+
+
+def test_pyagrum_fits_the_network_whatever_the_order_of_the_columns():
+    gum = import_module("pyagrum")
+    data = pd.DataFrame({"a": list("uuuvvvww"), "b": list("xyxyxyxy"), "c": list("ppppqqqq")})
+    dag = ed.Graph([("c", "a")], nodes=["c", "a", "b"])
+    learner = gum.BNLearner(data)
+    learner.useSmoothingPrior(1e-9)
+    network = learner.learnParameters(dag.to_pyagrum())
+    assert ed.as_graph(network) == dag
+    assert network.cpt("a")[{"c": "p", "a": "u"}] == pytest.approx(3 / 4)

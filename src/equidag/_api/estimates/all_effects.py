@@ -18,8 +18,8 @@ from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import warning_once
 from equidag._base.exported import exported
 from equidag._base.memory import check_memory
-from equidag._base.optional import require
 from equidag._base.report import Report, figure, percent
+from equidag._base.tabular import Columns, Printed
 from equidag._base.wording import counted
 from equidag._io.shared.common import check_choice
 from equidag._io.shared.names import refuse_repeats
@@ -31,13 +31,13 @@ STATISTICS = ("share", "low", "mean", "high", "least")
 
 @exported
 @dataclass(frozen=True, repr=False, eq=False)
-class AllEffects:
+class AllEffects(Printed):
     """The possible linear effects for many pairs of nodes: the result of `all_effects`.
 
     It has a row for each pair with a directed path in some DAG; all other effects are exactly 0.
     Iterating gives (treatment, outcome, share, low, mean, high, least). `share` is that of the DAGs
     with a path. The others sum up the effect over all DAGs: `least` is its least absolute value.
-    The rows are ranked by `least`, and then by the size of `mean`.
+    The rows are ranked by `least`, and then by the size of `mean`. `to_pandas` has the same.
 
     Attributes
     ----------
@@ -90,34 +90,13 @@ class AllEffects:
         cells[self._pairs[0], self._pairs[1]] = self._lines[STATISTICS.index(statistic)]
         return cells
 
-    def to_pandas(self) -> Any:
-        """The rows as a DataFrame.
-
-        Returns
-        -------
-        pandas.DataFrame
-            With the columns treatment, outcome, share, low, mean, high and least.
-
-        Raises
-        ------
-        InputError
-            If pandas is missing.
-        """
-        pandas = require("pandas", "pandas")
-        ends = {
-            name: pandas.Index(labels, tupleize_cols=False).take(places)
-            for name, labels, places in [
-                ("treatment", self.treatments, self._pairs[0]),
-                ("outcome", self.outcomes, self._pairs[1]),
-            ]
+    def _columns(self) -> Columns:
+        rows, columns = self._pairs.tolist()
+        return {
+            "treatment": [self.treatments[row] for row in rows],
+            "outcome": [self.outcomes[column] for column in columns],
+            **dict(zip(STATISTICS, self._lines, strict=True)),
         }
-        return pandas.DataFrame(ends | dict(zip(STATISTICS, self._lines, strict=True)))
-
-    def __repr__(self) -> str:
-        return self._report().text()
-
-    def _repr_html_(self) -> str:
-        return self._report().html()
 
     def _report(self) -> Report:
         rows = (

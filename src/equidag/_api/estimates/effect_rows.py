@@ -12,8 +12,8 @@ from equidag._api.adjustment import set_in_words
 from equidag._api.estimates.weighted_rows import ERRORS_REMARK, WeightedRows, no_sample_size, span
 from equidag._base.errors import InputError
 from equidag._base.exported import exported
-from equidag._base.optional import require
 from equidag._base.report import Report, figure, percent
+from equidag._base.tabular import Columns, by_column, frame
 from equidag._drawing.effect_plot import Row, plot_effects
 from equidag._statistics.intervals import central, check_level, interval
 from equidag._statistics.regression import degrees_of_freedom
@@ -190,19 +190,23 @@ class Effects(WeightedRows):
         InputError
             If pandas is missing, or `errors` is asked for and the sample size is unknown.
         """
-        pandas = require("pandas", "pandas")
-        columns = {
+        table = frame(self._columns(errors))
+        return table.astype({"run": "Int64"}) if self.runs else table
+
+    def _columns(self, errors: bool | None = None) -> Columns:
+        """By default with the errors, if there are any."""
+        columns: dict[str, Any] = {
             "adjustment_set": self.adjustment_sets,
             "effect": self.effects,
-            "weight": pandas.Series(self.weights, dtype=self._weight_type()),
+            "weight": self.weights,
             "share": self.shares,
         }
         if self.runs:
-            columns["run"] = pandas.Series(self.runs, dtype="Int64")
-        if errors:
-            low, high = zip(*self.intervals(), strict=True)
-            columns |= {"standard_error": self.standard_errors, "low": low, "high": high}
-        return pandas.DataFrame(columns)
+            columns["run"] = self.runs
+        if errors or (errors is None and self.standard_errors):
+            columns["standard_error"] = self.standard_errors
+            columns |= by_column(("low", "high"), self.intervals())
+        return columns
 
     def plot(self, ax: Any = None, *, level: float = 0.95) -> Any:
         """Plot each effect with its share of the members and, if known, its interval.

@@ -13,6 +13,7 @@ from equidag._api.orientation import cpdag
 from equidag._base.errors import InputError
 from equidag._base.exported import exported
 from equidag._base.report import Report, braced
+from equidag._base.tabular import Columns, Printed, by_column
 from equidag._base.wording import counted
 from equidag._equivalence import EquivalenceClass
 from equidag._questions import Questions, mixture_of
@@ -54,10 +55,11 @@ class Violation(NamedTuple):
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Fit:
+class Fit(Printed):
     """Whether the data agree with the independences of a class: the result of `check_fit`.
 
     Printed, it says so in a sentence, lists the worst violations, and says what to try.
+    `to_pandas` has a row for each violation, with the columns a, b, given, p_value and strength.
 
     Attributes
     ----------
@@ -92,11 +94,11 @@ class Fit:
         """Whether the data do not reject the class at `level`. That does not make it true."""
         return self.p_value >= self.level
 
-    def __repr__(self) -> str:
-        return report_of(self).text()
+    def _columns(self) -> Columns:
+        return by_column(Violation._fields, self.violations) | {"strength": self.strengths}
 
-    def _repr_html_(self) -> str:
-        return report_of(self).html()
+    def _report(self) -> Report:
+        return report_of(self)
 
 
 def report_of(fit: Fit, name: Callable[[Hashable], str] = str) -> Report:

@@ -21,8 +21,8 @@ from equidag._api.estimates.weighted_rows import (
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError
 from equidag._base.exported import exported
-from equidag._base.optional import require
 from equidag._base.report import Report, braced, figure, joined, percent
+from equidag._base.tabular import Columns
 from equidag._base.wording import in_words
 from equidag._equivalence import as_class
 from equidag._io.shared.names import refuse_repeats
@@ -38,7 +38,8 @@ class JointEffects(WeightedRows):
 
     There is a row for each possible choice of the treatments' parent sets, in ascending order of
     the effects. Iterating gives (parent sets, effects, weight) for each. A notebook shows them as
-    a table.
+    a table. `to_pandas` has a line for each treatment in each row, with the columns row, treatment,
+    parents, effect, weight and share, and standard_error if the sample size is known.
 
     Attributes
     ----------
@@ -113,22 +114,7 @@ class JointEffects(WeightedRows):
             for row in zip(self.parent_sets, self.effects, self.standard_errors, strict=True)
         )
 
-    def to_pandas(self) -> Any:
-        """A DataFrame with a line for each treatment in each row.
-
-        Returns
-        -------
-        pandas.DataFrame
-            With the columns row, treatment, parents, effect, weight and share, and standard_error
-            if the sample size is known.
-
-        Raises
-        ------
-        InputError
-            If pandas is missing.
-        """
-        pandas = require("pandas", "pandas")
-
+    def _columns(self) -> Columns:
         def repeated(values: Iterable[Any]) -> list[Any]:
             return [value for value in values for _ in self.treatments]
 
@@ -137,12 +123,12 @@ class JointEffects(WeightedRows):
             "treatment": [*self.treatments] * len(self),
             "parents": [parents for row in self.parent_sets for parents in row],
             "effect": [effect for row in self.effects for effect in row],
-            "weight": pandas.Series(repeated(self.weights), dtype=self._weight_type()),
+            "weight": repeated(self.weights),
             "share": repeated(self.shares),
         }
         if self.standard_errors is not None:
             columns["standard_error"] = [error for row in self.standard_errors for error in row]
-        return pandas.DataFrame(columns)
+        return columns
 
     def _report(self) -> Report:
         errors, names = self.standard_errors, [*map(str, self.treatments)]
@@ -157,7 +143,7 @@ class JointEffects(WeightedRows):
         return Report(
             f"Joint effects of {joined(names)} on {self.outcome}"
             + (", with standard errors in brackets" if errors else ""),
-            [*names, "members", "share", *(f"parents of {name}" for name in names)],
+            [*names, "DAGs", "share", *(f"parents of {name}" for name in names)],
             ">" * (len(names) + 2) + "<" * len(names),
             map(cells, range(len(self)), self.shares),
             len(self),

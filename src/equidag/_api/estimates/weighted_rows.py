@@ -8,13 +8,13 @@ from typing import Any
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
-from equidag._base.report import Report
+from equidag._base.tabular import Printed
 from equidag._base.wording import in_words
 
 ERRORS_REMARK = "Standard errors ignore error in the graph."
 
 
-class WeightedRows:
+class WeightedRows(Printed):
     """Rows that each stand for some members of a class."""
 
     weights: tuple[Any, ...]
@@ -28,29 +28,14 @@ class WeightedRows:
     def __len__(self) -> int:
         return len(self.weights)
 
-    def __repr__(self) -> str:
-        return self._report().text()
-
-    def _repr_html_(self) -> str:
-        return self._report().html()
-
-    def _report(self) -> Report:
-        raise NotImplementedError
-
     def _mean_of(self, values: Iterable[float]) -> float:
         return math.fsum(value * share for value, share in zip(values, self.shares, strict=True))
-
-    def _weight_type(self) -> Any:
-        """The pandas type that holds the weights and their sum."""
-        if not self._is_counted():
-            return float
-        return "int64" if sum(self.weights) < 2**63 else object
 
     def _is_counted(self) -> bool:
         return not isinstance(self.weights[0], float)
 
     def _members_heading(self) -> list[str]:
-        return ["members"] if self._is_counted() else []
+        return ["DAGs"] if self._is_counted() else []
 
     def _members_cell(self, weight: Any) -> list[str]:
         return [in_words(weight)] if self._is_counted() else []

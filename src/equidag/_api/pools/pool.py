@@ -29,6 +29,7 @@ from equidag._graph import Graph, wrap
 from equidag._inputs import prepared_of
 from equidag._members.listing import DAG_OVERHEAD
 from equidag._members.partial_order import DEFAULT_BUDGET
+from equidag._mixtures.answers import ArcShares, share_of
 from equidag._mixtures.arcs import arc_shares, majority_pattern
 from equidag._mixtures.mixture import Mixture, Part, Run
 from equidag._mixtures.resamples import Resamples
@@ -146,7 +147,7 @@ class Pool(Questions):
         runs = zip(self._names, self._runs, strict=True)
         return tuple(name for name, run in runs if len(run.parts) > 1)
 
-    def edge_probabilities(self, exact: bool = False) -> dict[Pair, Any]:
+    def edge_probabilities(self, exact: bool = False) -> ArcShares[Any]:
         """For every arc that some DAG has, its share of the weight.
 
         The shares of a -> b and b -> a add up to the weight of the runs that have the edge.
@@ -166,7 +167,9 @@ class Pool(Questions):
         LimitError
             If known arcs need more than the budget.
         """
-        return arc_shares(self._mixture, exact)
+        return ArcShares.titled(
+            f"{share_of(False)} with each arc", arc_shares(self._mixture, exact)
+        )
 
     @overload
     def sample(self, size: None = None, seed: Seed = None) -> Graph: ...
@@ -195,7 +198,7 @@ class Pool(Questions):
             return self.sample(1, seed)[0]
         size, rng = whole_number(size, "size"), generator(seed)
         each = 4 * len(self.nodes) + DAG_OVERHEAD
-        check_memory(size, each, "members", "draw them in batches from one Generator")
+        check_memory(size, each, "DAGs", "draw them in batches from one Generator")
         ends = np.cumsum(self._mixture.whole_weights[0])
         picks = ends[:-1].searchsorted(rng.random(size) * ends[-1], side="right")
         parts, counts = (found.tolist() for found in np.unique(picks, return_counts=True))

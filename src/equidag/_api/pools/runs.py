@@ -160,13 +160,9 @@ class Classes:
         return tuple(numbers), is_mended
 
     def _aligned(self, graph: Structure) -> Structure:
-        aligned = graph.numbered_like(self._model)
-        if aligned is None:
-            aligned = Structure.from_edges(graph.directed, graph.undirected, self._model.nodes)
-        return (
-            aligned
-            if aligned is graph
-            else Structure(aligned.labels, aligned.adjacency, graph.derived)
+        model = self._model
+        return graph.numbered_like(model) or graph.moved(
+            model.labels, [*map(model.position, graph.labels)]
         )
 
     def _prepared(self, graph: Structure, source: Any) -> tuple[tuple[int, ...], bool]:

@@ -8,6 +8,8 @@ from typing import Any
 
 from equidag._api.adjustment import adjustment, verdict
 from equidag._base.report import wrapped
+from equidag._base.tabular import by_column, columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.causal import add_end, add_unobserved, one_end, set_cell, unobserved
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.names import Names
@@ -49,6 +51,15 @@ def run(arguments: Namespace) -> None:
 
     cases = [row(nodes, weight) for nodes, weight in result.cases.items()]
     checked = [row(nodes, result.share_valid(nodes) * total) for nodes in own_sets]
+    if delimiter_of(arguments):
+        table = columns_of(result)
+        if checked:
+            own = [(frozenset(nodes or ()), weight, share) for weight, share, nodes in checked]
+            rows = [(*row, "optimal") for row in zip(*table.values(), strict=True)]
+            rows += [(*row, result.unobserved.isdisjoint(row[0]), "checked") for row in own]
+            table = by_column([*table, "kind"], rows)
+        emit_csv(arguments, table, [verdict(result, name)])
+        return
     if arguments.json:
         keys = "weight", "share", "adjustment_set"
         report = {

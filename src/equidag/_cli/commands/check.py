@@ -7,6 +7,8 @@ from argparse import ArgumentParser, Namespace
 
 from equidag._api.estimates.fit import check_fit, report_of
 from equidag._base.errors import SingleDagWarning
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.data import add_data, load_data
 from equidag._cli.inputs.loading import add_graph_input, load_class
 from equidag._cli.inputs.reading import check_stdin_once
@@ -33,8 +35,12 @@ def run(arguments: Namespace) -> None:
         mec = load_class(arguments.file, arguments)  # a DAG implies just what its class does
     data, keywords, places = load_data(mec.nodes, arguments)
     fit = check_fit(mec, data, level=arguments.level, **keywords)
+    account = report_of(fit, name)
+    if delimiter_of(arguments):
+        emit_csv(arguments, columns_of(fit), [account.title, *account.remarks])
+        return
     if not arguments.json:
-        emit(arguments.output, printable(report_of(fit, name).text()) + "\n")
+        emit(arguments.output, printable(account.text()) + "\n")
         return
     rows = (
         (a, b, sorted(given, key=places.__getitem__), p_value, strength)

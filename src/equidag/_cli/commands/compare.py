@@ -9,11 +9,13 @@ from equidag._api.compare import Comparison, compare
 from equidag._api.compare_edges import EdgeComparison, compare_edges, edge_report, ratio
 from equidag._api.orientation import cpdag, diagnose
 from equidag._base.errors import LimitError, warn
+from equidag._base.tabular import by_column, columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.beliefs import has_beliefs, weighted_if_asked
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.inputs.loading import load_graph
-from equidag._cli.inputs.reading import check_stdin_once
-from equidag._cli.inputs.second_graph import add_second_graph, load_second_graph
+from equidag._cli.inputs.reading import check_stdin_once, keep_conflicts
+from equidag._cli.inputs.second_graph import add_truth, load_second_graph
 from equidag._cli.messages import fail, note, printable
 from equidag._cli.options import add_report, given
 from equidag._cli.output import digits, emit, name, table, to_json
@@ -32,33 +34,33 @@ class _Score(NamedTuple):
 def add_options(parser: ArgumentParser) -> None:
     add_dags(parser, limit="the work for the ranges", many=True)
     parser.add_argument("truth", metavar="TRUTH", help="a graph on the same nodes, in any format")
-    add_second_graph(parser, "truth", "reading the truth").add_argument(
-        "--truth-cpdag", action="store_true", help="score the edges against the truth's CPDAG"
-    )
+    add_truth(parser)
     parser.add_argument("--exact", action="store_true", help="give the means as fractions")
     add_report(parser, "one JSON object for each file")
 
 
 def run(arguments: Namespace) -> int:
     check_stdin_once(*arguments.files, arguments.truth, arguments.beliefs)
-    if arguments.bidirected == "error":  # such a result can be scored too
-        arguments.bidirected = "conflict"
+    keep_conflicts(arguments)
     truth = load_second_graph(arguments, "truth")
     target = cpdag(truth) if arguments.truth_cpdag else truth
     is_dag = diagnose(truth).kind == "dag"
     if not is_dag:
-        note("the truth is no DAG, so there are no ranges over the members")
+        note("the truth is no DAG, so there are no ranges over the DAGs")
     attempts = Attempts(
         arguments.files, lambda file: _score(file, truth if is_dag else None, target, arguments)
     )
     results = list(attempts)
     scores = [(file, score) for file, score, _ in results if score]
-    if arguments.json:
+    if delimiter_of(arguments):
+        rows = [{"file": file} | _cells(score) for file, score in scores]
+        header = [*rows[0]] if rows else ["file"]
+        emit_csv(arguments, by_column(header, (row.values() for row in rows)))
+    elif arguments.json:
         reports = (_record(file, score) if score else failure for file, score, failure in results)
-        text = "".join(to_json(report) + "\n" for report in reports)
+        emit(arguments.output, "".join(to_json(report) + "\n" for report in reports))
     else:
-        text = _rows(scores) if len(results) > 1 else _account(scores[0][1])
-    emit(arguments.output, text)
+        emit(arguments.output, _rows(scores) if len(results) > 1 else _account(scores[0][1]))
     return max([attempts.status, *(score.status for _, score in scores)])
 
 
@@ -106,6 +108,14 @@ def _record(file: str, score: _Score) -> dict[str, Any]:
         **{key: getattr(edges, key) for key in ("missing", "extra", "changed")},
     }
     return report | {"file": file}
+
+
+def _cells(score: _Score) -> dict[str, Any]:
+    cells = {heading: value for heading, (value,) in columns_of(score.edges).items()}
+    for distance in "shd", "sid":
+        spread = getattr(score.ranges, distance, None)
+        cells |= {f"{distance}_{end}": getattr(spread, end, None) for end in Spread._fields}
+    return cells
 
 
 def _range_cells(ranges: Comparison | None) -> list[list[str]]:

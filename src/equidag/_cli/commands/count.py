@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.loading import add_graph_input, load_class
 from equidag._cli.inputs.reading import check_stdin_once
 from equidag._cli.options import add_report
@@ -25,6 +26,10 @@ def run(arguments: Namespace) -> int:
     check_stdin_once(*arguments.files)
     several = len(arguments.files) > 1
     attempts = Attempts(arguments.files, lambda file: load_class(file, arguments).size)
+    if delimiter_of(arguments):
+        files, sizes, _ = zip(*attempts, strict=True)
+        emit_csv(arguments, {"file": files, "count": sizes})
+        return attempts.status
     with opened(arguments.output) as write:
         for file, size, failure in attempts:
             if arguments.json:

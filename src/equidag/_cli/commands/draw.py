@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import equidag
 from equidag._base.errors import InputError
 from equidag._cli.graph_output import add_target, target_of
 from equidag._cli.inputs.beliefs import has_beliefs
+from equidag._cli.inputs.causal import add_end, add_unobserved, one_end, unobserved
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
-from equidag._cli.inputs.loading import (
-    load_class,
-    load_graph,
-    load_repair,
-    note_repair,
-)
+from equidag._cli.inputs.loading import load_class, load_graph, load_repair, note_repair
+from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.reading import check_stdin_once, keep_conflicts
+from equidag._cli.inputs.second_graph import add_truth, load_second_graph
 from equidag._cli.messages import note
-from equidag._cli.options import add_output
-from equidag._cli.output import (
-    emit,
-    is_stdout,
-)
+from equidag._cli.options import add_output, whole
+from equidag._cli.output import emit, is_stdout
 from equidag._graph import Graph
+from equidag._io.shared.roles import OUTCOME, TREATMENT
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -32,25 +30,67 @@ def add_options(parser: ArgumentParser) -> None:
         action="store_true",
         help="shade undirected edges by how often they point one way",
     )
+    parser.add_argument(
+        "--nodes", action="append", metavar="A,B", help="show only these (repeatable)"
+    )
+    parser.add_argument(
+        "--radius",
+        type=whole,
+        metavar="K",
+        help="and all up to K edges from them or, without --nodes, from what is marked",
+    )
+    parser.add_argument("--no-caption", action="store_true", help="leave out the text and the key")
+    add_end(parser, TREATMENT, "mark what to adjust for, with this cause")
+    add_end(parser, OUTCOME, "and this outcome")
+    add_unobserved(parser)
+    parser.add_argument("--truth", metavar="FILE", help="mark how the edges differ from this graph")
+    add_truth(parser)
     add_output(parser)
 
 
 def run(arguments: Namespace) -> None:
     path = target_of(arguments)
-    subject: object
-    if has_beliefs(arguments) or is_pooled(arguments):
-        if not (arguments.probabilities or is_pooled(arguments)):
-            raise InputError("beliefs change the picture only together with --probabilities")
-        subject = load_dags(arguments)
-    elif arguments.repair and arguments.budget is None:  # a Repair has no budget to carry
-        subject = load_repair(arguments.file, arguments)
-        note_repair(subject, arguments.file, arguments)
-    else:
-        subject = (load_class if arguments.probabilities else load_graph)(arguments.file, arguments)
+    keep_conflicts(arguments)
+    subject, labels = _subject(arguments)
     picture = equidag.draw(
-        subject, None if is_stdout(path) else path, probabilities=arguments.probabilities
+        subject,
+        None if is_stdout(path) else path,
+        probabilities=arguments.probabilities,
+        nodes=arguments.nodes and Names(labels, "--nodes").nodes(arguments.nodes),
+        radius=arguments.radius,
+        caption=not arguments.no_caption,
     )
     if is_stdout(path):
         emit(path, picture)
     if isinstance(subject, Graph) and equidag.diagnose(subject).problems:
         note("no DAG agrees with this graph; the picture shows why in red; --repair mends it")
+
+
+def _subject(arguments: Namespace) -> tuple[Any, Any]:
+    """What to draw, and its nodes."""
+    asks_effect = arguments.treatment or arguments.outcome or arguments.unobserved
+    is_weighed = has_beliefs(arguments) or is_pooled(arguments)
+    if arguments.truth is not None:
+        if asks_effect or is_weighed or arguments.probabilities:
+            raise InputError("--truth goes with none of -x, -y, --probabilities, --beliefs, --pool")
+        check_stdin_once(arguments.file, arguments.truth)
+        graph, truth = load_graph(arguments.file, arguments), load_second_graph(arguments, "truth")
+        target = equidag.cpdag(truth) if arguments.truth_cpdag else truth
+        return equidag.compare_edges(graph, target), graph.nodes
+    if any(value for option, value in vars(arguments).items() if option.startswith("truth_")):
+        raise InputError("the options for the truth apply only together with --truth")
+    if asks_effect or is_weighed:
+        if not (asks_effect or arguments.probabilities or is_pooled(arguments)):
+            raise InputError("beliefs change the picture only together with --probabilities")
+        dags = load_dags(arguments)
+        if not asks_effect:
+            return dags, dags.nodes
+        treatment, outcome = (one_end(role, dags.nodes, arguments) for role in (TREATMENT, OUTCOME))
+        hidden = unobserved(dags.nodes, arguments)
+        return equidag.adjustment(dags, treatment, outcome, hidden), dags.nodes
+    if arguments.repair and arguments.budget is None:  # a Repair has no budget to carry
+        fix = load_repair(arguments.file, arguments)
+        note_repair(fix, arguments.file, arguments)
+        return fix, fix.graph.nodes
+    found = (load_class if arguments.probabilities else load_graph)(arguments.file, arguments)
+    return found, found.nodes

@@ -6,6 +6,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from equidag._base.errors import InputError
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.options import add_report
 from equidag._cli.output import (
@@ -30,6 +32,9 @@ def run(arguments: Namespace) -> None:
         raise InputError("--exact does not go with --beliefs: weights are floating-point numbers")
     dags: Any = load_dags(arguments)
     shares = dags.edge_probabilities(exact=True) if arguments.exact else dags.edge_probabilities()
+    if delimiter_of(arguments):
+        emit_csv(arguments, columns_of(shares))
+        return
     edges = (
         Graph(undirected=shares, nodes=dags.nodes) if is_pooled(arguments) else dags.graph
     ).undirected

@@ -13,6 +13,8 @@ from equidag._api.estimates.effects import effects
 from equidag._api.estimates.joint_effects import JointEffects, joint_effects, joint_remarks
 from equidag._base.errors import InputError
 from equidag._base.report import figure, joined
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.causal import add_end, ends, one_end, set_cell
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.data import add_data, listed, load_data
@@ -55,18 +57,24 @@ def run(arguments: Namespace) -> None:
     def ordered(nodes: Iterable[Hashable] | None) -> list[Hashable] | None:
         return None if nodes is None else sorted(nodes, key=places.__getitem__)
 
+    result: Any
+    show: Callable[[Any, _Ordered], str]
     if len(treatments) == 1:
         result = effects(dags, data, treatments[0], outcome, **own, **keywords)
-        text = (_as_json if arguments.json else _as_table)(result, ordered)
+        show, remarks = _as_json if arguments.json else _as_table, remarks_of(result)
+        remarks = [*_summary(result).splitlines(), *remarks]
     elif [*own.values()] == ["local", None, None] and isinstance(dags, EquivalenceClass):
-        joint = joint_effects(dags, data, treatments, outcome, **keywords)
-        text = (_joint_json if arguments.json else _joint_table)(joint, ordered)
+        result = joint_effects(dags, data, treatments, outcome, **keywords)
+        show, remarks = _joint_json if arguments.json else _joint_table, joint_remarks(result)
     else:
         raise InputError(
             "a repeated -x asks for joint effects, which are linear and local, and for one class: "
             "they go with none of --method optimal, --contrast, --event, --beliefs and --pool"
         )
-    emit(arguments.output, text)
+    if delimiter_of(arguments):
+        emit_csv(arguments, columns_of(result), remarks)
+    else:
+        emit(arguments.output, show(result, ordered))
 
 
 def _as_json(result: Effects, ordered: _Ordered) -> str:
@@ -105,14 +113,18 @@ def _as_table(result: Effects, ordered: _Ordered) -> str:
         set_cell(ordered(line.nodes), result.unobserved if math.isnan(line.effect) else set())
         for line in lines
     ]
-    low, high, mean = map(_number, (*result.bounds, result.mean))
     question = f"The effect is that of {name(result.treatment)} on {name(result.outcome)}."
+    return f"{columns(cells)}\n{_summary(result)}{sentences([question, *remarks_of(result)])}"
+
+
+def _summary(result: Effects) -> str:
+    low, high, mean = map(_number, (*result.bounds, result.mean))
     summary = f"bounds  {low} to {high}\nmean    {mean}\n"
     if result.standard_errors:
         summary += "95% interval over all rows: {:.4g} to {:.4g}\n".format(
             *result.overall_interval()
         )
-    return f"{columns(cells)}\n{summary}{sentences([question, *remarks_of(result)])}"
+    return summary
 
 
 def _joint_json(result: JointEffects, ordered: _Ordered) -> str:

@@ -10,9 +10,11 @@ from equidag._base.advice import Advice, message_of
 from equidag._base.errors import LimitError, NoExtensionError
 from equidag._base.wording import listing
 from equidag._cli import messages
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_pool, is_pooled, load_pool
 from equidag._cli.inputs.knowledge import has_knowledge
 from equidag._cli.inputs.loading import add_graph_input, narrowed, starting_graph, widened
+from equidag._cli.inputs.reading import keep_conflicts
 from equidag._cli.options import add_report
 from equidag._cli.output import (
     digits,
@@ -62,6 +64,7 @@ def run(arguments: Namespace) -> int:
         sizes = {"nodes": len(pool.nodes), "classes": len(pool.classes)}
         _report({"kind": "pool", **sizes, **runs}, arguments)
         return 0
+    keep_conflicts(arguments)
     graph = starting_graph(arguments.file, arguments)
     try:
         graph = widened(graph, arguments)
@@ -101,6 +104,10 @@ def _shape(graph: Graph, kind: str) -> dict[str, Any]:
 
 def _report(facts: dict[str, Any], arguments: Namespace, diagnosis: str = "") -> None:
     reading = _reading(arguments.read[0])
+    if delimiter_of(arguments):
+        row = {key: [facts[key]] for key in _TITLES if key in facts}
+        emit_csv(arguments, row, filter(None, diagnosis.splitlines()))
+        return
     if arguments.json:
         emit(arguments.output, to_json(facts | {"reading": reading}) + "\n")
         return

@@ -5,12 +5,13 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from equidag._api.experiments import rank_interventions
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.targets import add_targets, target_options
 from equidag._cli.options import add_report, given, whole
 from equidag._cli.output import emit, name, short, table, to_json
-from equidag._equivalence import EquivalenceClass
-from equidag._experiments.intervention import Intervention
+from equidag._experiments.intervention import Intervention, ranking_report
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -32,26 +33,16 @@ def run(arguments: Namespace) -> None:
     options = given(top=arguments.top, limit=arguments.limit, draws=arguments.draws)
     options |= target_options(dags.nodes, arguments)
     best = rank_interventions(dags, arguments.criterion, **options)
-    if arguments.json:
-        text = to_json({"interventions": [*map(_record, best)]}) + "\n"
+    if delimiter_of(arguments):
+        emit_csv(arguments, columns_of(best))
+    elif arguments.json:
+        emit(arguments.output, to_json({"interventions": [*map(_record, best)]}) + "\n")
     else:
-        left = "DAGs" if isinstance(dags, EquivalenceClass) else "share"
-        header = "node", f"{left} left at worst", "entropy in bits", "outcomes"
-        text = table(header, map(_cells, best), "<>>>")
-        if any(option.entropy_error for option in best):
-            text += "\nAn entropy with +/- is an estimate, and that is its standard error.\n"
-    emit(arguments.output, text)
+        report = ranking_report(best, name, short)
+        remarks = "".join(f"\n{remark}\n" for remark in report.remarks)
+        emit(arguments.output, table(report.header, report.rows, report.align) + remarks)
 
 
 def _record(option: Intervention) -> dict[str, object]:
     error = option.entropy_error
     return option._asdict() | ({"estimated": True, "entropy_error": error} if error else {})
-
-
-def _cells(option: Intervention) -> tuple[str, ...]:
-    worst, outcomes = (
-        f"{number:.4g}" if isinstance(number, float) else short(number)
-        for number in (option.worst, option.outcomes)
-    )
-    error = f" +/- {max(option.entropy_error, 0.001):.3f}" if option.entropy_error else ""
-    return name(option.node), worst, f"{option.entropy:.3f}{error}", outcomes

@@ -11,7 +11,7 @@ from equidag._cli.options import add_report, whole
 from equidag._cli.output import (
     short,
 )
-from equidag._cli.streaming import arc_lists, stream_dags
+from equidag._cli.streaming import Spelling, arc_lists, stream_dags
 from equidag._inputs import prepared_of
 from equidag._members.listing import Listing
 
@@ -36,5 +36,6 @@ def run(arguments: Namespace) -> None:
         except LimitError:  # listing needs no count
             return None
 
-    lines = arc_lists(mec.graph, members.batches(), arguments.json)
-    stream_dags(mec.nodes, lines, arguments, total, first_number=start)
+    spelling = Spelling(mec.nodes, arguments)
+    lines = arc_lists(mec.graph, members.batches(), spelling)
+    stream_dags(spelling, lines, arguments.output, total, first_number=start)

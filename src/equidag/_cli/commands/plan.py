@@ -5,6 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from equidag._api.plans import plan_interventions, plan_report
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.reading import check_stdin_once
 from equidag._cli.inputs.second_graph import add_second_graph, load_second_graph
@@ -41,8 +43,10 @@ def run(arguments: Namespace) -> None:
         # Many formats cannot name a node that has no edge.
         options["confirm"] = Graph(member.directed, member.undirected, dags.nodes)
     plan = plan_interventions(dags, arguments.size, **options)
-    if arguments.json:
-        text = to_json({field: getattr(plan, field) for field in _FIELDS})
+    report = plan_report(plan, name, most=len(plan.targets))
+    if delimiter_of(arguments):
+        emit_csv(arguments, columns_of(plan), report.remarks)
+    elif arguments.json:
+        emit(arguments.output, to_json({field: getattr(plan, field) for field in _FIELDS}) + "\n")
     else:
-        text = plan_report(plan, name, most=len(plan.targets)).text()
-    emit(arguments.output, text + "\n")
+        emit(arguments.output, report.text() + "\n")

@@ -8,10 +8,10 @@ from typing import Any
 
 from equidag._api.repair import Repair
 from equidag._base.errors import InputError
-from equidag._cli.graph_output import add_target, put_graph, target_of
+from equidag._cli.graph_output import add_graph_output, add_target, put_graph, target_of
 from equidag._cli.inputs.loading import add_graph_input, load_repair
 from equidag._cli.messages import printable
-from equidag._cli.options import add_output, given, whole
+from equidag._cli.options import given, whole
 from equidag._cli.output import emit, is_stdout, to_json
 from equidag._graph import Graph
 
@@ -26,13 +26,7 @@ def add_options(parser: ArgumentParser) -> None:
         "--time-limit", type=float, metavar="SECONDS", help="for --exact (default 60)"
     )
     parser.add_argument("--seed", type=whole, metavar="S", help="for the search (default 0)")
-    add_output(parser)
-    parser.add_argument(
-        "--to",
-        metavar="FORMAT",
-        help="the format to write (default: by extension, or an edge list)",
-    )
-    parser.add_argument("--to-convention", metavar="CONVENTION", help="for writing a matrix")
+    add_graph_output(parser, ["csv"])
     parser.add_argument(
         "--json",
         action="store_true",

@@ -11,7 +11,14 @@ import numpy as np
 from equidag._base.errors import InputError
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.options import add_report, add_seed, whole
-from equidag._cli.streaming import Orders, arc_lists, arc_lists_of, sample_batches, stream_dags
+from equidag._cli.streaming import (
+    Orders,
+    Spelling,
+    arc_lists,
+    arc_lists_of,
+    sample_batches,
+    stream_dags,
+)
 from equidag._inputs import prepared_of
 from equidag._members.sampling import draw_distinct_orders
 
@@ -32,12 +39,13 @@ def run(arguments: Namespace) -> None:
     dags: Any = load_dags(arguments)
     size, rng = arguments.n, np.random.default_rng(arguments.seed)
     sizes = sample_batches(size, len(dags.nodes))
+    spelling = Spelling(dags.nodes, arguments)
     lines: Iterable[list[str]]
     if is_pooled(arguments):
-        lines = (arc_lists_of(dags.sample(rows, rng), arguments.json) for rows in sizes)
+        lines = (arc_lists_of(dags.sample(rows, rng), spelling) for rows in sizes)
     else:
         orders: Iterable[Orders] = (dags.sample_orders(rows, rng) for rows in sizes)
         if arguments.distinct:
             orders = [draw_distinct_orders(prepared_of(dags), size, rng, workers=1)]
-        lines = arc_lists(dags.graph, orders, arguments.json)
-    stream_dags(dags.nodes, lines, arguments, lambda: size)
+        lines = arc_lists(dags.graph, orders, spelling)
+    stream_dags(spelling, lines, arguments.output, lambda: size)

@@ -8,6 +8,8 @@ from itertools import islice
 from equidag._api.estimates.all_effects import STATISTICS, all_effects, headline, notes_of
 from equidag._base.progress import tracked
 from equidag._base.report import figure
+from equidag._base.tabular import columns_of
+from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.data import add_data, load_data
 from equidag._cli.inputs.names import Names
@@ -34,6 +36,11 @@ def run(arguments: Namespace) -> None:
             keywords[role] = Names([*places], f"--{role}").nodes(texts)
     result = all_effects(dags, data, **keywords, **given(limit=arguments.limit))
     shown = len(result) if arguments.top is None else min(arguments.top, len(result))
+    remarks = [f"{headline(result)}.", *notes_of(result)]
+    if delimiter_of(arguments):
+        top = {heading: cells[:shown] for heading, cells in columns_of(result).items()}
+        emit_csv(arguments, top, remarks)
+        return
     rows = tracked(list(islice(result, shown)), "pairs")
     header = "treatment", "outcome", *STATISTICS
     if arguments.json:
@@ -45,5 +52,5 @@ def run(arguments: Namespace) -> None:
             for treatment, outcome, share, *numbers in rows
         )
         text = table(header, cells, "<<>>>>>") + "\n"
-        text += sentences([f"{headline(result)}.", *notes_of(result)])
+        text += sentences(remarks)
     emit(arguments.output, text)

@@ -10,7 +10,13 @@ from equidag._base.errors import InputError, NoExtensionError, advising
 from equidag._cli.inputs.beliefs import add_beliefs, has_beliefs, weighted_if_asked
 from equidag._cli.inputs.knowledge import has_knowledge, knowledge_of
 from equidag._cli.inputs.loading import add_graph_input, load_class, widened
-from equidag._cli.inputs.reading import check_stdin_once, layout_of, remembered, source
+from equidag._cli.inputs.reading import (
+    check_stdin_once,
+    keep_conflicts,
+    layout_of,
+    remembered,
+    source,
+)
 from equidag._cli.messages import note
 from equidag._cli.options import given
 from equidag._graph import Graph
@@ -65,9 +71,8 @@ def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
 
     if arguments.repair and arguments.intervened:
         raise InputError("in a pool, --repair does not go with --intervened; repair each run first")
-    # `<->` is a conflict, so that its run is refused by name or repaired.
-    bidirected = "conflict" if arguments.bidirected == "error" else arguments.bidirected
-    options = arguments.format, arguments.convention, arguments.encoding, bidirected
+    keep_conflicts(arguments)  # so that such a run is refused by name, or repaired
+    options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
     graphs = {}
     with advising(arguments.renamed):
         runs = read_graphs(source(file), arguments.by, *options, **layout_of(arguments))

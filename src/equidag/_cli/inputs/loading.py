@@ -10,7 +10,7 @@ from equidag._api.orientation import cpdag, meek_closure
 from equidag._base.errors import NoExtensionError, Pair
 from equidag._cli.inputs.knowledge import add_knowledge, has_knowledge, knowledge_of
 from equidag._cli.inputs.names import Names
-from equidag._cli.inputs.reading import add_reading, read_graph
+from equidag._cli.inputs.reading import add_reading, keep_conflicts, read_graph
 from equidag._cli.messages import note
 from equidag._cli.options import given, whole
 from equidag._equivalence import EquivalenceClass
@@ -71,8 +71,7 @@ def load_repair(file: str, arguments: Namespace, **options: Any) -> Repair:
     """The repair of the graph under all knowledge, with `<->` as a conflict by default."""
     from equidag._api.repair import repair  # kept out of start-up
 
-    if arguments.bidirected == "error":
-        arguments = Namespace(**vars(arguments) | {"bidirected": "conflict"})
+    keep_conflicts(arguments)
     graph = read_graph(file, arguments)
     knowledge = knowledge_of(graph, arguments) if has_knowledge(arguments) else {}
     required = [*knowledge.pop("required", ()), *_shown_by_experiments(graph, arguments)]

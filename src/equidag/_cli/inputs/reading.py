@@ -62,6 +62,12 @@ def add_reading(parser: ArgumentParser, has_threshold: bool = False) -> None:
     )
 
 
+def keep_conflicts(arguments: Namespace) -> None:
+    """For the commands that have a use for `<->`: by default it is a conflict, and no error."""
+    if arguments.bidirected == "error":
+        arguments.bidirected = "conflict"
+
+
 def check_stdin_once(*files: str | None) -> None:
     if files.count("-") > 1:
         raise InputError("standard input can be read only once")

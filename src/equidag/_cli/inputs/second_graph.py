@@ -32,6 +32,12 @@ def add_second_graph(parser: ArgumentParser, role: str, title: str | None) -> _A
     return group
 
 
+def add_truth(parser: ArgumentParser) -> None:
+    add_second_graph(parser, "truth", "reading the truth").add_argument(
+        "--truth-cpdag", action="store_true", help="hold the edges against the truth's CPDAG"
+    )
+
+
 def advising_options_of(role: str) -> AbstractContextManager[None]:
     return advising({option: f"{role}_{option}" for option in _OWN_OPTIONS})
 

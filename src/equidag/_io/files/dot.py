@@ -14,7 +14,7 @@ from equidag._io.files.tokens import END, Tokens
 from equidag._io.shared.builder import Builder
 from equidag._io.shared.common import error_at
 from equidag._io.shared.marks import ARC, UNDIRECTED, mark_of_attributes
-from equidag._io.shared.names import edge_lines, labels_of, names_to_write, two_cycle
+from equidag._io.shared.names import edge_lines, labels_of, names_to_write
 from equidag._io.shared.options import Options
 from equidag._structure.structure import Structure
 
@@ -188,7 +188,7 @@ def _label(name: str) -> str:
 def write(graph: Structure, options: Options) -> Iterator[str]:
     texts = names_to_write(graph, "DOT")
     names = list(map(_quoted, texts))
-    arc = "  {} -> {} [dir=forward];" if two_cycle(graph) else "  {} -> {};"
+    arc = "  {} -> {} [dir=forward];" if len(graph.opposite_arcs()) else "  {} -> {};"
     yield "digraph {"
     yield from (f"  {name}{_label(text)};" for name, text in zip(names, texts, strict=True))
     yield from edge_lines(graph, names, arc, "  {} -> {} [dir=none];")

@@ -6,8 +6,6 @@ import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from equidag._base.errors import InputError, concerning, warn
 from equidag._base.wording import brief, quoted
 from equidag._io.files import jsongraph, jsonparts, xlsx
@@ -110,9 +108,7 @@ def _with_all_nodes(graphs: Graphs, labelling: Labelling) -> Graphs:
 
     nodes = [*dict.fromkeys(written(node) for graph in graphs.values() for node in graph.nodes)]
     labels, place = lags.labels_with_past(nodes, labelling), {n: at for at, n in enumerate(nodes)}
-    whole = {}
-    for name, graph in graphs.items():
-        directed, undirected = graph.index_edges()
-        moved = np.array([place[written(node)] for node in graph.nodes], np.int32)
-        whole[name] = Structure.from_indices(labels, moved[directed], moved[undirected])
-    return whole
+    return {
+        name: graph.moved(labels, [place[written(node)] for node in graph.nodes])
+        for name, graph in graphs.items()
+    }

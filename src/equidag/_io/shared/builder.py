@@ -110,7 +110,9 @@ class Builder:
         arcs, edges = graph.index_edges()
         conflicts = set(pairs)
         kept = [edge for edge in edges.tolist() if tuple(edge) not in conflicts]
-        return Structure.from_indices(graph.labels, np.concatenate([arcs, pairs]), np.array(kept))
+        graph = Structure.from_indices(graph.labels, np.concatenate([arcs, pairs]), np.array(kept))
+        graph.keeps_conflicts = True
+        return graph
 
     def _warn_of_doubts(self, labels: Sequence[Hashable]) -> None:
         if self._doubts:

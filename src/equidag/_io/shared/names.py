@@ -6,8 +6,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
-import numpy as np
-
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._structure.structure import Structure
@@ -111,16 +109,9 @@ def isolated(graph: Structure) -> list[int]:
     return [node for node in range(len(graph.nodes)) if node not in linked]
 
 
-def two_cycle(graph: Structure) -> tuple[int, int] | None:
-    """The ends of two opposite arcs, if the graph has such."""
-    size, (tails, heads) = len(graph.labels), graph.index_edges()[0].astype(np.int64).T
-    both = np.intersect1d(tails * size + heads, heads * size + tails, assume_unique=True)
-    return divmod(int(both[0]), size) if len(both) else None
-
-
 def refuse_two_cycles(graph: Structure, target: str) -> None:
     """For targets in which opposite arcs mean an undirected edge."""
-    if ends := two_cycle(graph):
+    for ends in graph.opposite_arcs()[:1].tolist():
         a, b = (brief(graph.labels[end]) for end in ends)
         raise InputError(
             f"{target} cannot hold the cycle {a} -> {b} -> {a}: "

@@ -172,5 +172,5 @@ def written_cell(name: str) -> str:
     """A name as a cell that stays one piece of text, in a spreadsheet too."""
     if re.fullmatch(r"-?[0-9]+|\w[\w.]*", name):
         return name
-    guarded = "'" + name if _FORMULA.match(name) else name
+    guarded = "'" + name if _FORMULA.match(name.lstrip()) else name
     return '"' + guarded.replace('"', '""') + '"'
