@@ -1,6 +1,8 @@
 """Sphinx's settings: `sphinx-build -W docs site`."""
 
 import re
+import sys
+from pathlib import Path
 
 import equidag
 
@@ -9,7 +11,14 @@ release = equidag.__version__
 html_title = f"equidag {release}"
 html_show_copyright = False
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+sys.path.append(str(Path(__file__).parent))
+extensions = [
+    "linking",
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+]
 templates_path = ["_templates"]
 html_theme = "furo"
 html_static_path = ["_static"]

@@ -60,6 +60,30 @@ def test_the_examples_and_links_of_a_page(page, tmp_path, monkeypatch):
             exec(block, names)
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / target).exists()
+        if (drawn := tmp_path / Path(target).name).suffix == ".svg" and drawn.exists():
+            assert contents(drawn) == contents(page.parent / target)
+
+
+def contents(picture):
+    """Its nodes, edges and their figures, whatever the layout."""
+    return sorted(re.findall(r'<g class="([^"]*)"[^>]*><title>([^<]*)', picture.read_text("utf-8")))
+
+
+def test_the_first_example_is_true_of_its_data(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    block = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[
+        0
+    ]
+    example = doctest.DocTestParser().get_doctest(block, {}, "README", None, 0)
+    run_doctest(example)
+    mec, known, data = (example.globs[name] for name in ("mec", "known", "data"))
+    truth = equidag.read("examples/garden_dag.txt")
+    assert mec.graph == equidag.cpdag(truth) and truth in known
+    low, high = equidag.effects(known, data, "Rain", "Growth", method="optimal").overall_interval()
+    assert "truly 0.72" in block
+    assert low < 0.9 * 0.8 < high  # the coefficients of examples/tutorial.py
+    parts = known.split(equidag.plan_interventions(known).targets)
+    assert truth in [part.graph for part in parts]
 
 
 def docstrings():
