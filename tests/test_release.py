@@ -34,16 +34,17 @@ def test_the_public_names_are_those_we_mean_to_keep():
     )
     assert public(ed.Pool([[]])) == (
         "ancestor_probabilities classes consensus descendant_probabilities edge_probabilities "
-        "nodes parent_sets repaired sample tied"
+        "nodes parent_sets repaired sample tied to_pandas"
     )
     assert public(ed.Graph()) == (
         "children directed from_arcs neighbors nodes parents to_causallearn to_networkx to_numpy "
-        "to_pandas to_pgmpy to_scipy undirected"
+        "to_pandas to_pgmpy to_pyagrum to_scipy undirected"
     )
     assert public(ed.EquivalenceClass([])) == (
         "after ancestor_probabilities components descendant_probabilities edge_probabilities "
         "given graph index largest_clique "
-        "log_size matrices nodes orders parent_sets sample sample_orders size split weighted"
+        "log_size matrices nodes orders parent_sets sample sample_orders size split to_pandas "
+        "weighted"
     )
     assert public(ed.EquivalenceClass([])[:]) == "size"
     assert sorted(ed.generate.__all__) == ["elimination", "interval", "subtree", "thickening"]
@@ -160,6 +161,33 @@ def test_a_stored_pool_draws_the_same_resamples_and_later_results_open_whole():
     assert stored["adjustment"].share_adjustable == pytest.approx(11 / 12)
     assert stored["fit"].tests == 3
     assert all(map(repr, stored.values()))
+
+
+def test_the_results_of_0_3_0_open_whole():
+    stored = opened("0.3.0-results.pickle")
+    path = ed.Graph(undirected=[("a", "b"), ("b", "c"), ("c", "d")])
+    assert ed.diagnose(stored["conflict"]).problems == stored["diagnosis"].problems
+    assert stored["diagnosis"].problems[0][:2] == ("conflict", ("b", "c"))
+    assert stored["repair"].graph == path
+    assert stored["plan"] == ed.plan_interventions(path, 1)
+    assert (stored["plan"].edges_left, stored["plan"].optimal) == (0.5, True)
+    (row,) = stored["ranking"]
+    assert (row.worst, row.outcomes) == (24, 16)
+    assert 0 < abs(row.entropy - 3.6389) < row.entropy_error < 0.01
+    assert stored["shares"]["a", "b"] == Fraction(1, 4)
+    assert stored["parents"] == {frozenset(): 1, frozenset("b"): 3}
+    assert (stored["edges"].changed, stored["edges"].adjacencies) == ((("b", "c"),), (1, 1, 1))
+    assert stored["edges"]._found == stored["conflict"]
+    assert stored["adjustment"].cases == {None: 3, frozenset(): 1}
+    assert stored["pool"].edge_probabilities()["a", "b"] == pytest.approx(1 / 4)
+    assert stored["weighted"].parent_sets("a")[frozenset()] == pytest.approx(3 / 4)
+    assert stored["fit"].violations[0][:3] == (2, 0, frozenset([1]))
+    assert stored["effects"].bounds == (0, pytest.approx(0.6))
+    assert stored["table"].matrix("high")[0, 2] == pytest.approx(0.6)
+    assert "<title>b &lt;-&gt; c</title>" in stored["picture"]._repr_svg_()
+    assert all(map(repr, stored.values()))
+    assert len(stored["public"]) == 49
+    assert all(thing is getattr(ed, name) for name, thing in stored["public"].items())
 
 
 @pytest.mark.parametrize(
