@@ -17,7 +17,7 @@ from equidag._base.exported import exported
 from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
 from equidag._base.report import Report, braced, joined, percent
-from equidag._base.tabular import Columns, Printed, by_column
+from equidag._base.tabular import Columns, Tabular, by_column
 from equidag._base.wording import in_words
 from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions
@@ -27,7 +27,7 @@ from equidag._structure.structure import Structure
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Adjustment(Printed):
+class Adjustment(Tabular):
     """How to estimate the total effect of one node on another: the result of `adjustment`.
 
     Printed, it says what to do. A notebook shows the cases as a table, and `to_pandas` has the

@@ -44,7 +44,8 @@ class Comparison(Tabular):
     sid: Spread
 
     def __repr__(self) -> str:
-        lines = (self._report().header, *self._report().rows)
+        report = self._report()
+        lines = report.header, *report.rows
         return "\n".join("{:3}{:>8} {:>11} {:>8}".format(*line) for line in lines)
 
     def _columns(self) -> Columns:

@@ -18,7 +18,7 @@ from equidag._base.wording import brief, counted, listing
 from equidag._drawing.files import encoder
 from equidag._drawing.highlight import Highlight, faults_of
 from equidag._drawing.lines import Shares
-from equidag._drawing.picture import excerpt, picture
+from equidag._drawing.picture import Excerpt, check_drawable, excerpt, picture
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
 from equidag._inputs import structure_of
@@ -109,6 +109,9 @@ def draw(
         graph = structure_of(
             subject.graph if isinstance(subject, Weighted) else subject, None, "conflict"
         )
+    is_whole = nodes is None and radius is None
+    if is_whole:  # before the class is prepared or the graph diagnosed
+        check_drawable(graph)
     wants_shares = not is_given and probabilities and shares.kind != "pooled"
     if wants_shares:
         if isinstance(x, EdgeComparison):
@@ -117,8 +120,7 @@ def draw(
             subject = EquivalenceClass(wrap(graph))
         graph = structure_of(subject.graph)
     highlight = highlight or faults_of(graph)
-    steps = 0 if radius is None else whole_number(radius, "radius")
-    shown = excerpt(graph, _centre(graph, nodes, radius, highlight), steps)
+    shown = Excerpt(graph) if is_whole else _excerpt(graph, nodes, radius, highlight)
     if is_given:
         with concerning("probabilities"):
             shares = _given(probabilities, graph)
@@ -142,16 +144,17 @@ def _scene(x: object) -> tuple[Any, Highlight | None]:
     return x, highlight_of(x) if isinstance(x, Repair) else None
 
 
-def _centre(
+def _excerpt(
     graph: Structure, nodes: Iterable[Hashable] | None, radius: int | None, highlight: Highlight
-) -> list[int] | None:
-    if nodes is None and radius is not None:
+) -> Excerpt:
+    steps = 0 if radius is None else whole_number(radius, "radius")
+    if nodes is None:
         nodes = [node for node, style in highlight.nodes.items() if style != "unobserved"]
         nodes += [end for edge in highlight.edges for end in edge]
         if not nodes:
             problem = "the picture marks nothing to take the radius from; name the middle with "
             raise InputError(Message(problem, Advice("nodes")))
-    return None if nodes is None else list(graph.vertices(nodes, "nodes"))
+    return excerpt(graph, graph.vertices(nodes, "nodes"), steps)
 
 
 def _given(numbers: Any, graph: Structure) -> Shares:

@@ -12,7 +12,7 @@ from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError, Pair, concerning
 from equidag._base.exported import exported
 from equidag._base.report import Report
-from equidag._base.tabular import Columns, Printed, by_column
+from equidag._base.tabular import Columns, Tabular, by_column
 from equidag._base.wording import counted, listing
 from equidag._equivalence import as_questions
 from equidag._experiments.batches import best_batch, mean_edges_left
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 @exported
 @dataclass(frozen=True, repr=False)
-class Plan(Printed):
+class Plan(Tabular):
     """Experiments to run together, each on one node: the result of `plan_interventions`.
 
     `to_pandas` has a row for each target, with the plan's edges_left, edges_left_error and optimal.

@@ -20,12 +20,12 @@ from equidag._base.wording import brief
 from equidag._drawing.highlight import Highlight, Note
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import GraphResult, knowledge_about, structure_of
-from equidag._orientation.closure import among, extension_order, shared_arcs
+from equidag._orientation.closure import extension_order, shared_arcs
 from equidag._orientation.knowledge import known_arcs
 from equidag._repair.account import Account, Triple
 from equidag._repair.nearest import nearest
 from equidag._repair.proof import solver_library
-from equidag._structure.structure import NO_PAIRS, Structure, along
+from equidag._structure.structure import NO_PAIRS, Structure, along, among
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

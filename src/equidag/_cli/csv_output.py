@@ -9,6 +9,7 @@ from numbers import Integral, Rational
 from typing import Any
 
 from equidag._base.progress import tracked
+from equidag._base.report import braced
 from equidag._cli.messages import note, printable
 from equidag._cli.output import digits, name, opened
 from equidag._io.shared.source import extension_of
@@ -48,5 +49,5 @@ def cell(value: object) -> str:
     from equidag._io.tables.grid import written_cell  # kept out of start-up
 
     if isinstance(value, frozenset):
-        return written_cell(f"{{{', '.join(sorted(map(name, value)))}}}")
+        return written_cell(braced(map(name, value)))
     return written_cell(printable(str(value)).replace("\n", "\\n"))

@@ -19,9 +19,8 @@ from equidag._base.wording import in_words
 from equidag._distances.order_costs import cost_of_orders
 from equidag._distances.sid_terms import add_sid_terms
 from equidag._mixtures.mixture import Mixture, Part
-from equidag._orientation.closure import among
 from equidag._shares.entry_counts import node_components, order_weights
-from equidag._structure.structure import NO_PAIRS, Structure
+from equidag._structure.structure import NO_PAIRS, Structure, among
 from equidag._weights.path_sums import PathSums
 from equidag._weights.step_probabilities import step_shares
 from equidag._weights.step_tables import StepTables

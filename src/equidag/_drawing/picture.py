@@ -35,10 +35,8 @@ class Excerpt(NamedTuple):
     left_out: int = 0
 
 
-def excerpt(graph: Structure, centre: Sequence[int] | None = None, radius: int = 0) -> Excerpt:
-    """The vertices at most so many edges from the centre, along any marks; by default, all."""
-    if centre is None:
-        return _checked(Excerpt(graph))
+def excerpt(graph: Structure, centre: Sequence[int], radius: int) -> Excerpt:
+    """The vertices at most so many edges from the centre, along any marks."""
     arcs, edges = graph.index_edges()
     ends, is_shown = np.concatenate([arcs, edges]), np.zeros(len(graph.labels), bool)
     is_shown[list(centre)] = True
@@ -51,7 +49,8 @@ def excerpt(graph: Structure, centre: Sequence[int] | None = None, radius: int =
     kept = (place[some[is_shown[some].all(axis=1)]] for some in (arcs, edges))
     cut = frozenset(graph.labels[at] for at in np.unique(leaving[is_shown[leaving]]))
     part = Structure.from_indices(labels, next(kept), next(kept))
-    return _checked(Excerpt(part, cut, len(is_shown) - len(labels)))
+    check_drawable(part)
+    return Excerpt(part, cut, len(is_shown) - len(labels))
 
 
 def picture(
@@ -109,13 +108,13 @@ def _leaning(graph: Structure, shares: Shares) -> list[Edge]:
     return list(chosen)
 
 
-def _checked(shown: Excerpt) -> Excerpt:
+def check_drawable(graph: Structure) -> None:
     if not _can_lay_out():
         raise InputError(
             "drawing needs the fast-sugiyama package, which equidag's 'draw' extra installs: "
             "pip install fast-sugiyama"
         )
-    if _extent(graph := shown.graph) > MAX_DRAWN:
+    if _extent(graph) > MAX_DRAWN:
         raise LimitError(
             Message(
                 f"a picture holds at most {MAX_DRAWN:,} nodes and {MAX_DRAWN:,} edges, and this "
@@ -124,7 +123,6 @@ def _checked(shown: Excerpt) -> Excerpt:
                 Advice("nodes"),
             )
         )
-    return shown
 
 
 def notebook_svg(graph: Structure, highlight: Highlight | None = None) -> str | None:

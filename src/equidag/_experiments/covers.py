@@ -18,9 +18,9 @@ from equidag._experiments.member_trees import MemberTrees
 from equidag._members.prepared import Prepared
 from equidag._mixtures.mixture import Mixture
 from equidag._orientation import peeling
-from equidag._orientation.closure import among, extension_order, shared_arcs
+from equidag._orientation.closure import extension_order, shared_arcs
 from equidag._structure import adjacency
-from equidag._structure.structure import NO_PAIRS, along
+from equidag._structure.structure import NO_PAIRS, along, among
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -109,13 +109,6 @@ def shared_arcs(
     return Closed(graph.labels, compelled.shared_arcs(graph.adjacency, order, known), derived=True)
 
 
-def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.bool_]:
-    """For each pair, whether it is in a sorted list, such as a graph's arcs or its edges."""
-    codes, known = (part[:, 0].astype(np.int64) << 32 | part[:, 1] for part in (pairs, ascending))
-    found: NDArray[np.bool_] = np.append(known, -1)[np.searchsorted(known, codes)] == codes
-    return found
-
-
 def with_arcs(graph: Structure, arcs: NDArray[np.int32]) -> Structure:
     """The graph with some of its undirected edges directed. Other pairs are passed over."""
     return Structure(graph.labels, edits.with_arcs(graph.adjacency, arcs), derived=True)

@@ -9,8 +9,7 @@ import numpy as np
 
 from equidag._base.errors import Pair
 from equidag._base.wording import counted, listing
-from equidag._orientation.closure import among
-from equidag._structure.structure import Structure
+from equidag._structure.structure import Structure, among
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

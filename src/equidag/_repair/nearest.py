@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from equidag._orientation.closure import among
 from equidag._orientation.knowledge import agreeing_order
 from equidag._orientation.sinks import peel
 from equidag._repair.first_order import first_order
 from equidag._repair.part import Changes, Part
 from equidag._repair.proof import prove
 from equidag._repair.search import Found, search
-from equidag._structure.structure import NO_PAIRS, Structure
+from equidag._structure.structure import NO_PAIRS, Structure, among
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

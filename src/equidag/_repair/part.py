@@ -9,10 +9,9 @@ import numpy as np
 
 from equidag._base.errors import LimitError
 from equidag._base.lazy import lazy
-from equidag._orientation.closure import among
 from equidag._repair.marks import Marks
 from equidag._structure import adjacency
-from equidag._structure.structure import NO_PAIRS, Structure, ranks
+from equidag._structure.structure import NO_PAIRS, Structure, among, ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -10,12 +10,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from equidag._base.errors import Pair
-from equidag._orientation.closure import among
 from equidag._shares import flower_shares
 from equidag._shares.entry_counts import check_exact_memory, exact_weights, float_weights
 from equidag._shares.inquiry import Inquiry
 from equidag._shares.pick_leads import add_pick_leads
-from equidag._structure.structure import both_ways, by_arc
+from equidag._structure.structure import among, both_ways, by_arc
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -108,9 +108,9 @@ class Structure:
 
     def opposite_arcs(self) -> NDArray[np.int32]:
         """The edges with an arrowhead at both ends, each with its lesser end first."""
-        arcs = self.adjacency.arcs().astype(np.int64)
-        size, forward = len(self.labels), arcs[arcs[:, 0] < arcs[:, 1]]
-        return forward[np.isin(forward @ [size, 1], arcs @ [1, size])].astype(np.int32)
+        arcs = self.adjacency.arcs()
+        forward: NDArray[np.int32] = arcs[arcs[:, 0] < arcs[:, 1]]
+        return forward[among(forward[:, ::-1], arcs)]
 
     @lazy
     def nodes(self) -> tuple[Hashable, ...]:
@@ -170,8 +170,8 @@ class Structure:
 
     def moved(self, labels: Sequence[Hashable], places: Sequence[int]) -> Structure:
         """This graph among as many or more labels, with each vertex at its place."""
-        arcs, edges = (np.array(places, np.int32)[ends] for ends in self.index_edges())
-        graph = Structure.from_indices(labels, arcs, edges, self.derived)
+        place, (arcs, edges) = np.array(places, np.int32), self.index_edges()
+        graph = Structure.from_indices(labels, place[arcs], place[edges], self.derived)
         graph.keeps_conflicts = self.keeps_conflicts
         return graph
 
@@ -281,3 +281,10 @@ def _scrambled(numbers: NDArray[Any]) -> NDArray[np.uint64]:
         0x9E3779B97F4A7C15
     )
     return spread ^ (spread >> np.uint64(29))
+
+
+def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.bool_]:
+    """For each pair, whether it is in a sorted list, such as a graph's arcs or its edges."""
+    codes, known = (part[:, 0].astype(np.int64) << 32 | part[:, 1] for part in (pairs, ascending))
+    found: NDArray[np.bool_] = np.append(known, -1)[np.searchsorted(known, codes)] == codes
+    return found

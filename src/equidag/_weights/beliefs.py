@@ -10,10 +10,9 @@ import numpy as np
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, NoExtensionError, warn
 from equidag._base.wording import brief, listing
-from equidag._orientation.closure import among
 from equidag._orientation.knowledge import narrowed
 from equidag._structure.labels import number_pairs
-from equidag._structure.structure import NO_PAIRS, Structure
+from equidag._structure.structure import NO_PAIRS, Structure, among
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -57,24 +57,26 @@ def run(arguments: Namespace) -> None:
     def ordered(nodes: Iterable[Hashable] | None) -> list[Hashable] | None:
         return None if nodes is None else sorted(nodes, key=places.__getitem__)
 
-    result: Any
-    show: Callable[[Any, _Ordered], str]
     if len(treatments) == 1:
         result = effects(dags, data, treatments[0], outcome, **own, **keywords)
-        show, remarks = _as_json if arguments.json else _as_table, remarks_of(result)
-        remarks = [*_summary(result).splitlines(), *remarks]
+        if delimiter_of(arguments):
+            remarks = [*_summary(result).splitlines(), *remarks_of(result)]
+            emit_csv(arguments, columns_of(result), remarks)
+        else:
+            emit(arguments.output, (_as_json if arguments.json else _as_table)(result, ordered))
     elif [*own.values()] == ["local", None, None] and isinstance(dags, EquivalenceClass):
-        result = joint_effects(dags, data, treatments, outcome, **keywords)
-        show, remarks = _joint_json if arguments.json else _joint_table, joint_remarks(result)
+        joint = joint_effects(dags, data, treatments, outcome, **keywords)
+        if delimiter_of(arguments):
+            emit_csv(arguments, columns_of(joint), joint_remarks(joint))
+        else:
+            emit(
+                arguments.output, (_joint_json if arguments.json else _joint_table)(joint, ordered)
+            )
     else:
         raise InputError(
             "a repeated -x asks for joint effects, which are linear and local, and for one class: "
             "they go with none of --method optimal, --contrast, --event, --beliefs and --pool"
         )
-    if delimiter_of(arguments):
-        emit_csv(arguments, columns_of(result), remarks)
-    else:
-        emit(arguments.output, show(result, ordered))
 
 
 def _as_json(result: Effects, ordered: _Ordered) -> str:
