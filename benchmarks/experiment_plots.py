@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from equidag._io.shared.atomic import atomic_write
+from equidag._io.shared.source import atomic_write
 
 # Colour and marker both differ, for readers who cannot tell the colours apart.
 STYLES = {

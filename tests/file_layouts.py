@@ -165,6 +165,32 @@ def xdsl(graph):
     return f"<smile><nodes>{''.join(lines)}</nodes>{extensions}</smile>"
 
 
+def tetrad_network(graph):
+    variables = "".join(
+        f'<discreteVariable name={quoteattr(node)}><category name="a"/></discreteVariable>'
+        for node in graph.nodes
+    )
+    parents = "".join(
+        f"<parentsFor name={quoteattr(node)}>"
+        + "".join(f"<parent name={quoteattr(parent)}/>" for parent in own)
+        + "</parentsFor>"
+        for node, own in families(graph)
+    )
+    tables = f"<cpts><cpt variable={quoteattr(graph.nodes[0])}><row>1.0</row></cpt></cpts>"
+    parts = f"<bnVariables>{variables}</bnVariables><parents>{parents}</parents>{tables}"
+    return f"<bayesNet>{parts}</bayesNet>"
+
+
+def libpgm_nodes(graph):
+    return json.dumps(
+        {"Vdata": {n: {"parents": own or None, "vals": ["a"]} for n, own in families(graph)}}
+    )
+
+
+def libpgm(graph):
+    return json.dumps({"V": graph.nodes, "E": graph.directed, **json.loads(libpgm_nodes(graph))})
+
+
 def model_string(graph):
     return "".join(f"[{n}|{':'.join(own)}]" if own else f"[{n}]" for n, own in families(graph))
 
@@ -186,4 +212,7 @@ OF_ANY_GRAPH = [
     *(tetrad_bootstrap, tetrad_xml, tetrad_json, bnlearn_dot, dot_by_subgraphs, dagitty),
     *(yed_graphml, yed_gml, children_json),
 ]
-OF_DAGS = [older_dagitty, bif, dsc, hugin, xmlbif, xdsl, model_string]
+OF_DAGS = [
+    *(older_dagitty, bif, dsc, hugin, xmlbif, xdsl, model_string),
+    *(tetrad_network, libpgm, libpgm_nodes),
+]

@@ -17,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -38,11 +39,30 @@ TEXTS = [
     '{"directed": true, "data": [["edge", {}]], "elements": {"nodes": [{"data": {"id": "1", '
     '"value": 1}}, {"data": {"id": "2", "value": 2}}], "edges": [{"data": {"source": 1, '
     '"target": 2}}]}}',
+    "Found in May\n\n| from | to | dir |\n|---|:-:|---|\n| a | b | back |\n| b | c | none |",
+    ",a,b,c,Total\na,0,1,0,1\nb,0,0,1,1 # sure\nc,0,0,0,0\nSum,0,1,1,2\n\nSource: us",
 ]
+SAMPLES = "0 1 0\n1 1 1\n0 0 1\n1 0 0\n0 0 0\n1 1 0\n"
+#: What is no graph, by its use.
+OTHERS = {
+    "knowledge": [KNOWLEDGE, "Rules\nfrom,to\na,b\n// later\nc,b"],
+    "tiers": ["Order\nnode,tier\na,1\nb,2", "Tier 1;Tier 2\na;b, c", '{"tiers": [["a"], ["b"]]}'],
+    "beliefs": ["from,to,dir,p\na,b,back,80%\nb,c,,0.3", ",a,b\na,0,30\nb,10,0"],
+    "data": [
+        "Trial\n;a;b;c\n;mm;kg;m\n1;1,5;1.485;3\n2;2,5;990;NA\n3;4;7;1\n4;0;5;9\n5;1;1;4\nTotal;9;;17",
+        f"/variables\na: 0 1\nb: Continuous\n/data\na b c\n{SAMPLES}-99 1 *",
+        f"a b c\n2 2 2\n{SAMPLES}",
+        "gene\tS1\tS2\tS3\tS4\tS5\na\t1\t4\t2\t8\t3\nb\t5\t1\t2\t7\t7\nc\t3\t3\t9\t1\t0",
+        '"a","b","c"\n"1","EU",1.5,2\n"2","NA",2e3,1\n"3","EU",-4,7\n"4","NA",.5,0\n"5","EU",3,3',
+        "100\na b c\n1\n.5 1\n.2 .3 1",
+    ],
+}
 WORDS = [
     *("->", "<-", "--", "<->", "-->", "---", "o-o", "...", "dir=", "none", "back", "both", "key="),
     *("strict", "subgraph", "edge", "node", "graph", "directed", "null", "true", "nan", "1e999"),
     *("[]", "{}", "\\x5c\\x5c", "<!DOCTYPE", "<!--", "&amp;", "Ambiguous triples:", "links"),
+    *("Total", "Mean", "NA", "1.485", "1,485", "|---|", "sep=;", "# ", "// ", "tier", "backward"),
+    *("/data", "/discretevars", "parents", "strength", "direction", "18446744073709551615"),
 ]
 
 
@@ -53,7 +73,7 @@ def seeds():
     import equidag as ed
     import file_layouts as layouts
     from equidag._io.files.registry import FORMATS
-    from equidag._io.tables.conventions import CONVENTIONS
+    from equidag._io.shared.options import CONVENTIONS
     from written import dumps
 
     graph = ed.Graph([("a", "c"), ("b", "c")], [("a", "d")], ["e"])
@@ -72,26 +92,47 @@ def seeds():
     ]
 
 
+@cache
+def formats():
+    """One for each value of an input's first byte."""
+    from equidag._io.files.registry import FORMATS
+
+    names = [None] * len(FORMATS) + [*FORMATS, *[*OTHERS] * 4, *["data"] * 8]
+    return [names[byte * len(names) // 256] for byte in range(256)]
+
+
+def use_otherwise(use, file, choice):
+    import equidag as ed
+    from equidag._graph import unwrap
+    from equidag._io.data import DataOptions, read_data
+    from equidag._io.knowledge.beliefs import read_beliefs
+
+    chain = ed.Graph(undirected=[("a", "b"), ("b", "c")])
+    one, other = choice % 2, choice // 2 % 2
+    if use == "beliefs":
+        read_beliefs(file, unwrap(chain), None, frequencies=bool(one))
+    elif use == "data":
+        table = read_data(file, chain.nodes, DataOptions(drops_missing=bool(one)))
+        options = {"missing": ("error", "drop")[one], "categorical": (None, ["a"])[other]}
+        ed.effects(chain, table, "b", "c", **options)
+    else:
+        kind = "tiers" if use == "tiers" else ("forbidden", "required")[other]
+        ed.EquivalenceClass(chain).given(**ed.read_knowledge(file, (chain, chain.nodes)[one], kind))
+
+
 def read_one(data):
     import equidag as ed
-    from equidag._io.files.registry import FORMATS
-    from equidag._io.tables.conventions import CONVENTIONS
+    from equidag._io.shared.options import CONVENTIONS
     from written import dumps
 
     if len(data) < 2:
         return
-    formats = [None] * len(FORMATS) + [*FORMATS, "knowledge", "knowledge"]
-    format, file = formats[data[0] * len(formats) // 256], io.BytesIO(data[2:])
+    format, file = formats()[data[0]], io.BytesIO(data[2:])
     convention = [None, *CONVENTIONS, None, None, None][data[1] // 4 % (len(CONVENTIONS) + 4)]
     bidirected = ["error", "undirected", "drop", "conflict"][data[1] % 4]
-    chain = ed.Graph(undirected=[("a", "b"), ("b", "c"), ("c", "d")])
     try:
-        if format == "knowledge":
-            nodes, kind = (
-                (chain, chain.nodes)[data[1] % 2],
-                ("forbidden", "required")[data[1] // 2 % 2],
-            )
-            ed.EquivalenceClass(chain).given(**ed.read_knowledge(file, nodes, kind))
+        if format in OTHERS:
+            use_otherwise(format, file, data[1])
             return
         graph = ed.read(file, format, convention, bidirected=bidirected)
         if len(graph.nodes) > 1000:
@@ -116,14 +157,17 @@ def main():
         import equidag
 
         folder = Path(equidag.__file__).parent
-        for path in sorted(folder.glob("_io/[fst]*/[a-z]*.py")):
+        for path in sorted(folder.glob("_io/**/[a-z]*.py")):
             import_module(".".join(path.relative_to(folder.parent).with_suffix("").parts))
     with tempfile.TemporaryDirectory() as scratch:
         corpus = Path(scratch, "corpus")
         corpus.mkdir()
         for number, seed in enumerate(seeds()):
             (corpus / str(number)).write_bytes(b"\0\0" + seed)
-        (corpus / "knowledge").write_bytes(b"\xff\0" + KNOWLEDGE.encode())
+        for use, texts in OTHERS.items():
+            for number, text in enumerate(texts):
+                start = bytes([formats().index(use), number % 2])
+                (corpus / f"{use}{number}").write_bytes(start + text.encode())
         Path(scratch, "words").write_text("".join(f'"{word}"\n' for word in WORDS))
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", equidag.EquidagWarning)

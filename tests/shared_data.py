@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import json
 import os
 from pathlib import Path
 
@@ -19,6 +20,12 @@ def table(name):
         return []
     with (DATA / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file, delimiter="\t"))
+
+
+def calls_in(folder):
+    """The commands that a folder's index lists, each with what must come of it."""
+    path = DATA / folder / "INDEX.json"
+    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else []
 
 
 def paper_pairs(name):

@@ -219,7 +219,7 @@ class Graph:
         >>> list(graph.to_networkx().edges)
         [('a', 'b'), ('b', 'c'), ('c', 'b')]
         """
-        from equidag._io.objects.networkx import to_networkx
+        from equidag._io.objects.libraries import to_networkx
 
         return to_networkx(self._structure)
 
@@ -278,7 +278,7 @@ class Graph:
         >>> int(graph.to_pandas().loc["a", "b"])
         1
         """
-        from equidag._io.objects.pandas import to_pandas
+        from equidag._io.objects.frames import to_pandas
 
         return to_pandas(self._structure, convention)
 
@@ -306,7 +306,7 @@ class Graph:
         >>> graph.to_scipy().nnz
         3
         """
-        from equidag._io.objects.scipy import to_scipy
+        from equidag._io.objects.arrays import to_scipy
 
         return to_scipy(self._structure, convention)
 
@@ -328,7 +328,7 @@ class Graph:
         >>> type(Graph([("a", "b")]).to_pgmpy()).__name__
         'DAG'
         """
-        from equidag._io.objects.pgmpy import to_pgmpy
+        from equidag._io.objects.libraries import to_pgmpy
 
         return to_pgmpy(self._structure)
 
@@ -354,7 +354,7 @@ class Graph:
         >>> Graph([("a", "b")]).to_pyagrum().existsArc("a", "b")
         True
         """
-        from equidag._io.objects.pyagrum import to_pyagrum
+        from equidag._io.objects.libraries import to_pyagrum
 
         return to_pyagrum(self._structure)
 
@@ -377,7 +377,7 @@ class Graph:
         >>> graph.to_causallearn().get_num_edges()
         2
         """
-        from equidag._io.objects.causallearn import to_causallearn
+        from equidag._io.objects.libraries import to_causallearn
 
         return to_causallearn(self._structure)
 
@@ -399,7 +399,7 @@ def restore(
 
 def _rows_of(table: Any, name: str, nodes: Iterable[Hashable]) -> tuple[Any, Iterable[Hashable]]:
     """The pairs of a data frame, and the nodes with its own behind them."""
-    from equidag._io.objects.tables import pairs_in
+    from equidag._io.objects.frames import pairs_in
 
     pairs, own = pairs_in(table, name)
     return pairs, [*as_list(nodes, "nodes", "labels"), *own] if own else nodes

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from equidag._base.advice import OF_AS_GRAPH
 from equidag._base.arguments import whole_number
-from equidag._base.errors import InputError, SingleDagWarning, warn_caller
+from equidag._base.errors import InputError, SingleDagWarning, advising, warn_caller
 from equidag._graph import Graph, unwrap, wrap
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._members.prepared import Prepared
@@ -82,11 +83,23 @@ def as_graph(
         if isinstance(x, (*PAIR_LISTS, Graph, Questions, GraphResult)):
             raise InputError("ends, where and threshold apply to a table or a numpy.array")
         layout = {"ends": ends, "where": where, "threshold": threshold}
-        return wrap(from_object(x, convention, bidirected, **layout))
-    return x if isinstance(x, Graph) else wrap(structure_of(x, convention, bidirected))
+        with advising({"by": "", "decimal": ""}):
+            return wrap(from_object(x, convention, bidirected, **layout))
+    return (
+        x
+        if isinstance(x, Graph)
+        else wrap(structure_of(x, convention, bidirected, {"by": "", "decimal": ""}))
+    )
 
 
-def structure_of(x: Any, convention: str | None = None, bidirected: str = "error") -> Structure:
+def structure_of(
+    x: Any,
+    convention: str | None = None,
+    bidirected: str = "error",
+    names: Mapping[str, str] = OF_AS_GRAPH,
+    may_be_any_dag: bool = False,
+) -> Structure:
+    """`names` are those that the caller has for the options of reading."""
     if isinstance(x, Graph):
         return unwrap(x)
     if isinstance(x, (list, tuple, set, frozenset, Iterator)):
@@ -111,14 +124,15 @@ def structure_of(x: Any, convention: str | None = None, bidirected: str = "error
             return Structure(range(len(x)), links)
     from equidag._io.objects.dispatch import from_object  # kept out of start-up
 
-    return from_object(x, convention, bidirected)
+    with advising(names):
+        return from_object(x, convention, bidirected, may_be_any_dag=may_be_any_dag)
 
 
 def knowledge_about(graph: Structure, required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
     """The three arguments, with lists in place of other libraries' tables and objects."""
     if type(required) in PAIR_LISTS and type(forbidden) in PAIR_LISTS and type(tiers) in PAIR_LISTS:
         return {"required": required, "forbidden": forbidden, "tiers": tiers}
-    from equidag._io.knowledge.objects import understood  # kept out of start-up
+    from equidag._io.knowledge.sources import understood  # kept out of start-up
 
     return understood(graph, required, forbidden, tiers)
 

@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 import equidag as ed
-from equidag._base.advice import Advice, message_of
+from equidag._base.advice import Advice, Message, message_of
 from equidag._base.wording import brief, listing
 from equidag._cli.messages import describe
 
@@ -27,6 +27,14 @@ def test_a_label_that_looks_like_advice_is_not_reworded():
     with pytest.raises(ed.InputError) as caught:
         ed.EquivalenceClass([]).parent_sets('Raise the limit format="gr"')
     assert describe(caught.value) == str(caught.value)
+
+
+def test_the_clause_of_an_option_that_does_not_exist_is_left_out():
+    by, where = Advice("by", ("run",)), Advice("where", ("run=1",))
+    message = Message("merged; to pool them use ", by, " here; to choose one, use ", where)
+    names = {"by": "", "where": "truth_where"}
+    assert message.renamed(names.get) == 'merged; to choose one, use truth_where="run=1"'
+    assert message.renamed(lambda _: "") == "merged"
 
 
 def test_long_values_and_lists_are_shortened():

@@ -1,9 +1,11 @@
 import json
 import shlex
+import shutil
 
 import pytest
 
 from equidag._cli import main
+from shared_data import DATA
 
 
 @pytest.fixture
@@ -17,3 +19,10 @@ def command(capsys, monkeypatch, tmp_path):
         return json.loads(out, parse_constant=pytest.fail) if "--json" in line else out, err
 
     return run
+
+
+@pytest.fixture
+def tables(command, tmp_path):
+    """The working folder has a copy of the strangers' tables."""
+    for path in (DATA / "tables").iterdir():
+        shutil.copyfile(path, tmp_path / path.name)

@@ -3,26 +3,22 @@
 import io
 import json
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 import equidag as ed
 from equidag._cli import main
-from shared_data import DATA, needs_data
+from shared_data import DATA, calls_in, needs_data
 
 
 def graph_in(text):
     return ed.read(io.BytesIO(text.replace(";", "\n").encode()), "edgelist")
 
 
-def strangers_calls():
-    path = DATA / "layouts" / "INDEX.json"
-    return json.loads(path.read_text()) if path.exists() else []
-
-
 @needs_data
-@pytest.mark.parametrize("entry", strangers_calls(), ids=lambda e: e["call"])
+@pytest.mark.parametrize("entry", calls_in("layouts"), ids=lambda e: e["call"])
 def test_strangers_layouts(entry, command, monkeypatch):
     monkeypatch.chdir(DATA / "layouts")
     report, notes = command(entry["call"], entry.get("status", 0))
@@ -33,6 +29,26 @@ def test_strangers_layouts(entry, command, monkeypatch):
         assert graph_in(report) == graph_in(entry["graph"])
     for key, expected in entry.get("json", {}).items():
         assert report[key] == pytest.approx(expected, abs=0.02)
+
+
+@needs_data
+@pytest.mark.parametrize("entry", calls_in("tables"), ids=lambda e: e["call"])
+def test_strangers_tables(entry, tables, command, capsys):
+    status = main(shlex.split(entry["call"]))
+    report, notes = capsys.readouterr()
+    if status == 2 and "or_refused" in entry:
+        assert entry["or_refused"] in notes
+        return
+    assert status == entry.get("status", 0)
+    assert entry.get("says", "") in notes
+    assert "never_says" not in entry or entry["never_says"] not in notes
+    if "graph" in entry:
+        assert graph_in(report) == graph_in(entry["graph"])
+    if "same_as" in entry:
+        assert main(shlex.split(entry["same_as"])) == 0
+        assert report == capsys.readouterr().out
+    for key, expected in entry.get("json", {}).items():
+        assert json.loads(report)[key] == expected
 
 
 CHAIN, COLLIDER = "a -> b; b -> c", "a -> b; c -> b"

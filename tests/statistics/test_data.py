@@ -8,6 +8,7 @@ import pytest
 
 import equidag as ed
 from equidag._cli import main
+from notes import among, passing_over
 from shared_data import DATA, needs_data
 
 pd = pytest.importorskip("pandas")
@@ -45,8 +46,10 @@ def effects_of_q(data, graph=CHAIN, **options):
     ],
 )
 def test_tetrads_covariance_files(text, saved):
-    assert effects_of_q(saved(text)) == pytest.approx((-0.5, -0.5, 0))
-    assert effects_of_q(str(saved(text, "utf-16")), covariance=True)[0] == pytest.approx(-0.5)
+    with passing_over(*among(text, "a remark")):
+        assert effects_of_q(saved(text)) == pytest.approx((-0.5, -0.5, 0))
+    with passing_over(*among(text, "a remark")):
+        assert effects_of_q(str(saved(text, "utf-16")), covariance=True)[0] == pytest.approx(-0.5)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +75,8 @@ def test_a_covariance_file_is_never_taken_for_samples(saved):
 
 def test_samples_below_a_title_that_is_a_number_stay_samples(saved):
     wide = FRAME.assign(s=1, t=2, u=3)
-    assert effects_of_q(saved(f"2024\n{wide.to_csv()}")) == pytest.approx(effects_of_q(FRAME))
+    with passing_over("2024"):
+        assert effects_of_q(saved(f"2024\n{wide.to_csv()}")) == pytest.approx(effects_of_q(FRAME))
 
 
 def test_the_typographic_minus_sign(saved):

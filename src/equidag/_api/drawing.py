@@ -22,7 +22,7 @@ from equidag._drawing.picture import Excerpt, check_drawable, excerpt, picture
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
 from equidag._inputs import structure_of
-from equidag._io.shared.atomic import atomic_write
+from equidag._io.shared.source import atomic_write
 from equidag._structure.structure import Structure
 from equidag._weighted import Weighted
 

@@ -10,7 +10,7 @@ from equidag._base.errors import warning_once
 from equidag._graph import Graph, wrap
 from equidag._inputs import structure_of
 from equidag._io.files.registry import read_graph, write_graph
-from equidag._io.shared.roles import SELECTED, UNOBSERVED, warn_of_selected, warn_of_unobserved
+from equidag._io.shared.builder import SELECTED, UNOBSERVED, warn_of_selected, warn_of_unobserved
 from equidag._io.shared.source import Source
 from equidag._structure.structure import Structure
 
@@ -26,6 +26,7 @@ def read(
     where: str | Sequence[str] | None = None,
     key: str | None = None,
     threshold: float | None = None,
+    decimal: str | None = None,
 ) -> Graph:
     """Read a graph from a file, gzipped or not.
 
@@ -54,6 +55,8 @@ def read(
         A sheet of a workbook, or a path into JSON such as ``"results/pc"``.
     threshold : float, optional
         The cells of a matrix that are larger in size than this are arcs.
+    decimal : {".", ","}, optional
+        The decimal mark, for a cell such as ``1.485`` if nothing else in the table shows it.
 
     Returns
     -------
@@ -82,7 +85,7 @@ def read(
     >>> read(io.BytesIO(table), ends="gene,regulates", where="p<0.05")
     Graph(directed=[('a', 'b')], nodes=['c'])
     """
-    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold}
+    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
     return _without_roles(read_graph(path, format, convention, encoding, bidirected, **layout))
 
 
@@ -98,6 +101,7 @@ def read_all(
     where: str | Sequence[str] | None = None,
     key: str | None = None,
     threshold: float | None = None,
+    decimal: str | None = None,
 ) -> dict[Hashable, Graph]:
     """Read many graphs, as for a `Pool`.
 
@@ -108,7 +112,7 @@ def read_all(
         of graphs, an .npy of shape (k, n, n), or a table with `by`.
     by : str or int, optional
         The title of the column that says which graph a row belongs to, or its number from 1.
-    format, convention, encoding, bidirected, ends, where, key, threshold : optional
+    format, convention, encoding, bidirected, ends, where, key, threshold, decimal : optional
         As for `read`, and for all graphs alike.
 
     Returns
@@ -131,7 +135,7 @@ def read_all(
     """
     from equidag._io.files.several import read_graphs  # kept out of start-up
 
-    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold}
+    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
     graphs = read_graphs(path, by, format, convention, encoding, bidirected, **layout)
     with warning_once():
         return {name: _without_roles(graph) for name, graph in graphs.items()}

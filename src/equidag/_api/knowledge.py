@@ -10,11 +10,10 @@ from equidag._base.errors import InputError
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap
 from equidag._inputs import GraphResult
-from equidag._io.knowledge.lists import KINDS, add_file
-from equidag._io.knowledge.objects import add_frame, add_object, is_knowledge
+from equidag._io.knowledge.sources import KINDS, add_file, add_frame, add_object, is_knowledge
 from equidag._io.knowledge.statements import Knowledge
-from equidag._io.objects.tables import frame_of
-from equidag._io.shared.common import check_choice
+from equidag._io.objects.frames import frame_of
+from equidag._io.shared.options import check_choice
 from equidag._io.shared.source import errors_naming
 from equidag._structure.labels import number_nodes
 
@@ -31,14 +30,16 @@ def read_knowledge(
     where: str | Sequence[str] | None = None,
     key: str | None = None,
     threshold: float | None = None,
+    decimal: str | None = None,
 ) -> dict[str, Any]:
     """Read a knowledge file of Tetrad, a table of tiers, or a blacklist or whitelist of bnlearn.
 
     Parameters
     ----------
     path : path, binary file or object
-        Tetrad's knowledge, a table of tiers, or a list of arcs in any format that `read` takes.
-        Also a data frame, pgmpy's `ExpertKnowledge` or causal-learn's `BackgroundKnowledge`.
+        Tetrad's knowledge, tiers in a table or in JSON, or a list of arcs in any format that
+        `read` takes. Also a data frame, pgmpy's `ExpertKnowledge` or causal-learn's
+        `BackgroundKnowledge`.
     nodes : iterable of labels, Graph, EquivalenceClass or Repair
         The nodes that the names and wildcards in the file are matched to. Statements about other
         names are left out, with one warning. If the graph itself is given, groups and tier marks
@@ -50,7 +51,7 @@ def read_knowledge(
         columns Tier 1, Tier 2 and so on.
     encoding : str, optional
         For text that is not UTF-8 and has no byte-order mark.
-    format, convention, ends, where, key, threshold : optional
+    format, convention, ends, where, key, threshold, decimal : optional
         For a list of arcs, as in `read`.
 
     Returns
@@ -84,7 +85,7 @@ def read_knowledge(
         knowledge = Knowledge(nodes.nodes, unwrap(nodes))
     else:
         knowledge = Knowledge(number_nodes(nodes))
-    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold}
+    layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
     if is_knowledge(path):
         add_object(knowledge, path)
     elif not (

@@ -83,7 +83,7 @@ def cpdag(x: Any, interventions: Iterable[Iterable[Hashable]] = ()) -> Graph:
     Hauser and Bühlmann (2012). Characterization and greedy learning of interventional Markov
     equivalence classes of directed acyclic graphs. JMLR 13.
     """
-    graph = structure_of(x)
+    graph = structure_of(x, may_be_any_dag=True)
     if type(interventions) is tuple and not interventions:
         return wrap(essential_graph(graph))
     experiments = [

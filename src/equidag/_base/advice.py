@@ -9,7 +9,8 @@ choose format="arcs" or "gr"
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 
@@ -26,6 +27,16 @@ class Advice(NamedTuple):
 RAISE_BUDGET, RAISE_LIMIT, ITERATE = Advice("budget"), Advice("limit"), Advice("list")
 REPAIR_CONFLICTS, POOL = Advice("repair", ("conflict",)), Advice("pool")
 
+#: For a function that takes a graph, and none of the options for reading it.
+OF_AS_GRAPH = {
+    **{
+        name: f"as_graph.{name}"
+        for name in ("convention", "bidirected", "ends", "where", "threshold")
+    },
+    **dict.fromkeys(("by", "decimal"), ""),
+}
+
+_CLAUSE_END = r"[;.] |\n|\.$"
 _STEPS = {
     REPAIR_CONFLICTS: 'repair; for that, read a file with bidirected="conflict"',
     RAISE_BUDGET: "Raise the budget",
@@ -46,8 +57,12 @@ _STEPS = {
 def in_python(advice: Advice) -> str:
     if advice in _STEPS:
         return _STEPS[advice]
+    function, _, option = ("read_all.by" if advice.option == "by" else advice.option).rpartition(
+        "."
+    )
     values = " or ".join(map(_as_python, advice.values))
-    return f"{advice.option}={values}" if advice.values else advice.option
+    keyword = f"{option}={values}" if advice.values else option
+    return f"{function}(..., {keyword})" if function and advice.values else keyword
 
 
 def _as_python(value: object) -> str:
@@ -77,20 +92,40 @@ class Message(str):
     def worded(self, word: Callable[[Advice], str]) -> str:
         return _joined(self.parts, word)
 
-    def renamed(self, options: Mapping[str, str]) -> Message:
-        """With other names for some of the options that it advises."""
-        return Message(
-            *(
-                part._replace(option=options.get(part.option, part.option))
-                if isinstance(part, Advice)
-                else part
-                for part in self.parts
-            )
-        )
+    def renamed(self, rename: Callable[[str], str]) -> Message:
+        """With the names that its options have in some place.
+
+        One that is called "" does not exist there, so the clause that advises it is left out.
+        """
+        parts: list[str | Advice] = []
+        is_skipping = False
+        for part in self.parts:
+            if isinstance(part, str):
+                end = re.search(_CLAUSE_END, part) if is_skipping else None
+                parts += [part[end.start() :]] if end else [part] * (not is_skipping)
+                is_skipping &= not end
+            elif not is_skipping:
+                option = rename(part.option)
+                before = None if option else _without_last_clause(parts)
+                is_skipping = before is not None
+                parts = (
+                    [*parts, part._replace(option=option or part.option)]
+                    if before is None
+                    else before
+                )
+        return Message(*parts)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Stored pickles name this class and `Advice`: their place and arguments are fixed."""
         return Message, self.parts
+
+
+def _without_last_clause(parts: list[str | Advice]) -> list[str | Advice] | None:
+    """None if there is only one."""
+    for at in reversed(range(len(parts))):
+        if isinstance(text := parts[at], str) and (ends := [*re.finditer(_CLAUSE_END, text)]):
+            return [*parts[:at], text[: ends[-1].start()]]
+    return None
 
 
 def _joined(parts: tuple[str | Advice, ...], word: Callable[[Advice], str]) -> str:

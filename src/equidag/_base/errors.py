@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, NamedTuple
@@ -100,7 +100,7 @@ class InputWarning(EquidagWarning):
 
 _warned: ContextVar[set[object] | None] = ContextVar("warned", default=None)
 _subject: ContextVar[str] = ContextVar("subject", default="")
-_renamed: ContextVar[Mapping[str, str] | None] = ContextVar("renamed", default=None)
+_renamed: ContextVar[Callable[[str], str]] = ContextVar("renamed", default=str)
 
 NARROW = "narrow the class first with known arcs"
 
@@ -129,16 +129,26 @@ def concerning(subject: str) -> Iterator[None]:
 
 
 @contextmanager
-def advising(options: Mapping[str, str]) -> Iterator[None]:
-    """Gives the options in errors and warnings the names that they have for the file at hand."""
-    token = _renamed.set(options)
+def advising(options: Mapping[str, str] | Callable[[str], str]) -> Iterator[None]:
+    """Gives the options in errors and warnings the names that they have for the file at hand.
+
+    The name "" says that there is no such option here; see `Message.renamed`.
+    """
+    own = options if callable(options) else lambda option: options.get(option, option)
+    outer = _renamed.get()
+    token = _renamed.set(lambda option: own(option) and outer(own(option)))
     try:
         yield
     except EquidagError as error:
-        error.args = (message_of(error).renamed(options),)
+        error.args = (message_of(error).renamed(own),)
         raise
     finally:
         _renamed.reset(token)
+
+
+def as_advised(message: Message) -> Message:
+    """With the options named as `advising` has it here."""
+    return message.renamed(_renamed.get())
 
 
 @contextmanager
@@ -162,5 +172,5 @@ def warn_caller(message: str, category: type[EquidagWarning]) -> None:
     level, frame = 1, sys._getframe()  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
         level, frame = level + 1, frame.f_back
-    whole = Message(_subject.get(), message).renamed(_renamed.get() or {})
+    whole = as_advised(Message(_subject.get(), message))
     warnings.warn(category(whole), stacklevel=level)

@@ -11,8 +11,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from equidag._base.errors import EquidagWarning
-from equidag._cli.messages import FAILURES, fail, printable, warnings_as_notes
+from equidag._base.errors import EquidagWarning, advising
+from equidag._cli.messages import FAILURES, existing_options, fail, printable, warnings_as_notes
+from equidag._cli.options import settle_output
 from equidag._cli.parser import parse
 from equidag._cli.status import showing_work
 
@@ -37,7 +38,12 @@ def _run(argv: Sequence[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
-        with warnings.catch_warnings(), showing_work(arguments.command):
+        settle_output(arguments)
+        with (
+            warnings.catch_warnings(),
+            showing_work(arguments.command),
+            advising(existing_options(arguments)),
+        ):
             warnings.simplefilter("always", EquidagWarning)
             warnings.showwarning = warnings_as_notes()
             status = arguments.run(arguments)

@@ -46,7 +46,7 @@ def cell(value: object) -> str:
         return digits(int(value))
     if isinstance(value, Rational):
         return f"{cell(value.numerator)}/{cell(value.denominator)}"
-    from equidag._io.tables.grid import written_cell  # kept out of start-up
+    from equidag._io.tables.table import written_cell  # kept out of start-up
 
     if isinstance(value, frozenset):
         return written_cell(braced(map(name, value)))

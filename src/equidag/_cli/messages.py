@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from argparse import Namespace
 from collections.abc import Callable
 
 from equidag._base.advice import (
@@ -14,7 +15,13 @@ from equidag._base.advice import (
     Advice,
     message_of,
 )
-from equidag._base.errors import EquidagError, LimitError, NoExtensionError, SingleDagWarning
+from equidag._base.errors import (
+    EquidagError,
+    LimitError,
+    NoExtensionError,
+    SingleDagWarning,
+    as_advised,
+)
 from equidag._cli.status import status_line
 
 NO_EXTENSION, WRONG_CALL, LIMIT_REACHED = 1, 2, 3
@@ -31,10 +38,23 @@ _STEPS = {
     ITERATE: "use `equidag list` instead",
     POOL: "--pool, in commands such as info, edges and effects",
     Advice("covariance", (False,)): "--samples",
-    Advice("categorical", ((),)): "--categorical ''",
     Advice("contrast"): "--contrast CONTROL,TREATED",
     Advice("samples"): "--sample-size",
 }
+
+
+def existing_options(arguments: Namespace) -> Callable[[str], str]:
+    """For `advising`: no message advises an option that the command lacks."""
+    # The last two are steps that name the commands which take them.
+    known = {name.removeprefix("layout_") for name in vars(arguments)} | {
+        "cell_threshold",
+        "pool",
+        "list",
+    }
+    known |= {"samples"} if "sample_size" in known else set()
+    if arguments.command == "consensus" or getattr(arguments, "pool", False):
+        known.remove("pool")  # it is reading several already
+    return lambda option: option if option in known else ""
 
 
 def note(text: str, file: str = "") -> None:
@@ -56,7 +76,7 @@ def describe(error: BaseException) -> str:
         return "out of memory"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return message_of(error).worded(_as_option)
+    return as_advised(message_of(error)).worded(_as_option)
 
 
 def fail(error: BaseException, file: str = "") -> int:
@@ -86,7 +106,7 @@ def _typed(option: str, value: object) -> str:
     from shlex import quote  # kept out of start-up
 
     if isinstance(value, tuple):
-        return " ".join(_typed(option, item) for item in value)
+        return " ".join(_typed(option, item) for item in value or [""])
     return f"{option}{'=' if str(value).startswith('-') else ' '}{quote(str(value))}"
 
 

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from io import BufferedIOBase
+from itertools import chain, repeat
 from typing import Any, BinaryIO
 
 import gmpy2
@@ -16,7 +17,7 @@ from equidag._base.errors import InputError
 from equidag._base.report import wrapped
 from equidag._cli.messages import printable
 from equidag._cli.status import status_line
-from equidag._io.shared.atomic import atomic_write
+from equidag._io.shared.source import atomic_write
 
 Write = Callable[[str], None]
 
@@ -58,6 +59,19 @@ def opened(path: str | None) -> Iterator[Write]:
     else:
         with atomic_write(path) as file:
             yield writer(file)
+
+
+@contextmanager
+def opened_for_lines(path: str | None, as_list: bool) -> Iterator[Write]:
+    """For whole lines of JSON, which must be one list in a file that ends in .json."""
+    with opened(path) as write:
+        if not as_list:
+            yield write
+            return
+        gaps = chain([""], repeat(",\n"))
+        write("[\n")
+        yield lambda lines: write("".join(next(gaps) + line for line in lines.split("\n") if line))
+        write("\n]\n")
 
 
 def emit(path: str | None, text: str) -> None:

@@ -11,7 +11,7 @@ from equidag._cli.inputs.causal import add_end, one_end
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.options import add_report, given
 from equidag._cli.output import digits, emit, name, records, table, to_json
-from equidag._io.shared.roles import TREATMENT
+from equidag._io.shared.builder import TREATMENT
 from equidag._mixtures.answers import likeliest_first
 
 

@@ -12,12 +12,12 @@ from equidag._cli.csv_output import cell, delimiter_of
 from equidag._cli.output import (
     digits,
     name,
-    opened,
+    opened_for_lines,
     to_json,
 )
 from equidag._cli.progress import progress
 from equidag._graph import Graph, unwrap
-from equidag._io.shared.names import isolated
+from equidag._io.shared.builder import isolated
 
 Orders = NDArray[np.int32]
 
@@ -36,6 +36,7 @@ class Spelling:
 
     def __init__(self, labels: Sequence[Hashable], arguments: Namespace) -> None:
         self._gap, self._is_json = delimiter_of(arguments), arguments.json
+        self.is_list = arguments.as_json_list
         self._nodes = f'"nodes": {to_json(labels)}' if self._is_json else ""
         spell = to_json if self._is_json else cell if self._gap else name
         self.names = [*map(spell, labels)]
@@ -73,7 +74,7 @@ def stream_dags(
 ) -> None:
     """Each batch has the arcs of some DAGs, from `arc_lists` or `arc_lists_of`."""
     done = 0
-    with opened(path) as write, progress(total, path) as update:
+    with opened_for_lines(path, spelling.is_list) as write, progress(total, path) as update:
         if spelling.header:
             write(spelling.header)
         for dags in batches:

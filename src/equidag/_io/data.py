@@ -1,109 +1,280 @@
-"""A file of data: a table with a column for each variable, or Tetrad's covariance file."""
+"""A table of data: which of its rows are samples, and what the cells of each column mean."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError, warn
-from equidag._base.wording import quoted
-from equidag._io.shared.common import error_at, line_of
-from equidag._io.shared.names import refuse_repeats
-from equidag._io.shared.source import Source, decode, errors_naming, is_workbook, load
-from equidag._io.tables.grid import (
+from equidag._base.advice import Advice
+from equidag._base.errors import InputError, advising, warn
+from equidag._base.lazy import lazy
+from equidag._base.names import Names, folded, tidy
+from equidag._base.wording import brief, counted, quoted
+from equidag._io.shared.builder import check_labels, refuse_repeats
+from equidag._io.shared.options import checked_options, error_at, line_of
+from equidag._io.shared.source import Source, content_of, errors_naming
+from equidag._io.tables.locating import Header, Use, header_in, locate, note_passed, without_sums
+from equidag._io.tables.opening import open_table
+from equidag._io.tables.table import (
+    EDGE_COLUMNS,
+    LINE,
+    MISSING,
+    MISSING_SIGNS,
+    Column,
     Table,
-    check_widths,
-    filled_width,
     number_in,
-    table_of,
-    without_titles,
+    table_of_rows,
 )
-from equidag._statistics.cells import GAP_WORDS, floats_of
+from equidag._statistics.columns import DataTable
 
-_TETRAD = re.MULTILINE | re.IGNORECASE
-_TETRAD_REMARK = re.compile(r"^[ \t]*(//.*|/covariance[ \t]*|/data[ \t]*)$", _TETRAD)
-_TETRAD_KNOWLEDGE = re.compile(r"^[ \t]*/knowledge[ \t]*$", _TETRAD)
-_SAMPLE_SIZE = re.compile(r'\s*"?[0-9]+[ \t,;"]*\n')
+_MISSING = {"", *MISSING, *MISSING_SIGNS}
+_SECTION = (
+    r"(?m)/(?<!\S/)"
+    r"((?i:variables|discretevars|knowledge|covariance|(?:discrete|continuous)?data))[ \t]*$"
+)
+# As a program writes a number: no 0 before it, and none after a fraction.
+_PLAIN_CODE = re.compile(r"(?i)-?(?:0|[1-9]\d*)(?:[.,](?:0+|\d*[1-9]))?|true|false")
+_ANNOTATION = re.compile(
+    r"chr\w*|start|end|strand|length|(?:gene|entrez|probe|entrezgene)?id|entrez"
+)
 
 
-class DataFile(NamedTuple):
-    #: None if the file has no header.
-    names: list[str] | None
-    width: int
-    row_count: int
-    #: Numbers, with NaN for a gap, if the column at this place has nothing else; else its text.
-    column: Callable[[int], NDArray[Any]]
-    #: The sample size that a covariance file states; None for any other table.
-    samples: int | None = None
+class DataOptions(NamedTuple):
+    """What the user says of how the data are written."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    #: The cells that are missing, beside empty ones. By default, the usual words are.
+    missing_values: frozenset[str] | None = None
+    drops_missing: bool = False
 
 
 def read_data(
-    source: Source, encoding: str | None = None, nodes: Sequence[Hashable] = ()
-) -> DataFile:
-    """The graph's nodes help to tell a header from a sample."""
-    with errors_naming(source):
-        data = load(source)
-        if is_workbook(data):
-            from equidag._io.files import xlsx  # kept out of start-up
-
-            table = xlsx.table_of(data)
-            return _tetrad_covariance(table) or _plain(table, nodes)
-        text = _without_tetrads_parts(decode(data, encoding))
-        table = table_of(text)
-        matrix = _tetrad_covariance(table) if _SAMPLE_SIZE.match(text) else None
-        return matrix or _plain(table, nodes)
-
-
-def _without_tetrads_parts(text: str) -> str:
-    if "/" not in text:
-        return text
-    if section := _TETRAD_KNOWLEDGE.search(text):
-        warn(
-            f"the /knowledge section of the data, from line {line_of(text, section.start())}, is "
-            "passed over; to use it, save it on its own and narrow the class by that file"
+    source: Source,
+    nodes: Sequence[Hashable] = (),
+    said: DataOptions = DataOptions(),  # noqa: B008
+) -> DataTable:
+    """The graph's nodes help to find the header."""
+    options, passed = checked_options(None, "error", decimal=said.decimal), list[str]()
+    with errors_naming(source), advising({"key": ""}):
+        content = content_of(source, said.encoding)
+        content, declared = (
+            _without_sections(content, passed) if isinstance(content, str) else (content, {})
         )
-        text = text[: section.start()]
-    return _TETRAD_REMARK.sub("", text)
+        grid = open_table(content, _use(nodes, said), options, passed)
+        return data_in(grid, nodes, said, passed, declared)
 
 
-def _plain(table: Table, nodes: Sequence[Hashable]) -> DataFile:
-    table = without_titles(table)
-    header, body = table.rows[0], table.below(1)
-    if body.rows and all(len(row) == len(header) + 1 for row in body.rows):
-        header = ("", *header)  # R writes no name above its row names
-    check_widths(body, len(header))
-    names: list[str] | None = [name for name in header if name]
-    places = [place for place, name in enumerate(header) if name]
-    if len(header) == len(table.rows[0]) and _is_a_sample(header, body, nodes):
-        names, places, body = None, list(range(len(header))), table
+def _use(nodes: Sequence[Hashable], said: DataOptions) -> Use:
+    names = Names(nodes)
 
-    def column(at: int) -> NDArray[Any]:
-        return _column([row[places[at]] for row in body.rows], table.delimiter)
+    def titles(row: Sequence[str]) -> float:
+        count = sum(number_in(cell) is None and cell in names for cell in set(row))
+        return count if count > 1 else 0
 
-    return DataFile(names, len(places), len(body.rows), column)
+    return Use(titles, names, is_data=True, keeps_empty_rows=said.drops_missing)
 
 
-def _is_a_sample(first: Sequence[str], body: Table, nodes: Sequence[Hashable]) -> bool:
-    """Whether the first row is like those below it, and so no header. It warns if in doubt."""
+def data_in(
+    grid: Table,
+    nodes: Sequence[Hashable],
+    said: DataOptions,
+    passed: list[str],
+    declared: dict[str, set[str]] | None = None,
+) -> DataTable:
+    """`declared` has the categories of Tetrad's variables; a continuous one has none."""
+    if matrix := _tetrad_covariance(grid):
+        note_passed(passed)
+        return matrix
+    use, declared = _use(nodes, said), declared or {}
+    table = _with_samples_as_rows(locate(grid, use, passed), use, use.nodes or Names(()))
+    table = _without_arities(table.with_header(_has_header(table, use, nodes)))
+    if table.header and not all(table.header):
+        table = table.with_columns([at for at, title in enumerate(table.header) if title])
+    meaning = _Meaning(table, said, declared)
+    return DataTable(
+        list(table.header) or range(table.width),
+        table.height,
+        cache(lambda place: meaning.values(table.column(place))),
+        lambda place: meaning.categories(table.column(place)),
+        is_named=bool(table.header),
+        declared={at: bool(declared[n]) for at, n in enumerate(table.header) if n in declared},
+    )
 
-    def below(place: int) -> list[str]:
-        return [row[place] for row in body.rows]
 
-    def is_text(cells: list[str]) -> bool:
-        return bool(_column(cells, ";").dtype == object)
+def text_cells(cells: NDArray[Any], name: Hashable, said: DataOptions, is_declared: bool) -> Any:
+    """A column of a frame, whose text is read as that of a file. Other cells stay as they are."""
+    if cells.dtype.kind in "iuf":
+        return _without_stated(cells, said)
+    listed = cells.tolist() if cells.dtype.kind in "OU" else []
+    texts = list({cell: None for cell in listed if isinstance(cell, str)})
+    if not texts:
+        return cells
+    has_gaps = any(cell is None or (isinstance(cell, float) and cell != cell) for cell in listed)
+    table = table_of_rows([[name], *([text] for text in texts), *[[""]] * has_gaps], 0, typed=True)
+    table = table._replace(decimal=said.decimal).with_header()
+    table.rows[:, LINE] = 0  # a frame has no lines
+    meaning, column = _Meaning(table, said, {}), table.column(0)
+    if is_declared or not re.search(r"\d", "".join(texts)):
+        read = [*map(meaning.words(column, is_declared).get, column.cells)]
+    else:
+        read = meaning.values(column).tolist()
+    meant = {text: text if isinstance(v, str) else v for text, v in zip(texts, read, strict=False)}
+    return np.fromiter((meant[c] if isinstance(c, str) else c for c in listed), object, len(listed))
 
-    filled = [place for place, cell in enumerate(first) if cell not in GAP_WORDS]
-    words = {place for place in filled if is_text([first[place]])}
-    numbers = {place: first[place] for place in filled if place not in words}
-    if words and all(first[place] in below(place) for place in words):
-        return True
-    # A word that never comes again is a title, unless it is one of a column of identifiers.
-    if not numbers or not all(is_text(below(place)) for place in words):
+
+def _without_stated(numbers: NDArray[Any], said: DataOptions) -> NDArray[Any]:
+    """With NaN for the numbers that the user calls missing."""
+    if not said.missing_values:
+        return numbers
+    stated = np.array([*map(number_in, said.missing_values)], np.float64)
+    return np.where(np.isin(numbers, stated), np.nan, numbers)
+
+
+class _Meaning:
+    """The cells of a column as numbers with NaN, or as objects with None for a missing value."""
+
+    def __init__(self, table: Table, said: DataOptions, declared: dict[str, set[str]]) -> None:
+        self._table, self._said, self._declared = table, said, declared
+
+    def values(self, column: Column) -> NDArray[Any]:
+        """For a column that nobody has declared categorical. Percentages have no one unit."""
+        numbers, stated = column.numbers, self._said.missing_values or frozenset()
+        if all(
+            w in _MISSING | stated or ("%" not in w and number_in(w) is not None)
+            for w in column.words
+        ):
+            return _without_stated(numbers, self._said)
+        meant = self.words(column, False)
+        # Numbers amid words are kept apart, so that the first stray cell can be named.
+        if len(column.words) < len(meant):
+            pairs = zip(column.cells, numbers.tolist(), strict=True)
+            meant |= {cell: n for cell, n in pairs if meant[cell] and n == n and cell[-1].isdigit()}
+        return np.array([*map(meant.__getitem__, column.cells)], object)
+
+    def categories(self, column: Column) -> NDArray[Any]:
+        """Each as it is spelled, unless all are plain numbers that stay apart as such."""
+        meant = self.words(column, True)
+        codes = {cell: number_in(cell) for cell in meant if meant[cell]}
+        if all(map(_PLAIN_CODE.fullmatch, codes)) and len({*codes.values()}) == len(codes):
+            meant |= codes
+        return np.array([*map(meant.__getitem__, column.cells)], object)
+
+    def words(self, column: Column, is_declared: bool) -> dict[str, Any]:
+        """Each distinct cell with itself, or with None if it is missing."""
+        missing = {"", *(self._said.missing_values or ())}
+        again = column.cells.index(column.title) if column.title in column.distinct else None
+        if (
+            again is not None
+            and self._table.width > 1
+            and self._table.row(again) == self._table.header
+        ):
+            raise error_at(self._table.line(again), "the header comes again; delete it there")
+        if allowed := self._declared.get(column.title):
+            missing = (missing | _MISSING | {"-99"}) - allowed
+            if stray := next((c for c in column.distinct if c not in allowed | missing), None):
+                problem = f"{brief(stray)} in {column.name} is none of its declared categories"
+                raise error_at(column.line_of(stray), f"{problem}, {quoted(sorted(allowed))}")
+        elif self._said.missing_values is None and not self._keeps_words(column, is_declared):
+            missing = _MISSING
+        check_labels(
+            [c for c in column.distinct[:1000] if c not in missing], f"categories of {column.name}"
+        )
+        return {cell: None if cell in missing else cell for cell in column.distinct}
+
+    def _keeps_words(self, column: Column, is_declared: bool) -> bool:
+        """Whether NA is a category, such as North America. A note says so unless that is plain."""
+        words = tuple(cell for cell in column.distinct if cell and cell in _MISSING)
+        are_codes = all(number_in(cell) is not None for cell in {*column.distinct} - _MISSING)
+        drops = self._said.drops_missing
+        if not words or (are_codes and (drops or not is_declared)):
+            return False
+        is_unlikely = "" in column.distinct or self._missing_numbers == {""}
+        said = f"{quoted(words)} in {column.name} was read as"
+        if is_declared and not are_codes and (is_unlikely or not drops):
+            warn(
+                f"{said} a category; if it is missing, choose ", Advice("missing_values", (words,))
+            )
+            return True
+        if is_declared or is_unlikely or not drops:
+            warn(f"{said} missing; if it is a category, choose ", Advice("missing_values", ((),)))
         return False
+
+    @lazy
+    def _missing_numbers(self) -> set[str]:
+        """How the columns of numbers spell a missing value."""
+        columns = (column.words for column in self._table.columns(EDGE_COLUMNS))
+        return {word for words in columns if _MISSING.issuperset(words) for word in words}
+
+
+def _without_sections(text: str, passed: list[str]) -> tuple[str, dict[str, set[str]]]:
+    """(the text with Tetrad's declarations and knowledge emptied, the declared categories)"""
+    sections = list(re.finditer(_SECTION, text)) if "/" in text else []
+    declared: dict[str, set[str]] = {}
+    parts = [text[: sections[0].start()] if sections else text]
+    for found, end in zip(sections, [*(s.start() for s in sections[1:]), None], strict=False):
+        name, body = found[1].lower(), text[found.end() : end]
+        if name == "knowledge":
+            passed.append(
+                f"the /knowledge section of the data, from line {line_of(text, found.start())} (to "
+                "use it, give the file as knowledge too)"
+            )
+        elif name in ("variables", "discretevars"):
+            for variable, values in re.findall(r'(?m)^[ \t]*"?(?!//)([^:\n]+?)"?[ \t]*:(.*)', body):
+                # /discretevars numbers its categories, as in 0=low, and the data may have either.
+                found_values = re.findall(r'"([^"]*)"|([^\s,=]+)', values)
+                categories = {in_quotes or bare for in_quotes, bare in found_values}
+                declared[tidy(variable)] = set() if folded(values) == "continuous" else categories
+        parts.append(body if name.endswith(("data", "covariance")) else "\n" * body.count("\n"))
+    return "".join(parts), declared
+
+
+def _with_samples_as_rows(table: Table, use: Use, nodes: Names) -> Table:
+    """Turned, if the nodes name the rows and not the columns, as in a table of genes."""
+    has_words = any(isinstance(node, str) for node in nodes.labels) and table.width > 2
+    for column in table.columns(3) if has_words and not use.titles(table.row(0)) else ():
+        texts = column.cells[:200_000] if number_in(table.row(-1)[column.place]) is None else []
+        named = {cell for cell in set(texts) if number_in(cell) is None and cell in nodes}
+        rows = [row for row, cell in enumerate(texts) if cell in named]
+        # The categories of a column may be named like nodes, but they come again and again.
+        if 1 < len(named) <= len(rows) < 2 * len(named):
+            return _turned(table, column.place, table.only(rows[:20]), use)
+    return table
+
+
+def _turned(table: Table, names: int, own: Table, use: Use) -> Table:
+    """Beside the column of `names` there may be descriptions, or places in the genome."""
+    titles, passed, places = table.row(0), list[str](), range(names + 1, table.width)
+    kinds = [{number_in(cell) is None for cell in own.column(at).filled} for at in places[:20]]
+    others = [
+        at
+        for at, kind in zip(places, kinds, strict=False)
+        if (kind == {True} and {False} in kinds) or _ANNOTATION.fullmatch(folded(titles[at]))
+    ]
+    first = max([names, *others]) + 1
+    turned = without_sums(
+        table.with_columns([names, *range(first, table.width)]).transposed(), use, passed
+    )
+    warn(
+        f"the nodes name the rows of the data, so {counted(turned.height - 1, 'column')} from "
+        f"column {first + table.margin + 1} on are the samples"
+    )
+    note_passed(passed)
+    return turned
+
+
+def _has_header(table: Table, use: Use, nodes: Sequence[Hashable]) -> bool:
+    """Where nothing else tells, a first row is judged by its numbers, with a warning in doubt."""
+    first, body = table.row(0), table.with_header()
+    numbers = {at: cell for at, cell in enumerate(first) if number_in(cell) is not None}
+    if (header := header_in(table, use)) is not Header.UNKNOWN or not numbers:
+        return header is not Header.NO
+    has_words = len(numbers) < sum(cell not in _MISSING for cell in first)
     cells, names = set(numbers.values()), set(map(str, nodes))
     counting = ({*map(str, range(start, start + len(cells)))} for start in (0, 1))
     is_expected = cells in counting or cells <= names or bool(names and names <= {*first})
@@ -111,63 +282,63 @@ def _is_a_sample(first: Sequence[str], body: Table, nodes: Sequence[Hashable]) -
     # Distinct whole numbers are how pandas and others name columns.
     if "".join(cells).isdigit() and len(cells) == len(numbers):
         if is_expected:
-            is_doubtful = not words and all(cell in below(at) for at, cell in numbers.items())
+            is_doubtful = not has_words and all(
+                c in body.column(at).cells for at, c in numbers.items()
+            )
         else:
-            is_doubtful = any("".join(below(at)).isdigit() for at in numbers)
+            is_doubtful = any("".join(body.column(at).cells).isdigit() for at in numbers)
         if is_doubtful:
             warn(f"{taken_for} the names of the columns; if it is a sample, put a header above it")
-        return False
-    if words and is_expected:
-        return False
-    if words:
+        return True
+    if has_words and not is_expected:
         warn(f"{taken_for} a sample; if it is a header, begin its names with a letter")
-    return True
+    return has_words and is_expected
 
 
-def _tetrad_covariance(table: Table) -> DataFile | None:
+def _without_arities(table: Table) -> Table:
+    """GOBNILP and benchpress write first how many values each column has, which count from 0."""
+    if not (table.header and table.height > 4 and all(map(str.isdecimal, table.row(0)))):
+        return table
+    exact = 0
+    for part in table.edges(), table:  # nearly all samples fail on the few rows
+        for column in part.columns():
+            arity, *codes = column.cells
+            if not all(
+                c in _MISSING or (c.isdecimal() and float(c) < float(arity)) for c in {*codes}
+            ):
+                return table
+            exact += part is table and f"{float(arity) - 1:.0f}" in codes and float(arity) > 1
+    if 2 * exact <= table.width:
+        return table
+    note_passed([f"line {table.line(0)}, which has the number of values of each column"])
+    return table.only(slice(1, None))
+
+
+def _tetrad_covariance(grid: Table) -> DataTable | None:
     """The sample size, the names, and the lower triangle or the whole matrix; else None."""
-    rows = [row[: filled_width(row)] for row in table.rows]
-    if len(rows) < 3 or len(rows[0]) != 1 or not re.fullmatch("[0-9]{1,18}", rows[0][0]):
+    top = [cell for cell in grid.row(0) if cell] if grid.height else []
+    if len(top) != 1 or not re.fullmatch("[0-9]{1,18}", top[0]) or top[0] != grid.row(0)[0]:
         return None
-    samples, names, body = int(rows[0][0]), list(rows[1]), rows[2:]
-    if len(names) < 2:
+    table = grid.only(grid.cells.any(axis=1))
+    widths = (table.width - (table.cells[:, ::-1] > 0).argmax(axis=1)).tolist()
+    if table.height < 3 or (size := widths[1]) < 2:
         return None
-    if len(body[0]) == 1:
-        matrix = _from_triangle(body, table.lines[2:], len(names), table.delimiter)
-    elif {len(body), *map(len, body)} == {len(names)}:
-        matrix = np.array([floats_of(_column(row, table.delimiter)) for row in body])
-        if not np.allclose(matrix / 2, matrix.T / 2, 1e-6, 0, equal_nan=True):
-            return None  # samples, below a title that is a number
-    else:
+    names, body, is_triangle = table.row(1)[:size], table.only(slice(2, None)), widths[2] == 1
+    for row, width in enumerate(widths[2:] if is_triangle else (), 1):
+        if width != row:
+            problem = f"row {row} of a lower triangle needs {row} cells, but has {width}"
+            raise error_at(body.line(row - 1), problem)
+    if is_triangle and body.height != size:
+        raise InputError(f"the covariance file has {size} names, but {body.height} rows below them")
+    if not is_triangle and {body.height, *widths[2:]} != {size}:
         return None
+    matrix = Column(body, 0, body.cells[:, :size]).numbers.reshape(size, size)
+    if is_triangle:
+        matrix = np.where(np.tri(size, dtype=bool), matrix, matrix.T)
+    elif not np.allclose(matrix / 2, matrix.T / 2, 1e-6, 0, equal_nan=True):
+        return None  # samples, below a title that is a number
     if not all(names):
-        raise error_at(table.lines[1], "a column of the covariance matrix has no name")
+        raise error_at(table.line(1), "a column of the covariance matrix has no name")
     refuse_repeats(names, "two columns are named {}")
-    return DataFile(names, len(names), len(names), lambda at: matrix[:, at], samples)
-
-
-def _from_triangle(
-    rows: list[Sequence[str]], lines: list[int], size: int, delimiter: str
-) -> NDArray[np.float64]:
-    for width, (row, line) in enumerate(zip(rows, lines, strict=True), 1):
-        if len(row) != width:
-            raise error_at(
-                line, f"row {width} of a lower triangle needs {width} cells, but has {len(row)}"
-            )
-    if len(rows) != size:
-        raise InputError(f"the covariance file has {size} names, but {len(rows)} rows below them")
-    matrix = np.empty((size, size))
-    for at, row in enumerate(rows):
-        matrix[at, : at + 1] = matrix[: at + 1, at] = floats_of(_column(row, delimiter))
-    return matrix
-
-
-def _column(texts: Sequence[str], delimiter: str) -> NDArray[Any]:
-    cells = ["nan" if cell in GAP_WORDS else cell.replace("\N{MINUS SIGN}", "-") for cell in texts]
-    commas = [cell for cell in cells if "," in cell]
-    # 1,234 is a fraction only beside semicolons, or where another cell of the column shows it.
-    thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+", cell) for cell in commas)
-    if commas and (delimiter == ";" or not thousands) and not any("." in cell for cell in cells):
-        cells = [cell.replace(",", ".") for cell in cells]
-    values = [*map(number_in, cells)]
-    return np.array(texts, object) if None in values else np.array(values, np.float64)
+    column = partial(np.take, matrix, axis=1)
+    return DataTable(names, size, column, column, is_covariance=True, samples=int(top[0]))

@@ -52,7 +52,8 @@ def narrowed(
     marks = edits.marks(graph.adjacency, demands.arcs)
     if edits.BACKWARD in marks:
         clash = demands.only([marks.index(edits.BACKWARD)])
-        reason = "every DAG has the opposite arc"
+        head, tail = (graph.labels[end] for end in clash.arcs[0])
+        reason = f"every DAG has {tail} -> {head}"
         raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
     if edits.APART in marks:
         _refuse_strangers(graph, demands)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +16,6 @@ from equidag._base.wording import brief, quoted
 
 Floats = NDArray[np.float64]
 
-#: How R, pandas, Tetrad, Weka, Stata, Excel and databases write a gap.
-GAP_WORDS = {
-    *("", "NA", "NaN", "nan", "NAN", "<NA>", "NaT", "N/A", "n/a", "#N/A"),
-    *("*", "?", ".", "NULL", "null"),
-}
 #: So many categories are believed however few the rows are.
 _FEW_LEVELS = 20
 
@@ -32,7 +28,7 @@ class Column(NamedTuple):
 
 
 def column_of(cells: NDArray[Any], node: Hashable, is_declared: bool) -> Column:
-    """Text is categorical, unless it spells numbers."""
+    """Text is categorical: what spells a number or a missing value has been read as one."""
     if cells.dtype.kind in "biuf" and not is_declared:
         return Column(cells.astype(np.float64))
     if cells.dtype.kind in "biuf":  # so that only the distinct values go through Python
@@ -43,13 +39,15 @@ def column_of(cells: NDArray[Any], node: Hashable, is_declared: bool) -> Column:
 
 
 def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_count: int) -> Column:
-    listed = (cells.astype(str) if cells.dtype.kind in "mM" else cells).tolist()
-    code_of: dict[Any, int] = {}
+    if cells.dtype.kind in "mM":
+        cells = np.ma.masked_array(cells.astype(str), np.isnat(cells))  # whose gaps become None
+    listed = cells.tolist()
     try:
-        codes = [-1 if _is_gap(cell) else code_of.setdefault(cell, len(code_of)) for cell in listed]
+        distinct = [cell for cell in dict.fromkeys(listed) if not _is_gap(cell)]
     except (TypeError, ValueError):
         raise InputError(f"the column {brief(node)} holds lists or other collections") from None
-    distinct = list(code_of)
+    code_of = {cell: code for code, cell in enumerate(distinct)}
+    codes = [*map(code_of.get, listed, repeat(-1))]
     numbers = [*map(number_of, distinct)]
     words = [cell for cell, number in zip(distinct, numbers, strict=True) if math.isnan(number)]
     if not (words or is_declared):
@@ -59,7 +57,7 @@ def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_coun
             Message(
                 f"the data have non-numeric values in the columns {brief(node)} (such as "
                 f"{brief(words[0])} in sample {codes.index(code_of[words[0]]) + 1:,}). Correct "
-                "them, or leave them empty if they are gaps; name a column of categories in ",
+                "them, or leave them empty if they are missing; name a column of categories in ",
                 Advice("categorical"),
             )
         )
@@ -87,7 +85,7 @@ def floats_of(cells: NDArray[Any]) -> Floats:
 
 def number_of(cell: Any) -> float:
     try:
-        return float(cell.replace("\N{MINUS SIGN}", "-") if isinstance(cell, str) else cell)
+        return math.nan if isinstance(cell, str) and "_" in cell else float(cell)
     except (TypeError, ValueError):
         return math.nan
     except OverflowError:
@@ -108,8 +106,6 @@ def level_of(value: Any, levels: tuple[Any, ...], node: Hashable) -> int:
 
 
 def _is_gap(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return cell.strip() in GAP_WORDS
     return cell is None or type(cell).__name__ in ("NAType", "NaTType") or bool(cell != cell)
 
 

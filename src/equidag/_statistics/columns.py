@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence, Set
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from contextlib import suppress
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
+from equidag._base.names import Names
 from equidag._base.wording import brief, listing, quoted
+from equidag._structure.labels import nearest_hint
 
 #: More nodes than this are found sooner through an index of all names.
 _FEW_NODES = 30
@@ -23,8 +26,10 @@ class DataTable(NamedTuple):
     #: A list, or the Index of a DataFrame.
     names: Sequence[Hashable]
     row_count: int
-    #: The cells at a place, not yet checked.
+    #: The cells at a place, not yet checked. Text that spells a number is that number.
     column: Callable[[int], NDArray[Any]]
+    #: The same for a column that is declared categorical, whose text stays as it is spelled.
+    categories: Callable[[int], NDArray[Any]]
     #: Whether the type of the column at a place says that it holds categories.
     has_category_type: Callable[[int], bool] = lambda place: False
     row_names: Sequence[Hashable] | None = None
@@ -32,6 +37,9 @@ class DataTable(NamedTuple):
     is_covariance: bool | None = None
     #: The sample size, if the user or a file states it.
     samples: int | None = None
+    is_named: bool = True
+    #: Whether the column at a place is categorical, as far as a file declares that.
+    declared: Mapping[int, bool] = MappingProxyType({})
 
 
 def default_names(
@@ -88,30 +96,32 @@ def find_columns(
         quick = [place for node in used if (place := _only_place(names, node)) is not None]
         if len(quick) == len(used):
             return quick
-    names, exact, spelled = list(names), defaultdict(list), defaultdict(list)
-    for place, name in enumerate(names):
-        exact[name].append(place)
-        spelled[str(name)].append(place)
     if columns:
         note_positions(columns)
-        return [exact[columns[node]][0] for node in used]
-    # A file's header is text even where the graph's labels are numbers.
-    found = {node: exact[node] or spelled[str(node)] for node in used}
-    loose = _but_for_case(names, nodes, [node for node in used if not found[node]])
-    found |= loose
+        places = {name: place for place, name in enumerate(names)}
+        return [places[columns[node]] for node in used]
+    titles, known = Names(names), Names(nodes)
+    found = {node: titles.exactly(node) for node in used}
+    if not all(found.values()):
+        # Another spelling counts if no other node could be meant by it.
+        loose = defaultdict(list)
+        for place, name in enumerate(names):
+            if len(meant := known.places(name)) == 1:
+                loose[nodes[meant[0]]].append(place)
+        known.respelled = {names[loose[n][0]]: n for n in used if not found[n] and loose[n]}
+        found = {node: places or loose[node] for node, places in found.items()}
     if missing := [node for node in used if not found[node]]:
         hint = ""
         if len(names) != len(nodes) and not any(found.values()) and _in_numbered_order(nodes):
             hint = f". To be matched by position they must be {len(nodes)}, like the nodes"
+        hint = hint or nearest_hint(missing[0], (n for n in names if not known.exactly(n)))
         raise InputError(
             f"the data have no column for {quoted(missing)}; "
             f"their columns are {quoted(names)}{hint}"
         )
     if repeated := [node for node in used if len(found[node]) > 1]:
         raise InputError(f"the data have more than one column for {quoted(repeated)}")
-    if loose:
-        columns = {node: names[places[0]] for node, places in loose.items()}
-        warn(f"some nodes are matched to columns that differ in case: {_pairs(columns)}")
+    known.note_respelled()
     return [found[node][0] for node in used]
 
 
@@ -123,18 +133,6 @@ def _only_place(names: Any, node: Hashable) -> int | None:
         place = names.get_loc(node)
         return place if isinstance(place, int) and names[place] == node else None
     return None
-
-
-def _but_for_case(
-    names: list[Hashable], nodes: Sequence[Hashable], lacking: list[Hashable]
-) -> dict[Hashable, list[int]]:
-    """The columns that match each lacking node but for case, and that no other node could mean."""
-    if not lacking:
-        return {}
-    rivals, places = Counter(map(_folded, nodes)), defaultdict(list)
-    for place, name in enumerate(names):
-        places[_folded(name)].append(place)
-    return {node: places[_folded(node)] for node in lacking if rivals[_folded(node)] == 1}
 
 
 def _in_numbered_order(nodes: Sequence[Hashable]) -> list[Hashable]:

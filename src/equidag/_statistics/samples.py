@@ -39,7 +39,9 @@ class Samples:
         self.levels: dict[Hashable, tuple[Any, ...]] = {}
         values = np.empty((len(nodes), table.row_count))
         for at, (node, place) in enumerate(zip(nodes, places, strict=True)):
-            values[at], levels = column_of(table.column(place), node, node in declared)
+            is_declared = node in declared or table.declared.get(place, False)
+            cells = (table.categories if is_declared else table.column)(place)
+            values[at], levels = column_of(cells, node, is_declared)
             if levels is not None:
                 self.levels[node] = levels
         self.kept = _rows_to_keep(values, nodes, missing)
@@ -91,7 +93,8 @@ class Samples:
         doubtful = set()
         whole = (self.values[:, :50] % 1 == 0).all(axis=1)
         for node in regressors:
-            if whole[self.index[node]] and node not in self.levels:
+            is_said = self._places[self.index[node]] in self._table.declared
+            if whole[self.index[node]] and node not in self.levels and not is_said:
                 distinct = np.unique(self.values[self.index[node]])
                 if (
                     3 <= len(distinct) <= min(_MOST_CODES, self.samples - 1)

@@ -34,18 +34,21 @@ def number_nodes(nodes: Iterable[Hashable]) -> dict[Hashable, int]:
 def _refuse_missing(labels: Iterable[Hashable]) -> None:
     """NaN and its like equal nothing, so each mention would be a node of its own."""
     for label in labels:
-        if type(label) is not str and type(label) is not int and _is_missing(label):
+        if type(label) is not str and type(label) is not int and is_missing(label):
             raise InputError(
                 f"{brief(label)} is a missing value and cannot be a label. Drop the pairs that "
                 "have one; a node without edges goes into `nodes`"
             )
 
 
-def _is_missing(label: Hashable) -> bool:
+def is_missing(label: object) -> bool:
+    """NaN and its kin, which are not equal to themselves."""
     try:
         return bool(label != label)
     except TypeError:  # pandas.NA
         return True
+    except ValueError:  # an array
+        return False
 
 
 def number_pairs(
@@ -131,10 +134,12 @@ def position_of(label: Hashable, positions: Mapping[Hashable, int]) -> int:
         if isinstance(label, list | set) or (hasattr(label, "shape") and not np.isscalar(label)):
             found = f"the {type(label).__name__} {brief(label)}"
             raise InputError(f"the name of one node is needed here, not {found}") from None
-        raise InputError(f"the graph has no node {brief(label)}{_hint(label, positions)}") from None
+        raise InputError(
+            f"the graph has no node {brief(label)}{nearest_hint(label, positions)}"
+        ) from None
 
 
-def _hint(label: Hashable, known: Iterable[Hashable]) -> str:
+def nearest_hint(label: Hashable, known: Iterable[Hashable]) -> str:
     from difflib import get_close_matches  # kept out of start-up
 
     # Comparing is slow, and a hint is not worth a wait.

@@ -10,8 +10,8 @@ import tracemalloc
 import pytest
 
 import equidag as ed
-from equidag._io.shared import common
-from equidag._io.shared.atomic import atomic_write
+from equidag._io.shared import options as limits
+from equidag._io.shared.source import atomic_write
 from written import dumps
 
 pytestmark = pytest.mark.filterwarnings(
@@ -46,7 +46,7 @@ SAMPLES = {
     "pairs": ("0 1\n1 0\n1 7\n", ed.Graph([(1, 7)], [(0, 1)])),
     "tetrad": (
         "a log line\n\nGraph Nodes:\na;b;(c);d;e\n\nGraph Edges:\n1. a --> c dd nl\n\n"
-        "2. c <-- b [b <-> c]:0.3;[no edge]:0.7\n3. a --- d\n\nGraph Attributes:\nScore: 3\n",
+        "2. c <-- b [b <-> c]:0.7;[no edge]:0.3\n3. a --- d\n\nGraph Attributes:\nScore: 3\n",
         MIXED,
     ),
     "tetrad, cycle": ("Graph Nodes:\na,b\n\nGraph Edges:\n1. a --> b\n2. b --> a\n", CYCLE),
@@ -218,7 +218,7 @@ BIDIRECTED = [
 
 @pytest.mark.parametrize("text", BIDIRECTED)
 def test_bidirected_edges_are_refused_softened_or_dropped(text):
-    with pytest.raises(ed.InputError, match=r"'a' <-> 'b'.*no class of DAGs"):
+    with pytest.raises(ed.InputError, match=r"'a' <-> 'b'.*hidden common cause.*latent"):
         read(text)
     assert read(text, bidirected="undirected") == ed.Graph([("b", "c")], [("a", "b")])
     assert read(text, bidirected="drop") == ed.Graph([("b", "c")], nodes=["a"])
@@ -310,7 +310,7 @@ def test_limits(text):
 
 
 def test_size_limit_applies_after_unpacking(monkeypatch, tmp_path):
-    monkeypatch.setattr(common, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     text = b"a -> b\n" * 2000
     (tmp_path / "big").write_bytes(text)
     for source in (tmp_path / "big", io.BytesIO(text), io.BytesIO(gzip.compress(text))):
@@ -377,9 +377,9 @@ def test_reading_loads_no_other_format_and_no_optional_library():
         "equidag.as_graph(numpy.zeros((3, 3))); print(*sys.modules)"
     )
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
-    assert "equidag._io.files.gr" in loaded
+    assert "equidag._io.files.edgelist" in loaded
     assert not loaded & {"networkx", "pandas", "scipy", "pgmpy", "causallearn", "pyexpat"}
-    assert not loaded & {"equidag._io.files.dot", "equidag._io.tables.grid"}
+    assert not loaded & {"equidag._io.files.dot", "equidag._io.tables.table"}
 
 
 def test_a_bidirected_edge_as_a_conflict_is_two_arcs():

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import json
 import random
 
 import pytest
@@ -9,8 +10,8 @@ import pytest
 import equidag as ed
 from equidag._cli import main
 from equidag._io.files.registry import FORMATS
-from equidag._io.shared import common
-from equidag._io.tables.conventions import CONVENTIONS
+from equidag._io.shared import options as limits
+from equidag._io.shared.options import CONVENTIONS
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -56,6 +57,36 @@ def pairs(text):
 )
 def test_the_sections_of_tetrad(text, expected):
     assert known(text) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '[["a", "b"], ["c"], ["d"]]',
+        '{"tiers": [["a", "b"], ["c"], ["d"]]}',
+        '{"tier 10": ["d"], "tier 1": ["a", "b"], "tier 2": ["c"]}',
+        '{"early": ["a", "b"], "middle": ["c"], "late": ["d"]}',
+        '{"d": 3, "a": 1, "b": 1, "c": 2}',
+        json.dumps([{"node": node, "tier": int(tier)} for node, tier in ("d3", "a1", "b1", "c2")]),
+        "node,tier\nd,10\na,1\nb,1\nc,2",
+        "d,Tier 3\na,Tier 1\nb,Tier 1\nc,Tier 2",
+        "tier;nodes\n1;a, b\n2;c\n3;d",
+        "Tier 1,a,b\nTier 2,c\nTier 3,d",
+    ],
+)
+def test_tiers_in_json_and_by_rows(text):
+    assert known(text, kind="tiers") == {"tiers": [["a", "b"], ["c"], ["d"]]}
+
+
+def test_json_with_all_kinds_of_knowledge():
+    stated = {"required": [["a", "b"]], "forbidden": [["d", "c"]], "tiers": [["a"], ["c"]]}
+    expected = {"required": pairs("ab"), "forbidden": pairs("dc"), "tiers": [["a"], ["c"]]}
+    assert known(json.dumps(stated)) == expected
+
+
+def test_tiers_that_rule_nothing_out_are_not_silent():
+    with pytest.warns(ed.EquidagWarning, match="fewer than two tiers"):
+        known("node,tier\na,1\nb,1")
 
 
 def test_names_are_matched_to_labels():
@@ -150,7 +181,7 @@ def test_damaged_knowledge(text, message):
 
 
 def test_a_large_tier_is_limited_by_nodes_and_linear_with_the_graph(monkeypatch):
-    monkeypatch.setattr(common, "MAX_GROUP_EDGES", 1000)
+    monkeypatch.setattr(limits, "MAX_GROUP_EDGES", 1000)
     graph = ed.Graph(undirected=[(0, 1)], nodes=range(100))
     with pytest.raises(ed.LimitError, match="1,000 pairs"):
         known("addtemporal\n1* *", graph.nodes)

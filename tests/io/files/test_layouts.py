@@ -69,6 +69,28 @@ def test_layouts_of_other_tools(lay_out):
     check(lay_out, dag=lay_out in layouts.OF_DAGS, rounds=150)
 
 
+@pytest.mark.parametrize("title", ["My model", "Figure 2: rain, and what it does"])
+def test_a_line_of_text_above_dagitty(title):
+    with pytest.warns(ed.EquidagWarning, match=f"passed over .*{title[:8]}"):
+        assert read(f"{title}\ndag {{\na -> b\nc\n}}") == ed.Graph([("a", "b")], nodes=["c"])
+
+
+def test_an_arc_above_dagitty_is_not_lost():
+    with pytest.raises(ed.InputError, match="line 2: delete what comes before"):
+        read("c -> a\ndag {\na -> b\n}")
+
+
+def test_xgmml_is_named():
+    with pytest.raises(ed.InputError, match="Cytoscape's XGMML"):
+        read('<graph xmlns="http://www.cs.rpi.edu/XGMML"><node id="1" label="a"/></graph>')
+
+
+def test_ids_that_only_count_give_way_to_names_in_json():
+    nodes = [{"id": 0, "name": "rain"}, {"id": 1, "name": "crop"}]
+    document = {"nodes": nodes, "edges": [{"source": 1, "target": 0}]}
+    assert read(json.dumps(document)) == ed.Graph([("crop", "rain")])
+
+
 def saved_by_networkx(save, graph):
     nx = pytest.importorskip("networkx")
     digraph = nx.DiGraph()

@@ -8,7 +8,7 @@ import pytest
 
 import equidag as ed
 from equidag._io.files.registry import FORMATS
-from equidag._io.tables.conventions import CONVENTIONS
+from equidag._io.shared.options import CONVENTIONS
 from written import dumps
 
 pytestmark = pytest.mark.filterwarnings("ignore:dagitty reserves")

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import equidag as ed
+from notes import among, passing_over
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -142,7 +143,8 @@ def known(text, kind=None, nodes=MEC):
     ],
 )
 def test_a_blacklist_in_any_form(text):
-    assert known(text, "forbidden")["forbidden"] == [("b", "a")]
+    with passing_over(*among(text, "never")):
+        assert known(text, "forbidden")["forbidden"] == [("b", "a")]
 
 
 def test_a_blacklist_of_numbers_has_loops_too():

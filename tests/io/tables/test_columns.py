@@ -5,6 +5,7 @@ import io
 import pytest
 
 import equidag as ed
+from notes import among, passing_over
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -40,6 +41,11 @@ def read(text, **options):
         "from,to,oriented / a,c,yes / b,c,yes / a,d,no",
         "from,to,directed,bidirected / a,c,1,0 / b,c,1,0 / a,d,0,0",
         "from,to,dir / a,c, / c,b,back / a,d,none",
+        "from,to,direction / a,c,forward / c,b,backward / a,d,forward / a,d,backward",
+        "from,to,direction / c,a,backward / c,b,backward / a,d,backward / d,a,backward",
+        "from,to,direction / a,c, / c,b,backward / a,d, / d,a,",
+        "from,to,type / a,c,dir / b,c,dir / a,d,undir",
+        "# child parent / c a / c b / a d / d a",
         "node1,node2,result / a,c,a -> c / c,b,b -> c / a,d,a -- d",
         "from,to,label / a,c,a->c / b,c,b->c / a,d,a->d / d,a,d->a",
         "Node A,Node B,Type,Prob / a,c,-->,0.9 / c,b,<--,1 / a,d,---,0.8",
@@ -59,7 +65,8 @@ def read(text, **options):
     ],
 )
 def test_marks_are_understood(text):
-    assert read(text) == GRAPH
+    with passing_over(*among(text, "My graph", "Run 3")):
+        assert read(text) == GRAPH
 
 
 @pytest.mark.parametrize(
@@ -75,7 +82,7 @@ def test_marks_are_understood(text):
         ("to,from,endpoint1,endpoint2 / a,b,TAIL,ARROW", "cannot tell which end"),
         ("from,to,edge_type / a,b,causal / b,c,association", "line 3: 'association' in column"),
         ("from,to,type / a,b,arc / b,c,partially directed", "line 3: 'partially directed'"),
-        ("from,to,direction / a,b,forward / b,c,backward", "line 3: 'backward' in column"),
+        ("from,to,direction / a,b,onward / b,c,flipped", "line 3: 'flipped' in column"),
         ("from,to,sense / a,b,→ / b,c,⇄", "line 3: '⇄' is no edge mark"),
         ("from,to,relation / a,b,> / b,c,<", "line 2: '>' in column 'relation'"),
         ("from,to,类型 / a,b,有向 / b,c,无向", "line 3: '无向'"),
@@ -110,7 +117,7 @@ def test_columns_that_deny_the_plain_reading_are_refused(text, message):
         ("from,to,direction_1,direction_2 / a,b,1,-1 / b,c,-1,1", "'direction_1'.*'direction_2'"),
         ("from,to,z / a,b,> / b,c,<", "'z'"),
         ("from,to,Type,direction / a,b,Directed,A to B / b,c,Directed,B to A", "'direction'"),
-        ("# child parent / a b / b c", "if it is the header, delete its #"),
+        ("from,to,method / a,b,forward / b,c,backward", "'method'"),
         ("from,to,delay / a,b,0 / b,c,1", "call it lag"),
         ("node1,node2,winner / a,b,a / b,c,c", "'winner'"),
         ("node1,node2,cause / a,b,b / b,c,c", "'cause'"),

@@ -231,8 +231,25 @@ def as_text(graph):
     return ed.Graph(directed, undirected, map(str, graph.nodes))
 
 
+def is_ambiguous(layout, graph):
+    """Whether the very same content could stand for another graph."""
+    nodes = set(graph.nodes)
+    if layout.startswith(("bnlearn", "u,v")):  # the header could be an arc, or two rows a matrix
+        header, rows = ARC_TABLES[layout.split()[0]](graph, None)
+        return not nodes.isdisjoint(header) or (len(rows) == 2 and 0 in nodes)
+    if layout == "r-causal":  # a name could be the mark between the names
+        return not nodes.isdisjoint({"a --> b", "o-o", "-"})
+    if layout == "dict":  # a node could be the title of a list of edges
+        return not nodes.isdisjoint({"directed", "undirected"})
+    if layout in ("matrix file", "matrix frame", "polars", "pyarrow"):
+        # The numbers of the rows could be their names, and two rows could be two arcs.
+        counts = ({*range(start, start + len(nodes))} for start in (0, 1))
+        return nodes in (*counts, {"V1", "V2"})
+    return False
+
+
 def outcome(layout, seed):
-    """Another graph counts as "warned" if it comes with a warning, and else fails the test."""
+    """(what came of reading a random graph, whether it is ambiguous, its content)"""
     rng = random.Random(seed)
     graph = random_graph(rng, isolated=layout not in WITHOUT_ISOLATED)
     x = LAYOUTS[layout](graph, rng)
@@ -241,18 +258,15 @@ def outcome(layout, seed):
         warnings.filterwarnings("ignore", ".*its transpose is one")
         try:
             found = ed.read(x) if isinstance(x, io.BytesIO) else ed.as_graph(x)
+            result = "equal" if as_text(found) == as_text(graph) else "another graph"
         except ed.InputError:
-            return "refused"
-    if as_text(found) == as_text(graph):
-        return "equal"
-    shown = x.getvalue() if isinstance(x, io.BytesIO) else x
-    assert caught, f"seed {seed}: {shown} was read as {found}, not as {graph}"
-    return "warned"
+            result = "refused"
+    result = "warned" if caught and result == "another graph" else result
+    return result, is_ambiguous(layout, graph), x.getvalue() if isinstance(x, io.BytesIO) else x
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_graph_never_reads_back_as_another(layout):
-    outcomes = [outcome(layout, seed) for seed in range(50)]
-    assert outcomes.count("equal") >= 38
-    # Only a few layouts can be the very same bytes for two graphs.
-    assert "warned" not in outcomes or layout.startswith(("matrix", "u,v", "polars", "pyarrow"))
+def test_a_graph_reads_back_unless_it_is_ambiguous(layout):
+    for seed in range(100):
+        result, may_fail, content = outcome(layout, seed)
+        assert result == "equal" or (may_fail and result in ("refused", "warned")), content

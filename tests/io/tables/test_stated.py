@@ -13,6 +13,7 @@ import pytest
 import scipy.sparse
 
 import equidag as ed
+from notes import among, passing_over
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -48,7 +49,8 @@ def read(content, **options):
     ],
 )
 def test_ends(text, ends):
-    assert read(text, ends=ends) == CHAIN
+    with passing_over(*among(text, "My study", "made in May")):
+        assert read(text, ends=ends) == CHAIN
 
 
 def test_ends_overrule_what_looks_like_another_format():
@@ -130,17 +132,29 @@ def test_refusals(text, options, message):
 @pytest.mark.parametrize(
     ("text", "where", "message"),
     [
-        ('from,to,n / a,b,"1,200" / b,c,900', "n>500", "line 2: .* as 1.2; if it marks thousands"),
-        ("from;to;n / a;b;1.200 / b;c;900", "n>500", "line 2: .* as 1.2; if it marks thousands"),
         ("from,to,p / a,a,NA / a,b,NA / b,c,0.01", "p<0.05", "1 row without a number .* line 3"),
         ("from,to,e / a,b,1 / b,a,0 / b,c,about 1", "e=1", "1 row without a number .* line 4"),
-        ("from,to,n / a,b,1 / b,c,2 / Total,,3", "n>0", "line 4 .* a total"),
+        ("from,to,n / a,b,1 / b,c,2 / Total,,3", "n>0", "line 4 .* a summary"),
         ("Report,, / a,b,1 / b,c,0", "3=1", "line 1 .* a title"),
     ],
 )
 def test_what_a_condition_may_mistake(text, where, message):
     with pytest.warns(ed.EquidagWarning, match=message):
         read(text, ends="1,2", where=where)
+
+
+@pytest.mark.parametrize(
+    ("text", "thousands", "fraction"),
+    [
+        ('from,to,n / a,b,"1,200" / b,c,900', ".", ","),
+        ("from;to;n / a;b;1.200 / b;c;900", ",", "."),
+    ],
+)
+def test_a_size_that_may_be_thousands_is_refused_until_the_mark_is_named(text, thousands, fraction):
+    with pytest.raises(ed.InputError, match=r'line 2: .* decimal="\." or ","'):
+        read(text, where="n>500")
+    assert read(text, where="n>500", decimal=thousands) == CHAIN
+    assert read(text, where="n>500", decimal=fraction).directed == (("b", "c"),)
 
 
 def test_choosing_nothing_is_not_silent():

@@ -9,7 +9,8 @@ import pytest
 
 import equidag as ed
 from equidag._io.data import read_data
-from equidag._io.shared import common
+from equidag._io.shared import options as limits
+from notes import among, passing_over
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -52,6 +53,7 @@ LAYOUTS = [
     matrix('"","a","b","c","d"', "1234"),
     matrix(",V1,V2,V3,V4", "abcd"),
     matrix("", "abcd"),
+    matrix(",a,b,c,d", "abcd") + "\nTotal,1,0,2,1",
     matrix("Title\n\n,a,b,c,d", "abcd"),
     matrix(",A,B,C,D", "abcd").replace("0", "FALSE").replace("1", "TRUE"),
     ",a,b,c,d\nd,1,0,0,0\nc,0,0,0,0\nb,0,0,1,0\na,0,0,1.0,1e0",
@@ -61,7 +63,10 @@ LAYOUTS = [
 @pytest.mark.parametrize("separator", [",", ";", "\t", ", ", "|"])
 @pytest.mark.parametrize("text", LAYOUTS)
 def test_layouts(text, separator):
-    assert ed.read(stream(text.replace(",", separator))) == GRAPH
+    with passing_over(
+        *among(text, "the end", "a comment", "My network", "Exported", "Title", "Total")
+    ):
+        assert ed.read(stream(text.replace(",", separator))) == GRAPH
 
 
 @pytest.mark.parametrize(
@@ -117,11 +122,11 @@ def test_small_tables_that_could_be_read_two_ways(text, expected):
         ("V1,V2\nV3,V4\n", "line 1.*may be a header or an arc"),
         ("from,to\na,b\nfrom,to\nb,c\n", "line 1.*may be a header or an arc"),
         ("a,b\ncause,effect\nb,c\n", "line 2.*looks like a header"),
-        ("Title\na,b\nb,c\n", "line 1.*no arc and no known header"),
+        ("Title\na,b\nb,c\n", "line 2: expected 1 cells"),
         ("p,q,r\na,b,c\n", "line 1: cannot tell which"),
         ("from,edge,to\na,->,b\nb,=>,c\n", "line 3: '=>' is no edge mark"),
         ("from,edge,to\na,->,b\nb,->,\n", "line 3: the arc has no head"),
-        (matrix(",a,b,c,d", "abcd") + "\nTotal,1,0,2,1", "not square.*totals"),
+        (matrix(",a,b,c,d", "abcd") + "\nTotal,1,0,2,7", "not square"),
         ("from,to,weight\na,b,1\nb,a,0\n", "line 3: the weight is 0"),
         ("from,to,strength,direction\na,b,1,.5\nb,a,1,.5\n", "score candidate arcs"),
         ("0 1 0\n0 0\n0 0 0\n", "line 2: expected 3 cells"),
@@ -147,7 +152,7 @@ def test_bad_tables(text, message):
         ("regulator,gene\na,b\nb,c", "read as part of the graph", 3),
         ("regulator,gene\n1,2\n2,3", "read as a header", 2),
         ("from,to\na,b\n#b,c", "'#b' was read as a node", 2),
-        ("from,to\na,b\n# of kids,b", "line 3 was skipped as a comment", 1),
+        ("from,to\na,b\n# of kids,b", "the comment in line 3 .'# of kids,b", 1),
         ("from,to\na,NA\nb,NA", "'NA' was read as a node", 2),
     ],
 )
@@ -169,7 +174,9 @@ def workbook(*sheets):
 
 def test_xlsx():
     arcs = {"B2": "Title", "B4": "from", "C4": "to", "B5": 1, "C5": 2, "B6": 3}
-    assert ed.read(workbook(arcs)) == ed.Graph([(1, 2)], nodes=[3])
+    with passing_over("line 2 ('Title')"):
+        assert ed.read(workbook(arcs)) == ed.Graph([(1, 2)], nodes=[3])
+    del arcs["B2"]
     cells = {"B1": "a", "C1": "b", "A2": "a", "A3": "b", "B2": 0, "C2": True, "B3": 0, "C3": 0}
     with pytest.warns(ed.EquidagWarning, match="only the first"):
         assert ed.read(workbook(cells, arcs)) == ed.Graph([("a", "b")])
@@ -189,7 +196,7 @@ def test_xlsx_refusals(monkeypatch):
         file.writestr("graph.csv", ARCS)
     with pytest.raises(ed.InputError, match="zip archive"):
         ed.read(io.BytesIO(archive.getvalue()))
-    monkeypatch.setattr(common, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(ed.LimitError, match="unpacks to more"):
         ed.read(workbook({"A1": "x" * 20_000}))
 
@@ -205,14 +212,17 @@ def test_xlsx_refusals(monkeypatch):
     ],
 )
 def test_data_tables(text):
-    file = read_data(stream(text))
+    with passing_over(*among(text, "Survey")):
+        file = read_data(stream(text))
     assert file.names == ["x", "y"]
     assert (file.column(0)[0], *file.column(1)) == (1.5, 2, 4)
     assert not np.isfinite(file.column(0)[1])
 
 
 def test_a_thousands_comma_is_not_taken_for_a_decimal_one():
-    assert read_data(stream('x,y\n"1,500",2')).column(0).tolist() == ["1,500"]
+    assert read_data(stream('x,y\n"1,500",2\n"12,000.5",3')).column(0).tolist() == [1500, 12000.5]
+    with pytest.raises(ed.InputError, match=r"line 2: '1,500' .* decimal="):
+        read_data(stream('x,y\n"1,500",2')).column(0)
 
 
 def test_a_short_row_of_data_is_refused():
@@ -237,8 +247,9 @@ def test_a_short_row_of_data_is_refused():
     ],
 )
 def test_a_first_row_like_the_others_is_no_header(text, names, rows):
-    file = read_data(stream(text))
-    assert (file.names, file.row_count) == (names, rows)
+    with passing_over(*among(text, "// a, remark")):
+        file = read_data(stream(text))
+    assert (file.names if file.is_named else None, file.row_count) == (names, rows)
 
 
 def test_whole_numbers_that_may_be_a_header_or_a_sample_draw_a_warning():

@@ -7,6 +7,7 @@ from importlib import import_module
 import pytest
 
 import equidag as ed
+from notes import passing_over
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -31,7 +32,8 @@ def saved(rows, merged=(), hidden=(), edit=("", "")):
 def test_a_cell_that_spans_rows_belongs_to_each():
     rows = [[], [None, "My arcs"], [None, "from", "to"], [None, "a", "c"], [None, "b"]]
     rows += [[None, "c", "d"], [None, None, "e"]]
-    graph = ed.read(saved(rows, ["B2:C2", "C4:C5", "B6:B7"]))
+    with passing_over("My arcs"):
+        graph = ed.read(saved(rows, ["B2:C2", "C4:C5", "B6:B7"]))
     assert graph == ed.Graph([("a", "c"), ("b", "c"), ("c", "d"), ("c", "e")])
 
 

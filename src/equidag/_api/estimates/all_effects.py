@@ -21,8 +21,8 @@ from equidag._base.memory import check_memory
 from equidag._base.report import Report, figure, percent
 from equidag._base.tabular import Columns, Printed
 from equidag._base.wording import counted
-from equidag._io.shared.common import check_choice
-from equidag._io.shared.names import refuse_repeats
+from equidag._io.shared.builder import refuse_repeats
+from equidag._io.shared.options import check_choice
 from equidag._statistics.regression import Regressions
 from equidag._statistics.screening import MAX_SCREENED_SETS, Screen, screened
 
@@ -125,6 +125,9 @@ def all_effects(
     *,
     categorical: Iterable[Hashable] | None = None,
     missing: Literal["error", "drop"] = "error",
+    missing_values: Iterable[Any] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
     unobserved: Iterable[Hashable] = (),
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
@@ -146,6 +149,8 @@ def all_effects(
         By default, all observed nodes.
     categorical, missing, covariance, columns, samples : optional
         As for `effects`. A column of two categories counts as 0 and 1, and more are refused.
+    missing_values, decimal, encoding : optional
+        As for `effects`.
     unobserved : iterable of hashables, optional
         Nodes that were not measured. The effects of a treatment that may have one as its parent
         are NaN; `effects` looks for another set.
@@ -178,7 +183,17 @@ def all_effects(
     """
     causes = None if treatments is None else as_list(treatments, "treatments", "nodes")
     targets = None if outcomes is None else as_list(outcomes, "outcomes", "nodes")
-    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    said = Description(
+        covariance,
+        columns,
+        samples,
+        categorical,
+        missing,
+        unobserved,
+        missing_values,
+        decimal,
+        encoding,
+    )
     study = Study(x, data, said, [*(causes or ()), *(targets or ())])
     sources, sinks = _vertices(study, causes, "treatment"), _vertices(study, targets, "outcome")
     size, labels = len(study.labels), study.labels

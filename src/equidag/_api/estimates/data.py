@@ -11,13 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
-from equidag._base.arguments import whole_number
+from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError
+from equidag._base.names import Names
 from equidag._base.wording import brief, in_words
-from equidag._io.data import DataFile, read_data
-from equidag._io.objects.recognise import is_a
+from equidag._io.data import DataOptions, data_in, read_data, text_cells
+from equidag._io.objects.frames import frame_of, table_of
+from equidag._io.shared.options import check_choice, is_a
+from equidag._io.tables.locating import SUM
 from equidag._statistics.columns import DataTable, default_names
 from equidag._statistics.covariance import is_symmetric
+from equidag._structure.labels import is_missing
 
 
 class Description(NamedTuple):
@@ -29,18 +33,39 @@ class Description(NamedTuple):
     categorical: Iterable[Hashable] | None
     missing: str
     unobserved: Iterable[Hashable]
+    missing_values: Iterable[Any] | None
+    decimal: str | None
+    encoding: str | None
+
+    @property
+    def options(self) -> DataOptions:
+        words = self.missing_values
+        if words is not None:
+            is_one = isinstance(words, str | int | float)
+            words = [words] if is_one else as_list(words, "missing_values", "cells")
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, (".", ","))
+        stated = None if words is None else frozenset(map(str, words))
+        return DataOptions(self.encoding, self.decimal, stated, self.missing == "drop")
 
 
 def table_for(
     data: Any, said: Description, nodes: Sequence[Hashable], unobserved: Set[Hashable]
 ) -> DataTable:
+    options = said.options
     if isinstance(data, str | os.PathLike):
-        data = read_data(data, nodes=nodes)
-    if isinstance(data, DataFile):
-        table, is_named = _of_file(data, said)
-    else:
-        table, is_named = _of_object(data)
-        table = table._replace(is_covariance=said.covariance, samples=said.samples)
+        data = read_data(data, nodes, options)
+    elif not isinstance(data, DataTable):
+        table = _of_object(data)
+        if said.columns is None and _is_dressed(table, nodes) and (frame := frame_of(data)):
+            data = data_in(
+                table_of(frame, typed=True)._replace(decimal=said.decimal), nodes, options, []
+            )
+    table = (
+        _of_file(data, said)
+        if isinstance(data, DataTable)
+        else _with_text_read(table, said, options)
+    )
     width = len(table.names)
     if said.columns is not None:
         if not isinstance(said.columns, Iterable):
@@ -49,7 +74,7 @@ def table_for(
         if len(names) != width:
             raise InputError(f"there are {len(names)} names for the {width} columns of the data")
         table = table._replace(names=names, row_names=_renamed_rows(table, names))
-    elif not is_named:
+    elif not table.is_named:
         table = table._replace(names=default_names(nodes, unobserved, width))
     return _checked(table)
 
@@ -84,31 +109,65 @@ def _renamed_rows(table: DataTable, names: list[Hashable]) -> list[Hashable] | N
     return [new[name] for name in table.row_names] if set(table.row_names) == new.keys() else None
 
 
-def _of_file(file: DataFile, said: Description) -> tuple[DataTable, bool]:
-    covariance, samples = said.covariance, said.samples
-    if file.samples is not None:
-        if covariance is False:
+def _of_file(table: DataTable, said: Description) -> DataTable:
+    if table.is_covariance:
+        if said.covariance is False:
             raise InputError("the data are a covariance file, so their rows are no samples")
-        covariance, samples = True, file.samples if samples is None else samples
-    first = int(bool(covariance) and file.width == file.row_count + 1)  # the rows' names
-    table = DataTable(
-        (file.names or range(file.width))[first:],
-        file.row_count,
-        lambda place: file.column(first + place),
-        is_covariance=covariance,
-        samples=samples,
+        return table if said.samples is None else table._replace(samples=said.samples)
+    if said.covariance and len(table.names) == table.row_count + 1:  # the rows have names
+        column = table.column
+        table = table._replace(names=table.names[1:], column=lambda place: column(place + 1))
+    return table._replace(is_covariance=said.covariance, samples=said.samples)
+
+
+def _with_text_read(table: DataTable, said: Description, options: DataOptions) -> DataTable:
+    def read(place: int, is_declared: bool) -> Any:
+        return text_cells(table.column(place), table.names[place], options, is_declared)
+
+    return table._replace(
+        column=lambda place: read(place, False),
+        categories=lambda place: read(place, True),
+        is_covariance=said.covariance,
+        samples=said.samples,
     )
-    return table, file.names is not None
 
 
-def _of_object(data: Any) -> tuple[DataTable, bool]:
-    """(the table, whether its columns have names)"""
+def _is_dressed(table: DataTable, nodes: Sequence[Hashable]) -> bool:
+    """Whether a frame has more than a header and samples, and so must be located as a file is.
+
+    It may end in sums or a note, or name the nodes in its rows: below a title, or as genes.
+    """
+    if not (table.is_named and table.row_count and len(table.names) and nodes):
+        return False
+    first, index = table.column(0), () if table.row_names is None else table.row_names
+    labels = [label for label in (*first[-8:], *index[-8:]) if isinstance(label, str)]
+    if any(map(SUM.fullmatch, labels)):
+        return True
+    is_prose = isinstance(first[-1], str) and " " in first[-1] and len(table.names) > 1
+    if (
+        is_prose
+        and is_missing(table.column(1)[-1])
+        and is_missing(table.column(len(table.names) - 1)[-1])
+    ):
+        return True
+    if nodes[0] in table.names or not isinstance(nodes[0], str):
+        return False
+    known = Names(nodes)
+    if any(name in known for name in table.names):
+        return False
+    top = (cell for place in range(len(table.names))[:20] for cell in table.column(place)[:20])
+    cells = {c for c in (*top, *first[:100_000], *index[:100_000]) if isinstance(c, str)}
+    return sum(cell in known for cell in cells) > 1
+
+
+def _of_object(data: Any) -> DataTable:
+    """With its cells as they are."""
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        return _of_pandas(data), True
+        return _of_pandas(data)
     if is_a(data, "polars", "DataFrame"):
-        return _of_series(data.columns, len(data), data.to_series, "dtype"), True
+        return _of_series(data.columns, len(data), data.to_series, "dtype")
     if hasattr(data, "column_names") and hasattr(data, "schema"):
-        return _of_series(data.column_names, len(data), data.column, "type"), True
+        return _of_series(data.column_names, len(data), data.column, "type")
     try:
         cells = data if np.ma.isMaskedArray(data) else np.asarray(data)
     except ValueError:
@@ -117,18 +176,21 @@ def _of_object(data: Any) -> tuple[DataTable, bool]:
         raise InputError("the data must be a path, or a DataFrame or an array with two dimensions")
     names = getattr(data, "columns", None)
     listed = range(cells.shape[1]) if names is None else list(names)
-    return DataTable(listed, len(cells), lambda at: _unmasked(cells[:, at])), names is not None
+
+    def column(place: int) -> NDArray[Any]:
+        return _unmasked(cells[:, place])
+
+    return DataTable(listed, len(cells), column, column, is_named=names is not None)
 
 
 def _of_pandas(frame: Any) -> DataTable:
     series = cache(lambda place: frame.iloc[:, place])
-    return DataTable(
-        frame.columns,
-        len(frame),
-        lambda place: series(place).to_numpy(),
-        lambda place: _is_category(series(place).dtype),
-        frame.index,
-    )
+    column = cache(lambda place: series(place).to_numpy())
+
+    def has_category_type(place: int) -> bool:
+        return _is_category(series(place).dtype)
+
+    return DataTable(frame.columns, len(frame), column, column, has_category_type, frame.index)
 
 
 def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) -> DataTable:
@@ -143,7 +205,7 @@ def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) ->
             return np.array(cells.to_pylist(), object)
         return np.asarray(cells)
 
-    return DataTable(names, rows, column, has_category_type)
+    return DataTable(names, rows, column, column, has_category_type)
 
 
 def _is_category(kind: Any) -> bool:

@@ -19,7 +19,7 @@ from equidag._api.estimates.study import Study
 from equidag._api.estimates.weighted_rows import nan_last
 from equidag._base.errors import warning_once
 from equidag._base.progress import tracked
-from equidag._io.shared.common import check_choice
+from equidag._io.shared.options import check_choice
 from equidag._mixtures.mixture import Mixture, as_shares
 from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.regression import NO_EFFECT, NO_NUMBER
@@ -39,6 +39,9 @@ def effects(
     contrast: Sequence[Any] | None = None,
     event: Any = None,
     missing: Literal["error", "drop"] = "error",
+    missing_values: Iterable[Any] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
     estimator: Estimator | None = None,
     unobserved: Iterable[Hashable] = (),
     covariance: bool | None = None,
@@ -75,6 +78,13 @@ def effects(
         order.
     missing : {"error", "drop"}, default "error"
         "drop" leaves out the rows with a gap in any column that is used.
+    missing_values : iterable, optional
+        The cells that stand for a missing value, such as ``[-99]``, beside empty ones. Given at
+        all, even as ``[]``, it makes ``NA`` and the like ordinary values among categories.
+    decimal : {".", ","}, optional
+        The decimal mark, for text such as ``1.485`` if nothing else in the table shows it.
+    encoding : str, optional
+        For a file that is not UTF-8 and has no byte-order mark.
     estimator : callable, optional
         ``estimator(frame, treatment, outcome, adjustment_set)`` gives the effect, or that and its
         standard error. It is called once for each set, as a list, with a pandas DataFrame of
@@ -125,7 +135,17 @@ def effects(
     of Machine Learning Research 21.
     """
     check_choice("method", method, tuple(METHODS))
-    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    said = Description(
+        covariance,
+        columns,
+        samples,
+        categorical,
+        missing,
+        unobserved,
+        missing_values,
+        decimal,
+        encoding,
+    )
     study = Study(x, data, said, [treatment, outcome])
     mixture, position, hidden = study.mixture, study.graph.position, study.unobserved
     nodes = study.node(treatment), study.node(outcome)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from equidag._api.estimates.data import Description
 from equidag._api.estimates.study import Study, about_data, dropped_from
@@ -137,6 +137,9 @@ def check_fit(
     level: float = 0.05,
     categorical: Iterable[Hashable] | None = None,
     missing: Literal["error", "drop"] = "error",
+    missing_values: Iterable[Any] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
     unobserved: Iterable[Hashable] = (),
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
@@ -159,6 +162,8 @@ def check_fit(
     categorical : iterable of hashables or "all", optional
         The columns whose numbers are categories. Text, and columns of two values, are anyway.
     missing, covariance, columns, samples : optional
+        As for `effects`.
+    missing_values, decimal, encoding : optional
         As for `effects`.
     unobserved : iterable of hashables, optional
         Nodes that were not measured. The independences that involve them are not tested.
@@ -186,7 +191,17 @@ def check_fit(
     subject = x if isinstance(x, Questions) else EquivalenceClass(cpdag(x))
     if mixture_of(subject).is_pool:
         raise InputError("the runs of a pool imply different independences: check its consensus")
-    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    said = Description(
+        covariance,
+        columns,
+        samples,
+        categorical,
+        missing,
+        unobserved,
+        missing_values,
+        decimal,
+        encoding,
+    )
     study = Study(subject, data, said, [])
     claims = claims_of(study.graph, study.unobserved)
     labels = [*map(study.label, claims.nodes)]

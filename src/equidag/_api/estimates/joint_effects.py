@@ -25,7 +25,7 @@ from equidag._base.report import Report, braced, figure, joined, percent
 from equidag._base.tabular import Columns
 from equidag._base.wording import in_words
 from equidag._equivalence import as_class
-from equidag._io.shared.names import refuse_repeats
+from equidag._io.shared.builder import refuse_repeats
 from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.intervals import interval
 from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, Regressions, degrees_of_freedom
@@ -164,6 +164,9 @@ def joint_effects(
     *,
     categorical: Iterable[Hashable] | None = None,
     missing: Literal["error", "drop"] = "error",
+    missing_values: Iterable[Any] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
     unobserved: Iterable[Hashable] = (),
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
@@ -187,6 +190,8 @@ def joint_effects(
         Another node.
     categorical, missing, unobserved, covariance, columns, samples : optional
         As for `effects`. A column of two categories counts as 0 and 1, and more are refused.
+    missing_values, decimal, encoding : optional
+        As for `effects`.
     limit : int, default 250,000
         The most rows.
 
@@ -222,7 +227,17 @@ def joint_effects(
     asked = as_list(treatments, "treatments", "nodes")
     if not asked:
         raise InputError("treatments is empty: name at least one node")
-    said = Description(covariance, columns, samples, categorical, missing, unobserved)
+    said = Description(
+        covariance,
+        columns,
+        samples,
+        categorical,
+        missing,
+        unobserved,
+        missing_values,
+        decimal,
+        encoding,
+    )
     study = Study(as_class(x), data, said, [*asked, outcome])
     prepared, position, hidden = (
         study.mixture.parts[0].prepared,

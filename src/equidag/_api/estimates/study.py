@@ -11,7 +11,7 @@ from equidag._base.arguments import as_list
 from equidag._base.errors import InputError
 from equidag._base.wording import brief, listing, quoted
 from equidag._equivalence import as_questions
-from equidag._io.shared.common import check_choice
+from equidag._io.shared.options import check_choice
 from equidag._mixtures.mixture import on_resample
 from equidag._questions import mixture_of
 from equidag._statistics.cells import Floats

@@ -21,7 +21,7 @@ from equidag._base.progress import shown
 from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
 from equidag._inputs import PAIR_LISTS, as_graph, knowledge_about, structure_of
-from equidag._io.objects.recognise import is_a
+from equidag._io.shared.options import is_a
 from equidag._mixtures.resamples import Resamples
 from equidag._orientation.knowledge import known_arcs
 

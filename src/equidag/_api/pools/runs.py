@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from equidag._api.repair import Repair, repair
-from equidag._base.advice import Advice, Message
+from equidag._base.advice import OF_AS_GRAPH, Advice, Message
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, NoExtensionError, concerning
 from equidag._base.wording import brief, quoted
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import PAIR_LISTS, knowledge_about, prepared_of, structure_of
-from equidag._io.knowledge.objects import is_knowledge, without_tables
-from equidag._io.objects import lingam
+from equidag._io.knowledge.sources import is_knowledge, without_tables
+from equidag._io.objects import libraries
 from equidag._io.objects.arrays import from_stack
 from equidag._io.shared.options import Options
 from equidag._members.partial_order import DEFAULT_BUDGET
@@ -29,6 +29,9 @@ from equidag._orientation.closure import closed
 from equidag._orientation.knowledge import narrowed
 from equidag._questions import Questions
 from equidag._structure.structure import Structure
+
+#: A pool takes a convention itself.
+_OPTIONS = OF_AS_GRAPH | {"convention": "convention"}
 
 
 class Given(NamedTuple):
@@ -42,8 +45,8 @@ class Given(NamedTuple):
 
 def runs_in(graphs: Any, convention: str | None) -> tuple[dict[Hashable, Any], Resamples | None]:
     """The runs by their names or numbers, and their rows if they know them."""
-    if lingam.is_bootstrap(graphs):
-        found, rows = lingam.from_bootstrap(graphs)
+    if libraries.is_bootstrap(graphs):
+        found, rows = libraries.from_bootstrap(graphs)
         resamples = None
         if rows is not None:
             resamples = Resamples(rows.shape[1], tuple(map(bytes, rows.astype("<u4"))))
@@ -67,7 +70,9 @@ def converted(runs: Mapping[Hashable, Any], convention: str | None) -> list[Give
         with concerning(name := f"run {brief(key)}"):
             tied = (x.graph, *x.alternatives) if isinstance(x, Repair) else (x,)
             found.append(
-                Given(name, [structure_of(one, convention, "conflict") for one in tied], x)
+                Given(
+                    name, [structure_of(one, convention, "conflict", _OPTIONS) for one in tied], x
+                )
             )
     return found
 

@@ -15,7 +15,7 @@ from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.names import Names
 from equidag._cli.options import add_report, given
 from equidag._cli.output import columns, emit, name, records, to_json, weighed
-from equidag._io.shared.roles import OUTCOME, TREATMENT
+from equidag._io.shared.builder import OUTCOME, TREATMENT
 
 _Row = tuple[Any, float, list[Hashable] | None]
 

@@ -18,7 +18,7 @@ from equidag._cli.inputs.reading import check_stdin_once, keep_conflicts
 from equidag._cli.inputs.second_graph import add_truth, load_second_graph
 from equidag._cli.messages import fail, note, printable
 from equidag._cli.options import add_report, given
-from equidag._cli.output import digits, emit, name, table, to_json
+from equidag._cli.output import digits, emit, name, opened_for_lines, table, to_json
 from equidag._cli.several import Attempts
 from equidag._distances.ranges import Spread
 from equidag._equivalence import EquivalenceClass
@@ -58,7 +58,10 @@ def run(arguments: Namespace) -> int:
         emit_csv(arguments, by_column(header, (row.values() for row in rows)))
     elif arguments.json:
         reports = (_record(file, score) if score else failure for file, score, failure in results)
-        emit(arguments.output, "".join(to_json(report) + "\n" for report in reports))
+        with opened_for_lines(
+            arguments.output, len(results) > 1 and arguments.as_json_list
+        ) as write:
+            write("".join(to_json(report) + "\n" for report in reports))
     else:
         emit(arguments.output, _rows(scores) if len(results) > 1 else _account(scores[0][1]))
     return max([attempts.status, *(score.status for _, score in scores)])

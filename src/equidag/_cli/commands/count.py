@@ -10,7 +10,7 @@ from equidag._cli.inputs.reading import check_stdin_once
 from equidag._cli.options import add_report
 from equidag._cli.output import (
     digits,
-    opened,
+    opened_for_lines,
     to_json,
 )
 from equidag._cli.several import Attempts
@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
         files, sizes, _ = zip(*attempts, strict=True)
         emit_csv(arguments, {"file": files, "count": sizes})
         return attempts.status
-    with opened(arguments.output) as write:
+    with opened_for_lines(arguments.output, several and arguments.as_json_list) as write:
         for file, size, failure in attempts:
             if arguments.json:
                 write(to_json(failure or {"file": file, "count": size}) + "\n")

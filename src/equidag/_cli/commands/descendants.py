@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from equidag._cli.relatives import add_relatives, show_relatives
-from equidag._io.shared.roles import TREATMENT
+from equidag._io.shared.builder import TREATMENT
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -19,7 +19,7 @@ from equidag._cli.messages import note
 from equidag._cli.options import add_output, whole
 from equidag._cli.output import emit, is_stdout
 from equidag._graph import Graph
-from equidag._io.shared.roles import OUTCOME, TREATMENT
+from equidag._io.shared.builder import OUTCOME, TREATMENT
 
 
 def add_options(parser: ArgumentParser) -> None:

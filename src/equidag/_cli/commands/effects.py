@@ -21,7 +21,7 @@ from equidag._cli.inputs.data import add_data, listed, load_data
 from equidag._cli.options import add_report, given
 from equidag._cli.output import columns, emit, name, records, sentences, to_json, weighed
 from equidag._equivalence import EquivalenceClass
-from equidag._io.shared.roles import OUTCOME, TREATMENT
+from equidag._io.shared.builder import OUTCOME, TREATMENT
 
 _Ordered = Callable[[Iterable[Hashable] | None], list[Hashable] | None]
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
 
-from equidag._base.errors import InputError, advising
-from equidag._cli.inputs.reading import source
+from equidag._base.errors import InputError
+from equidag._cli.inputs.reading import LAYOUT, source
+from equidag._cli.inputs.second_graph import advising_options_of
 from equidag._cli.options import whole
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import unwrap
 
 if TYPE_CHECKING:
     from equidag._weighted import Weighted
+
+_LAYOUT = ("ends", "where", "key", "decimal")
 
 
 def add_beliefs(parser: ArgumentParser, required: bool = False, limit: str = "") -> None:
@@ -37,6 +40,8 @@ def add_beliefs(parser: ArgumentParser, required: bool = False, limit: str = "")
     group.add_argument(
         "--beliefs-encoding", metavar="ENCODING", help="if it differs from --encoding"
     )
+    for option in _LAYOUT:  # only refusals name them
+        group.add_argument(f"--beliefs-{option}", **LAYOUT[option]).help = SUPPRESS
     bounded = f"{limit}, and on " * bool(limit) + "the work of weighing with beliefs"
     parser.add_argument("--limit", type=whole, metavar="N", help=f"raise the limit on {bounded}")
     parser.set_defaults(has_own_limit=bool(limit))
@@ -46,7 +51,12 @@ def has_beliefs(arguments: Namespace) -> bool:
     """Whether any of the options is given."""
     limit = None if arguments.has_own_limit else arguments.limit
     options = arguments.beliefs, arguments.beliefs_encoding, arguments.beliefs_convention, limit
-    return arguments.frequencies or any(option is not None for option in options)
+    stated = (*options, *_layout(arguments).values())
+    return arguments.frequencies or any(option is not None for option in stated)
+
+
+def _layout(arguments: Namespace) -> dict[str, Any]:
+    return {option: getattr(arguments, f"beliefs_{option}") for option in _LAYOUT}
 
 
 def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
@@ -64,8 +74,9 @@ def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
             "--convention is about the graph alone; for the frequencies add "
             "--beliefs-convention row-to-column or --beliefs-convention column-to-row"
         )
-    with advising({"convention": "beliefs_convention", "encoding": "beliefs_encoding"}):
-        arcs = read_beliefs(source(arguments.beliefs), unwrap(mec.graph), encoding, *how)
+    with advising_options_of("beliefs"):
+        table, graph = source(arguments.beliefs), unwrap(mec.graph)
+        arcs = read_beliefs(table, graph, encoding, *how, **_layout(arguments))
     return mec.weighted(arcs=arcs, limit=limit)
 
 

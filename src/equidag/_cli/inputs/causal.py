@@ -12,7 +12,7 @@ from equidag._cli.inputs.names import Names
 from equidag._cli.inputs.reading import marked
 from equidag._cli.messages import note
 from equidag._cli.output import name
-from equidag._io.shared.roles import OUTCOME, SELECTED, TREATMENT, UNOBSERVED, warn_of_selected
+from equidag._io.shared.builder import OUTCOME, SELECTED, TREATMENT, UNOBSERVED, warn_of_selected
 
 _FLAGS = {TREATMENT: "-x", OUTCOME: "-y"}
 _IN_DAGITTY = {TREATMENT: "exposure", OUTCOME: "outcome"}

@@ -13,7 +13,7 @@ from equidag._cli.inputs.loading import add_graph_input, load_class, widened
 from equidag._cli.inputs.reading import (
     check_stdin_once,
     keep_conflicts,
-    layout_of,
+    own_layout,
     remembered,
     source,
 )
@@ -75,7 +75,7 @@ def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
     options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
     graphs = {}
     with advising(arguments.renamed):
-        runs = read_graphs(source(file), arguments.by, *options, **layout_of(arguments))
+        runs = read_graphs(source(file), arguments.by, *options, **own_layout(arguments))
     for name, found in runs.items():
         graphs[name] = remembered(found, arguments)
         with suppress(NoExtensionError):

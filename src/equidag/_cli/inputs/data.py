@@ -7,12 +7,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+from equidag._base.errors import advising
 from equidag._cli.inputs.causal import add_unobserved, unobserved
 from equidag._cli.inputs.names import Names
 from equidag._cli.inputs.reading import source
 from equidag._cli.options import given, whole
-from equidag._io.data import DataFile, read_data
-from equidag._statistics.columns import by_position
+from equidag._io.data import DataOptions, read_data
+from equidag._statistics.columns import DataTable, by_position
 from equidag._statistics.samples import MISSING
 
 
@@ -33,6 +34,13 @@ def add_data(parser: ArgumentParser) -> None:
     group.add_argument(
         "--missing", choices=MISSING, default="error", help="drop leaves out rows with a gap"
     )
+    group.add_argument(
+        "--missing-values",
+        action="extend",
+        type=listed,
+        metavar="A,B",
+        help="the cells that are missing, such as -99; '' says that NA is a category",
+    )
     group.add_argument("--columns", type=listed, metavar="A,B", help="the names of all columns")
     kind = group.add_mutually_exclusive_group()
     kind.add_argument(
@@ -47,6 +55,9 @@ def add_data(parser: ArgumentParser) -> None:
     )
     group.add_argument("--sample-size", type=whole, metavar="N", help="of a covariance matrix")
     group.add_argument("--data-encoding", metavar="ENCODING", help="if it differs from --encoding")
+    group.add_argument(
+        "--data-decimal", choices=".,", metavar="MARK", help="if 1.485 may be read two ways"
+    )
 
 
 def listed(text: str) -> list[str]:
@@ -57,16 +68,30 @@ def listed(text: str) -> list[str]:
 
 
 class Data(NamedTuple):
-    file: DataFile
+    table: DataTable
     #: For the functions that take data.
     keywords: dict[str, Any]
     #: The place in the graph of all that an option may name: nodes, and the columns for them.
     places: dict[Hashable, int]
 
 
+def _table(nodes: Sequence[Hashable], arguments: Namespace) -> DataTable:
+    words = arguments.missing_values
+    said = DataOptions(
+        arguments.data_encoding or arguments.encoding,
+        arguments.data_decimal,
+        None if words is None else frozenset(words),
+        arguments.missing == "drop",
+    )
+    # A column is read when a question needs it, and its advice must name these options too.
+    advised = advising({"encoding": "data_encoding", "decimal": "data_decimal"})
+    table = advised(read_data)(source(arguments.data), nodes, said)
+    return table._replace(column=advised(table.column))
+
+
 def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
-    file = read_data(source(arguments.data), arguments.data_encoding or arguments.encoding, nodes)
-    names = arguments.columns or file.names or []
+    table = _table(nodes, arguments)
+    names = arguments.columns or (table.names if table.is_named else [])
     own = {node: at for at, node in enumerate(nodes)}
     places = {column: own[node] for node, column in by_position(nodes, names).items()} | own
     categorical = arguments.categorical
@@ -84,4 +109,4 @@ def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
         "columns": arguments.columns,
         **given(samples=arguments.sample_size),
     }
-    return Data(file, keywords, places)
+    return Data(table, keywords, places)

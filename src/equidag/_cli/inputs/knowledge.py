@@ -49,7 +49,7 @@ def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
     if not any(files.values()):
         return {"required": required, "forbidden": forbidden, "tiers": tiers}
 
-    from equidag._io.knowledge.lists import add_file
+    from equidag._io.knowledge.sources import add_file
     from equidag._io.knowledge.statements import Knowledge
 
     knowledge = Knowledge(graph.nodes, unwrap(graph))

@@ -11,17 +11,8 @@ from equidag._base.errors import InputError
 from equidag._graph import Graph, wrap
 from equidag._io.files import registry
 from equidag._io.files.registry import FORMATS
+from equidag._io.shared.options import CONVENTIONS
 from equidag._structure.structure import Structure
-
-
-class _Conventions:
-    """The names of the conventions as text. Their module is loaded only if help is shown."""
-
-    def __str__(self) -> str:
-        from equidag._io.tables.conventions import CONVENTIONS
-
-        return ", ".join(CONVENTIONS)
-
 
 #: The options that say how a file is laid out, as argparse takes them.
 LAYOUT: dict[str, dict[str, Any]] = {
@@ -33,6 +24,7 @@ LAYOUT: dict[str, dict[str, Any]] = {
     },
     "key": {"metavar": "KEY", "help": "a sheet, or a path into JSON such as results/pc"},
     "threshold": {"metavar": "SIZE", "type": float, "help": "cells larger in size are arcs"},
+    "decimal": {"metavar": "MARK", "help": "the decimal mark, if 1.485 may be read two ways"},
 }
 
 
@@ -45,9 +37,9 @@ def add_reading(parser: ArgumentParser, has_threshold: bool = False) -> None:
     group.add_argument(
         "--format", help=f"one of {', '.join(FORMATS)} (default: by content and extension)"
     )
-    convention = group.add_argument("--convention")
-    # argparse fills in a help text from the attributes of its action.
-    vars(convention).update(names=_Conventions(), help="what the cells of a matrix mean: %(names)s")
+    group.add_argument(
+        "--convention", help=f"what the cells of a matrix mean: {', '.join(CONVENTIONS)}"
+    )
     for option, settings in LAYOUT.items():
         names = [f"--{option}"]
         if option == "threshold":
@@ -84,11 +76,17 @@ def source(file: str) -> str | BinaryIO:
 def read_graph(file: str, arguments: Namespace) -> Graph:
     """The graph as the file has it. What it says of the nodes is kept for `marked`."""
     options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
-    graph = registry.read_graph(source(file), *options, **layout_of(arguments))
+    graph = registry.read_graph(source(file), *options, **own_layout(arguments))
     return remembered(graph, arguments)
 
 
-def layout_of(arguments: Namespace, role: str = "layout") -> dict[str, Any]:
+def own_layout(arguments: Namespace) -> dict[str, Any]:
+    """That of the command's first file."""
+    is_widened = arguments.cpdag or arguments.intervened or arguments.command == "cpdag"
+    return layout_of(arguments, "layout") | {"may_be_any_dag": bool(is_widened)}
+
+
+def layout_of(arguments: Namespace, role: str) -> dict[str, Any]:
     return {option: getattr(arguments, f"{role}_{option}") for option in LAYOUT}
 
 

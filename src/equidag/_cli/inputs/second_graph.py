@@ -39,7 +39,10 @@ def add_truth(parser: ArgumentParser) -> None:
 
 
 def advising_options_of(role: str) -> AbstractContextManager[None]:
-    return advising({option: f"{role}_{option}" for option in _OWN_OPTIONS})
+    """Only a command's first file can hold several graphs."""
+    return advising(
+        {option: f"{role}_{option}" for option in _OWN_OPTIONS} | {"by": "", "pool": ""}
+    )
 
 
 def load_second_graph(arguments: Namespace, role: str) -> Graph:
@@ -51,7 +54,10 @@ def load_second_graph(arguments: Namespace, role: str) -> Graph:
     def read_as(convention: str | None) -> Graph:
         file = path if piped is None else io.BytesIO(piped)
         options = own["format"], convention, encoding, arguments.bidirected
-        return wrap(read_graph(file, *options, **layout_of(arguments, role)))
+        layout: dict[str, Any] = layout_of(arguments, role) | {
+            "may_be_any_dag": getattr(arguments, f"{role}_cpdag", False)
+        }
+        return wrap(read_graph(file, *options, **layout))
 
     with warnings.catch_warnings(record=True) as caught, advising_options_of(role):
         graph = read_as(own["convention"])

@@ -1,22 +1,188 @@
-"""Graphviz's DOT, with each end of an edge worked out as Graphviz would draw it."""
+"""Graphviz's DOT, and dagitty's language, which has the same statements with its own marks.
+
+Each end of an edge in DOT is worked out as Graphviz would draw it.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Container, Iterator
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from equidag._base.advice import Advice
+from equidag._base.errors import InputError, LimitError, warn
 from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, names_by_titles, only_count
-from equidag._io.files.statements import DOUBLED, Attributes, Scope, Statements, undoubled
-from equidag._io.files.tokens import END, Tokens
-from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import error_at
-from equidag._io.shared.marks import ARC, UNDIRECTED, mark_of_attributes
-from equidag._io.shared.names import edge_lines, labels_of, names_to_write
-from equidag._io.shared.options import Options
+from equidag._io.files.parsers import END, Tokens
+from equidag._io.shared.builder import (
+    OUTCOME,
+    SELECTED,
+    TREATMENT,
+    UNOBSERVED,
+    Builder,
+    edge_lines,
+    labels_of,
+    names_to_write,
+)
+from equidag._io.shared.marks import (
+    ARC,
+    BIDIRECTED,
+    SPELLINGS,
+    UNDIRECTED,
+    mark_named,
+    mark_of_attributes,
+)
+from equidag._io.shared.options import MAX_GROUP_EDGES, Options, check_depth, error_at, line_of
 from equidag._structure.structure import Structure
+
+Attributes = dict[str, str]
+# A quoted name as release 0.1.0 wrote it, with each backslash doubled. Neither Graphviz nor
+# dagitty takes the doubling off, so we do only in a file that has that release's very layout.
+DOUBLED = r'"(?:[^"\\\n]|\\["\\])*"'
+# What a word processor makes of arrows and quotes, and half an arrow.
+_NO_NAME = re.compile("[\u2190-\u21ff\u27f5-\u27ff\u201c\u201d]|^[\u2013\u2014]|^-(?![0-9.])")
+
+
+def undoubled(text: str) -> str:
+    return re.sub(r'\\(["\\])', r"\1", text)
+
+
+class Scope:
+    """What stands between a pair of braces. DOT can open a named one again."""
+
+    def __init__(self) -> None:
+        self.nodes: dict[str, None] = {}
+        self.named: dict[str, Scope] = {}
+        self.edge_defaults: Attributes = {}
+
+
+class Statements(ABC):
+    """Expects tokens of the kinds word, quoted and link, and the symbols {}[]=,+"""
+
+    #: The program whose language this is, and where in a bare word it begins a second name.
+    tool: str
+    word_break: re.Pattern[str]
+
+    def __init__(self, tokens: Tokens, builder: Builder, doubled: bool) -> None:
+        self.tokens, self.builder, self.doubled = tokens, builder, doubled
+        self.scopes: list[Scope] = []
+        self._doubts: dict[str, str] = {}
+        self._group_edges = 0
+
+    @abstractmethod
+    def link(self, left: str, link: str, right: str, attributes: Attributes, line: int) -> None:
+        """Add the edge that a link between two nodes stands for."""
+
+    @abstractmethod
+    def describe(self, nodes: list[str], attributes: Attributes, line: int) -> None:
+        """Take in a statement that has nodes and no link."""
+
+    @abstractmethod
+    def unescaped(self, text: str) -> str:
+        """What the text between two quotes stands for."""
+
+    def doubt(self, topic: str, line: int, message: str) -> None:
+        """Keep the first warning on each topic, to give once the file is known to be readable."""
+        self._doubts.setdefault(topic, f"line {line}: {message}")
+
+    def warn_of_doubts(self) -> None:
+        for message in self._doubts.values():
+            warn(message)
+
+    def group(self, scope: Scope | None = None) -> Collection[str]:
+        """Read { statements }, and give the nodes in them."""
+        self.tokens.expect("{")
+        return self.statements("}", scope or Scope())
+
+    def statements(self, end: str, scope: Scope) -> Collection[str]:
+        self.scopes.append(scope)
+        check_depth(len(self.scopes))
+        while not self.tokens.accept(end):
+            if self.tokens.kind == ",":
+                self.comma()
+            elif not self.tokens.accept(";"):
+                self.statement()
+        return self.scopes.pop().nodes
+
+    def comma(self) -> None:
+        """Pass over a comma between statements."""
+        self.tokens.take()
+
+    def statement(self) -> None:
+        tokens, line = self.tokens, self.tokens.line
+        operands, links = [self.operand()], []
+        if tokens.accept("="):  # an attribute of the graph
+            self.name()
+            return
+        while tokens.kind == "link":
+            links.append(tokens.take())
+            operands.append(self.operand())
+        attributes = self.attributes()
+        nodes = [node for operand in operands if isinstance(operand, list) for node in operand]
+        if not links:
+            self.describe(nodes, attributes, line)
+            return
+        self.add_nodes(nodes)
+        for lefts, link, rights in zip(operands, links, operands[1:], strict=False):
+            if len(lefts) * len(rights) > 1:
+                self._count_group_edges(len(lefts) * len(rights), line)
+            for left in lefts if rights else ():
+                for right in rights:
+                    self.link(left, link, right, attributes, line)
+
+    def add_nodes(self, nodes: list[str]) -> None:
+        for node in nodes:
+            self.builder.node(node)
+        for scope in self.scopes[:0:-1]:
+            scope.nodes.update(dict.fromkeys(nodes))
+
+    def _count_group_edges(self, count: int, line: int) -> None:
+        self._group_edges += count
+        if self._group_edges > MAX_GROUP_EDGES:
+            raise LimitError(f"line {line}: groups stand for more than {MAX_GROUP_EDGES:,} edges")
+
+    def operand(self) -> Collection[str]:
+        """A list of nodes that are named here, or the nodes of a group, which are added already."""
+        return self.group() if self.tokens.kind == "{" else [self.node_name()]
+
+    def node_name(self) -> str:
+        word, line = self.tokens.text, self.tokens.line
+        if self.tokens.kind == "word" and not word.isalnum():
+            if _NO_NAME.search(word):
+                advice = 'arrows are typed -> and --, and quotes "'
+                self.doubt("sign", line, f"{brief(word)} was read as a node; {advice}")
+            elif self.word_break.search(word, 1):
+                advice = f"{self.tool} splits it at the hyphen unless it is in double quotes"
+                self.doubt("hyphen", line, f"{brief(word)} was read as one name; {advice}")
+        return self.name()
+
+    def name(self) -> str:
+        if self.tokens.kind == "word":
+            return self.tokens.take()
+        parts = [self.string()]
+        while self.tokens.accept("+"):
+            parts.append(self.string())
+        return "".join(parts)
+
+    def string(self) -> str:
+        if self.tokens.kind != "quoted":
+            raise self.tokens.unexpected("a name")
+        text = self.tokens.take()[1:-1]
+        if "\\" not in text:
+            return text
+        return undoubled(text) if self.doubled else self.unescaped(text)
+
+    def attributes(self) -> Attributes:
+        tokens, found = self.tokens, {}
+        while tokens.accept("["):
+            while not tokens.accept("]"):
+                if not (tokens.accept(",") or tokens.accept(";")):
+                    key = self.name()
+                    found[key] = self.name() if tokens.accept("=") else ""
+        return found
+
 
 # A digit, a letter, _ or . of ASCII, or anything but a blank beyond it.
 _LETTER = r"[^\0-\-/:-@\[-^`{-\x7f\s]"
@@ -193,3 +359,210 @@ def write(graph: Structure, options: Options) -> Iterator[str]:
     yield from (f"  {name}{_label(text)};" for name, text in zip(names, texts, strict=True))
     yield from edge_lines(graph, names, arc, "  {} -> {} [dir=none];")
     yield "}"
+
+
+_QUOTED = r'"(?:[^"\\]++|\\"?+)*"'
+# A semicolon is a blank, wherever it stands.
+_DAGITTY_TOKEN = (
+    r"(?P<skip>#.*|;)|(?P<link>[<@-]-[>@]|@--|->|<-|--|@-|-@)|(?P<word>(?:-?[\w.]++)+)"
+    r"|(?P<symbol>[{}\[\]=,+])"
+)
+_NAME = rf"(?:[\w.]++|{DOUBLED})"
+_DAGITTY_RELEASED = rf"\s*p?dag \{{\n((?:{_NAME}\n)+)(?:{_NAME} -[->] {_NAME}\n)*\}}\s*"
+_HEAD = (
+    r"(?i)(?<![\w.-])(?:strict[\s;]*+)?(p?dag|mag|pag|(?:di)?graph)"
+    r'(?:[\s;]++[\w.][\w.-]*+|[\s;]*+"_*+")?[\s;]*+\{'
+)
+_MARKS = SPELLINGS | {"o-": "o--", "-o": "--o"}
+_RESERVED = ("graph", "node")
+_ROLES = {
+    **dict.fromkeys(("latent", "l", "unobserved", "u"), UNOBSERVED),
+    **dict.fromkeys(("selected", "s"), SELECTED),
+    **dict.fromkeys(("exposure", "e", "source"), TREATMENT),
+    **dict.fromkeys(("outcome", "o", "target"), OUTCOME),
+}
+_DOT_ENDS = ("dir", "arrowhead", "arrowtail")
+# Two words side by side, of which one is in no edge.
+_LOOSE_WORD = r"(?m)(?:^|;) *+[\w.]++ ++\w|\w ++[\w.]++(?: *+(?:$|;)| ++\w)"
+
+
+class _Dagitty(Statements):
+    tool, word_break = "dagitty", re.compile("-")
+    #: The word before the first brace, if the statements have one around them.
+    kind = ""
+
+    def __init__(self, tokens: Tokens, builder: Builder, doubled: bool) -> None:
+        super().__init__(tokens, builder, doubled)
+        self.stand_ins: dict[str, str] = {}
+
+    def unescaped(self, text: str) -> str:
+        return re.sub(r'\\(")|\\\n+', r"\1", text)
+
+    def comma(self) -> None:
+        if len(self.scopes) == 1:  # in {a, b} its meaning is plain
+            said = "dagitty has no comma between statements; write several nodes as {a b}"
+            if not self.kind:
+                raise error_at(self.tokens.line, said)
+            self.doubt("comma", self.tokens.line, f"a comma was read as a blank: {said}")
+        super().comma()
+
+    def describe(self, nodes: list[str], attributes: Attributes, line: int) -> None:
+        if nodes == ["graph"] and attributes:  # the same as bb="..." on its own
+            return
+        self.add_nodes(nodes)
+        for key in attributes.keys() & _ROLES:
+            for node in nodes:
+                self.builder.mark(node, _ROLES[key])
+        if nodes in (["node"], ["edge"]) and attributes.keys() & {*_DOT_ENDS, "shape", "style"}:
+            self.doubt("defaults", line, f"{nodes[0]} was read as a node; dagitty has no defaults")
+        label = attributes.get("label")
+        if nodes and label in _RESERVED and nodes[0].rstrip("_") == label:
+            self.stand_ins[label] = nodes[0]
+
+    def link(self, left: str, link: str, right: str, attributes: Attributes, line: int) -> None:
+        mark = _MARKS[link.replace("@", "o")]
+        if mark == UNDIRECTED and self.kind in ("mag", "pag"):
+            raise error_at(
+                line, f"in a {self.kind}, -- stands for selection, not for an open direction"
+            )
+        for key, value in attributes.items():
+            word = value or key
+            if key in _DOT_ENDS or (len(word) > 1 and mark_named(word) not in (None, mark)):
+                said = (
+                    f"{brief(key)} is ignored: in dagitty, the arrow alone tells the kind of edge"
+                )
+                self.doubt("ends", line, said)
+        self.builder.edge(left, mark, right, line)
+
+
+def read_dagitty(text: str, options: Options) -> Structure:
+    released = re.fullmatch(_DAGITTY_RELEASED, text) if "\\\\" in text else None
+    doubled = released is not None and "\\\\" in released[1]
+    quoted = DOUBLED if doubled else _QUOTED
+    masked = re.sub(f'{quoted}|"[\\s\\S]*|#.*', _blanked, text)
+    head = re.search(_HEAD, masked)
+    if not head and not re.search("->|<-|--|@-@", masked):
+        return _read_older(text, options)
+    if head and masked[: head.start()].strip(" \t\n;"):
+        above = masked.rfind("\n", 0, head.start()) + 1
+        # A line of text is a title, unless it may hold an edge, or begins the same line.
+        if masked[above : head.start()].strip() or re.search("->|<-|--|[{}]", masked[:above]):
+            raise error_at(
+                line_of(text, head.start()), f"delete what comes before {brief(head[0])}"
+            )
+        warn(f"passed over {brief(text[:above].strip())} above {brief(head[0])}")
+        text = "\n" * text.count("\n", 0, above) + text[above:]
+    tokens = Tokens(text, f"{_DAGITTY_TOKEN}|(?P<quoted>{quoted})")
+    parser = _Dagitty(tokens, Builder(options, own_marks=True), doubled)
+    parser.builder.has_hidden_causes = bool(head and head[1].lower() in ("dag", "mag"))
+    if head:
+        parser.kind = head[1].lower()
+        while tokens.kind not in ("{", END):
+            tokens.take()
+        parser.group()
+        tokens.expect(END)
+    else:
+        parser.statements(END, Scope())
+        _doubt_loose_words(parser, masked)
+    names = parser.builder.positions
+    restored = {name: label for label, name in parser.stand_ins.items() if label not in names}
+    graph = parser.builder.graph(labels_of([restored.get(name, name) for name in names]))
+    parser.warn_of_doubts()
+    return graph
+
+
+def _blanked(found: re.Match[str]) -> str:
+    """Text of the same length in which neither a comment nor a quoted name looks like syntax."""
+    return " " * len(found[0]) if found[0][0] == "#" else f'"{"_" * (len(found[0]) - 2)}"'
+
+
+def _doubt_loose_words(parser: _Dagitty, masked: str) -> None:
+    """Without `dag {` the text may be an edge list, in which a name can have blanks."""
+    outside = re.sub(r"\{[^{}]*\}|\[[^\[\]]*\]", lambda found: "=" * len(found[0]), masked)
+    if loose := re.search(_LOOSE_WORD, outside):
+        advice = "as dagitty has it; put a name of several words in double quotes"
+        line = line_of(parser.tokens.source, loose.start())
+        parser.doubt("words", line, f"each word was read as a node, {advice}")
+
+
+def _written(name: str) -> str:
+    if re.fullmatch(r"[A-Za-z0-9_.]+", name):
+        return name
+    # An escaped line break reads as nothing, and keeps a last backslash from escaping the quote.
+    return '"' + name.replace('"', '\\"') + "\\\n" * name.endswith("\\") + '"'
+
+
+def write_dagitty(graph: Structure, options: Options) -> Iterator[str]:
+    texts = names_to_write(graph, "dagitty")
+    names = list(map(_written, texts))
+    # The semicolon tells a backslash that is meant from one that an earlier release doubled.
+    statements = [f"{name};" if "\\\\" in name else name for name in names]
+    taken = set(texts)
+    for word in filter(taken.__contains__, _RESERVED):
+        stand_in, at = word, texts.index(word)
+        while stand_in in taken:
+            stand_in += "_"
+        names[at], statements[at] = stand_in, f'{stand_in} [label="{word}"]'
+        warn(f"dagitty reserves the name {word}; it will know that node as {stand_in}")
+    yield "pdag {" if len(graph.index_edges()[1]) else "dag {"
+    yield from statements
+    yield from edge_lines(graph, names, "{} -> {}", "{} -- {}")
+    yield "}"
+
+
+_STATUS = re.compile(r"[0-9]+|[EOAU]+")
+_STATUS_ROLES = {"E": TREATMENT, "O": OUTCOME, "U": UNOBSERVED}
+# dagitty also finds names whose blanks are not encoded.
+_MOST_WORDS = 20
+
+
+def _read_older(text: str, options: Options) -> Structure:
+    first = line_of(text, len(text) - len(text.lstrip()))
+    listed, *rest = re.split(r"\n[ \t]*\n", text.strip(), maxsplit=1)
+    if not rest:
+        raise InputError("expected dag { ... }, an arrow, or a list of nodes and a blank line")
+    builder = Builder(options, own_marks=True)
+    for number, line in enumerate(listed.split("\n"), first):
+        name, status = _declared(line, number)
+        if name in builder.positions:
+            raise error_at(number, f"the node {brief(name)} is listed twice")
+        builder.node(name)
+        for letter in _STATUS_ROLES.keys() & set(status):
+            builder.mark(name, _STATUS_ROLES[letter])
+    names, cells = list(builder.positions), rest[0].split()
+    if len(cells) == len(names) ** 2 and {*cells} <= {"0", "1"}:
+        for at in (at for at, cell in enumerate(cells) if cell == "1"):
+            builder.edge(names[at // len(names)], ARC, names[at % len(names)])
+        return builder.graph()
+    arcs: dict[tuple[str, str], int] = {}
+    for number, line in enumerate(rest[0].split("\n"), first + len(names) + 1):
+        row = list(_names(line, builder.positions, number))
+        arcs |= {(row[0], child): number for child in row[1:]}
+    for (tail, head), number in arcs.items():
+        builder.edge(tail, BIDIRECTED if (head, tail) in arcs else ARC, head, number)
+    return builder.graph()
+
+
+def _declared(line: str, number: int) -> tuple[str, str]:
+    """(name, status)"""
+    words = line.split()
+    if len(words) > 2 and words[-1].startswith("@"):
+        words.pop()
+    status = words.pop() if len(words) > 1 else "1"
+    if not (words and _STATUS.fullmatch(status)):
+        raise error_at(number, f'expected a node and its status, like "x E", not {brief(line)}')
+    return unquote(" ".join(words)), status
+
+
+def _names(line: str, nodes: Container[str], number: int) -> Iterator[str]:
+    words: list[str] = []
+    for word in line.split():
+        if words or not word.startswith("@"):
+            words.append(unquote(word))
+            if (name := " ".join(words)) in nodes:
+                words.clear()
+                yield name
+            elif len(words) == _MOST_WORDS:
+                break
+    if words:
+        raise error_at(number, f"an edge names {brief(words[0])}, which is not among the nodes")

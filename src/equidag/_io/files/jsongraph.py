@@ -1,83 +1,108 @@
-"""JSON: our own layout, a bare array, and the choice among the layouts of other programs."""
+"""JSON: the choice among its layouts, our own, a bare array, and records or columns as a table."""
 
 from __future__ import annotations
 
+import ast
 import json
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import islice
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from equidag._base.advice import Advice, Message, message_of
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.names import folded
 from equidag._base.wording import brief
 from equidag._io.files import jsonlayouts as layouts
-from equidag._io.files import jsonparts, jsontables
-from equidag._io.files.jsonlayouts import UnknownLayoutError, label_of, list_at, mark_of_key
+from equidag._io.files.jsonlayouts import (
+    Document,
+    UnknownLayoutError,
+    label_of,
+    list_at,
+    lists_its_children,
+    mark_of_key,
+    names_for_ids,
+    pair_of,
+)
 from equidag._io.objects import arrays, frames
-from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import check_depth, error_at, several_graphs
-from equidag._io.shared.marks import UNDIRECTED, WORDS
-from equidag._io.shared.names import check_labels, edge_lines, refuse_repeats
-from equidag._io.shared.options import Options, written_ends
-from equidag._io.shared.vocabulary import flag_in
-from equidag._io.tables import arcs, lags, tabular
-from equidag._io.tables.grid import Table
-from equidag._io.tables.headers import HEADERS, end_columns, folded
-from equidag._io.tables.listing import Listing
+from equidag._io.shared.builder import Builder, check_labels, edge_lines, labels_of, refuse_repeats
+from equidag._io.shared.marks import (
+    HEADERS,
+    UNDIRECTED,
+    WORDS,
+    end_columns,
+    flag_in,
+    likely_end_columns,
+)
+from equidag._io.shared.options import (
+    MAX_SHEET_CELLS,
+    Options,
+    check_depth,
+    error_at,
+    several_graphs,
+    written_ends,
+)
+from equidag._io.tables import conventions, graphs
+from equidag._io.tables.ends import Arcs, arcs_at, arcs_in, use_as_arcs
+from equidag._io.tables.locating import locate
+from equidag._io.tables.other_columns import is_lag_title
+from equidag._io.tables.table import table_of_rows
 from equidag._structure.structure import Structure
 
 
 def read(text: str, options: Options) -> Structure:
-    return from_part(*jsonparts.at_key(parsed(text), options), options)
+    return from_part(*layouts.at_key(parsed(text), options), options)
 
 
 def from_part(part: Any, nodes: list[Any], options: Options) -> Structure:
     """`nodes` are listed beside the part."""
     try:
-        if listing := listing_in(part, nodes, options):
-            return arcs.from_labels(listing, options)
+        if not options.names_columns and layouts.families_in(part):
+            return layouts.from_families(part, options)
+        if found := arcs_of(part, nodes, options):
+            return graphs.graph_of_arcs(found, options, list)
         if isinstance(part, list):
             return _from_array(part, nodes, options)
         return _from_object(_unwrapped(part, options), options)
     except UnknownLayoutError as error:
-        advice = jsonparts.advice_on(part, options.key)
+        advice = layouts.advice_on(part, options.key)
         raise InputError(Message(message_of(error), advice)) from None
 
 
-def listing_in(part: Any, nodes: list[Any], options: Options, by: bool = False) -> Listing | None:
+def arcs_of(part: Any, nodes: list[Any], options: Options, by: bool = False) -> Arcs | None:
     """The table of arcs, if the part has one that is not in the layout of a tool.
 
     A tool's records are a table too once the user speaks of their fields, as with `by`.
     """
     is_asked = by or options.names_columns or options.threshold is not None
-    if jsontables.are_records(part):
-        if jsonparts.parts_of(part) and not (is_asked or end_columns(list(part[0]))):
+    if are_records(part):
+        if layouts.parts_of(part) and not (is_asked or end_columns(list(part[0]))):
             return None
         if not (is_asked or nodes) and len(part) == len(part[0]) > 1:
             return None  # it may be a matrix
-        return jsontables.with_declared(jsontables.of_records(part, options), nodes, False)
+        return with_declared(of_records(part, options), nodes, False)
     if not isinstance(part, dict):
         return None
-    if frame := jsontables.of_columns(part, options):
-        return jsontables.with_declared(frames.listing_of(frame, options), nodes, False)
+    if frame := of_columns(part, options):
+        return with_declared(frames.arcs_of(frame, options), nodes, False)
     document = _unwrapped(part, options, quietly=True)
     key = next((key for key in layouts.EDGE_KEYS if key in document), "")
-    if not jsontables.are_records(edges := document.get(key)) or _has_pairs(document):
+    if not are_records(edges := document.get(key)) or _has_pairs(document):
         return None
-    has_lags = any(map(lags.is_lag_title, edges[0]))
+    has_lags = any(map(is_lag_title, edges[0]))
     if layouts.is_of_a_tool(document, edges) and not (is_asked or has_lags):
         return None
-    listing = jsontables.of_records(edges, options)
+    found = of_records(edges, options)
     _unwrapped(part, options)
     layouts.warn_of_parts(document, (key,))
     if flag_in(str(document.get("directed"))) is False or "undirected" in document.values():
-        listing = listing._replace(plain=UNDIRECTED)
-    declared = document.get("nodes")
-    declared = list(declared) if isinstance(declared, dict) else jsonparts.nodes_in(document)
-    return jsontables.with_declared(listing, declared or nodes, "nodes" in document)
+        found = found._replace(plain=UNDIRECTED)
+    return with_declared(found, layouts.nodes_in(document) or nodes, "nodes" in document)
 
 
 def _unwrapped(document: Any, options: Options, quietly: bool = False) -> layouts.Document:
@@ -86,7 +111,7 @@ def _unwrapped(document: Any, options: Options, quietly: bool = False) -> layout
         raise UnknownLayoutError(layouts.LAYOUTS)
     if "nodes" in document or _lists_children(document):
         return document
-    has_records = any(jsontables.are_records(document.get(key)) for key in layouts.EDGE_KEYS)
+    has_records = any(are_records(document.get(key)) for key in layouts.EDGE_KEYS)
     if isinstance(document.get("graph"), dict) and not has_records:
         if not quietly:
             layouts.warn_of_parts(document, ())
@@ -108,10 +133,10 @@ def _has_pairs(document: layouts.Document) -> bool:
 
 
 def _from_object(document: layouts.Document, options: Options) -> Structure:
-    if jsontables.is_matrix_by_names(document) and (
+    if is_matrix_by_names(document) and (
         options.convention or layouts.lists_its_children(document)
     ):
-        return jsontables.from_matrix_by_names(document, options)
+        return from_matrix_by_names(document, options)
     if _lists_children(document):
         return layouts.from_children(document, options)
     if not (document.keys() & {"nodes", *WORDS} or _has_pairs(document)):
@@ -129,6 +154,9 @@ def parsed(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
+        if '"Vdata"' in text:  # libpgm's files are Python's: None, and .5 for 0.5
+            with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+                return json.loads(json.dumps(ast.literal_eval(text.strip().replace("\\", "/"))))
         problem = f"malformed JSON: {error.msg}"
         has_more = text.startswith(("{", "["), error.pos) and error.msg == "Extra data"
         if has_more and (records := _records_by_line(text)):
@@ -148,7 +176,7 @@ def _records_by_line(text: str) -> list[Any] | None:
             record = json.loads(line, object_pairs_hook=_without_repeats)
         except ValueError:
             return None
-        if not isinstance(record, dict) or not record or jsonparts.holds_a_graph(record):
+        if not isinstance(record, dict) or not record or layouts.holds_a_graph(record):
             return None
         records.append(record)
     return records
@@ -162,17 +190,11 @@ def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
     return merged
 
 
-def _pair(pair: Any) -> tuple[str | int, str | int]:
-    if not isinstance(pair, list) or len(pair) != 2:
-        raise InputError(f"an edge must be a list of two nodes, not {brief(pair)}")
-    return label_of(pair[0]), label_of(pair[1])
-
-
 def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structure:
-    if jsonparts.parts_of(rows):
+    if layouts.parts_of(rows):
         raise UnknownLayoutError("the JSON is a list of graphs, or of other lists and objects")
-    if jsontables.are_records(rows):
-        return frames.from_frame(jsontables.frame_of(rows), options)
+    if are_records(rows):
+        return frames.from_frame(frame_of(rows), options)
     if rows and all(isinstance(row, str) for row in rows):
         return frames.from_edge_strings(rows, options)
     widths = {len(row) if isinstance(row, list) else 0 for row in rows}
@@ -183,18 +205,23 @@ def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structur
             return arrays.from_square(labels, np.array(rows), options)
         return arrays.from_array(np.array(rows), options)
     if rows and min(widths) > 1 and (min(widths) > 2 or options.names_columns):
-        table = jsontables.of_rows(rows)
-        if tabular.is_matrix(table, options):
-            return tabular.from_table(table, options)
-        listing = jsontables.with_labels(arcs.listing_of(table, options))
-        return arcs.from_labels(jsontables.with_declared(listing, nodes, False), options)
-    pairs = [_pair(row) for row in rows]
+        texts = (
+            [c if isinstance(c, str) else "" if c is None else json.dumps(c) for c in r]
+            for r in rows
+        )
+        table = locate(table_of_rows(texts, typed=True), use := use_as_arcs(options))
+        if graphs.is_matrix(table, options):
+            return graphs.graph_of_matrix(table, options)
+        found = arcs_in(table, use, options)
+        found = found.renamed(dict(zip(found.nodes, labels_of(found.nodes), strict=True)))
+        return graphs.graph_of_arcs(with_declared(found, nodes, False), options, list)
+    pairs = [pair_of(row) for row in rows]
     if pairs and tuple(folded(str(end)) for end in pairs[0]) in HEADERS:
         ends = Advice("ends", (written_ends(*map(str, pairs[0])),))
         warn(f"{brief(rows[0])} was read as an arc; if it is a header, say so with ", ends)
     if nodes and pairs:
-        listing = Listing((), Table(list[Any](pairs), list(range(1, len(pairs) + 1))), (0, 1))
-        return arcs.from_labels(jsontables.with_declared(listing, nodes, False), options)
+        found = arcs_at(table_of_rows(pairs), (0, 1))
+        return graphs.graph_of_arcs(with_declared(found, nodes, False), options, list)
     graph = Structure.from_arcs([(a, b) for a, b in pairs if a != b or not options.drops_loops])
     check_labels(graph.labels)
     return graph
@@ -206,13 +233,14 @@ def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
         builder.node(label_of(node))
     for key, value in document.items():
         if key in WORDS or (mark_of_key(key) and isinstance(value, list)):
-            for a, b in map(_pair, list_at(document, key)):
+            for a, b in map(pair_of, list_at(document, key)):
                 builder.edge(a, str(mark_of_key(key)), b)
         elif key != "nodes" and value and isinstance(value, list | dict):
             raise UnknownLayoutError(
                 f'unknown key {brief(key)}; edges belong under "directed" and "undirected"'
             )
-    graph = builder.graph(list(builder.positions))
+    names = layouts.names_for_ids(nodes)
+    graph = builder.graph([names.get(node, node) for node in builder.positions])
     known = (*WORDS, *filter(mark_of_key, document))
     any(layouts.warn_of_parts(holder, known) for holder in (document, *nodes))
     return graph
@@ -230,3 +258,127 @@ def write(graph: Structure, options: Options) -> Iterator[str]:
     yield f'{{\n  "nodes": [{", ".join(names)}],'
     yield f'  "directed": [{", ".join(pairs[:arcs])}],'
     yield f'  "undirected": [{", ".join(pairs[arcs:])}]\n}}'
+
+
+def are_records(value: Any) -> TypeGuard[list[Document]]:
+    return isinstance(value, list) and bool(value) and all(isinstance(r, dict) for r in value)
+
+
+def frame_of(records: list[Document]) -> frames.Frame:
+    """A field inside another goes by its own name or, if that is taken, by outer.inner."""
+    rows = [dict(_fields(record, ())) for record in records]
+    paths = list(dict.fromkeys(path for row in rows for path in row))
+    if len(paths) * len(rows) > MAX_SHEET_CELLS:
+        raise LimitError(f"the records have more than {MAX_SHEET_CELLS:,} cells as a table")
+    uses = Counter(path[-1] for path in paths)
+    titles = [path[-1] if uses[path[-1]] == 1 else ".".join(path) for path in paths]
+    columns = ([row.get(path) for row in rows] for path in paths)
+    return frames.of_columns(dict(zip(titles, columns, strict=True)))
+
+
+def _fields(record: Document, outer: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for key, value in record.items():
+        if not isinstance(value, dict):
+            yield (*outer, key), value
+        elif value.keys() & {"id", "name"} and not end_columns(list(value)):
+            yield (*outer, key), value.get("id", value.get("name"))  # a node, written out
+        else:
+            yield from _fields(value, (*outer, key))
+
+
+def of_records(records: list[Document], options: Options) -> Arcs:
+    arcs = frames.arcs_of(frame_of(records), options)
+    title = arcs.table.header[arcs.ends[1]]
+    joined = set(arcs.lines)
+    for line, record in enumerate(records, 1):
+        if line not in joined and len(record) > 1 and title not in record:
+            raise InputError(f"the edge {brief(record)} has no {brief(title)}")
+    for node in arcs.nodes:
+        label_of(node)
+    return arcs
+
+
+def of_columns(document: Document, options: Options) -> frames.Frame | None:
+    """{title: cells} or, as pandas writes it, {title: {row: cell}}; None if it may be more."""
+    columns = list(document.values())
+    if len(columns) < 2 or not all(isinstance(column, list | dict) for column in columns):
+        return None
+    rows = [[*column] if isinstance(column, dict) else len(column) for column in columns]
+    cells = [[*column.values()] if isinstance(column, dict) else column for column in columns]
+    if rows.count(rows[0]) < len(rows) or any(isinstance(c, list | dict) for x in cells for c in x):
+        return None
+    if not options.names_columns:
+        names = {str(cell) for column in columns for cell in column}
+        has_header = end_columns(list(document)) or likely_end_columns(list(document))
+        # No node lists a child twice.
+        repeats = any(len({*c}) < len(c) and str in map(type, c) for c in cells)
+        if lists_its_children(document) or names & {*document} or not (has_header or repeats):
+            return None
+    return frames.of_columns(dict(zip(document, cells, strict=True)))
+
+
+def is_matrix_by_names(document: Document) -> bool:
+    rows = document.values()
+    return (
+        all(isinstance(row, dict) for row in rows)
+        and any(rows)
+        and all(isinstance(cell, int | float) for row in rows for cell in row.values())
+    )
+
+
+def from_matrix_by_names(document: Document, options: Options) -> Structure:
+    if options.convention is None:
+        raise InputError(
+            Message(
+                "a matrix by names may run either way. With its outer keys as the rows, choose ",
+                Advice("convention", conventions.ZERO_ONE),
+            )
+        )
+    names = dict.fromkeys([*document, *(name for row in document.values() for name in row)])
+    at = {name: place for place, name in enumerate(names)}
+    cells = [(a, b) for a, row in document.items() for b in row if row[b]]
+    rows, columns = np.array([(at[a], at[b]) for a, b in cells], np.int64).reshape(-1, 2).T
+    values = arrays.as_numbers(np.array([document[a][b] for a, b in cells], object))
+    return conventions.from_cells(labels_of(list(names)), rows, columns, values, options)
+
+
+def with_declared(arcs: Arcs, nodes: list[Any], is_strict: bool) -> Arcs:
+    """With the nodes that the document lists. Edges name them by any field, or by their places.
+
+    A list that does not fit the edges is refused if `is_strict`, and else is none of theirs.
+    """
+    if not nodes or not arcs.nodes:
+        return arcs
+    records = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    fields = dict.fromkeys(("id", "name", *islice(records[0], 20)))
+    choices = [[r[field] for r in records] for field in fields if _names(records, field)]
+    for labels in choices:
+        if (found := dict(zip(map(str, labels), labels, strict=True))).keys() >= {
+            *map(str, arcs.nodes)
+        }:
+            arcs = arcs.renamed({node: found[str(node)] for node in arcs.nodes}, labels)
+            return arcs.renamed(names_for_ids(nodes) if labels is choices[0] else {})
+    if choices and (first := _first_place(arcs.nodes, choices[0])) is not None:
+        return arcs.renamed(dict(enumerate(choices[0], first)), choices[0])
+    if not is_strict:
+        return arcs
+    known = {str(label_of(node)) for node in nodes}
+    if stray := [node for node in arcs.nodes if str(node) not in known]:
+        raise InputError(f"an edge names {brief(stray[0])}, which is not among the nodes")
+    return arcs.renamed({}, [*map(label_of, nodes)])
+
+
+def _names(records: list[Document], field: str) -> bool:
+    values = [record.get(field) for record in records]
+    return all(type(value) in (str, int) for value in values) and len({*values}) == len(values)
+
+
+def _first_place(named: Collection[Any], labels: list[Any]) -> int | None:
+    if not all(type(node) is int for node in named) or any(type(x) is int for x in labels):
+        return None
+    first = int(max(named) == len(labels))
+    if min(named) < first or max(named) >= len(labels) + first:
+        return None
+    if min(named) > 0 and not first:
+        warn("the ends of the edges were read as places in the list of nodes, counted from 0")
+    return first

@@ -1,21 +1,20 @@
-"""The layouts of JSON that other programs write: those of networkx, Tetrad and caugi."""
+"""The layouts of JSON that other programs write, and the places in a document that hold one."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
+from equidag._base.advice import POOL, Advice, Message
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
-from equidag._io.files.drawn import check_defaults, mark_of_data
-from equidag._io.objects.doubts import warn_of_triples
-from equidag._io.shared.builder import Builder
-from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, WORDS, mark_named
-from equidag._io.shared.names import labels_of
+from equidag._io.files.drawn import check_defaults, mark_of_data, names_by_titles, only_count
+from equidag._io.shared.builder import SELECTED, UNOBSERVED, Builder, labels_of, warn_of_triples
+from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, WORDS, end_columns, mark_named
 from equidag._io.shared.options import Options
-from equidag._io.shared.roles import SELECTED, UNOBSERVED
-from equidag._io.tables.headers import end_columns
+from equidag._io.tables.ends import split_edge
 from equidag._structure.structure import Structure
 
 Document = dict[str, Any]
@@ -26,7 +25,8 @@ _TETRAD_ORDINALS = dict(enumerate(("TAIL", "ARROW", "CIRCLE", "STAR", "NULL")))
 # Keys that tell of the parts of a graph, and so are unlikely to be nodes.
 _PART = re.compile(r"(?i)edge|link|(?<![a-z])arc|direct|adjacen|parent|child|arrow")
 LIST_OF_NODES = re.compile(
-    r"(?i)nodes|vertices|variables|names|columns|labels|features|(?:node|var|variable|feature)_?names"
+    r"(?i)nodes|vertices|variables|names|columns|labels|features|vars|(?-i:V)"
+    r"|(?:node|vertex|var|variable|feature|column)_?(?:name|label|id|list|set|order)s?|all_?nodes"
 )
 LAYOUTS = 'expected JSON with "nodes", "directed" and "undirected", or {node: [children]}'
 
@@ -52,6 +52,54 @@ def label_of(node: Any) -> str | int:
     if isinstance(label, bool) or not isinstance(label, str | int):
         raise InputError(f"a node must be a string or an integer, not {brief(node)}")
     return label
+
+
+def names_for_ids(nodes: list[Any]) -> dict[Any, str]:
+    """Ids that only count give way to names, as they do in DOT, GraphML and GML."""
+    records = [node for node in nodes if isinstance(node, dict) and "id" in node]
+    ids = [str(record["id"]) for record in records]
+    if len(records) < len(nodes) or not only_count(ids):
+        return {}
+    titles = (
+        {str(r["id"]): r[field] for r in records if r.get(field) and isinstance(r[field], str)}
+        for field in ("name", "label")
+    )
+    names = zip(records, ids, names_by_titles(ids, *titles), strict=True)
+    return {record["id"]: name for record, id, name in names if name != id}
+
+
+def families_in(part: Any) -> dict[str, Document]:
+    """The nodes by name, if they list their parents, as those of libpgm do."""
+    if isinstance(part, dict) and not part.keys() & {*EDGE_KEYS, *WORDS}:
+        part = next((part[key] for key in ("Vdata", "nodes", "variables") if key in part), part)
+    records = [*part.values()] if isinstance(part, dict) else part if isinstance(part, list) else []
+    if not all(isinstance(record, dict) for record in records) or not any(
+        isinstance(record.get("parents", 0), list | None) for record in records
+    ):
+        return {}
+    return part if isinstance(part, dict) else {str(label_of(r)): r for r in records}
+
+
+def from_families(part: Any, options: Options) -> Structure:
+    """libpgm says the same thrice: by parents, by children, and by the pairs under E."""
+    builder, families = Builder(options, own_marks=True), families_in(part)
+    whole = part if isinstance(part, dict) and "Vdata" in part else {}
+    for name in (*map(label_of, list_at(whole, "V")), *families):
+        builder.node(str(name))
+    arcs = [*map(pair_of, list_at(whole, "E"))]
+    for name, record in families.items():
+        kin = {key: value for key, value in record.items() if value is not None}
+        arcs += [(label_of(parent), name) for parent in list_at(kin, "parents")]
+        arcs += [(name, label_of(child)) for child in list_at(kin, "children")]
+    for tail, head in arcs:
+        builder.declared_edge(str(tail), ARC, str(head))
+    return builder.graph()
+
+
+def pair_of(pair: Any) -> tuple[str | int, str | int]:
+    if not isinstance(pair, list) or len(pair) != 2:
+        raise InputError(f"an edge must be a list of two nodes, not {brief(pair)}")
+    return label_of(pair[0]), label_of(pair[1])
 
 
 def warn_of_parts(holder: Any, known: tuple[str, ...]) -> bool:
@@ -98,7 +146,9 @@ def from_records(document: Document, options: Options) -> Structure:
         if places and isinstance(left, int) and isinstance(right, int):
             left, right = places.get(left, left), places.get(right, right)
         builder.declared_edge(left, mark, right)
-    graph = builder.graph(list(builder.positions))
+    # The ids that networkx writes are the labels of its graph, whatever else its nodes have.
+    names = {} if "multigraph" in document else names_for_ids(list_at(document, "nodes"))
+    graph = builder.graph([names.get(node, node) for node in builder.positions])
     if key == "edgesSet":  # Tetrad's other keys repeat the edges
         warn_of_triples([_triple(triple) for triple in list_at(document, "ambiguousTriples")])
     else:
@@ -176,8 +226,8 @@ def of_cytoscape(document: Document) -> Document:
     listed = document.get("data")  # the attributes of the graph, as pairs
     pairs = [p for p in listed if isinstance(p, list)] if isinstance(listed, list) else []
     settings = {str(pair[0]): pair[1] for pair in pairs if len(pair) == 2}
-    records = {"directed": document.get("directed"), "graph": settings}
-    return records | {"nodes": nodes, "edges": edges}
+    flags: Document = {key: document[key] for key in document.keys() & {"directed", "multigraph"}}
+    return flags | {"graph": settings, "nodes": nodes, "edges": edges}
 
 
 def is_tree(document: Document) -> bool:
@@ -248,3 +298,121 @@ def _refuse_lookalikes(document: Document) -> None:
     )
     if any(doubts):
         raise UnknownLayoutError(f"{LAYOUTS} with a key for each node")
+
+
+_MOST_ADVISED = 6
+
+
+def at_key(document: Any, options: Options) -> tuple[Any, list[Any]]:
+    """(the part that `key` names, the nearest list of nodes beside or above it)"""
+    part, rest, nodes = document, options.key, list[Any]()
+    while rest is not None:
+        items = _items(part)
+        # A key may have a slash in it.
+        fitting = (name for name in items if f"{rest}/".startswith(f"{name}/"))
+        name = max(fitting, key=len, default=None)
+        if name is None:
+            problem = f"the JSON has nothing at {brief(options.key)}"
+            raise InputError(Message(problem, advice_on(document, None)))
+        if isinstance(part, dict):
+            others = {key: value for key, value in part.items() if key != name}
+            nodes = nodes_in(others) or _covering(others, part[name]) or nodes
+            _pass_over(others, options)
+        part, rest = items[name], rest[len(name) + 1 :] or None
+        options.tell(key=options.key)
+    return part, nodes
+
+
+def _items(part: Any) -> dict[str, Any]:
+    if isinstance(part, list):
+        return {str(number): item for number, item in enumerate(part)}
+    return part if isinstance(part, dict) else {}
+
+
+def nodes_in(holder: dict[str, Any]) -> list[Any]:
+    """From a list, or from the keys of an object."""
+    lists = (
+        v for k, v in holder.items() if LIST_OF_NODES.fullmatch(k) and isinstance(v, list | dict)
+    )
+    return list(next(lists, []))
+
+
+def _covering(others: dict[str, Any], edges: Any) -> list[Any]:
+    """A list under any other key is one of nodes if it has all the names in the pairs."""
+    rows = [row for row in edges if isinstance(row, list)] if isinstance(edges, list) else []
+    names = {cell for row in rows for cell in row[:2] if isinstance(cell, str)}
+    lists = ([*value] for value in others.values() if isinstance(value, list | dict) and names)
+    return next((own for own in lists if {*map(type, own)} == {str} and names <= {*own}), [])
+
+
+def _pass_over(others: dict[str, Any], options: Options) -> None:
+    for key, value in others.items():
+        if value and isinstance(value, list | dict) and not LIST_OF_NODES.fullmatch(key):
+            options.pass_over(f"key {brief(key)}")
+            if mark_of_key(key) not in (None, ARC):
+                warn(f"the key {brief(key)} is passed over; if it holds edges, they are missing")
+
+
+def advice_on(part: Any, key: str | None) -> Message:
+    """The end of a refusal: the keys at which the part, itself at `key`, may hold a graph."""
+    paths = list(islice(_paths_in(part, f"{key}/" if key else ""), _MOST_ADVISED))
+    if not paths:
+        return Message()
+    pool = Message(". For several graphs use ", POOL) if len(parts_of(part)) > 1 else ""
+    return Message(pool, ". To read one part, choose ", Advice("key", tuple(paths)))
+
+
+def _paths_in(part: Any, prefix: str) -> Iterator[str]:
+    # Arcs beside edges are the two halves of one graph, and either alone would be another.
+    if isinstance(part, dict) and (any(map(mark_of_key, part)) or {"arcs", "edges"} <= {*part}):
+        return
+    for name, value in _items(part).items():
+        if isinstance(part, dict) and LIST_OF_NODES.fullmatch(name):
+            continue
+        if _may_be_graph(value):
+            yield prefix + name
+        else:
+            yield from _paths_in(value, f"{prefix}{name}/")
+
+
+def _may_be_graph(value: Any) -> bool:
+    if parts_of(value) or not value:
+        return False
+    if isinstance(value, dict):
+        return holds_a_graph(value) or all(isinstance(row, dict) for row in value.values())
+    return isinstance(value, list) and all(
+        split_edge(row) if isinstance(row, str) else isinstance(row, list | dict) and len(row) > 1
+        for row in value
+    )
+
+
+def parts_of(document: Any) -> dict[Any, Any]:
+    """The values that hold graphs, unless the whole is one. Numbers and text are passed over."""
+    if families_in(document):
+        return {}
+    if isinstance(document, list):
+        return dict(enumerate(document)) if any(map(holds_a_graph, document)) else {}
+    if not isinstance(document, dict) or _has_graph_keys(document):
+        return {}
+    parts = {key: value for key, value in document.items() if isinstance(value, list | dict)}
+    return parts if any(map(holds_a_graph, parts.values())) else {}
+
+
+def holds_a_graph(value: Any) -> bool:
+    if isinstance(value, list):
+        return bool(value) and all(
+            isinstance(row, list) or holds_a_graph(row) or _is_arc(row) for row in value
+        )
+    if not isinstance(value, dict):
+        return False
+    lists_children = bool(value) and all(isinstance(row, list) for row in value.values())
+    return _has_graph_keys(value) or lists_children or any(map(holds_a_graph, value.values()))
+
+
+def _is_arc(record: Any) -> bool:
+    return isinstance(record, dict) and end_columns(list(record)) is not None
+
+
+def _has_graph_keys(document: dict[str, Any]) -> bool:
+    keys = (key for key, value in document.items() if isinstance(value, list))
+    return "elements" in document or any(k in ("nodes", *EDGE_KEYS) or mark_of_key(k) for k in keys)

@@ -1,4 +1,4 @@
-"""Reading and writing files, behind one table of formats.
+"""Reading and writing files, behind one table of formats, and which format a text is in.
 
 A format's code is imported when a file needs it, to keep start-up quick.
 """
@@ -6,57 +6,56 @@ A format's code is imported when a file needs it, to keep start-up quick.
 from __future__ import annotations
 
 import os
+import re
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from equidag._base.errors import InputError
-from equidag._io.files.detect import detect
-from equidag._io.shared.atomic import atomic_write
-from equidag._io.shared.common import check_choice, several_graphs
-from equidag._io.shared.options import Options, checked_options
+from equidag._base.advice import Advice, Message
+from equidag._base.errors import InputError, warn
+from equidag._io.shared.integer_lines import read_pairs
+from equidag._io.shared.options import Options, check_choice, checked_options, several_graphs
 from equidag._io.shared.source import (
     NPY_MAGIC,
     Source,
-    decode,
+    atomic_write,
+    content_of,
     errors_naming,
     extension_of,
-    is_workbook,
-    load,
-    refuse_stored_objects,
 )
 from equidag._structure.structure import Structure
 
 
 class Format(NamedTuple):
-    #: Has `read(text, options)` and, if writable, `write(graph, options)`. Loaded on first use.
-    module: str
+    #: Its module, and its function `read(content, options)` after a colon if that has another
+    #: name. If it is writable, the module has `write(graph, options)` named alike.
+    reader: str
     extensions: tuple[str, ...]
     writable: bool = True
 
 
 FORMATS = {
     "edgelist": Format("files.edgelist", (".txt", ".edges", ".edgelist")),
-    "csv": Format("tables.tabular", (".csv",)),
-    "tsv": Format("tables.tabular", (".tsv", ".tab")),
-    "arcs": Format("tables.arcs", (".arcs",)),
-    "matrix": Format("tables.matrix", (".amat", ".adj", ".matrix")),
+    "csv": Format("tables.graphs", (".csv",)),
+    "tsv": Format("tables.graphs", (".tsv", ".tab")),
+    "arcs": Format("tables.graphs:read_arcs", (".arcs",)),
+    "matrix": Format("tables.graphs:read_matrix", (".amat", ".adj", ".matrix")),
     "tetrad": Format("files.tetrad", (".tetrad",)),
-    "dagitty": Format("files.dagitty", (".dagitty",)),
+    "dagitty": Format("files.dot:read_dagitty", (".dagitty",)),
     "dot": Format("files.dot", (".dot", ".gv")),
-    "graphml": Format("files.graphml", (".graphml",)),
-    "gml": Format("files.gml", (".gml",)),
+    "graphml": Format("files.drawn:read_graphml", (".graphml",)),
+    "gml": Format("files.drawn:read_gml", (".gml",)),
     "json": Format("files.jsongraph", (".json",)),
-    "gr": Format("files.gr", (".gr",)),
-    "bif": Format("files.bif", (".bif",), writable=False),
-    "dsc": Format("files.bif", (".dsc",), writable=False),
-    "net": Format("files.hugin", (".net",), writable=False),
-    "xmlbif": Format("files.xmlbif", (".xmlbif", ".bifxml"), writable=False),
-    "xdsl": Format("files.xdsl", (".xdsl",), writable=False),
-    "tetrad-xml": Format("files.tetrad_xml", (), writable=False),
-    "printed": Format("files.printed", (), writable=False),
-    "npy": Format("files.npy", (".npy",), writable=False),
-    "modelstring": Format("files.modelstring", (".modelstring",), writable=False),
-    "xlsx": Format("tables.tabular", (".xlsx", ".xlsm"), writable=False),
+    "gr": Format("files.edgelist:read_gr", (".gr",)),
+    "bif": Format("files.networks:read_bif", (".bif",), writable=False),
+    "dsc": Format("files.networks:read_bif", (".dsc",), writable=False),
+    "net": Format("files.networks:read_net", (".net",), writable=False),
+    "xmlbif": Format("files.networks:read_xmlbif", (".xmlbif", ".bifxml"), writable=False),
+    "xdsl": Format("files.networks:read_xdsl", (".xdsl",), writable=False),
+    "tetrad-xml": Format("files.tetrad:read_xml", (), writable=False),
+    "printed": Format("files.numpy:read_printed", (), writable=False),
+    "npy": Format("files.numpy:read_npy", (".npy",), writable=False),
+    "modelstring": Format("files.networks:read_modelstring", (".modelstring",), writable=False),
+    "xlsx": Format("tables.graphs", (".xlsx", ".xlsm"), writable=False),
 }
 
 
@@ -68,7 +67,7 @@ def read_graph(
     bidirected: str,
     **layout: Any,
 ) -> Structure:
-    """`layout` has `ends`, `where`, `key` and `threshold`, or some of them."""
+    """`layout` has `ends`, `where` and other fields of `Options`."""
     options = options_of(format, convention, bidirected, extension_of(path), **layout)
     with errors_naming(path):
         if isinstance(path, str | os.PathLike) and os.path.isdir(path):
@@ -76,28 +75,11 @@ def read_graph(
         return parse(content_of(path, encoding, format), format, options)
 
 
-def content_of(path: Source, encoding: str | None, format: str | None = None) -> str | bytes:
-    """The text of a file, or the bytes of one in a binary format."""
-    data = load(path)
-    refuse_stored_objects(data)
-    is_binary = format in ("xlsx", "npy") or is_workbook(data) or data.startswith(NPY_MAGIC)
-    return data if is_binary else decode(data, encoding)
-
-
 def parse(content: str | bytes, format: str | None, options: Options) -> Structure:
     found = format_in(content, format, options)
-    if isinstance(content, str):
-        graph: Structure = _module(found).read(content, options)
-    elif found == "npy":
-        from equidag._io.files import npy
-
-        graph = npy.from_bytes(content, options)
-    else:
-        from equidag._io.files import xlsx
-        from equidag._io.tables import tabular
-
-        graph = tabular.from_table(xlsx.table_of(content, options), options, format)
-    return accounted(graph, options)
+    # A workbook may be said to hold arcs or a matrix.
+    stated = [format] if isinstance(content, bytes) and found == "xlsx" else []
+    return accounted(_function(found, "read")(content, options, *stated), options)
 
 
 def format_in(content: str | bytes, format: str | None, options: Options) -> str:
@@ -144,7 +126,7 @@ def dumps(graph: Structure, format: str, convention: str | None = None, extensio
         raise InputError(f"{format} can be read but not written; choose from {_writable()}")
     if convention is not None and format not in ("csv", "tsv", "matrix"):
         raise InputError(f"a convention applies to a matrix, not to the format {format}")
-    return "".join(f"{line}\n" for line in _module(format).write(graph, options))
+    return "".join(f"{line}\n" for line in _function(format, "write")(graph, options))
 
 
 def options_of(
@@ -152,10 +134,6 @@ def options_of(
 ) -> Options:
     if format is not None:
         check_choice("format", format, tuple(FORMATS))
-    if convention is not None:
-        from equidag._io.tables.conventions import CONVENTIONS
-
-        check_choice("convention", convention, CONVENTIONS)
     return checked_options(convention, bidirected, extension, **layout)
 
 
@@ -163,9 +141,166 @@ def format_of(extension: str) -> str | None:
     return next((name for name, entry in FORMATS.items() if extension in entry.extensions), None)
 
 
-def _module(format: str) -> Any:
-    return import_module(f"equidag._io.{FORMATS[format].module}")
+def _function(format: str, verb: str) -> Any:
+    module, _, reader = FORMATS[format].reader.partition(":")
+    return getattr(import_module(f"equidag._io.{module}"), verb + reader.removeprefix("read"))
 
 
 def _writable() -> str:
     return ", ".join(name for name, entry in FORMATS.items() if entry.writable)
+
+
+# How each format begins, after comments. The patterns are compiled only when they are reached.
+_COMMENTS = r"(?:\s+|(?:#|//).*|/\*[\s\S]*?\*/)*"
+# networkx writes {} or {'weight': 1} after the two names of an edge.
+_BRACE = r"\s*+\{(?!['}])"
+_CELL = r"(?:[-+]?[0-9.][-+0-9.e]*+|True|False|nan|inf)"
+_OPENINGS = {
+    "xml": r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml|(?i:bif|smile|graph|bayesnet)[\s>])"
+    r"|<\w[^<>]*>(?s:.*)</\w",
+    # The forms of a matrix that are no JSON.
+    "printed": r"\w[\w.]*+\(\s*+\[\s*+\["
+    rf"|\[\s*+\[\s*+(?:{_CELL}\s++{_CELL}|True|False|-?\d+\.[ ,\]e])"
+    rf"|\[ *+{_CELL}[ ,]++{_CELL}[^\[\]]*+\],? *\n *\[",
+    "json": r"""\{\s*(?:["'}]|\d+ *:)|\[\s*[\[\]{]""",
+    "dagitty": r'(?i)(?:strict\s+)?(?:p?dag|mag|pag)(?:[\s;]++(?:[\w.-]+|"[^"]*"))?[\s;]*+\{',
+    "dot": r'(?i)(?:strict\s+)?(?:di)?graph(?:\s+[\w.-]+|\s*"(?:[^"\\]|\\.)*")?\s*\{',
+    "gml": r"(?:(?:Creator|Version)\b.*\n\s*)*graph\s*\[",
+    "bif": r"(?:network|variable)\s[^{\n,]*(?:\n\s*)?\{",
+    "dsc": rf'belief\s+network\s++(?:"|[^\s{{]*+(?:\s+node\s+\S+\s*\{{|{_BRACE}))',
+    "net": r"(?:%.*\n\s*+)*"
+    rf"(?:net\s*\{{|(?:net|class|(?:discrete |continuous )?node)\s+[\w.]+{_BRACE})",
+    "modelstring": r"""(?:\[1\] +")?["']?(?:\[[^\[\]]+\]\s*)+(?:["']\s*|\[[^\]]*)?$"""
+    # With brackets in its names it is refused, and must not pass for a table split at the bar.
+    r"|(?=.*\]\[)(?=.*\|)(?!.*(?:->|<-|--))\[.*\]\s*+$",
+    "gr": r"(?:c(?: .*)?\n\s*)*p +[a-z]+ +\d+ +\d+ *(?:\n|$)",
+}
+_XML_ROOTS = {"bif": "xmlbif", "smile": "xdsl", "graph": "tetrad-xml", "bayesnet": "tetrad-xml"}
+# Not .net or .dsc, which all kinds of files have.
+_DECISIVE_EXTENSIONS = {
+    *("graphml", "json", "dagitty", "dot", "gml", "bif", "modelstring", "gr"),
+    *("tetrad", "matrix", "arcs"),
+}
+# Files that could pass for a table of arcs, by how they begin.
+_NOT_READ = {
+    "Pajek's format": r"(?i)\s*\*(?:vertices +\d|network )",
+    "Matrix Market's format": r"%%MatrixMarket",
+    "Mermaid": r"\s*(?:graph|flowchart) +(?:T[DB]|BT|LR|RL);?\n.*-->",
+    "the Trivial Graph Format": r"1 .*\n2 .*\n(?:[0-9]++ .*\n)*#\n[0-9]+ [0-9]",
+    "networkx's format for adjacency lists": r"#.*\n# GMT .*\n#",
+}
+# What an edge list cannot have, but dagitty's statements can.
+_STATEMENTS = (
+    r"(?<![\w^])\{|\s@-[-@>]|[-<]-@\s"
+    r"|\[\s*+(?:(?:exposure|outcome|latent|unobserved|adjusted|selected)\b|(?:pos|beta|bb) *=)"
+)
+# dagitty's older format: lines of a node, its status and its place, then a blank line.
+_STATUS_LINES = r"(?:\S++ +(?:1|[EOAU]+)(?: +@[-0-9.,e]+)? *\n){2,} *\n\s*\S"
+_COUNTS = r"([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*\n"
+# An arrow between two names. One that fills a cell of a table has a separator beside it.
+_ARROW = r"[^\s|<-] *(?:<?-+>|<?--+|<-|[→←↔]|(?<= )(?:[-\u2013\u2014]|o-o|o->) ) *[^\s,;|>-]"
+# One between two names after a semicolon or a comma, which dagitty has too.
+_LATER_ARROW = r"[\w}] *(?:->|<-) *[\w{]"
+_HEAD = 100_000
+NO_EDGES = "# an edge list without edges"
+
+
+def detect(text: str, by_extension: str | None, has_columns: bool = False) -> str:
+    """If the user has named columns, whatever is not plainly something else is a table."""
+    if text.startswith(NO_EDGES):
+        return "edgelist"
+    comments = re.match(_COMMENTS, text[:_HEAD])
+    start = comments.end() if comments else 0
+    head = text[start : start + _HEAD]
+    counts = re.compile(_COUNTS).match(text, start)
+    if counts and not has_columns and by_extension in ("gr", "edgelist", None):
+        return "gr" if by_extension == "gr" else _gr_or_table(text, counts)
+    for format, opening in _OPENINGS.items():
+        if re.match(opening, head):
+            if format == "xml":
+                return _by_root(head)
+            # dagitty also begins with "graph" or "digraph".
+            return "dagitty" if format == "dot" and by_extension == "dagitty" else format
+    if re.search(r"(?m)^[ \t]*(?:p?dag|mag|pag)[ \t]*\{[^'}]", head[:10_000]):
+        return "dagitty"  # below a title
+    if "Graph Nodes:" in text and re.search(r"(?m)^ *Graph Nodes:[ \t]*$", text):
+        return "tetrad"
+    if by_extension is not None and by_extension in _DECISIVE_EXTENSIONS:
+        return by_extension
+    for what, opening in _NOT_READ.items():
+        if re.match(opening, text[:_HEAD]):
+            raise InputError(f"the file is in {what}, which is not read; save its arcs as a table")
+    if head.startswith("/knowledge"):
+        raise InputError("the file holds Tetrad's knowledge, not a graph")
+    if has_columns or re.match(r"\t\S+\n\d+\t", text):  # pandas' index beside one column
+        return "csv"
+    unquoted = re.sub(r'"(?:[^"\\\n]|\\.)*"?', "q", head)
+    has_statements = re.search(_STATEMENTS, re.sub("#.*", "", unquoted))
+    if _is_edge_list(head, unquoted, by_extension):
+        return "dagitty" if has_statements else "edgelist"
+    if has_statements and by_extension not in ("csv", "tsv") and re.search(_LATER_ARROW, unquoted):
+        return "dagitty"
+    return "dagitty" if _is_older_dagitty(text[start:]) else "csv"
+
+
+def _by_root(head: str) -> str:
+    root = re.search(r"<(\w+)", re.sub(r"(?s)<!--.*?(?:-->|\Z)", "", head))
+    if root and root[1] == "graph" and re.search(r"(?i)xgmml|<(?:node|att)\s", head):
+        raise InputError(
+            "the file is in Cytoscape's XGMML, which is not read; export it as GraphML"
+        )
+    return _XML_ROOTS.get(root[1].lower(), "graphml") if root else "graphml"
+
+
+def _is_older_dagitty(text: str) -> bool:
+    found = re.match(_STATUS_LINES, text)
+    if not found:
+        return False
+    rows = [line.split() for line in found[0][:-1].strip().split("\n")]
+    names, statuses = {row[0] for row in rows}, {row[1] for row in rows}
+    if any(len(row) > 2 for row in rows):
+        return True
+    if len(names) < len(rows) or not names.issuperset(
+        word for word in text[found.end() - 1 :].partition("\n")[0].split() if word not in "01"
+    ):
+        return False
+    # The same lines may be arcs into nodes called E, O and 1.
+    if statuses >= {"E", "O"} or ("1" in statuses and not any(map(str.isdigit, names))):
+        return True
+    warn(
+        "read as a table of arcs; if the lines before the blank one list the nodes, choose ",
+        Advice("format", ("dagitty",)),
+    )
+    return False
+
+
+def _is_edge_list(head: str, unquoted: str, by_extension: str | None) -> bool:
+    if by_extension in ("csv", "tsv") and re.match(".*[,;\t]", unquoted):
+        return False
+    if re.search(r"(?im)^(from[,;\s]+to|source[,;\s]+target)\b(?! *[-<])", head):
+        return False
+    # A title may have a dash or an arrow in it, and so may the rule of a Markdown table.
+    lines = re.sub(r"(?m)#.*|^[-=+:| ]+$", "", unquoted).split("\n")
+    has_edge = [bool(re.search(_ARROW, re.sub("[,;].*", "", line))) for line in lines[:200]]
+    others = [line for line, is_edge in zip(lines, has_edge, strict=False) if not is_edge]
+    rows = sum(1 if re.search("[,;|\t]", line) else 0.5 * (" " in line.strip()) for line in others)
+    is_rare = rows > max(sum(has_edge), 1)
+    return not is_rare and bool(re.search(_ARROW, re.sub("[,;].*", "", "\n".join(lines))))
+
+
+def _gr_or_table(text: str, counts: re.Match[str]) -> str:
+    """A first line of two numbers counts nodes and edges in .gr, and is an arc in a table."""
+    nodes, edges, body = int(counts[1]), int(counts[2]), text[counts.end() :]
+    if re.match(r"[ \t]*\n", body):
+        return "gr"
+    pairs, stop = read_pairs(body.encode(errors="replace"), 1, nodes)
+    if stop is None and len(pairs) and (edges == len(pairs) or edges > max(nodes, len(pairs))):
+        raise InputError(
+            Message(
+                f"the first line may be an arc {nodes} -> {edges}, or the numbers of nodes and "
+                "edges of a .gr file; choose ",
+                Advice("format", ("arcs", "gr")),
+                ", or give the file the extension .arcs or .gr",
+            )
+        )
+    return "csv"

@@ -1,4 +1,4 @@
-"""Many graphs: in a folder, under a pattern, or in one file."""
+"""Many graphs: in a folder, under a pattern, in one file, or by a column of one table."""
 
 from __future__ import annotations
 
@@ -9,17 +9,22 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from equidag._base.advice import message_of
-from equidag._base.errors import InputError, concerning, warning_once
+from equidag._base.errors import InputError, concerning, warn, warning_once
 from equidag._base.progress import tracked
-from equidag._base.wording import brief
-from equidag._io.files import grouped, jsongraph, jsonparts, npy
-from equidag._io.files.grouped import Graphs
-from equidag._io.files.registry import accounted, content_of, format_in, options_of, parse
-from equidag._io.objects import tigramite
-from equidag._io.objects.arrays import from_stack
-from equidag._io.shared.common import error_at
-from equidag._io.shared.options import Options
-from equidag._io.shared.source import Source, extension_of, name_of
+from equidag._base.wording import brief, quoted
+from equidag._io.files import jsongraph, jsonlayouts
+from equidag._io.files.numpy import array_in
+from equidag._io.files.registry import accounted, format_in, options_of, parse
+from equidag._io.objects.arrays import from_stack, holds_links
+from equidag._io.shared.builder import labels_of
+from equidag._io.shared.marks import end_columns, titles_of_arcs
+from equidag._io.shared.options import Options, error_at
+from equidag._io.shared.source import NPY_MAGIC, Source, content_of, extension_of, name_of
+from equidag._io.tables.ends import Arcs, arcs_in, use_as_arcs
+from equidag._io.tables.graphs import Labelling, Past, graph_of, graph_of_all, labels_with_past
+from equidag._io.tables.opening import read_table
+from equidag._io.tables.other_columns import chosen, passing_rows
+from equidag._io.tables.table import Column, Table, titled
 from equidag._structure.structure import Structure
 
 
@@ -77,7 +82,7 @@ def _in_content(
     content: str | bytes, by: Hashable | None, format: str | None, options: Options
 ) -> Graphs:
     if by is not None:
-        return grouped.split(content, str(by), format, options)
+        return _split(content, str(by), format, options)
     if isinstance(content, str) and format in (None, "json"):
         lines = [line for line in enumerate(content.split("\n"), 1) if line[1].strip()]
         if len(lines) > 1 and all(_is_whole_json(line) for _, line in lines[:2]):
@@ -85,8 +90,8 @@ def _in_content(
             return dict(enumerate(_of_lines(lines, options)))
     found = format_in(content, format, options)
     if isinstance(content, bytes) and found == "npy":
-        array = npy.array_in(content)
-        if array.ndim == 3 and not tigramite.holds_links(array):
+        array = array_in(content)
+        if array.ndim == 3 and not holds_links(array):
             return dict(enumerate(from_stack(array, options)))
     if isinstance(content, str) and found == "json":
         return _in_document(jsongraph.parsed(content), options)
@@ -103,7 +108,9 @@ def _of_lines(lines: list[tuple[int, str]], options: Options) -> Iterator[Struct
         try:
             graph = jsongraph.read(line, options)
         except InputError as error:  # which takes each for line 1
-            raise error_at(number, message_of(error).removeprefix("line 1: ")) from None
+            raise error_at(
+                number, *message_of(error).parts[str(error).startswith("line 1: ") :]
+            ) from None
         yield graph
 
 
@@ -111,11 +118,11 @@ def _in_document(document: Any, options: Options) -> Graphs:
     if isinstance(document, list) and options.key and not options.key[0].isdigit():
         # A list of runs, each with its graph at the key.
         return _in_parts(dict(enumerate(document)), None, options)
-    return _in_part(*jsonparts.at_key(document, options), options)
+    return _in_part(*jsonlayouts.at_key(document, options), options)
 
 
 def _in_part(part: Any, nodes: list[Any], options: Options) -> Graphs:
-    if parts := jsonparts.parts_of(part):
+    if parts := jsonlayouts.parts_of(part):
         return _in_parts(parts, nodes, options)
     return {None: jsongraph.from_part(part, nodes, options)}
 
@@ -125,6 +132,93 @@ def _in_parts(parts: dict[Any, Any], nodes: list[Any] | None, options: Options) 
     groups = {}
     for name, part in parts.items():
         with concerning(f"at {brief(name)}"):
-            found = jsonparts.at_key(part, options) if nodes is None else (part, nodes)
+            found = jsonlayouts.at_key(part, options) if nodes is None else (part, nodes)
             groups[name] = _in_part(*found, options)
     return _nested(groups)
+
+
+#: By name. The name is None for the only graph of a file.
+Graphs = dict[Hashable, Structure]
+
+
+def _split(content: str | bytes, by: str, format: str | None, options: Options) -> Graphs:
+    """The column is named by its title, or by its number from 1."""
+    if isinstance(content, bytes) and content.startswith(NPY_MAGIC):
+        raise InputError("an array has no column to be split by")
+    if isinstance(content, str) and (
+        format == "json" or (format is None and re.match(r'\s*(?:\{\s*"|\[\s*\{)', content))
+    ):
+        options.tell(format="json")
+        part = jsonlayouts.at_key(jsongraph.parsed(content), options)
+        if (arcs := jsongraph.arcs_of(*part, options, by=True)) is None:
+            raise InputError("the JSON has no list of records to be split")
+        return _of_arcs(arcs, by, options, list)
+    options.tell(format="xlsx" if isinstance(content, bytes) else format or "csv")
+    use = use_as_arcs(
+        options,
+        usual=lambda row: 1 if titled(row, by) and not by.isdigit() else titles_of_arcs(row),
+    )
+    table = read_table(content, use, options)
+    if options.names_columns:
+        return _of_arcs(arcs_in(table, use, options), by, options, None)
+    return _of_blocks(table, by, format, options)
+
+
+def _of_arcs(arcs: Arcs, by: str, options: Options, labelling: Labelling | None) -> Graphs:
+    """A condition on the column `by` chooses graphs, and any other chooses their arcs."""
+    place = arcs.table.place_of(by)
+    if place in arcs.ends:
+        raise InputError(f"the column {brief(by)} holds the ends of arcs, and not names of graphs")
+    wanted = passing_rows(arcs, options.where)[0].get(place)
+    kept = chosen(arcs._replace(said=frozenset([place])), options)
+    groups, every = (_groups(part.column(place)) for part in (kept, arcs))
+    empty = [n for n in every if n not in groups and (wanted is None or wanted[every[n][0]])]
+    if empty:
+        warn(f"no row is chosen where {by} is {quoted(empty)}; such a run has no edge")
+    graphs = {}
+    for name, rows in _named(groups | {name: [] for name in empty}):
+        with concerning(f"{by} = {name}"):
+            graphs[name] = graph_of_all(kept.only(rows), options, labelling)
+    return _with_all_nodes(graphs, list)
+
+
+def _of_blocks(table: Table, by: str, format: str | None, options: Options) -> Graphs:
+    """Without the column, each group of rows is a table of arcs or a matrix."""
+    first, place = table.row(0), table.with_header().place_of(by)
+    header = [0] if titled(first, by) or end_columns(first) else []
+    rest = table.with_columns([at for at in range(table.width) if at != place])
+    graphs: Graphs = {}
+    for name, rows in _named(_groups(table.with_header(bool(header)).column(place))):
+        with concerning(f"{by} = {name}"):
+            part = rest.only([*header, *(row + len(header) for row in rows)])
+            graphs[name] = graph_of(part, options, format)
+    return _with_all_nodes(graphs, labels_of)
+
+
+def _groups(column: Column) -> dict[str, list[int]]:
+    groups: dict[str, list[int]] = {}
+    for row, cell in enumerate(column.cells):
+        groups.setdefault(cell, []).append(row)
+    if "" in groups:
+        raise error_at(column.line_of(""), f"the {column.name} is empty, so the row is in no graph")
+    return groups
+
+
+def _named(groups: dict[str, list[int]]) -> Iterator[tuple[Hashable, list[int]]]:
+    return zip(labels_of([*groups]), groups.values(), strict=True)
+
+
+def _with_all_nodes(graphs: Graphs, labelling: Labelling) -> Graphs:
+    """The graphs of one table have the same nodes, though each lists only its edges."""
+
+    def written(node: Any) -> Any:
+        if isinstance(node, tuple):
+            return Past(written(node[0]), -node[1])
+        return node if labelling is list else str(node)
+
+    nodes = [*dict.fromkeys(written(node) for graph in graphs.values() for node in graph.nodes)]
+    labels, place = labels_with_past(nodes, labelling), {n: at for at, n in enumerate(nodes)}
+    return {
+        name: graph.moved(labels, [place[written(node)] for node in graph.nodes])
+        for name, graph in graphs.items()
+    }

@@ -1,4 +1,7 @@
-"""The text form of Tetrad and causal-learn. Opposite arcs are a cycle here."""
+"""The graphs of Tetrad and causal-learn: the text form, XML in its words, and Bayesian networks.
+
+Opposite arcs are a cycle here.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,20 @@ from collections.abc import Iterator
 from itertools import islice
 
 from equidag._base.errors import InputError, warn
+from equidag._base.names import tidy
 from equidag._base.wording import brief
-from equidag._io.objects.doubts import warn_of_triples
-from equidag._io.shared.builder import Builder
-from equidag._io.shared.common import error_at
-from equidag._io.shared.names import edge_lines, is_printable, names_to_write, tidy
-from equidag._io.shared.options import Options
-from equidag._io.shared.roles import SELECTED, UNOBSERVED
+from equidag._io.files.parsers import Element, XmlReader
+from equidag._io.shared.builder import (
+    SELECTED,
+    UNOBSERVED,
+    Builder,
+    edge_lines,
+    is_printable,
+    names_to_write,
+    warn_of_triples,
+)
+from equidag._io.shared.marks import ARC
+from equidag._io.shared.options import Options, error_at
 from equidag._structure.structure import Structure
 
 # The mark ... is for a pair that some bootstrap samples join, but the graph does not.
@@ -30,7 +40,7 @@ def _name(text: str) -> str:
     return wrapped[1] or wrapped[2] if wrapped else name
 
 
-def add_node(builder: Builder, text: str, line: int) -> None:
+def _add_node(builder: Builder, text: str, line: int) -> None:
     name = _name(text)
     if name in builder.positions:
         raise error_at(line, f"the node {brief(name)} is listed twice")
@@ -40,7 +50,7 @@ def add_node(builder: Builder, text: str, line: int) -> None:
             builder.mark(name, UNOBSERVED if wrapped[1] else SELECTED)
 
 
-def add_edge(builder: Builder, text: str, line: int) -> bool:
+def _add_edge(builder: Builder, text: str, line: int) -> bool:
     """False if the text is no edge."""
     edge = _EDGE.fullmatch(text)
     if edge:
@@ -52,7 +62,7 @@ def add_edge(builder: Builder, text: str, line: int) -> bool:
     return bool(edge)
 
 
-def triple_in(text: str) -> list[str]:
+def _triple_in(text: str) -> list[str]:
     return [name.strip() for name in text.removeprefix("<").removesuffix(">").split(",")]
 
 
@@ -66,11 +76,13 @@ def read(text: str, options: Options) -> Structure:
     middle = lines.index("Graph Edges:", start) + 1
     builder = Builder(options, own_marks=True)
     listed = "\n".join(lines[start : middle - 1])
-    for name in re.split("[;\n]" if ";" in listed else "[,\n]", listed):
-        add_node(builder, name, start + 1)
+    # Old versions part the names by blanks, on one line.
+    gap = next((gap for gap in ";,\n" if gap in listed.strip()), " \t")
+    for name in re.split(f"[{gap}\n]", listed):
+        _add_node(builder, name, start + 1)
     end = len(lines)
     for index, line in enumerate(lines[middle:], middle):
-        if line and not add_edge(builder, line, index + 1):
+        if line and not _add_edge(builder, line, index + 1):
             # After a blank line come sections of attributes and triples, or a program's log.
             is_edge = re.match(r"\d+\.|.*(?:->|<-|\w -- )", line) or _joins_nodes(line, builder)
             if is_edge or (lines[index - 1] and not line.startswith(_AMBIGUOUS)):
@@ -78,8 +90,27 @@ def read(text: str, options: Options) -> Structure:
             end = index
             break
     graph = builder.graph()
+    _warn_of_unlikely_edges(lines[middle:end], middle + 1)
     _check_sections(lines, end, builder)
     return graph
+
+
+def _warn_of_unlikely_edges(lines: list[str], first: int) -> None:
+    """After a bootstrap, Tetrad may list an edge that most runs lack."""
+    for number, line in enumerate(lines, first):
+        absent = re.search(r"\[no edge\]:(\d[.,]\d+)", line)
+        shares = re.findall(r"(?<!\[edge)\]:(\d[.,]\d+)", line)
+        if (
+            absent
+            and " ... " not in line
+            and shares.count(max(shares)) == 1
+            and absent[1] == max(shares)
+        ):
+            warn(
+                f'line {number} was read as an edge, though its likeliest state is "no edge"; for '
+                "the likeliest states, let Tetrad's ensemble be Highest"
+            )
+            return
 
 
 def _joins_nodes(line: str, builder: Builder) -> bool:
@@ -103,7 +134,7 @@ def _check_sections(lines: list[str], start: int, builder: Builder) -> None:
         elif line.endswith(":") or line.startswith(_AMBIGUOUS):
             in_triples = line.startswith(_AMBIGUOUS)
         elif in_triples and line.count(",") > 1:
-            triples.append(triple_in(line))
+            triples.append(_triple_in(line))
     if stray:
         warn(f"line {stray} is left out: it looks like an edge, but the list of edges has ended")
     warn_of_triples(triples)
@@ -119,3 +150,58 @@ def write(graph: Structure, options: Options) -> Iterator[str]:
     yield f"Graph Nodes:\n{';'.join(names)}\n\nGraph Edges:"
     for number, edge in enumerate(edge_lines(graph, names, "{} --> {}", "{} --- {}"), 1):
         yield f"{number}. {edge}"
+
+
+_CHILDREN = {
+    "graph": ("variables", "edges", "ambiguities", "underlines", "dottedunderlines"),
+    "variables": ("variable",),
+    "edges": ("edge",),
+    "ambiguities": ("ambiguities", "ambiguity"),
+    "underlines": ("underline",),
+    "dottedunderlines": ("dottedunderline",),
+    "bayesnet": ("bnvariables", "parents", "cpts"),
+    "bnvariables": ("discretevariable",),
+    "discretevariable": ("category",),
+    "parents": ("parentsfor",),
+    "parentsfor": ("parent",),
+    "cpts": ("cpt",),
+    "cpt": ("row",),
+}
+
+
+class _Reader(XmlReader):
+    title, root = "Tetrad graph", "graph|bayesnet"
+
+    def __init__(self, options: Options) -> None:
+        super().__init__()
+        self.builder = Builder(options, own_marks=True)
+        self.triples: list[list[str]] = []
+
+    def start(self, element: Element, parent: Element) -> None:
+        if element.tag not in _CHILDREN.get(parent.tag, ()):
+            raise self.unknown(element, parent)
+
+    def end(self, element: Element, parent: Element) -> None:
+        text, line = element.text, element.line
+        name = element.attributes.get("name", "")
+        if element.tag in ("variable", "discretevariable"):
+            is_latent = element.attributes.get("latent") == "yes"
+            _add_node(self.builder, f"({name})" if is_latent else text or name, line)
+        elif element.tag == "parent":
+            self.builder.declared_edge(name, ARC, parent.attributes.get("name", ""), line)
+        elif element.tag == "edge" and not _add_edge(self.builder, text, line):
+            raise error_at(line, f'expected an edge like "a --> b", not {brief(text)}')
+        elif element.tag == "edges" and text:
+            raise error_at(line, f"{brief(text)} stands in no <edge>")
+        elif parent.tag == "ambiguities":
+            self.triples.append(_triple_in(text))
+
+
+def read_xml(text: str, options: Options) -> Structure:
+    reader = _Reader(options)
+    reader.parse(text)
+    if not reader.builder.positions:
+        raise InputError("found no <variable> of a Tetrad graph")
+    graph = reader.builder.graph()
+    warn_of_triples(reader.triples)
+    return graph

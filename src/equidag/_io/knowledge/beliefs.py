@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, Pair, warn
-from equidag._base.wording import brief
-from equidag._io.knowledge.frequencies import Nodes, of_frequencies, of_matrix, without_settled
+from equidag._base.advice import Message
+from equidag._base.errors import InputError, Pair, advising, warn
+from equidag._base.names import Names, folded
+from equidag._base.wording import brief, listing, quoted
 from equidag._io.objects import frames
 from equidag._io.objects.arrays import as_numbers
-from equidag._io.objects.tables import frame_of
-from equidag._io.shared.common import error_at
-from equidag._io.shared.marks import REVERSED, mark_named
-from equidag._io.shared.options import Options
-from equidag._io.shared.source import Source, decode, errors_naming, is_workbook, load
-from equidag._io.tables import matrix
-from equidag._io.tables.grid import Table, check_widths, number_in, table_of, without_titles
-from equidag._io.tables.headers import end_columns, folded
+from equidag._io.shared.builder import refuse_repeats
+from equidag._io.shared.marks import ARC, REVERSED, titles_of_arcs
+from equidag._io.shared.options import Options, checked_options, error_at
+from equidag._io.shared.source import Source, content_of, errors_naming
+from equidag._io.tables import conventions, graphs, other_columns
+from equidag._io.tables.directions import directions_of
+from equidag._io.tables.ends import Arcs, arcs_in, use_as_arcs
+from equidag._io.tables.locating import Use, locate, note_passed
+from equidag._io.tables.opening import read_table
+from equidag._io.tables.table import Column, Table, number_in
+from equidag._structure.labels import nearest_hint
 from equidag._structure.structure import Structure
 from equidag._weights.beliefs import IF_FOUND, ROUNDING, real_number
 
@@ -31,24 +34,15 @@ from equidag._weights.beliefs import IF_FOUND, ROUNDING, real_number
 _TITLES = ("probability", "probabilities", "prob", "belief", "direction", "p")
 _FREQUENCIES = ("frequency", "freq", "count", "share")
 # What lingam's bootstrap gives for total effects, and for the directions of arcs.
-_LINGAM = (
-    {"from", "to", "effect", "probability"},
-    {"from", "to", "count"},
-    {"from", "to", "count", "sign"},
-)
-_ADD_HEADER = "begin with a header that names the columns from, to and probability"
+_LINGAM = ({"effect", "probability"}, {"count"}, {"count", "sign"})
 
 
-class _Columns(NamedTuple):
-    tail: int
-    head: int
-    probability: int
-    in_percent: bool = False
-    #: bnlearn's share of networks with the edge. Where that is 0, both directions are 0.
-    strength: int | None = None
-    are_frequencies: bool = False
+class _Belief(NamedTuple):
+    arc: Pair
+    number: float
+    line: int
     #: lingam counts an arc once for each sign of its weight.
-    sign: int | None = None
+    sign: str
 
 
 def read_beliefs(
@@ -57,210 +51,245 @@ def read_beliefs(
     encoding: str | None,
     frequencies: bool = False,
     convention: str | None = None,
+    **layout: Any,
 ) -> dict[Pair, float]:
     """{(tail, head): probability}, in the labels of a closed graph."""
+    options = checked_options(convention, "error", kind="beliefs", **layout)
     with errors_naming(source):
-        data = load(source)
-        if is_workbook(data):
-            from equidag._io.files import xlsx  # kept out of start-up
-
-            table = xlsx.table_of(data)
-        else:
-            table = table_of(decode(data, encoding))
-        return _of_table(table, graph, frequencies, convention)
+        table = read_table(content_of(source, encoding), use := _use(graph, options), options)
+        beliefs = _of_table(table, use, graph, frequencies, options)
+        options.refuse_unused()
+        return beliefs
 
 
 def beliefs_in(x: Any, graph: Structure, frequencies: bool) -> dict[Pair, float]:
     """The same for a data frame or, with `frequencies`, a dict or an array."""
-    if hasattr(x, "columns") and (frame := frame_of(x)):
-        table = frames.as_text(frame)
-        if frame.rows and {*map(str, frame.rows)} == {*table.rows[0]}:
-            rows = zip(["", *map(str, frame.rows)], table.rows, strict=True)
-            table = table._replace(rows=[(name, *row) for name, row in rows])
-        return _of_table(table, graph, frequencies, "row-to-column" if frequencies else None)
+    if hasattr(x, "columns") and (frame := frames.frame_of(x)):
+        options = Options({}, "row-to-column" if frequencies else None, kind="beliefs")
+        table = locate(frames.table_of(frame, typed=True), use := _use(graph, options))
+        with advising(dict.fromkeys(("ends", "where", "convention", "decimal"), "")):
+            return _of_table(table, use, graph, frequencies, options)
     if isinstance(x, np.ndarray) and x.ndim == 2 and len(x) == x.shape[1]:
         if not frequencies:
             raise InputError(Message("a matrix holds no beliefs", IF_FOUND))
-        return of_matrix(range(len(x)), as_numbers(x), graph)
+        return _of_matrix(range(len(x)), as_numbers(x), graph)
     if not hasattr(x, "items"):
         raise InputError(f"arcs must be a dict of (tail, head): number, or a table, not {brief(x)}")
-    nodes, counts = Nodes(graph), {}
     for key, value in x.items():
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(f"arcs has the key {brief(key)}, which is no pair (tail, head)")
         if (count := real_number(value)) is None or not 0 <= count < math.inf:
             raise InputError(f"the frequency of {brief(key)} is {brief(value)}, not 0 or more")
-        if (arc := nodes.arc(*key)) in counts:
-            raise InputError(f"arcs has two frequencies for {brief(key)}")
-        if arc:
-            counts[arc] = count
-    nodes.warn_of_absent()
-    return of_frequencies(counts, graph)
+    counts = _among_nodes(((key, real_number(value)) for key, value in x.items()), graph)
+    refuse_repeats((arc for arc, _ in counts), "arcs has two frequencies for {}")
+    return _of_frequencies(dict(counts), graph)
+
+
+def _among_nodes(
+    numbers: Iterable[tuple[Pair, Any]], graph: Structure, rows: Arcs | None = None
+) -> list[tuple[Pair, Any]]:
+    """Those of the pairs of names that are pairs of nodes, in the graph's labels."""
+    names = Names(graph.nodes)
+    arcs = ((names.found(pair), number) for pair, number in numbers)
+    found = [((arc[0], arc[1]), number) for arc, number in arcs if len(arc) == 2]
+    names.note_respelled()
+    if names.absent:
+        first, *others = names.absent
+        problem = f"the graph has no node {brief(first)}{nearest_hint(first, names.labels)}"
+        # If no pair is left, the table is about another graph, or names the nodes otherwise.
+        if not found:
+            lines = zip(rows.lines, rows.pairs, strict=True) if rows else ()
+            raise error_at(next((line for line, pair in lines if first in pair), 0), problem)
+        more = f" (nor {quoted(others)})" if others else ""
+        warn(f"passed over the beliefs about absent nodes: {problem}{more}")
+    return found
+
+
+def _use(graph: Structure, options: Options) -> Use:
+    def titles(row: Sequence[str]) -> float:
+        """V1,V2,0.3 is a belief."""
+        return titles_of_arcs(row) if all(number_in(cell) is None for cell in row) else 0
+
+    return use_as_arcs(options, Names(graph.nodes), titles)
 
 
 def _of_table(
-    table: Table, graph: Structure, frequencies: bool, convention: str | None
+    table: Table, use: Use, graph: Structure, frequencies: bool, options: Options
 ) -> dict[Pair, float]:
-    if frequencies and (cells := _cells_in(table, convention)):
+    cells = None if options.names_columns else _cells_in(table, options)
+    if cells and frequencies:
         labels, values = cells
-        return of_matrix(labels, values.T if convention == "column-to-row" else values, graph)
+        return _of_matrix(
+            labels, values.T if options.convention == "column-to-row" else values, graph
+        )
     try:
-        body, columns = _layout(table, frequencies)
+        arcs = other_columns.chosen(arcs_in(table, use, options), options)
+        column, are_frequencies = _column_of_numbers(arcs, table.line(0), frequencies)
     except InputError:
-        if _cells_in(table, "row-to-column"):
+        if cells:
             raise InputError(Message("a matrix holds no beliefs", IF_FOUND)) from None
         raise
-    if convention == "column-to-row":
-        warn(Advice("convention", (convention,)), " does not apply to a table of arcs")
-    if columns.are_frequencies or frequencies:
-        return of_frequencies(_counts(body, columns._replace(are_frequencies=True), graph), graph)
-    beliefs = _probabilities(body, columns, graph)
-    return beliefs if columns.strength is None else without_settled(beliefs, graph)
+    conventions.warn_if_unused(options, "a table of arcs")
+    # bnlearn's share of networks with the edge. Where that is 0, both directions are 0.
+    titles = [*map(folded, arcs.table.header)]
+    if is_bnlearns := folded(column.title) == "direction" and "strength" in titles:
+        arcs = arcs.only(np.flatnonzero(arcs.column(titles.index("strength")).numbers).tolist())
+    entries = _entries(arcs, column.place, are_frequencies, graph, options)
+    if not are_frequencies:
+        beliefs = _probabilities(entries)
+        return _without_settled(beliefs, graph) if is_bnlearns else beliefs
+    counts = _counts(entries)
+    if is_bnlearns:  # a direction is a share already, and its opposite the rest
+        counts = {arc[::-1]: max(1 - share, 0) for arc, share in counts.items()} | counts
+    return _of_frequencies(counts, graph)
 
 
-def _cells_in(table: Table, convention: str | None) -> tuple[Sequence[Hashable], Any] | None:
+def _cells_in(table: Table, options: Options) -> tuple[Sequence[Hashable], Any] | None:
     """The labels and numbers of a matrix. Three rows of three numbers may be arcs instead."""
     with suppress(InputError):
-        labels, values, _ = matrix.cells_of(table, Options({}, convention))
-        is_named = not isinstance(labels, range) and len(table.rows[-1]) > len(labels)
+        labels, values, _ = graphs.cells_of(table, options)
+        is_named = not isinstance(labels, range) and table.width > len(labels)
         if is_named or not values.diagonal().any():
             return labels, values
     return None
 
 
-def _layout(table: Table, frequencies: bool) -> tuple[Table, _Columns]:
-    """The rows of beliefs, all equally long, and what their columns hold."""
-    for index, row in enumerate(table.rows):
-        if _plain_columns(row):
-            break
-        if ends := end_columns(row):
-            if any(_probability_in(cell) is not None for cell in row):
-                break  # nodes named like a header
-            return _below_header(table, index, ends, frequencies)
-    body = without_titles(table)
-    columns = _plain_columns(body.rows[0])
-    if columns is None:
-        problem = f"{brief(list(body.rows[0]))} is no belief and no known header"
-        raise error_at(body.lines[0], f"{problem}; {_ADD_HEADER}")
-    for row, line in zip(table.rows[: -len(body.rows)], table.lines, strict=False):
-        if len(row) > 1 and row[1]:  # no title, but a belief that lacks a cell
-            raise error_at(line, f"{brief(list(row))} is no belief; {_ADD_HEADER}")
-    check_widths(body, len(body.rows[0]))
-    return body, columns
-
-
-def _plain_columns(row: Sequence[str]) -> _Columns | None:
-    """Those of a row such as `a,b,0.8` or `a -> b 0.8`, which needs no header."""
-    fits = len(row) == 3 or (len(row) == 4 and mark_named(row[1]))
-    if fits and all(row) and _probability_in(row[-1]) is not None:
-        return _Columns(0, len(row) - 2, len(row) - 1)
-    return None
-
-
-def _below_header(
-    table: Table, index: int, ends: tuple[int, int], frequencies: bool
-) -> tuple[Table, _Columns]:
-    header, line, body = table.rows[index], table.lines[index], table.below(index + 1)
-    if body.rows and all(re.fullmatch(r"(:?-+:?)?", cell) for cell in body.rows[0]):
-        body = body.below(1)  # the rule of a Markdown table
-    if not body.rows:
+def _column_of_numbers(arcs: Arcs, line: int, frequencies: bool) -> tuple[Column, bool]:
+    """(the column of the beliefs, whether they are frequencies)"""
+    header, others = arcs.table.header, arcs.other_columns()
+    if not arcs.tails:
         raise error_at(line, "there is no belief below the header")
-    if all(len(row) == len(header) + 1 for row in body.rows) and _are_row_numbers(body):
-        header, ends = ("", *header), (ends[0] + 1, ends[1] + 1)
-    titles = [folded(title) for title in header]
-    is_lingams = {*titles} - {"", "unnamed0"} in _LINGAM
+    if not header and others:
+        return others[-1], frequencies
+    # A direction may also be given by marks or words.
+    others = [
+        c
+        for c in others
+        if c.title and (folded(c.title) != "direction" or any(map(number_in, c.filled)))
+    ]
+    titles = [folded(column.title) for column in others]
+    is_lingams = {*titles} in _LINGAM and [folded(header[end]) for end in arcs.ends] == [
+        "from",
+        "to",
+    ]
     known = (*_FREQUENCIES, *_TITLES) if frequencies or is_lingams else _TITLES
-    others = [title for at, title in enumerate(titles) if title and at not in ends]
-    only = others[0] if frequencies and len(others) == 1 else None
+    only = titles[0] if frequencies and len(titles) == 1 else None
     title = next((title for title in known if title in titles), only)
     if title is None or titles.count(title) > 1:
-        problem = f"cannot tell which column of {brief(list(header))} holds the probabilities"
-        may_count = not frequencies and (len(others) == 1 or {*others} & {*_FREQUENCIES})
+        problem = (
+            f"cannot tell which column of {brief(header or arcs.table.row(0))} has the beliefs"
+        )
+        may_count = not frequencies and (len(titles) == 1 or {*titles} & {*_FREQUENCIES})
         raise error_at(line, f"{problem}; name that one probability", IF_FOUND if may_count else "")
-    check_widths(body, len(header))
-    column = titles.index(title)
-    strength = titles.index("strength") if title == "direction" and "strength" in titles else None
-    sign = titles.index("sign") if "sign" in titles else None
-    return body, _Columns(*ends, column, "%" in header[column], strength, is_lingams, sign)
-
-
-def _are_row_numbers(body: Table) -> bool:
-    """R's write.table gives that column no name. Filtered rows keep their numbers."""
-    if body.delimiter == "," and all(row[-1].isdigit() for row in body.rows):
-        return False  # 1,2,0,1 may have a decimal comma
-    firsts = [row[0] for row in body.rows]
-    return all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
-
-
-def _probability_in(cell: str, in_percent: bool = False) -> float | None:
-    """No probability has a thousands separator, so a comma is a decimal one."""
-    number = number_in(cell.removesuffix("%").replace(",", "."))
-    return number / 100 if number is not None and (in_percent or cell.endswith("%")) else number
-
-
-def _probabilities(body: Table, columns: _Columns, graph: Structure) -> dict[Pair, float]:
-    beliefs: dict[Pair, float] = {}
-    lines: dict[Pair, int] = {}
-    for arc, probability, _, line in _entries(body, columns, graph):
-        said, opposite = f"{arc[0]!r} -> {arc[1]!r} has the probability {probability}", arc[::-1]
-        if beliefs.get(arc, probability) != probability:
-            raise error_at(line, f"{said}, but {beliefs[arc]} on line {lines[arc]}")
-        rest = beliefs.get(opposite) if opposite != arc else None
-        if rest is not None and abs(probability + rest - 1) > ROUNDING:
-            raise error_at(
-                line,
-                f"{said} and its opposite {rest} on line {lines[opposite]}, which do not add up "
-                "to 1; one of the two rows is enough",
-                IF_FOUND,
-            )
-        beliefs[arc], lines[arc] = probability, line
-    return beliefs
-
-
-def _counts(body: Table, columns: _Columns, graph: Structure) -> dict[Pair, float]:
-    first: dict[tuple[Pair, str], tuple[float, int]] = {}
-    for arc, count, row, line in _entries(body, columns, graph):
-        sign = "" if columns.sign is None else row[columns.sign]
-        earlier, its_line = first.setdefault((arc, sign), (count, line))
-        if earlier != count:
-            said = f"{arc[0]!r} -> {arc[1]!r} has the frequency {count:g}"
-            raise error_at(line, f"{said}, but {earlier:g} on line {its_line}")
-    counts: dict[Pair, float] = {}
-    for (arc, _), (count, _) in first.items():
-        counts[arc] = counts.get(arc, 0) + count
-    if columns.strength is not None:  # a direction is a share already, and its opposite the rest
-        counts = {arc[::-1]: max(1 - share, 0) for arc, share in counts.items()} | counts
-    return counts
+    return others[titles.index(title)], frequencies or is_lingams
 
 
 def _entries(
-    body: Table, columns: _Columns, graph: Structure
-) -> Iterator[tuple[Pair, float, Sequence[str], int]]:
-    """(the arc, its number, the row, the line) of each row about two nodes of the graph."""
-    nodes, ends = Nodes(graph), (columns.tail, columns.head)
-    for row, line in zip(body.rows, body.lines, strict=True):
-        if columns.strength is not None and _probability_in(row[columns.strength]) == 0:
-            continue
-        if not all(row[end] for end in ends):
-            raise error_at(line, f"the row lacks a node: {brief(list(row))}")
-        number = _number(row[columns.probability], columns, line)
-        marks = [mark_named(cell) for column, cell in enumerate(row) if column not in ends]
-        if arc := nodes.arc(row[columns.tail], row[columns.head], line):
-            yield arc[::-1] if REVERSED in marks else arc, number, row, line
-    nodes.warn_of_absent()
+    arcs: Arcs, place: int, are_frequencies: bool, graph: Structure, options: Options
+) -> Iterator[_Belief]:
+    """Each row that gives a direction between two nodes of the graph."""
+    graphs.check_ends(arcs, options)
+    column, others = arcs.column(place), [c for c in arcs.other_columns() if c.place != place]
+    directions = directions_of(arcs, others, options)
+    unread = [c for c in others if c not in directions.columns and c.place not in arcs.said]
+    other_columns.check(arcs, unread, directions.has_own_marks, options)
+    signs = next((c.cells for c in others if folded(c.title) == "sign"), [""] * len(arcs.tails))
+    lines, marks = arcs.lines, directions.marks
+    if undirected := [
+        f"line {n}" for n, m in zip(lines, marks, strict=True) if m not in (ARC, REVERSED)
+    ]:
+        note_passed([f"{listing(undirected, most=6)}, without a direction"])
+    pairs = ((pair, row) for row, pair in enumerate(arcs.pairs) if marks[row] in (ARC, REVERSED))
+    for arc, row in _among_nodes(pairs, graph, arcs):
+        cell = column.cells[row]
+        number = float(column.numbers[row]) / (
+            100 if "%" in column.title and "%" not in cell else 1
+        )
+        _check_number(cell, number, are_frequencies, lines[row])
+        yield _Belief(arc[::-1] if marks[row] == REVERSED else arc, number, lines[row], signs[row])
 
 
-def _number(cell: str, columns: _Columns, line: int) -> float:
+def _check_number(cell: str, number: float, is_frequency: bool, line: int) -> None:
     if not cell:
         raise error_at(line, "the probability is missing; delete the row if there is no belief")
-    number = _probability_in(cell, columns.in_percent)
-    is_count = number is not None and 0 <= number < math.inf
-    if columns.are_frequencies and (not is_count or re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell)):
+    is_count = 0 <= number < math.inf
+    if is_frequency and not is_count:
         raise error_at(line, f"the frequency {brief(cell)} is no plain number of 0 or more")
-    if number is None or not (columns.are_frequencies or 0 <= number <= 1):
-        raise error_at(
-            line,
-            f"the probability {brief(cell)} is no number from 0 to 1, or from 0% to 100%",
-            IF_FOUND if is_count else "",
+    if not (is_frequency or 0 <= number <= 1):
+        problem = f"the probability {brief(cell)} is no number from 0 to 1, or from 0% to 100%"
+        raise error_at(line, problem, IF_FOUND if is_count else "")
+
+
+def _probabilities(entries: Iterator[_Belief]) -> dict[Pair, float]:
+    found: dict[Pair, _Belief] = {}
+    for entry in entries:
+        (tail, head), probability, line, _ = entry
+        said, earlier = (
+            f"{tail!r} -> {head!r} has the probability {probability}",
+            found.setdefault(entry.arc, entry),
         )
-    return number
+        if earlier.number != probability:
+            raise error_at(line, f"{said}, but {earlier.number} on line {earlier.line}")
+        rest = found.get((head, tail)) if head != tail else None
+        if rest and abs(probability + rest.number - 1) > ROUNDING:
+            raise error_at(
+                line,
+                f"{said} and its opposite {rest.number} on line {rest.line}, which do not add up "
+                "to 1; one of the two rows is enough",
+                IF_FOUND,
+            )
+    return {arc: entry.number for arc, entry in found.items()}
+
+
+def _counts(entries: Iterator[_Belief]) -> dict[Pair, float]:
+    first: dict[tuple[Pair, str], _Belief] = {}
+    counts: dict[Pair, float] = {}
+    for entry in entries:
+        arc, count, line, sign = entry
+        if (earlier := first.setdefault((arc, sign), entry)) is entry:
+            counts[arc] = counts.get(arc, 0) + count
+        elif earlier.number != count:
+            said = f"{arc[0]!r} -> {arc[1]!r} has the frequency {count:g}"
+            raise error_at(line, f"{said}, but {earlier.number:g} on line {earlier.line}")
+    return counts
+
+
+def _of_frequencies(counts: Mapping[Pair, float], graph: Structure) -> dict[Pair, float]:
+    """Each direction by the sum of both. A pair that was never joined gives no belief."""
+    shares = {}
+    for (tail, head), count in counts.items():
+        opposite = counts.get((head, tail), 0)
+        if count and tail != head:
+            shares[tail, head] = 1 / (1 + opposite / count)
+    return _without_settled(shares, graph)
+
+
+def _of_matrix(
+    labels: Sequence[Hashable], cells: NDArray[Any], graph: Structure
+) -> dict[Pair, float]:
+    """The cell in row a and column b counts a -> b."""
+    for row, column in np.argwhere(~((cells >= 0) & np.isfinite(cells)))[:1]:
+        raise InputError(
+            f"the frequency in row {brief(labels[row])}, column {brief(labels[column])} is "
+            f"{cells[row, column]:g}, not 0 or more"
+        )
+    if isinstance(labels, range) and 0 not in graph.positions:
+        if len(labels) != len(graph.nodes):
+            raise InputError(
+                f"the matrix has no names, and {len(labels)} rows for {len(graph.nodes)} nodes"
+            )
+        labels = graph.nodes
+        warn(f"the matrix has no names, so its rows were taken to be {quoted(labels)}")
+    counts = (((labels[a], labels[b]), float(cells[a, b])) for a, b in np.argwhere(cells).tolist())
+    return _of_frequencies(dict(_among_nodes(counts, graph)), graph)
+
+
+def _without_settled(shares: Mapping[Pair, float], graph: Structure) -> dict[Pair, float]:
+    """A few runs with the opposite of an arc that the class directs must not rule out the class."""
+    arcs = set(graph.directed)
+    against = [arc for arc, share in shares.items() if share > 0 and arc[::-1] in arcs]
+    against += [arc[::-1] for arc, share in shares.items() if share < 1 and arc in arcs]
+    if against:
+        named = listing((f"{a!r} -> {b!r}" for a, b in dict.fromkeys(against)), most=6)
+        warn(f"passed over the frequencies of {named}, which the class directs the other way")
+    return {arc: p for arc, p in shares.items() if arc not in arcs and arc[::-1] not in arcs}

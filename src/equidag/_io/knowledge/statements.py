@@ -1,17 +1,22 @@
-"""Knowledge from files and objects, gathered into the arguments of `EquivalenceClass.given`."""
+"""Knowledge, gathered into the arguments of `EquivalenceClass.given`, and Tetrad's files of it.
+
+Those have `/knowledge`, then sections of tiers, pairs and groups, which all others come down to.
+"""
 
 from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any, NamedTuple
 
 from equidag._base.errors import LimitError, Pair, warn
 from equidag._base.lazy import lazy
+from equidag._base.names import Names, folded, tidy
 from equidag._base.wording import brief, listing, quoted
-from equidag._io.shared import common
-from equidag._io.shared.names import tidy
+from equidag._io.shared import options as limits
+from equidag._io.shared.options import error_at
 from equidag._structure.structure import Structure
 
 Nodes = Collection[Hashable]
@@ -21,8 +26,7 @@ class Knowledge:
     """Statements about a graph's nodes. With the graph, groups are spelled out for edges only."""
 
     def __init__(self, nodes: Iterable[Hashable], graph: Structure | None = None) -> None:
-        self._labels = _spellings(nodes)
-        self._unknown: dict[str, None] = {}
+        self.names = Names(nodes)
         self._required: dict[Pair, None] = {}
         # Whitelisted both ways: the edge is there, and its direction is open.
         self._joined: dict[Pair, None] = {}
@@ -39,31 +43,29 @@ class Knowledge:
                 self._neighbours[a].append(b)
                 self._neighbours[b].append(a)
 
-    def has(self, name: str) -> bool:
-        return name in self._labels
-
     def is_part_of_a_name(self, word: str) -> bool:
         return word.strip(",") in self._words
 
     @lazy
     def _words(self) -> set[str]:
-        return {word for name in self._labels for word in re.split(r"[\s,]+", name)}
+        return {word for node in self.names.labels for word in re.split(r"[\s,]+", str(node))}
 
-    def nodes(self, names: Iterable[str], wildcards: bool = False) -> dict[Hashable, None]:
+    def nodes(self, names: Iterable[Any], wildcards: bool = False) -> dict[Hashable, None]:
         """The nodes that the names stand for. A name that stands for none is noted."""
         found: dict[Hashable, None] = {}
-        for name in names:
-            if name in self._labels:
-                found[self._labels[name]] = None
-            elif wildcards and "*" in name and (matching := self._matching(name)):
-                found |= matching
-            else:
-                self._unknown[name] = None
+        for name in map(str, names):
+            is_pattern = wildcards and "*" in name and not self.names.exactly(name)
+            found |= (is_pattern and self._matching(name)) or dict.fromkeys(
+                self.names.found([name])
+            )
         return found
 
     def matching(self, fits: Callable[[str], object]) -> dict[Hashable, None]:
-        self._spend(len(self._labels))
-        return {label: None for name, label in self._labels.items() if fits(name)}
+        """Tetrad has stops in the place of blanks."""
+        self._spend(len(self.names.labels))
+        return {
+            n: None for n in self.names.labels if fits(str(n)) or fits(str(n).replace(" ", "."))
+        }
 
     def _matching(self, pattern: str) -> dict[Hashable, None]:
         literal = re.sub(r"[\[?]", r"[\g<0>]", pattern)
@@ -71,9 +73,9 @@ class Knowledge:
 
     def _spend(self, work: int) -> None:
         self._work += work
-        if self._work > common.MAX_GROUP_EDGES:
+        if self._work > limits.MAX_GROUP_EDGES:
             raise LimitError(
-                f"groups, tiers and wildcards stand for more than {common.MAX_GROUP_EDGES:,} pairs"
+                f"groups, tiers and wildcards stand for more than {limits.MAX_GROUP_EDGES:,} pairs"
             )
 
     def _pairs(self, tails: Nodes, heads: Nodes) -> dict[Pair, None]:
@@ -102,18 +104,26 @@ class Knowledge:
         tiers = [tier for tier in tiers if tier]
         if len(tiers) > 1 and not self._tiers:
             self._tiers = [list(tier) for tier in tiers]
-            return
-        earlier: dict[Hashable, None] = {}
+        else:
+            self._backward |= self.backward(tiers)
+
+    def backward(self, tiers: Sequence[Nodes]) -> dict[Pair, None]:
+        """The pairs from a later tier to an earlier one."""
+        earlier, pairs = dict[Hashable, None](), dict[Pair, None]()
         for tier in tiers:
-            self._backward |= self.between(tier, earlier)
+            pairs |= self.between(tier, earlier)
             earlier |= dict.fromkeys(tier)
+        return pairs
+
+    def add_tiers(self, tiers: Iterable[Iterable[Any]]) -> None:
+        self.order([self.nodes(names) for names in tiers])
 
     def add_list(self, listed: Structure, kind: str) -> None:
         """The edges of a blacklist or whitelist, in which an undirected edge is both arcs."""
         arcs = dict.fromkeys((*listed.directed, *listed.undirected))
         arcs |= dict.fromkeys(edge[::-1] for edge in listed.undirected)
         for a, b in arcs:
-            pairs = self._pairs(self.nodes([str(a)]), self.nodes([str(b)]))
+            pairs = self._pairs(self.nodes([a]), self.nodes([b]))
             if kind == "forbidden":
                 self._listed |= pairs
             else:
@@ -121,10 +131,11 @@ class Knowledge:
 
     def keywords(self, also_required: Iterable[Pair] = ()) -> dict[str, Any]:
         """`also_required` are arcs that were stated elsewhere."""
-        if self._unknown:
+        self.names.note_respelled(has_stops=True)
+        if absent := self.names.absent:
             warn(
-                f"the graph has no node {quoted(self._unknown)}; "
-                f"the knowledge about {'them' if len(self._unknown) > 1 else 'it'} is left out"
+                f"the graph has no node {quoted(absent)}; "
+                f"the knowledge about {'them' if len(absent) > 1 else 'it'} is left out"
             )
         wanted = self._required | self._joined
         if both := [pair for pair in self._listed if pair in wanted]:
@@ -148,15 +159,150 @@ class Knowledge:
         return [pair for pair in self._joined if pair not in edges]
 
 
-def _spellings(nodes: Iterable[Hashable]) -> dict[str, Hashable]:
-    """Each node by its text, and by what Tetrad and R make of a name with blanks."""
-    nodes = list(nodes)
-    exact: dict[str, Hashable] = {str(node): node for node in nodes}
-    exact |= {node: node for node in nodes if isinstance(node, str)}
-    variants: dict[str, list[Hashable]] = {}
-    for name, node in exact.items():
-        for variant in {tidy(name), tidy(name).replace(" ", ".")} - {name}:
-            variants.setdefault(variant, []).append(node)
-    return exact | {
-        name: own[0] for name, own in variants.items() if len(own) == 1 and name not in exact
-    }
+_SECTION = re.compile(
+    r"(?i)(addtemporal|(?:forbid|require)direct|(?:forbidden|required)group)$|(tierstructure)\b"
+)
+_START = r"(?mi)^[ \t]*/knowledge"
+_TITLES = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
+_TIER = re.compile(r"([0-9]{1,9})([*-]*)(?:[\s,]+(.*))?")
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+def is_tetrads(text: str) -> bool:
+    """It may follow the declarations of variables, or their data."""
+    first = next(_lines(text[:100_000]), _Line(0, "")).text
+    has_section = "/" in text and re.search(_START, text)
+    return bool(has_section or _SECTION.match(re.split(r"\s+(?://|#)", first)[0]))
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    for number, line in enumerate(map(tidy, text.split("\n")), 1):
+        if line and not re.match(r"//|#(?:\s|$)", line):
+            yield _Line(number, line)
+
+
+def _without_comment(line: str, knowledge: Knowledge) -> str:
+    """A // or a # begins one, unless it is in quotes or in the name of a node."""
+    for word in re.finditer(r'"[^"]*"|[^\s",]+', line) if "#" in line or "//" in line else ():
+        found = re.search("^#|//", word[0])
+        is_inside = line[word.start() - 1 : word.start()] == "," and word[0][0] == "#"
+        if found and not (word[0][0] == '"' or is_inside or knowledge.is_part_of_a_name(word[0])):
+            return line[: word.start() + found.start()].rstrip()
+    return line
+
+
+def _refuse_misspelt(line: _Line, knowledge: Knowledge) -> None:
+    """It would pass for names, and the lines below it for a part of the section above."""
+    if len(line.text) < 25 and not any(map(knowledge.is_part_of_a_name, line.text.split())):
+        for title in get_close_matches(folded(line.text), _TITLES, n=1, cutoff=0.75):
+            raise error_at(line.number, f"{brief(line.text)} is no section; did you mean {title}?")
+
+
+def add_tetrads(text: str, knowledge: Knowledge) -> None:
+    if start := re.search(_START, text):
+        text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :]
+    cut = (_Line(number, _without_comment(line, knowledge)) for number, line in _lines(text))
+    lines, commas = [line for line in cut if line.text], False
+    if lines[0].text.lower().startswith("/knowledge"):
+        commas = "comma" in lines.pop(0).text.lower()
+    reader = _Reader(knowledge, commas)
+    temporal: list[_Line] = []
+    sections: list[tuple[str, list[_Line]]] = [("addtemporal", temporal)]
+    body = None
+    for line in lines:
+        if heading := _SECTION.match(line.text):
+            title = (heading[1] or heading[2]).lower()
+            body = temporal if title == "addtemporal" else []
+            if body is not temporal:
+                sections.append((title, body))
+            continue
+        _refuse_misspelt(line, knowledge)
+        if body is None:
+            raise error_at(
+                line.number,
+                f"expected addtemporal, forbiddirect or another section, not {brief(line.text)}",
+            )
+        body.append(line)
+    for title, body in sections:
+        if title.endswith("direct"):
+            reader.pairs(body, title)
+        elif title.endswith("group"):
+            reader.groups(body, title)
+        else:
+            reader.tiers(body)
+
+
+class _Reader(NamedTuple):
+    knowledge: Knowledge
+    #: Whether commas alone separate the names, which may then have blanks.
+    commas: bool
+
+    def names(self, text: str) -> list[str]:
+        """Tetrad is told the separator; here it is a blank, or a tab or comma if that fits."""
+        cells = [cell.strip() for cell in text.split("\t") if cell.strip()]
+        if "\t" in text and all(map(self.knowledge.names.exactly, cells)):
+            return cells
+        bare = r'[^,"\s][^,]*' if self.commas else r"\S+"
+        names: list[str] = []
+        for in_quotes, word in re.findall(rf'"([^"]*)"|({bare})', text):
+            whole = in_quotes or self.commas or self.knowledge.names.exactly(word)
+            names += [in_quotes or word.strip()] if whole else word.split(",")
+        return [name for name in names if name]
+
+    def nodes(self, names: list[str]) -> dict[Hashable, None]:
+        return self.knowledge.nodes(names, wildcards=True)
+
+    def state(self, title: str, tails: list[str], heads: list[str]) -> None:
+        add = self.knowledge.require if title.startswith("require") else self.knowledge.forbid
+        names = [*tails, *heads]
+        is_one_arc = len(names) == 2 and all(
+            self.knowledge.names.exactly(n) or "*" not in n for n in names
+        )
+        if title.startswith("forbid") and not is_one_arc:
+            add = self.knowledge.forbid_groups
+        add(self.nodes(tails), self.nodes(heads))
+
+    def pairs(self, lines: list[_Line], title: str) -> None:
+        for number, text in lines:
+            names = self.names(text)
+            if len(names) != 2:
+                raise error_at(number, f"expected two names in {title}, not {brief(text)}")
+            if title == "requiredirect" and names[0] == names[1] and "*" not in names[0]:
+                raise error_at(number, f"a self-loop on {brief(names[0])}")
+            self.state(title, names[:1], names[1:])
+
+    def groups(self, lines: list[_Line], title: str) -> None:
+        if len(lines) % 2:
+            raise error_at(lines[-1].number, "a group needs a line of tails and a line of heads")
+        for tails, heads in zip(lines[::2], lines[1::2], strict=True):
+            self.state(title, self.names(tails.text), self.names(heads.text))
+
+    def tiers(self, lines: list[_Line]) -> None:
+        tiers: dict[int, dict[Hashable, None]] = {}
+        tier_of: dict[Hashable, int] = {}
+        marked: set[tuple[int, str]] = set()
+        for line in lines:
+            found = _TIER.fullmatch(line.text)
+            if not found:
+                raise error_at(line.number, f'expected a tier like "1 a b", not {brief(line.text)}')
+            number, nodes = int(found[1]), self.nodes(self.names(found[3] or ""))
+            for node in nodes:
+                if tier_of.setdefault(node, number) != number:
+                    raise error_at(line.number, f"{brief(node)} is in tier {tier_of[node]} too")
+            tiers.setdefault(number, {}).update(nodes)
+            marked.update((number, mark) for mark in found[2])
+        numbers = sorted(tiers)
+        self.knowledge.order([tiers[number] for number in numbers])
+        beyond_next: dict[Hashable, None] = {}
+        waiting = numbers.copy()
+        for number in reversed(numbers):
+            while waiting[-1] > number + 1:
+                beyond_next |= tiers[waiting.pop()]
+            if (number, "*") in marked:
+                self.knowledge.forbid_groups(tiers[number], tiers[number])
+            if (number, "-") in marked:
+                self.knowledge.forbid_groups(tiers[number], beyond_next)

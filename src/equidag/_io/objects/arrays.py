@@ -1,22 +1,28 @@
-"""NumPy arrays, and the checks that all matrices share."""
+"""The arrays of NumPy, SciPy and tigramite, and the checks that all matrices share."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError, concerning, warn, warning_once
+from equidag._base.optional import require
 from equidag._base.wording import brief
-from equidag._io.objects import tigramite
-from equidag._io.objects.recognise import is_a
-from equidag._io.shared.common import several_graphs
-from equidag._io.shared.names import check_labels, refuse_repeats
-from equidag._io.shared.options import Options
+from equidag._io.shared.builder import Builder, check_labels, refuse_repeats, warn_of_triples
+from equidag._io.shared.marks import (
+    ARC,
+    BIDIRECTED,
+    REVERSED,
+    SPELLINGS,
+    UNDIRECTED,
+    end_columns,
+    mirrored,
+)
+from equidag._io.shared.options import Options, is_a, several_graphs
 from equidag._io.tables import conventions
-from equidag._io.tables.headers import end_columns
 from equidag._structure.structure import Structure, check_size
 
 
@@ -25,8 +31,8 @@ def from_array(x: NDArray[Any], options: Options) -> Structure:
         raise InputError("the array has masked cells")
     names = getattr(x, "columns", None)  # gCastle's Tensor
     array = np.asarray(x)
-    if tigramite.holds_links(array):
-        return tigramite.from_links(array, options)
+    if holds_links(array):
+        return _of_links(array, options)
     if array.ndim == 2 and array.shape[1] == 2 and _holds_arcs(array, options):
         if options.convention is not None:
             raise InputError("a convention applies to a square matrix, not to an array of arcs")
@@ -118,3 +124,80 @@ def to_numpy(graph: Structure, convention: str | None = None) -> NDArray[Any]:
 def cell_type(convention: str | None) -> type:
     """gadjid takes nothing but int8."""
     return np.int8 if isinstance(convention, str) and convention == "gadjid" else np.int64
+
+
+def from_scipy(x: Any, options: Options) -> Structure:
+    check_square(x.shape)
+    check_real(x)
+    cells = x.tocoo(copy=True)
+    cells.eliminate_zeros()
+    # SciPy adds up what is given twice, but a repeated arc is still one arc.
+    are_arcs = (cells.data == 1).all() and options.convention in (None, *conventions.ZERO_ONE)
+    cells.sum_duplicates()
+    cells.eliminate_zeros()
+    values = np.ones(len(cells.data)) if are_arcs else cells.data
+    return conventions.from_cells(range(x.shape[0]), cells.row, cells.col, values, options)
+
+
+def to_scipy(graph: Structure, convention: str | None = None) -> Any:
+    rows, columns, values = conventions.to_cells(graph, convention)
+    shape = (len(graph.labels),) * 2
+    sparse = require("scipy.sparse", "scipy")
+    return sparse.csr_array((values, (rows, columns)), shape, cell_type(convention))
+
+
+_CONFLICT = "x-x"
+# Those of PCMCI+ and PC. With any other, the circles are a PAG's.
+_WITHOUT_HIDDEN_CAUSES = {ARC, REVERSED, "o-o", _CONFLICT}
+
+
+def holds_links(array: NDArray[Any]) -> bool:
+    if array.dtype.kind not in "UO" or array.ndim not in (2, 3) or len(array) != array.shape[1]:
+        return False
+    if array.ndim == 3:
+        return array.dtype.kind == "U" or all(isinstance(cell, str) for cell in array.flat)
+    links = ("", _CONFLICT, *SPELLINGS)
+    return bool(array.size) and all(isinstance(cell, str) and cell in links for cell in array.flat)
+
+
+def is_tigramites(x: object) -> bool:
+    graph = x.get("graph") if isinstance(x, dict) else None
+    return isinstance(graph, np.ndarray) and holds_links(graph)
+
+
+def from_tigramite(result: Mapping[str, Any], options: Options) -> Structure:
+    """The dictionary that a search returns."""
+    graph = _of_links(result["graph"], options)
+    warn_of_triples(result.get("ambiguous_triples") or ())
+    if "p_matrix" in result and "sepsets" not in result and (result["graph"] == "o-o").any():
+        warn(
+            "o-o was read as an undirected edge, as PCMCI+ means it; but LPCMCI returns a PAG, "
+            "which is no class of DAGs, and PCMCI does not look for colliders"
+        )
+    return graph
+
+
+def _of_links(links: NDArray[Any], options: Options) -> Structure:
+    """The present variables are 0..n-1, and a past one with a link is (variable, -lag)."""
+    conventions.warn_if_unused(options, "an array of links")
+    links = np.atleast_3d(links)
+    cells = {(a, b, lag): str(links[a, b, lag]) for a, b, lag in np.argwhere(links != "").tolist()}
+    meanings = SPELLINGS | {_CONFLICT: BIDIRECTED}
+    if set(cells.values()) <= _WITHOUT_HIDDEN_CAUSES:
+        meanings["o-o"] = UNDIRECTED
+    builder = Builder(options, own_marks=True)
+    for node in range(len(links)):
+        builder.node(node)
+    for (a, b, lag), link in cells.items():
+        mark, facing = meanings.get(link), cells.get((b, a, 0))
+        if mark is None or (lag and mark not in (ARC, BIDIRECTED) and "o" not in mark):
+            raise InputError(
+                f"graph[{a}, {b}, {lag}] is {brief(link)}, which no DAG can have there"
+            )
+        if not lag and facing and meanings.get(facing) != mirrored(mark):
+            raise InputError(
+                f"graph[{a}, {b}, 0] is {brief(link)}, but graph[{b}, {a}, 0] is {brief(facing)}"
+            )
+        if lag or a <= b or not facing:
+            builder.edge((a, -lag) if lag else a, mark, b)
+    return builder.graph(list(builder.positions))

@@ -1,8 +1,10 @@
-"""Which library an object is of."""
+"""Which library an object is of, and what a plain dict holds."""
 
 from __future__ import annotations
 
 import sys
+from collections.abc import Hashable, Mapping
+from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -10,18 +12,21 @@ import numpy as np
 
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
-from equidag._io.objects import tigramite
-from equidag._io.objects.arrays import from_array
-from equidag._io.objects.causallearn import from_causallearn
-from equidag._io.objects.igraph import from_igraph
-from equidag._io.objects.lingam import from_lingam, is_lingam
-from equidag._io.objects.networkx import from_networkx
-from equidag._io.objects.pyagrum import from_pyagrum, is_pyagrum
-from equidag._io.objects.pywhy import from_pywhy
-from equidag._io.objects.recognise import is_a
-from equidag._io.objects.scipy import from_scipy
-from equidag._io.shared.common import check_choice
-from equidag._io.shared.options import Options, checked_options
+from equidag._io.objects.arrays import from_array, from_scipy, from_tigramite, is_tigramites
+from equidag._io.objects.libraries import (
+    Edge,
+    from_attributed,
+    from_causallearn,
+    from_igraph,
+    from_lingam,
+    from_networkx,
+    from_pyagrum,
+    from_pywhy,
+    is_lingam,
+    is_pyagrum,
+)
+from equidag._io.shared.marks import end_columns, likely_end_columns
+from equidag._io.shared.options import Options, checked_options, is_a
 from equidag._io.tables import conventions
 from equidag._structure.structure import Structure
 
@@ -48,8 +53,6 @@ _INSTEAD = {
 def from_object(
     x: Any, convention: str | None = None, bidirected: str = "error", **layout: Any
 ) -> Structure:
-    if convention is not None:
-        check_choice("convention", convention, conventions.CONVENTIONS)
     options = checked_options(convention, bidirected, **layout)
     graph = _converted(x, options)
     options.refuse_unused()
@@ -79,8 +82,8 @@ def _of_graph(x: Any, options: Options) -> Structure | None:
         return from_networkx(x, options)
     if is_a(x, "igraph", "Graph"):
         return from_igraph(x, options)
-    if tigramite.is_result(x):
-        return tigramite.from_result(x, options)
+    if is_tigramites(x):
+        return from_tigramite(x, options)
     if is_a(x, "pywhy_graphs.networkx", "MixedEdgeGraph"):
         adapter = from_pywhy
     elif is_pyagrum(x):
@@ -96,13 +99,13 @@ def _of_graph(x: Any, options: Options) -> Structure | None:
 
 def _of_table(x: Any, options: Options) -> Structure | None:
     # These load the readers of tables, which a matrix or a graph does not need.
-    from equidag._io.objects import frames, mappings, tables
+    from equidag._io.objects import frames
 
     if isinstance(x, np.ndarray):
         return frames.from_edge_strings(x.tolist(), options)
-    if frame := tables.frame_of(x):
+    if frame := frames.frame_of(x):
         return frames.from_frame(frame, options)
-    return mappings.from_mapping(x, options) if isinstance(x, dict) else None
+    return _of_mapping(x, options) if isinstance(x, dict) else None
 
 
 def _refusal(x: object) -> InputError:
@@ -116,4 +119,65 @@ def _refusal(x: object) -> InputError:
         + "a Graph, a list of pairs, {node: [children]}, a NumPy or SciPy matrix, a table of "
         "pandas, polars or pyarrow, or a graph of networkx, pgmpy, causal-learn, pyAgrum, "
         "pywhy-graphs, igraph, tigramite or lingam"
+    )
+
+
+# The keys of a document about a graph, which are no nodes.
+_SECTIONS = {"nodes", "edges", "arcs", "links", "directed", "undirected", "vertices"}
+
+
+def _of_mapping(x: Mapping[Any, Any], options: Options) -> Structure:
+    if options.names_columns:
+        return _of_columns(x, options)
+    for key, value in x.items():
+        if not isinstance(value, list | tuple | set | frozenset | Mapping):
+            raise _no_graph(f"{brief(key)} has {brief(value)}")
+    edges: list[Edge] = []
+    for node, children in x.items():
+        for child in children:
+            attributes = children[child] if isinstance(children, Mapping) else {}
+            # Of other values, as in DataFrame.to_dict(), nobody knows which way they point.
+            if not isinstance(attributes, Mapping) or not _is_label(child, x):
+                raise _no_graph(f"{brief(node)} has {brief(children)}")
+            edges.append((node, child, attributes))
+    children = {child for _, child, _ in edges}
+    if sections := [key for key in x if key in _SECTIONS and key not in children]:
+        raise _no_graph(f"{brief(sections[0])} seems to be no node")
+    titles = list(map(str, x))
+    if (end_columns(titles) or likely_end_columns(titles)) and children.isdisjoint(x):
+        return _of_columns(x, options)
+    if _holds_numbers(x, edges):
+        raise _no_graph("its values seem to be the numbers of a matrix or of data")
+    nodes = dict.fromkeys([*x, *(child for _, child, _ in edges)])
+    return from_attributed(nodes, edges, True, options)
+
+
+def _is_label(child: object, nodes: Mapping[Any, Any]) -> bool:
+    """A tuple that is no key may be an edge, a child with its weight, or a parent with its lag."""
+    try:
+        return child in nodes or (isinstance(child, Hashable) and not isinstance(child, tuple))
+    except TypeError:
+        return False
+
+
+def _holds_numbers(x: Mapping[Any, Any], edges: list[Edge]) -> bool:
+    if not edges or not all(isinstance(child, Real) for _, child, _ in edges):
+        return False
+    is_square = all(len(cells) == len(x) and 0 in cells for cells in x.values())
+    return is_square or not any(isinstance(key, Real) for key in x)
+
+
+def _of_columns(x: Mapping[Any, Any], options: Options) -> Structure:
+    columns = list(x.values())
+    if not all(isinstance(c, list | tuple) for c in columns) or len(set(map(len, columns))) > 1:
+        raise _no_graph("its keys are the header of a table, and its values no columns of one")
+    from equidag._io.objects import frames
+
+    return frames.from_frame(frames.of_columns(x), options)
+
+
+def _no_graph(reason: str) -> InputError:
+    return InputError(
+        f"cannot take this dict as a graph: {reason}. Pass {{node: [children]}}, or "
+        "Graph(directed=pairs, undirected=pairs, nodes=labels)"
     )

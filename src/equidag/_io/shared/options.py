@@ -1,17 +1,56 @@
-"""What the user has said about an input, and the account of how it was read."""
+"""What all readers are given: their limits, what the user has said, and the way to refuse."""
 
 from __future__ import annotations
 
 import math
 import re
+import sys
 from numbers import Real
 from typing import Any, NamedTuple
 
-from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError
+from equidag._base.advice import POOL, Advice, Message
+from equidag._base.errors import InputError, LimitError
+from equidag._base.names import tidy
 from equidag._base.wording import brief
-from equidag._io.shared.common import check_choice
 
+MAX_BYTES = 512 * 2**20
+MAX_DEPTH = 100
+# For the few notations in which a short file can stand for very many edges or cells.
+MAX_GROUP_EDGES = 10_000_000
+MAX_SHEET_CELLS = 20_000_000
+MAX_DENSE_NODES = 16_000
+
+
+def error_at(line: int | None, *message: str | Advice) -> InputError:
+    return InputError(Message(f"line {line}: " if line else "", *message))
+
+
+def several_graphs(problem: str) -> Message:
+    return Message(f"{problem}. For several graphs use ", POOL)
+
+
+def line_of(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {brief(value)}; choose from {', '.join(choices)}")
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise LimitError(f"the file is nested more than {MAX_DEPTH} levels deep")
+
+
+CONVENTIONS = (
+    "row-to-column",
+    "column-to-row",
+    "causal-learn",
+    "endpoint-marks",
+    "gadjid",
+    "gcastle",
+)
 BIDIRECTED = ("error", "undirected", "drop", "conflict")
 _APPLIES_TO = {
     "ends": "a table of arcs, or to records in JSON",
@@ -19,6 +58,7 @@ _APPLIES_TO = {
     "key": "JSON, or to a workbook",
     "threshold": "a matrix, or to a table of arcs with one column of numbers",
 }
+SIGN = re.compile("<=|>=|!=|==|=|<|>")
 _NAME = r'\s*+(?:"((?:[^"]|"")*+)"|([^,]*+))\s*+'
 
 
@@ -36,6 +76,10 @@ class Options(NamedTuple):
     threshold: float | None = None
     #: What the pairs are, such as "forbidden", if the input is a list of them and no graph.
     kind: str | None = None
+    #: The decimal mark of a table, for cells such as 1.485.
+    decimal: str | None = None
+    #: Whether the graph's CPDAG is asked for, so that any DAG is as likely as a CPDAG.
+    may_be_any_dag: bool = False
 
     @property
     def names_columns(self) -> bool:
@@ -72,13 +116,18 @@ def checked_options(
     key: Any = None,
     threshold: Any = None,
     kind: str | None = None,
+    decimal: Any = None,
+    may_be_any_dag: bool = False,
 ) -> Options:
+    if decimal is not None and not (isinstance(decimal, str) and decimal in (".", ",")):
+        raise _wrong("decimal", "a point or a comma", decimal)
+    if convention is not None:
+        check_choice("convention", convention, CONVENTIONS)
     check_choice("bidirected", bidirected, BIDIRECTED)
     if isinstance(key, bool) or not isinstance(key, str | int | None):
         raise _wrong("key", 'a sheet, or a path such as "results/pc"', key)
-    key = None if key is None else str(key)
-    layout = _ends(ends), _where(where), key, _threshold(threshold)
-    return Options({}, convention, bidirected, extension, *layout, kind)
+    layout = _ends(ends), _where(where), None if key is None else str(key), _threshold(threshold)
+    return Options({}, convention, bidirected, extension, *layout, kind, decimal, may_be_any_dag)
 
 
 def _ends(ends: Any) -> tuple[str, str] | None:
@@ -115,9 +164,37 @@ def _wrong(option: str, expected: str, value: object) -> InputError:
     return InputError(Message(Advice(option), f" must be {expected}, not {brief(value)}"))
 
 
+class Condition(NamedTuple):
+    column: str
+    sign: str
+    value: str
+
+
+def conditions_in(text: str) -> list[Condition]:
+    """Each way to read the text, since titles and values may have such signs in them too."""
+    found = [
+        Condition(_bare(text[: sign.start()]), sign[0], _bare(text[sign.end() :]))
+        for sign in SIGN.finditer(text[:1000])
+    ]
+    if not found:
+        problem = f" must be a column, one of = != < <= > >=, and a value, not {brief(text)}"
+        raise InputError(Message(Advice("where"), problem))
+    return found
+
+
+def _bare(text: str) -> str:
+    text = tidy(text)
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
+
+
 def written_ends(tail: str, head: str) -> str:
     """The value of `ends` that names these two columns."""
     return ",".join(
         '"' + name.replace('"', '""') + '"' if re.search('[,"]', name) else name
         for name in (tail, head)
     )
+
+
+def is_a(x: object, module: str, name: str) -> bool:
+    """No object can be of a library that nobody has imported."""
+    return isinstance(x, getattr(sys.modules.get(module), name, ()))

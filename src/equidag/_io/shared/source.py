@@ -1,4 +1,4 @@
-"""From a path or stream to text: the one place that unpacks and decodes."""
+"""Files on disk: the one place that unpacks and decodes them, and that writes them whole."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ import codecs
 import io
 import os
 import re
+import signal
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO, Any
+from contextlib import contextmanager, suppress
+from typing import IO, Any, BinaryIO
 
 from equidag._base.advice import Advice, Message, message_of
 from equidag._base.errors import InputError, LimitError
 from equidag._base.wording import brief
-from equidag._io.shared import common
-from equidag._io.shared.common import error_at, line_of
+from equidag._io.shared import options as limits
+from equidag._io.shared.options import error_at, line_of
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -50,13 +52,21 @@ def errors_naming(source: object) -> Iterator[None]:
         raise
 
 
+def content_of(path: Source, encoding: str | None, format: str | None = None) -> str | bytes:
+    """The text of a file, or the bytes of one in a binary format."""
+    data = load(path)
+    _refuse_stored_objects(data)
+    is_binary = format in ("xlsx", "npy") or _is_workbook(data) or data.startswith(NPY_MAGIC)
+    return data if is_binary else _decoded(data, encoding)
+
+
 def load(source: Source) -> bytes:
     """The bytes of a file, unpacked if it is gzipped."""
     try:
         if isinstance(source, str | os.PathLike):
             with open(source, "rb") as file:
-                _check_size(os.fstat(file.fileno()).st_size)
-                data = read_limited(file)
+                _check_size(size := os.fstat(file.fileno()).st_size)
+                data = file.read() if size else read_limited(file)  # a pipe has no size
         elif hasattr(source, "read"):
             data = read_limited(source)
         else:
@@ -77,8 +87,8 @@ def read_limited(file: Any) -> bytes:
 
 
 def _check_size(size: int) -> None:
-    if size > common.MAX_BYTES:
-        raise LimitError(f"the file holds more than {common.MAX_BYTES:,} bytes, unpacked")
+    if size > limits.MAX_BYTES:
+        raise LimitError(f"the file holds more than {limits.MAX_BYTES:,} bytes, unpacked")
 
 
 def _gunzip(data: bytes) -> bytes:
@@ -91,13 +101,13 @@ def _gunzip(data: bytes) -> bytes:
         raise InputError(f"the gzip data is truncated or damaged ({error})") from error
 
 
-def is_workbook(data: bytes) -> bool:
+def _is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def refuse_stored_objects(data: bytes) -> None:
+def _refuse_stored_objects(data: bytes) -> None:
     """Say what to do with the binary files that Python's users have beside .npy."""
-    if is_workbook(data) and data[30 : 30 + int.from_bytes(data[26:28], "little")][-4:] == b".npy":
+    if _is_workbook(data) and data[30 : 30 + int.from_bytes(data[26:28], "little")][-4:] == b".npy":
         raise InputError("an .npz file holds several arrays; save the matrix with numpy.save")
     if re.match(rb"\x80[\x02-\x05]", data):
         raise InputError(
@@ -106,12 +116,14 @@ def refuse_stored_objects(data: bytes) -> None:
         )
 
 
-def decode(data: bytes, encoding: str | None) -> str:
+def _decoded(data: bytes, encoding: str | None) -> str:
     """The text of a file, with \\n as its only line end."""
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
     encoding = next(marked, None) or encoding or _evident_encoding(data)
     try:
         text = data.decode(encoding)
+        if not (encoding == "utf-8" or text.isascii()):
+            text.encode()  # a few codecs let half a character through
     except UnicodeDecodeError as error:
         if encoding == "utf-8" and b"\0" in data:
             raise InputError(_NOT_TEXT) from None
@@ -126,7 +138,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError(f"unknown encoding {brief(encoding)}") from None
     text = text.lstrip("\ufeff")
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, True).decode(text, True)
     if "\0" in text:
         raise error_at(line_of(text, text.index("\0")), _NOT_TEXT)
     if not text or text.isspace():
@@ -152,3 +164,68 @@ def _without_code_fence(text: str) -> str:
     if text.startswith("```") and "\n" in text:
         return text[text.index("\n") :].rstrip().removesuffix("```")
     return text
+
+
+_ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGXCPU") if hasattr(signal, name)
+]
+
+
+@contextmanager
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A binary file that replaces `path` when the block ends well, and vanishes otherwise."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A pipe or a device must be written to, not replaced.
+            with open(path, "wb") as file:
+                yield file
+        else:
+            with _replacing(os.path.realpath(path)) as file:
+                yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from error
+
+
+@contextmanager
+def _replacing(target: str) -> Iterator[BinaryIO]:
+    draft = os.path.join(os.path.dirname(target), f".equidag-{os.urandom(8).hex()}.tmp")
+    with _removed_afterwards(draft):
+        with open(draft, "xb") as file:
+            with suppress(FileNotFoundError):
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+
+
+@contextmanager
+def _removed_afterwards(draft: str) -> Iterator[None]:
+    """Also when `timeout`, a scheduler or a closed terminal ends the process, as it still does."""
+
+    def remove() -> None:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)
+
+    def remove_and_end(number: int, _: object) -> None:
+        with suppress(OSError):
+            remove()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    caught = []
+    try:
+        for number in _ENDING_SIGNALS:
+            if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
+                with suppress(ValueError):  # only the main thread may set one
+                    signal.signal(number, remove_and_end)
+                    caught.append(number)
+        yield
+    finally:
+        try:
+            remove()
+        finally:
+            for number in caught:
+                signal.signal(number, signal.SIG_DFL)

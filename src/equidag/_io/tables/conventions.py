@@ -11,11 +11,9 @@ from numpy.typing import NDArray
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, LimitError, NoExtensionError, warn
 from equidag._base.wording import brief, counted
-from equidag._io.shared.builder import ABOUT_CIRCLES, Builder
-from equidag._io.shared.common import MAX_DENSE_NODES, check_choice, error_at
+from equidag._io.shared.builder import ABOUT_CIRCLES, Builder, check_labels, refuse_two_cycles
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, UNDIRECTED, mirrored
-from equidag._io.shared.names import check_labels, refuse_two_cycles
-from equidag._io.shared.options import Options
+from equidag._io.shared.options import CONVENTIONS, MAX_DENSE_NODES, Options, check_choice, error_at
 from equidag._orientation.closure import essential_graph
 from equidag._structure.arc_checks import may_be_transposed
 from equidag._structure.structure import Structure
@@ -36,7 +34,6 @@ _CODES: dict[str, dict[tuple[int, int], str]] = {
     "gadjid": {(1, 0): ARC, (2, 2): UNDIRECTED, (2, 0): UNDIRECTED},
     "gcastle": {(1, 0): ARC, (-1, 0): UNDIRECTED},
 }
-CONVENTIONS = tuple(_CODES)
 # 1 and -1 may as well be the signs of arcs, so only the user can say that they are gCastle's.
 _EVIDENT = CONVENTIONS[:-1]
 ZERO_ONE = CONVENTIONS[:2]
@@ -55,7 +52,7 @@ def from_dense(
         if graph is not None:
             check_labels(labels)
             options.tell(convention=options.convention or DEFAULT)
-            return graph if options.convention else _with_transpose_hint(graph)
+            return graph if options.convention else _with_transpose_hint(graph, options)
     rows, columns = np.nonzero(matrix)
     return from_cells(labels, rows, columns, matrix[rows, columns], options, lines)
 
@@ -93,7 +90,7 @@ def from_cells(
         raise refuse(loops.argmax(), ": a self-loop, where the diagonal must be 0", remedy)
     if convention in (None, *ZERO_ONE) and (options.threshold is not None or (values == 1).all()):
         graph = _of_arcs(labels, rows, columns, convention)
-        return graph if convention else _with_transpose_hint(graph)
+        return graph if convention else _with_transpose_hint(graph, options)
     facing = _facing(len(labels), rows, columns, values)
     known = CONVENTIONS if convention else _EVIDENT
     fitting = [name for name in known if _explained(name, values, facing).all()]
@@ -138,7 +135,7 @@ def from_cells(
         Advice("convention", ZERO_ONE),
         '; naming "gadjid" confirms the present reading.',
     )
-    return _with_transpose_hint(graph)  # gadjid leaves the direction of its 1s open
+    return _with_transpose_hint(graph, options)  # gadjid leaves the direction of its 1s open
 
 
 def _counting(loops: NDArray[np.bool_], values: NDArray[Any], options: Options) -> NDArray[Any]:
@@ -170,8 +167,13 @@ def _if_weights(values: NDArray[Any], facing: NDArray[Any]) -> Message:
     """The advised threshold is the least that leaves no two opposite weights of different size."""
     sizes = np.abs([values, facing])
     least = float(sizes.min(axis=0)[sizes[0] != sizes[1]].max(initial=0))
+    most, fewest, what = float(values.max(initial=0)), values.min(initial=np.inf), "weights"
+    # Of the arcs in a bootstrap, some were hardly ever found.
+    is_count = most >= 10 and not (values % 1).any()
+    if fewest > 0 and (is_count or (0.5 < most <= 1 and fewest <= most / 10)):
+        least, what = int(most / 2) if most > 1 else 0.5, "frequencies or weights"
     return Message(
-        "if the values are weights, say which way they run (",
+        f"if the values are {what}, say which way they run (",
         Advice("convention", ZERO_ONE),
         ") and the size that those of arcs exceed, such as ",
         Advice("threshold", (least or 0,)),
@@ -282,13 +284,16 @@ def _decoded(
     return builder.graph(labels)
 
 
-def _with_transpose_hint(graph: Structure) -> Structure:
+def _with_transpose_hint(graph: Structure, options: Options) -> Structure:
     """Warn if the graph is no CPDAG, but would be one with its arcs reversed."""
     if not may_be_transposed(graph.adjacency):
         return graph
     arcs, edges = graph.index_edges()
-    if _is_cpdag(Structure.from_indices(graph.labels, arcs[:, ::-1], edges)) and not _is_cpdag(
-        graph
+    is_expected = options.kind is not None or (options.may_be_any_dag and not len(edges))
+    if (
+        not is_expected
+        and _is_cpdag(Structure.from_indices(graph.labels, arcs[:, ::-1], edges))
+        and not _is_cpdag(graph)
     ):
         warn(
             "read with arcs from row to column, the matrix is no CPDAG, but its transpose is one. "

@@ -1,36 +1,213 @@
-"""The columns of an arc table that are not read: none may bear on an edge in silence."""
+"""The columns beside the ends of arcs: the rows that they choose, and the doubts that they raise.
+
+A condition is never run as code, and no column may bear on an edge in silence.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from functools import partial
-from typing import NamedTuple
+import re
+from collections.abc import Collection, Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import warn
+from equidag._base.errors import InputError, warn
 from equidag._base.lazy import lazy
-from equidag._base.wording import brief
-from equidag._io.shared import vocabulary
-from equidag._io.shared.common import error_at
-from equidag._io.shared.marks import DASHES
-from equidag._io.shared.options import Options, written_ends
-from equidag._io.shared.vocabulary import Topic, topic_of, words_of
-from equidag._io.tables.headers import folded, handle_of
-from equidag._io.tables.listing import Column, Listing, number_of
+from equidag._base.names import folded
+from equidag._base.wording import brief, counted, quoted
+from equidag._io.shared import marks
+from equidag._io.shared.marks import DASHES, Topic, flag_in, topic_of, words_of
+from equidag._io.shared.options import (
+    SIGN,
+    Condition,
+    Options,
+    conditions_in,
+    error_at,
+    written_ends,
+)
+from equidag._io.tables.conventions import warn_of_diagonal
+from equidag._io.tables.ends import Arcs
+from equidag._io.tables.table import Column, Floats, number_in, numbered, titled
+
+Mask = NDArray[np.bool_]
+
+_ORDERS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_LAG_TITLES = ("lag", "lags", "tau", "time lag", "timelag", "time lag of i")
+
+
+def is_lag_title(title: str) -> bool:
+    return " ".join(words_of(title)) in _LAG_TITLES
+
+
+def is_lag(column: Column) -> bool:
+    """Kendall's tau is no whole number."""
+    numbers = map(number_in, column.filled) if is_lag_title(column.title) else [None]
+    return all(number is not None and number.is_integer() for number in numbers)
+
+
+def chosen(arcs: Arcs, options: Options) -> Arcs:
+    """Without the rows that are not chosen. Their nodes stay."""
+    if not options.where and options.threshold is None:
+        return arcs
+    passing, said = passing_rows(arcs, options.where)
+    kept = np.logical_and.reduce([np.ones(len(arcs.tails), bool), *passing.values()])
+    if options.threshold is not None:
+        if column := _weights(arcs, {*passing, *arcs.said}, options):
+            kept &= np.abs(_sizes(arcs, column)) > options.threshold
+            said.add(column.place)
+        loops = kept & np.array([tail == head for tail, head in arcs.pairs], bool)
+        if loops.any() and not any(map(is_lag, arcs.other_columns())):
+            warn_of_diagonal(int(loops.sum()), options)
+            kept &= ~loops
+    if options.where:
+        options.tell(where=list(options.where))
+    if not kept.all():
+        options.pass_over(f"{(~kept).sum():,} of {len(kept):,} rows")
+        if not kept.any():
+            warn("no row of the table is chosen, so the graph has no edge")
+    # A condition on the ends themselves is the way to leave a node out.
+    stays: dict[Any, bool] = {}
+    for end, side in zip(arcs.ends, (arcs.tails, arcs.heads), strict=True):
+        for node, passes in zip(side, passing.get(end, [True] * len(side)), strict=True):
+            stays[node] = passes or stays.get(node, False)
+    nodes = [node for node in arcs.nodes if stays.get(node, True)]
+    return arcs.only(np.flatnonzero(kept).tolist())._replace(nodes=nodes, said=arcs.said | said)
+
+
+def passing_rows(arcs: Arcs, where: Sequence[str]) -> tuple[dict[int, Mask], set[int]]:
+    """(the rows that pass in each column with a condition, the columns that are settled by it)"""
+    table, passing, said = arcs.table, dict[int, Mask](), set()
+    for text in where:
+        readings = conditions_in(text)
+        fitting = (
+            reading
+            for reading in readings
+            if titled(table.header, reading.column)
+            or numbered(reading.column, table.width, table.margin) is not None
+        )
+        condition = next(fitting, readings[0])
+        place = table.place_of(condition.column)
+        passing[place] = _meeting(arcs, arcs.column(place), condition) & passing.get(place, True)
+        # Ruling out one value says nothing of the others.
+        if condition.sign != "!=" or not condition.value or number_in(condition.value) == 0:
+            said.add(place)
+    return passing, said
+
+
+def _meeting(arcs: Arcs, column: Column, condition: Condition) -> Mask:
+    _, sign, value = condition
+    if sign in _ORDERS:
+        if (bound := number_in(value)) is None or bound != bound:
+            raise InputError(f"{brief(value)} is no number, so {sign} cannot compare with it")
+        return np.asarray(_ORDERS[sign](_sizes(arcs, column), bound))
+    cells, meaning = (
+        column.distinct,
+        flag_in if None not in map(flag_in, column.filled) else _exactly,
+    )
+    wanted = meaning(value)
+    equal = {c for c in cells if c == value or (wanted is not None and meaning(c) == wanted)}
+    if cells and not equal and (sign != "!=" or SIGN.search(value)):
+        several = "; give each condition by itself" if SIGN.search(value) else ""
+        raise InputError(
+            f"no row has {brief(value)} in {column.name}, which holds {quoted(cells)}{several}"
+        )
+    odd = {cell for cell in cells if meaning(cell) is None}
+    # Beside one value alone, an empty cell means "no".
+    if sign != "!=" and wanted is not None and len(cells) - len(odd) > 1:
+        _warn_of_missing(arcs, column, [cell in odd for cell in column.cells])
+    return np.array([(cell in equal) != (sign == "!=") for cell in column.cells], bool)
+
+
+def _exactly(cell: str) -> float | None:
+    """So that long identifiers stay apart."""
+    number = int(cell) if re.fullmatch("-?[0-9]{1,999}", cell) else number_in(cell)
+    return number if number == number else None
+
+
+def _sizes(arcs: Arcs, column: Column) -> Floats:
+    """NaN for a row without a value, which so meets no condition on its size."""
+    absent = np.isnan(column.numbers)
+    words = {column.cells[row] for row in np.flatnonzero(absent).tolist()}
+    if word := next((cell for cell in column.filled if cell in words), None):
+        raise error_at(column.line_of(word), f"{brief(word)} in {column.name} is no number")
+    _warn_of_missing(arcs, column, absent.tolist())
+    return column.numbers
+
+
+def _warn_of_missing(arcs: Arcs, column: Column, absent: list[bool]) -> None:
+    """A node with itself has no p-value, and is no edge anyway."""
+    rows = zip(arcs.tails, arcs.heads, absent, arcs.lines, strict=True)
+    if lines := [line for tail, head, is_absent, line in rows if is_absent and tail != head]:
+        warn(
+            f"left out {counted(len(lines), 'row')} without a number in {column.name}, "
+            f"first in line {lines[0]}"
+        )
+
+
+def _weights(arcs: Arcs, settled: Collection[int], options: Options) -> Column | None:
+    """The one column of numbers, if a threshold is stated for a table of arcs."""
+    found = [
+        column
+        for column in arcs.other_columns()
+        if column.filled and None not in map(number_in, column.filled) and not is_lag(column)
+    ]
+    found = [column for column in found if column.place not in settled] or found
+    if len(found) > 1:
+        conditions = (column.where(f">{options.threshold}").values for column in found[:4])
+        raise InputError(
+            Message(
+                "several columns hold numbers; in place of ",
+                Advice("threshold"),
+                " name one, as in ",
+                Advice("where", sum(conditions, ())),
+            )
+        )
+    if found or not arcs.tails:
+        options.tell(threshold=options.threshold)
+    return found[0] if found else None
+
 
 #: Under these titles, a 0 says that the pair is no arc. pandas' stack calls its column 0.
 CELL_TITLES = ("weight", "value", "edge", "freq", "0")
-_PRESENCE = {"edge", "arc", "link", "adj", "adjacent", "adjacency", "connected", "present"}
-_PRESENCE |= {"presence", "exists", "exist", "is", "has"}
-_SCORES = {"weight", "coef", "coeff", "coefficient", "beta", "effect", "strength", "estimate"}
-_SCORES |= {"prob", "probability", "freq", "frequency", "count", "score", "confidence"}
+_PRESENCE = {
+    *("edge", "arc", "link", "adj", "adjacent", "adjacency", "connected"),
+    *("present", "presence", "exists", "exist", "is", "has"),
+}
+_SCORES = {
+    *("weight", "coef", "coeff", "coefficient", "beta", "effect", "strength"),
+    *("estimate", "prob", "probability", "freq", "frequency", "count", "score"),
+    *("confidence", "stability", "support", "share", "percent", "importance", "votes"),
+    *("times"),
+}
 _LAGS = {"lag", "tau", "delay"}
 _SIGNS = {"sign", "effect", "polarity"}
 _P_VALUES = {"p", "pval", "pvalue", "padj", "q", "qval", "qvalue", "fdr"}
+# Under these, a share of 0 speaks for the arc, or says nothing of it.
+_NO_SCORES = _P_VALUES | {
+    "no",
+    "error",
+    "se",
+    "sd",
+    "std",
+    "lower",
+    "upper",
+    "low",
+    "high",
+    "x",
+    "y",
+}
 
 _KEEP = "keep the rows that are arcs with "
 _ALL_PAIRS = f"the table lists every pair of nodes, so {_KEEP}"
 _NO_MARK = "write the marks of edges as ->, <-, -- or <->, and delete the column if it has none"
+
+
+def number_of(cell: str) -> float | None:
+    """Here yes and no are 1 and 0 too."""
+    number = number_in(cell)
+    return float(flag) if number is None and (flag := marks.flag_in(cell)) is not None else number
 
 
 class _Doubt(NamedTuple):
@@ -41,12 +218,8 @@ class _Doubt(NamedTuple):
 
 
 class _Pairs:
-    def __init__(self, edges: Listing) -> None:
-        self.edges = edges
-
-    @lazy
-    def listed(self) -> list[tuple[Hashable, Hashable]]:
-        return self.edges.pairs()
+    def __init__(self, edges: Arcs) -> None:
+        self.edges, self.listed = edges, edges.pairs
 
     @lazy
     def distinct(self) -> set[tuple[Hashable, Hashable]]:
@@ -64,20 +237,24 @@ class _Pairs:
         return all(pair[::-1] in self.distinct for pair, other in rows if other == cell)
 
 
-def check(edges: Listing, columns: list[Column], marked: bool, options: Options) -> None:
+def check(edges: Arcs, columns: list[Column], marked: bool, options: Options) -> None:
     """Refuse, or warn once. If another column has `marked` the edges, less is in doubt."""
-    _refuse_scores(edges, columns)
+    if not columns:
+        return
+    _refuse_scores(edges, [] if options.kind == "beliefs" else columns)
     pairs, notes = _Pairs(edges), list[str]()
     for column in columns:
-        numbers = {cell: number_of(cell) for cell in column.filled()}
+        numbers = {cell: number_of(cell) for cell in column.filled}
         doubt = None if options.ends else _of_nodes(column, pairs)
         if doubt is None and None not in numbers.values():
-            doubt = _of_numbers(column, numbers, pairs)
+            # Beliefs are about all pairs, whatever their further scores.
+            is_scored = options.kind == "beliefs" and topic_of(column.title) is Topic.OTHER
+            doubt = None if is_scored else _of_numbers(column, numbers, pairs)
         elif doubt is None:
-            doubt = _of_zero(column, numbers, pairs) or _of_words(column, pairs, marked)
+            doubt = _of_zero(column, numbers) or _of_words(column, pairs, marked)
         if doubt is None:
             continue
-        line, cell = edges.line_of(column, doubt.cell), brief(doubt.cell)
+        line, cell = column.line_of(doubt.cell), brief(doubt.cell)
         if doubt.grave:
             problem = f"{cell} in {column.name} is not understood"
             if folded(column.title) in CELL_TITLES and numbers.get(doubt.cell) == 0:
@@ -89,16 +266,16 @@ def check(edges: Listing, columns: list[Column], marked: bool, options: Options)
     if notes:
         more = f"{len(notes) // 2} columns are in doubt. The " if len(notes) > 10 else ""
         warn(more, *notes[:10])
-    if columns and options.kind is None and len(pairs.distinct) < len(pairs.listed):
+    if options.kind is None and len(pairs.distinct) < len(pairs.listed):
         _warn_of_repeats(columns, pairs)
 
 
-def _refuse_scores(edges: Listing, columns: list[Column]) -> None:
+def _refuse_scores(edges: Arcs, columns: list[Column]) -> None:
     """bnlearn lists every pair with a score, whether or not it is an arc."""
     unsaid = {folded(column.title): column for column in columns}
-    if {"strength", "direction"} <= set(map(folded, edges.header)) and "strength" in unsaid:
+    if {"strength", "direction"} <= set(map(folded, edges.table.header)) and "strength" in unsaid:
         conditions = [("strength", ">0.5"), ("direction", ">=0.5")]
-        advised = (edges.where(unsaid[t], text).values for t, text in conditions if t in unsaid)
+        advised = (unsaid[t].where(text).values for t, text in conditions if t in unsaid)
         raise error_at(
             None,
             "the columns strength and direction score candidate arcs, as bnlearn's boot.strength "
@@ -111,38 +288,36 @@ def _warn_of_repeats(columns: list[Column], pairs: _Pairs) -> None:
     """Name the column that tells the repeats apart best, and of such the one with fewest values."""
 
     def fit(column: Column) -> tuple[int, int]:
-        return len(set(zip(pairs.listed, column.cells, strict=True))), -len(column.distinct())
+        return len(set(zip(pairs.listed, column.cells, strict=True))), -len(column.distinct)
 
-    column = max(columns, key=fit, default=None)
-    if column is None or fit(column)[0] == len(pairs.distinct):
+    if fit(column := max(columns, key=fit))[0] == len(pairs.distinct):
         return
     first: dict[tuple[Hashable, Hashable], str] = {}
-    rows = zip(pairs.edges.body.lines, pairs.listed, column.cells, strict=True)
+    rows = zip(pairs.edges.lines, pairs.listed, column.cells, strict=True)
     line = next(line for line, pair, cell in rows if first.setdefault(pair, cell) != cell)
     warn(
         f"line {line} repeats an arc with another value in {column.name}, so the table may hold "
-        "several graphs, and they were merged. To pool them use ",
-        Advice("by", (handle_of(column.place, pairs.edges.header),)),
-        "; to choose one, ",
-        pairs.edges.where(column, f"={(column.filled() or [''])[0]}"),
+        "several graphs, and they were merged; to pool them use ",
+        Advice("by", (column.handle,)),
+        "; to choose one, use ",
+        column.where(f"={(column.filled or [''])[0]}"),
     )
 
 
 def _of_nodes(column: Column, pairs: _Pairs) -> _Doubt | None:
     """A second table beside the first, or a column that names the cause among the two ends."""
     edges = pairs.edges
-    if column.title and column.title in (edges.header[end] for end in edges.ends):
-        numbers = written_ends(*(str(end + 1) for end in edges.ends))
+    if column.title and column.title in (edges.table.header[end] for end in edges.ends):
+        numbers = written_ends(*(str(edges.table.column(end).number) for end in edges.ends))
         remedy = "keep all arcs in one pair of columns, or choose a pair by number, as in "
         return _Doubt(column.cells[0], Message(remedy, Advice("ends", (numbers,))))
     picked = {}
-    for cell, row in zip(column.cells, edges.body.rows, strict=True):
-        ends = [str(row[end]) for end in edges.ends]
+    for cell, *ends in zip(column.cells, map(str, edges.tails), map(str, edges.heads), strict=True):
         if cell in ends:
             picked[ends.index(cell)] = cell
         elif cell:
             return None
-    role = vocabulary.role_of(column.title)
+    role = marks.role_of(column.title)
     if len(picked) == 2 or (role is not None and 1 - role in picked):
         if role is None and all(map(str.isdigit, picked.values())):
             return None  # small numbers coincide
@@ -150,21 +325,21 @@ def _of_nodes(column: Column, pairs: _Pairs) -> _Doubt | None:
     return None
 
 
-def _of_zero(column: Column, numbers: dict[str, float | None], pairs: _Pairs) -> _Doubt | None:
+def _of_zero(column: Column, numbers: dict[str, float | None]) -> _Doubt | None:
     """A 0 that says outright that its pair is no arc."""
     zero = next((cell for cell, number in numbers.items() if number == 0), None)
     words = set(words_of(column.title))
     is_flag = set(numbers.values()) <= {0, 1} and words and words <= _PRESENCE
     if zero is None or not (is_flag or folded(column.title) in CELL_TITLES):
         return None
-    return _Doubt(zero, Message(_KEEP, pairs.edges.where(column, f"!={zero}")), grave=True)
+    return _Doubt(zero, Message(_KEEP, column.where(f"!={zero}")), grave=True)
 
 
 def _of_numbers(column: Column, numbers: dict[str, float | None], pairs: _Pairs) -> _Doubt | None:
-    if not numbers or (doubt := _of_zero(column, numbers, pairs)):
-        return doubt if numbers else None
+    if (doubt := _of_zero(column, numbers)) or not numbers:
+        return doubt
     words, topic = set(words_of(column.title)), topic_of(column.title)
-    values, where = set(numbers.values()), partial(pairs.edges.where, column)
+    values, where = set(numbers.values()), column.where
     zero = next((cell for cell, number in numbers.items() if number == 0), None)
     other = next((cell for cell, number in numbers.items() if number != 0), None)
     unusual = next((cell for cell, number in numbers.items() if number != 1), None)
@@ -172,7 +347,7 @@ def _of_numbers(column: Column, numbers: dict[str, float | None], pairs: _Pairs)
         remedy = "if it has the whole steps by which the tail comes first, call it lag"
         return _Doubt(other, remedy) if other else None
     if topic is Topic.DIRECTION and not words & _SIGNS:
-        if "strength" in map(folded, pairs.edges.header):
+        if "strength" in map(folded, pairs.edges.table.header):
             return _Doubt(column.cells[0], Message("keep the likelier arcs with ", where(">=0.5")))
         is_off = other is None and words & {"reversed", "flipped", "bidirectional", "symmetric"}
         return None if is_off else _Doubt(unusual or column.cells[0], _NO_MARK)
@@ -182,7 +357,8 @@ def _of_numbers(column: Column, numbers: dict[str, float | None], pairs: _Pairs)
     if topic is Topic.KIND and unusual and values <= set(range(-1, 11)):
         counts_rows = len(numbers) == len(column.cells) and folded(column.title) in _PRESENCE
         return None if counts_rows else _Doubt(unusual, _NO_MARK)
-    if zero and (not words or words & _SCORES):
+    is_share = other and all(0 <= (value or 0) <= 1 for value in values) and not words & _NO_SCORES
+    if zero and (not words or words & _SCORES or is_share):
         return _Doubt(zero, Message(f"if 0 means no arc, {_KEEP}", where("!=0")))
     if len(values) > 1 and pairs.are_all:
         sizes = sorted(abs(value or 0) for value in values)
@@ -195,24 +371,27 @@ def _of_numbers(column: Column, numbers: dict[str, float | None], pairs: _Pairs)
 
 
 def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
-    topic, cells = topic_of(column.title), column.distinct()
+    topic, cells = topic_of(column.title), column.distinct
     if topic is Topic.OTHER and not column.title and len(cells) <= 10:
         topic = Topic.KIND  # without a title, a column of a few words may be anything
 
     def unknown_mark(cell: str, grave: bool = False) -> _Doubt:
-        if len(cells) == 1:
-            remedy = Message(f"{_NO_MARK}. If all are plain arcs, say so with ", where(f"={cell}"))
-        else:
-            remedy = Message(f"{_NO_MARK}. If such rows are no edges, use ", where(f"!={cell}"))
+        # A condition can only keep or delete an edge, which is wrong for one of another kind.
+        remedy = Message(_NO_MARK)
+        if marks.is_absent(cell):
+            remedy = Message(remedy, "; if such rows are no edges, use ", column.where(f"!={cell}"))
+        elif len(cells) == 1 and not marks.may_deny_arc(cell, topic):
+            remedy = Message(
+                remedy, "; if all are plain arcs, say so with ", column.where(f"={cell}")
+            )
         return _Doubt(cell, remedy, grave)
 
-    where = partial(pairs.edges.where, column)
     for cell in cells:
-        unsettled = topic is not Topic.OTHER and len(cells) > 1 and vocabulary.is_unsettled(cell)
-        if unsettled or vocabulary.denies_arc(cell, topic):
+        unsettled = topic is not Topic.OTHER and len(cells) > 1 and marks.is_unsettled(cell)
+        if unsettled or marks.denies_arc(cell, topic):
             # Listed both ways, such an edge is read as undirected, which may be right.
             return unknown_mark(cell, not (marked or pairs.go_both_ways(column, cell)))
-    if hint := next((cell for cell in cells if vocabulary.may_deny_arc(cell, topic)), None):
+    if hint := next((cell for cell in cells if marks.may_deny_arc(cell, topic)), None):
         return unknown_mark(hint)
     if marked and topic is not Topic.DIRECTION:
         return None
@@ -221,9 +400,11 @@ def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
             return _Doubt(cells[0], "write each lag as a whole number, in a column called lag")
         # Words such as dependent and independent may pick the arcs from a list of all pairs.
         if len(cells) == 2 and pairs.are_all:
-            return _Doubt(cells[0], Message(_ALL_PAIRS, where(*(f"={cell}" for cell in cells))))
+            return _Doubt(
+                cells[0], Message(_ALL_PAIRS, column.where(*(f"={cell}" for cell in cells)))
+            )
         return None
-    unknown = [cell for cell in cells if not vocabulary.is_harmless(cell)]
+    unknown = [cell for cell in cells if not marks.is_harmless(cell)]
     if unknown and (topic is Topic.DIRECTION or len(cells) > 1):
         return unknown_mark(unknown[0])
     if set(cells) <= set(DASHES) or (topic is Topic.DIRECTION and "" in cells):

@@ -1,0 +1,209 @@
+"""Which kind of knowledge a file or another library's object holds, and adding it."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from equidag._base.arguments import as_list
+from equidag._base.errors import InputError, advising, concerning
+from equidag._base.names import Names
+from equidag._base.wording import brief
+from equidag._io.files import jsongraph, jsonlayouts, registry
+from equidag._io.knowledge.statements import Knowledge, add_tetrads, is_tetrads
+from equidag._io.knowledge.tiers import table_of_json, tiers_in, titles_of_tiers, use_as_tiers
+from equidag._io.objects.frames import Frame, frame_of, from_frame, pairs_in, table_of
+from equidag._io.shared.options import Options, error_at
+from equidag._io.shared.source import Source, content_of, errors_naming, extension_of, name_of
+from equidag._io.tables import graphs
+from equidag._io.tables.ends import Arcs, arcs_in, use_as_arcs
+from equidag._io.tables.locating import MOST_NOTES, is_title, note_passed
+from equidag._io.tables.opening import open_table, read_table
+from equidag._io.tables.other_columns import chosen
+from equidag._structure.structure import Structure
+
+_NAMES = {
+    "forbidden": r"black[-_ ]?list|forbid|(?<![a-z])bl(?![a-z])",
+    "required": r"white[-_ ]?list|require|(?<![a-z])wl(?![a-z])",
+}
+KINDS = (*_NAMES, "tiers")
+_JSON = r'\s*(?:\{\s*"|\[\s*[\[{])'
+
+
+def add_file(
+    knowledge: Knowledge,
+    path: Source,
+    kind: str | None,
+    encoding: str | None,
+    format: str | None = None,
+    convention: str | None = None,
+    **stated: Any,
+) -> bool:
+    """False for a list of arcs of which neither `kind` nor the file's name tells the kind."""
+    name = os.path.basename(name_of(path)).lower()
+    kinds = [kind] if kind else [kind for kind in _NAMES if re.search(_NAMES[kind], name)]
+    kind = kinds[0] if len(kinds) == 1 else None
+    options = registry.options_of(format, convention, "error", extension_of(path), **stated)
+    options = options._replace(kind=kind)
+    with errors_naming(path), advising(dict.fromkeys(("bidirected", "repair", "pool"), "")):
+        content = content_of(path, encoding, format)
+        if isinstance(content, str) and is_tetrads(content):
+            add_tetrads(content, knowledge)
+        elif kind in (None, "tiers") and isinstance(content, str) and re.match(_JSON, content):
+            return _add_json(knowledge, jsongraph.parsed(content), options)
+        elif kind == "tiers" or _has_tiers(content, knowledge, options):
+            passed: list[str] = []
+            grid = open_table(content, use_as_tiers(knowledge.names), options, passed)
+            knowledge.add_tiers(tiers_in(grid, knowledge.names, passed))
+        elif kind:
+            knowledge.add_list(_listed(content, format, knowledge, options), kind)
+        else:
+            return False
+    return True
+
+
+def _add_json(knowledge: Knowledge, document: Any, options: Options) -> bool:
+    """Tiers, alone or under "tiers" beside the pairs that are "required" and "forbidden"."""
+    part = jsonlayouts.at_key(document, options)[0]
+    whole = part if isinstance(part, dict) and part.keys() & {*KINDS, "temporal_order"} else {}
+    if not (whole or options.kind or re.search(r"(?i)'tier\W?\d*'", str(part)[:10_000])):
+        return False
+    for kind in filter(whole.__contains__, _NAMES):
+        listed = jsongraph.from_part(whole[kind] or [], [], options._replace(kind=kind))
+        knowledge.add_list(listed, kind)
+    if groups := whole.get("tiers", whole.get("temporal_order")) if whole else part:
+        knowledge.add_tiers(tiers_in(table_of_json(groups), knowledge.names, []))
+    note_passed([f"the key {brief(key)}" for key in whole if key not in (*KINDS, "temporal_order")])
+    return True
+
+
+def _has_tiers(content: str | bytes, knowledge: Knowledge, options: Options) -> bool:
+    if isinstance(content, str) and not re.search("(?i)tier", content[:10_000]):
+        return False
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        use = use_as_tiers(knowledge.names)
+        table = open_table(content, use, options._replace(account={}), [])
+        return any(use.titles(table.row(row)) for row in range(table.height)[:MOST_NOTES])
+    return False
+
+
+def _listed(
+    content: str | bytes, format: str | None, knowledge: Knowledge, options: Options
+) -> Structure:
+    found = registry.format_in(content, format, options)
+    has_attributes = isinstance(content, str) and content.rstrip().endswith("}")
+    if found not in ("csv", "tsv", "arcs", "xlsx") or has_attributes:
+        return registry.parse(content, found if isinstance(content, str) else format, options)
+    table = read_table(content, use := use_as_arcs(options, knowledge.names), options)
+    # The titles of a matrix of two nodes are nodes.
+    is_list = table.width == 2 and all(
+        is_title(t) and t not in knowledge.names for t in table.row(0)
+    )
+    if found != "arcs" and not is_list and graphs.is_matrix(table, options):
+        return registry.accounted(graphs.graph_of_matrix(table, options), options)
+    listed = chosen(arcs_in(table, use, options), options)
+    _refuse_other_kind(listed, str(options.kind))
+    return registry.accounted(graphs.graph_of_all(listed, options), options)
+
+
+def _refuse_other_kind(edges: Arcs, kind: str) -> None:
+    other = ("require", "whitelist") if kind == "forbidden" else ("forbid", "blacklist")
+    for column in edges.other_columns():
+        for cell in column.distinct:
+            if cell.lower().startswith(other):
+                raise error_at(
+                    column.line_of(cell),
+                    f"{brief(cell)} among {kind} arcs; give each kind a file, or use ",
+                    column.where(f"!={cell}"),
+                )
+
+
+def is_knowledge(x: object) -> bool:
+    names = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(x).__mro__}
+    return bool(names & {("pgmpy", "ExpertKnowledge"), ("causallearn", "BackgroundKnowledge")})
+
+
+def add_object(knowledge: Knowledge, x: Any) -> None:
+    (_add_pgmpy if hasattr(x, "temporal_order") else _add_causallearn)(knowledge, x)
+
+
+def add_frame(
+    knowledge: Knowledge, frame: Frame, kind: str | None, convention: str | None, **stated: Any
+) -> bool:
+    """False for a list of arcs of unknown kind."""
+    if kind == "tiers" or titles_of_tiers(list(map(str, frame.titles))):
+        knowledge.add_tiers(tiers_in(table_of(frame), knowledge.names, []))
+    elif kind:
+        options = registry.options_of(None, convention, "error", "", kind=kind, **stated)
+        knowledge.add_list(registry.accounted(from_frame(frame, options), options), kind)
+    else:
+        return False
+    return True
+
+
+def _add_pgmpy(knowledge: Knowledge, x: Any) -> None:
+    for edges, add in (x.required_edges, knowledge.require), (x.forbidden_edges, knowledge.forbid):
+        for tail, head in sorted(edges, key=repr):
+            add(knowledge.nodes([tail]), knowledge.nodes([head]))
+    knowledge.add_tiers(x.temporal_order or ())
+    if space := {(str(tail), str(head)) for tail, head in getattr(x, "search_space", None) or ()}:
+        everything = knowledge.matching(lambda _: True)
+        for tail, head in knowledge.between(everything, everything):
+            if (str(tail), str(head)) not in space:
+                knowledge.forbid_groups([tail], {head: None})
+
+
+def _add_causallearn(knowledge: Knowledge, x: Any) -> None:
+    rules = (x.required_rules_specs, knowledge.require), (x.forbidden_rules_specs, knowledge.forbid)
+    for arcs, add in rules:
+        for tail, head in sorted((tail.get_name(), head.get_name()) for tail, head in arcs):
+            add(knowledge.nodes([tail]), knowledge.nodes([head]))
+    for patterns in sorted(x.forbidden_pattern_rules_specs):
+        knowledge.forbid_groups(*(knowledge.matching(re.compile(p).match) for p in patterns))
+    for patterns in sorted(x.required_pattern_rules_specs):
+        # There, a rule directs the edges that a search finds, and adds none.
+        tails, heads = (knowledge.matching(re.compile(p).match) for p in patterns)
+        for tail, head in knowledge.between(tails, heads):
+            knowledge.require([tail], [head])
+    numbers = sorted(x.tier_map)
+    tiers = [knowledge.nodes(sorted(n.get_name() for n in x.tier_map[at])) for at in numbers]
+    knowledge.order(tiers)
+    for number, tier in zip(numbers, tiers, strict=True):
+        if number in getattr(x, "forbidden_within_tiers", ()):
+            knowledge.forbid_groups(tier, tier)
+
+
+def without_tables(
+    required: Any, forbidden: Any, tiers: Any, nodes: Names | None = None
+) -> dict[str, Any]:
+    """The arguments of `given`, with lists in place of tables."""
+    if hasattr(tiers, "columns") and (frame := frame_of(tiers)):
+        with concerning("tiers"):
+            tiers = tiers_in(table_of(frame), nodes, [])
+    return {
+        "required": pairs_in(required, "required")[0],
+        "forbidden": pairs_in(forbidden, "forbidden")[0],
+        "tiers": tiers,
+    }
+
+
+def understood(graph: Structure, required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
+    """The same for one graph. Any of the three may be a whole object of knowledge."""
+    stated = without_tables(required, forbidden, tiers, Names(graph.nodes))
+    if not any(map(is_knowledge, stated.values())):
+        return stated
+    knowledge = Knowledge(graph.nodes, graph)
+    for name, value in stated.items():
+        if is_knowledge(value):
+            add_object(knowledge, value)
+            stated[name] = ()
+    own = knowledge.keywords(as_list(stated["required"], "required", "pairs"))
+    own["forbidden"] += as_list(stated["forbidden"], "forbidden", "pairs")
+    if groups := as_list(stated["tiers"], "tiers", "lists of nodes"):
+        # `given` takes one order, so the object's becomes pairs.
+        own["forbidden"] += knowledge.backward(own["tiers"])
+        own["tiers"] = groups
+    return own
