@@ -1,4 +1,4 @@
-"""Is reading linear, is a large .gr file quick to count, and is the import light?
+"""Is reading linear, are data read at pandas' speed, and is the start quick?
 
 python benchmarks/reading.py [--data DIR] [--only FORMAT ...]
 
@@ -20,7 +20,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from harness import at_most, best_times, data_parser
+import pandas as pd
+from harness import at_most, best_times, data_parser, peak_memory
 
 import equidag as ed
 from equidag._io.files.registry import FORMATS, dumps
@@ -92,6 +93,12 @@ LAYOUTS = {
 # "csv" and "tsv" are read by the same code as "arcs" and "matrix".
 READERS = [name for name in FORMATS | LAYOUTS if name not in ("csv", "tsv")]
 MATRICES = ("matrix", "printed", "npy")
+# Each with its number of columns. Unless it says otherwise, the numbers have all 17 digits.
+DATA_FILES = {
+    **{"3 columns": 3, "10 columns": 10, "3 of 20 columns": 20, "3 decimals": 10},
+    **{"integers": 6, "words": 4, "missing values": 5},
+}
+DATA_ROWS = 300_000
 
 
 def traced_memory(call: Callable[[], object]) -> int:
@@ -177,6 +184,55 @@ def linear_reading(format: str) -> bool:
     return all(results)
 
 
+def data_table(kind: str, rows: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(size=(rows, DATA_FILES[kind]))).add_prefix("c")
+    if kind == "words":
+        names = [f"plot{row}" for row in range(rows)]
+        return table.assign(c2=rng.choice(["clay", "loam", "sand"], rows), plot=names)
+    if kind == "missing values":
+        return table.mask(rng.random(table.shape) < 0.05)
+    if kind == "integers":
+        return (100 * table).astype(int)
+    return table.round(3) if kind == "3 decimals" else table
+
+
+def effect_from(data: Path | pd.DataFrame, columns: int) -> float:
+    """That of c0 on c1, adjusted for the other columns."""
+    arcs = [("c0", "c1"), *((f"c{at}", end) for at in range(2, columns) for end in ("c0", "c1"))]
+    return ed.effects(ed.EquivalenceClass(ed.Graph(arcs)), data, "c0", "c1", missing="drop").mean
+
+
+def data_at_pandas_speed(kind: str, folder: Path) -> bool:
+    small, large = folder / "small.csv", folder / "large.csv"
+    data_table(kind, DATA_ROWS // 10).to_csv(small, index=False)
+    data_table(kind, DATA_ROWS).to_csv(large, index=False)
+    effect = partial(effect_from, columns=3 if kind == "3 of 20 columns" else DATA_FILES[kind])
+    assert np.isclose(effect(large), effect(pd.read_csv(large)), rtol=1e-9, atol=0)
+    calls: list[Callable[[], object]] = [
+        partial(effect, large),
+        lambda: effect(pd.read_csv(large)),
+        lambda: [effect(small) for _ in range(10)],
+    ]
+    ours, theirs, tenfold = best_times(calls, 7)
+    less, more = (peak_memory(partial(effect, p), partial(effect, small)) for p in (small, large))
+    times = f"{ours * 1e3:.0f} and {theirs * 1e3:.0f} ms for {large.stat().st_size / 1e6:.0f} MB"
+    results = [
+        at_most(f"{kind}: times pandas ({times})", ours / theirs, 3),
+        at_most(f"{kind}: time for ten times the rows", 10 * ours / tenfold, 12),
+        at_most(f"{kind}: memory for ten times the rows ({more / 1e6:.0f} MB)", more / less, 12),
+    ]
+    return all(results)
+
+
+def reading_many_arcs(folder: Path) -> None:
+    rng, path = np.random.default_rng(0), folder / "arcs.csv"
+    tails = rng.integers(100_000, size=500_000)
+    arcs = pd.DataFrame({"from": tails, "to": tails + rng.integers(1, 100, size=len(tails))})
+    ("n" + arcs.astype(str)).to_csv(path, index=False)
+    print(f"       {len(arcs):,} arcs in a CSV: {best_times([partial(ed.read, path)], 3)[0]:.2f} s")
+
+
 def python(*arguments: object) -> Callable[[], object]:
     command = [sys.executable, *map(str, arguments)]
     return partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
@@ -207,6 +263,9 @@ def main() -> int:
     results = [linear_reading(format) for format in arguments.only]
     if arguments.only == READERS or not arguments.only:
         results += [importing(), counting_a_large_file(large)]
+        with tempfile.TemporaryDirectory() as folder:
+            results += [data_at_pandas_speed(kind, Path(folder)) for kind in DATA_FILES]
+            reading_many_arcs(Path(folder))
     return 0 if all(results) else 1
 
 

@@ -64,9 +64,11 @@ def german(number):
         (lines("{}\t{}\t{}".format, "z x y"), []),
         (lines("{},{},{}".format, "z,x,y\nclass,mm,kg"), ["as a row of units"]),
         (PLAIN + "Mean,1170,2900\nSD,170,480", ["lines 302 ('Mean,1170,2900'), 303"]),
+        (PLAIN + "Total,1,2,3,4", ["line 302"]),
+        (PLAIN + "Total,1e308,1e308\nMean,1,1", ["lines 302"]),
         (PLAIN + f"{Z.sum()},{X.sum()},{Y.sum():.2f}", ["line 302"]),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_marks_headers_and_summaries(text, notes):
     assert effect(text, *notes) == slope()

@@ -355,6 +355,7 @@ def without_sums(table: Table, use: Use, passed: list[str]) -> Table:
     if rows:
         _pass_over(table, rows, "as a summary of the other rows", passed)
         table = table.only(np.delete(np.arange(table.height), rows))
+        table = table._replace(cells=table.cells[:, : table.rows[:, WIDTH].max()])
     may_be_matrix = not (use.is_data or is_node) and table.width - table.height in (1, 2)
     if may_be_matrix and SUM.fullmatch(titles[-1]) and _ends_in_sums(table.transposed(), 1, use):
         passed.append(f"the column {brief(titles[-1])} as the sum of the others")
