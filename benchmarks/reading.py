@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -200,7 +201,8 @@ def data_table(kind: str, rows: int) -> pd.DataFrame:
 def effect_from(data: Path | pd.DataFrame, columns: int) -> float:
     """That of c0 on c1, adjusted for the other columns."""
     arcs = [("c0", "c1"), *((f"c{at}", end) for at in range(2, columns) for end in ("c0", "c1"))]
-    return ed.effects(ed.EquivalenceClass(ed.Graph(arcs)), data, "c0", "c1", missing="drop").mean
+    with warnings.catch_warnings(action="ignore", category=ed.SingleDagWarning):
+        return ed.effects(ed.Graph(arcs), data, "c0", "c1", missing="drop").mean
 
 
 def data_at_pandas_speed(kind: str, folder: Path) -> bool:

@@ -213,7 +213,10 @@ class _Meaning:
 
 
 def _without_sections(text: str, passed: list[str]) -> tuple[str, dict[str, set[str]]]:
-    """(the text with Tetrad's declarations and knowledge emptied, the declared categories)"""
+    """(the text without what Tetrad and GEO put around the rows, the declared categories)"""
+    if text.startswith("!Series_"):
+        text = re.sub(r"(?m)^!.*", "", text)
+        passed.append("the lines of GEO that begin with !")
     sections = list(re.finditer(_SECTION, text)) if "/" in text else []
     declared: dict[str, set[str]] = {}
     parts = [text[: sections[0].start()] if sections else text]

@@ -12,6 +12,7 @@ from equidag._cli import main
 from equidag._io.files.registry import FORMATS
 from equidag._io.shared import options as limits
 from equidag._io.shared.options import CONVENTIONS
+from notes import passing_over
 
 pytestmark = pytest.mark.filterwarnings("error::equidag.EquidagWarning")
 
@@ -72,10 +73,16 @@ def test_the_sections_of_tetrad(text, expected):
         "d,Tier 3\na,Tier 1\nb,Tier 1\nc,Tier 2",
         "tier;nodes\n1;a, b\n2;c\n3;d",
         "Tier 1,a,b\nTier 2,c\nTier 3,d",
+        "Tier 1: a, b\nTier 2: c\nTier 3: d",
+        "a b;1\nc;2\nd;3",
+        "1: a b\n2: c\n3: d",
+        '{"node": ["d", "a", "b", "c"], "tier": [3, 1, 1, 2]}',
+        json.dumps([{"name": name, "nodes": [*name[1:]]} for name in ("zab", "yc", "xd")]),
     ],
 )
 def test_tiers_in_json_and_by_rows(text):
-    assert known(text, kind="tiers") == {"tiers": [["a", "b"], ["c"], ["d"]]}
+    with passing_over(*["column 'name'"] * ('"name"' in text)):
+        assert known(text, kind="tiers") == {"tiers": [["a", "b"], ["c"], ["d"]]}
 
 
 def test_json_with_all_kinds_of_knowledge():

@@ -144,6 +144,13 @@ def test_a_row_for_each_gene(notes):
         assert effect(data, "300 columns") == slope()
 
 
+def test_a_series_of_geo():
+    genes = pd.DataFrame([Y, Z, X], [*"yzx"]).add_prefix("GSM").to_csv(sep="\t")
+    about = '!Series_title\t"Crops"\n' + ("!Sample_type" + '\t"RNA"' * 300 + "\n") * 60
+    text = f"{about}!series_matrix_table_begin\n{genes}!series_matrix_table_end\n"
+    assert effect(text, "lines of GEO", "300 columns") == slope()
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [

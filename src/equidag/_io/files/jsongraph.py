@@ -18,16 +18,31 @@ from equidag._base.advice import Advice, Message, message_of
 from equidag._base.errors import InputError, LimitError, warn
 from equidag._base.names import folded
 from equidag._base.wording import brief
-from equidag._io.files import jsonlayouts as layouts
 from equidag._io.files.jsonlayouts import (
+    EDGE_KEYS,
+    LAYOUTS,
     Document,
     UnknownLayoutError,
+    advice_on,
+    at_key,
+    families_in,
+    from_children,
+    from_families,
+    from_records,
+    from_tree,
+    holds_a_graph,
+    is_of_a_tool,
+    is_tree,
     label_of,
     list_at,
     lists_its_children,
     mark_of_key,
     names_for_ids,
+    nodes_in,
+    of_cytoscape,
     pair_of,
+    parts_of,
+    warn_of_parts,
 )
 from equidag._io.objects import arrays, frames
 from equidag._io.shared.builder import Builder, check_labels, edge_lines, labels_of, refuse_repeats
@@ -56,21 +71,21 @@ from equidag._structure.structure import Structure
 
 
 def read(text: str, options: Options) -> Structure:
-    return from_part(*layouts.at_key(parsed(text), options), options)
+    return from_part(*at_key(parsed(text), options), options)
 
 
 def from_part(part: Any, nodes: list[Any], options: Options) -> Structure:
     """`nodes` are listed beside the part."""
     try:
-        if not options.names_columns and layouts.families_in(part):
-            return layouts.from_families(part, options)
+        if not options.names_columns and families_in(part):
+            return from_families(part, options)
         if found := arcs_of(part, nodes, options):
             return graphs.graph_of_arcs(found, options, list)
         if isinstance(part, list):
             return _from_array(part, nodes, options)
         return _from_object(_unwrapped(part, options), options)
     except UnknownLayoutError as error:
-        advice = layouts.advice_on(part, options.key)
+        advice = advice_on(part, options.key)
         raise InputError(Message(message_of(error), advice)) from None
 
 
@@ -81,7 +96,7 @@ def arcs_of(part: Any, nodes: list[Any], options: Options, by: bool = False) -> 
     """
     is_asked = by or options.names_columns or options.threshold is not None
     if are_records(part):
-        if layouts.parts_of(part) and not (is_asked or end_columns(list(part[0]))):
+        if parts_of(part) and not (is_asked or end_columns(list(part[0]))):
             return None
         if not (is_asked or nodes) and len(part) == len(part[0]) > 1:
             return None  # it may be a matrix
@@ -91,60 +106,58 @@ def arcs_of(part: Any, nodes: list[Any], options: Options, by: bool = False) -> 
     if frame := of_columns(part, options):
         return with_declared(frames.arcs_of(frame, options), nodes, False)
     document = _unwrapped(part, options, quietly=True)
-    key = next((key for key in layouts.EDGE_KEYS if key in document), "")
+    key = next((key for key in EDGE_KEYS if key in document), "")
     if not are_records(edges := document.get(key)) or _has_pairs(document):
         return None
     has_lags = any(map(is_lag_title, edges[0]))
-    if layouts.is_of_a_tool(document, edges) and not (is_asked or has_lags):
+    if is_of_a_tool(document, edges) and not (is_asked or has_lags):
         return None
     found = of_records(edges, options)
     _unwrapped(part, options)
-    layouts.warn_of_parts(document, (key,))
+    warn_of_parts(document, (key,))
     if flag_in(str(document.get("directed"))) is False or "undirected" in document.values():
         found = found._replace(plain=UNDIRECTED)
-    return with_declared(found, layouts.nodes_in(document) or nodes, "nodes" in document)
+    return with_declared(found, nodes_in(document) or nodes, "nodes" in document)
 
 
-def _unwrapped(document: Any, options: Options, quietly: bool = False) -> layouts.Document:
+def _unwrapped(document: Any, options: Options, quietly: bool = False) -> Document:
     """What caugi puts under "graph", and networkx under "elements"."""
     if not isinstance(document, dict):
-        raise UnknownLayoutError(layouts.LAYOUTS)
+        raise UnknownLayoutError(LAYOUTS)
     if "nodes" in document or _lists_children(document):
         return document
-    has_records = any(are_records(document.get(key)) for key in layouts.EDGE_KEYS)
+    has_records = any(are_records(document.get(key)) for key in EDGE_KEYS)
     if isinstance(document.get("graph"), dict) and not has_records:
         if not quietly:
-            layouts.warn_of_parts(document, ())
+            warn_of_parts(document, ())
         document = document["graph"]
     if isinstance(document.get("elements"), dict) and "nodes" not in document:
-        return layouts.of_cytoscape(document)
+        return of_cytoscape(document)
     return dict(document)
 
 
-def _lists_children(document: layouts.Document) -> bool:
+def _lists_children(document: Document) -> bool:
     """Nodes may be named like our keys."""
-    own_keys = {"nodes", "graph", *WORDS, *layouts.EDGE_KEYS}
-    return bool(document.keys() - own_keys) and layouts.lists_its_children(document)
+    own_keys = {"nodes", "graph", *WORDS, *EDGE_KEYS}
+    return bool(document.keys() - own_keys) and lists_its_children(document)
 
 
-def _has_pairs(document: layouts.Document) -> bool:
-    keys = WORDS if document.keys() & layouts.EDGE_KEYS else filter(mark_of_key, document)
+def _has_pairs(document: Document) -> bool:
+    keys = WORDS if document.keys() & EDGE_KEYS else filter(mark_of_key, document)
     return any(isinstance(document.get(key), list) for key in keys)
 
 
-def _from_object(document: layouts.Document, options: Options) -> Structure:
-    if is_matrix_by_names(document) and (
-        options.convention or layouts.lists_its_children(document)
-    ):
+def _from_object(document: Document, options: Options) -> Structure:
+    if is_matrix_by_names(document) and (options.convention or lists_its_children(document)):
         return from_matrix_by_names(document, options)
     if _lists_children(document):
-        return layouts.from_children(document, options)
+        return from_children(document, options)
     if not (document.keys() & {"nodes", *WORDS} or _has_pairs(document)):
-        read = layouts.from_tree if layouts.is_tree(document) else layouts.from_children
+        read = from_tree if is_tree(document) else from_children
         return read(document, options)
-    if _has_pairs(document) or not document.keys() & layouts.EDGE_KEYS:
+    if _has_pairs(document) or not document.keys() & EDGE_KEYS:
         return _from_pairs(document, options)
-    return layouts.from_records(document, options)
+    return from_records(document, options)
 
 
 def parsed(text: str) -> Any:
@@ -176,7 +189,7 @@ def _records_by_line(text: str) -> list[Any] | None:
             record = json.loads(line, object_pairs_hook=_without_repeats)
         except ValueError:
             return None
-        if not isinstance(record, dict) or not record or layouts.holds_a_graph(record):
+        if not isinstance(record, dict) or not record or holds_a_graph(record):
             return None
         records.append(record)
     return records
@@ -191,7 +204,7 @@ def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structure:
-    if layouts.parts_of(rows):
+    if parts_of(rows):
         raise UnknownLayoutError("the JSON is a list of graphs, or of other lists and objects")
     if are_records(rows):
         return frames.from_frame(frame_of(rows), options)
@@ -239,10 +252,10 @@ def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
             raise UnknownLayoutError(
                 f'unknown key {brief(key)}; edges belong under "directed" and "undirected"'
             )
-    names = layouts.names_for_ids(nodes)
+    names = names_for_ids(nodes)
     graph = builder.graph([names.get(node, node) for node in builder.positions])
     known = (*WORDS, *filter(mark_of_key, document))
-    any(layouts.warn_of_parts(holder, known) for holder in (document, *nodes))
+    any(warn_of_parts(holder, known) for holder in (document, *nodes))
     return graph
 
 

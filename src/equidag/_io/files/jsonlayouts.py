@@ -401,16 +401,15 @@ def parts_of(document: Any) -> dict[Any, Any]:
 def holds_a_graph(value: Any) -> bool:
     if isinstance(value, list):
         return bool(value) and all(
-            isinstance(row, list) or holds_a_graph(row) or _is_arc(row) for row in value
+            isinstance(row, list)
+            or holds_a_graph(row)
+            or (isinstance(row, dict) and end_columns([*row]))
+            for row in value
         )
     if not isinstance(value, dict):
         return False
     lists_children = bool(value) and all(isinstance(row, list) for row in value.values())
     return _has_graph_keys(value) or lists_children or any(map(holds_a_graph, value.values()))
-
-
-def _is_arc(record: Any) -> bool:
-    return isinstance(record, dict) and end_columns(list(record)) is not None
 
 
 def _has_graph_keys(document: dict[str, Any]) -> bool:

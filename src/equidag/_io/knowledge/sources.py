@@ -31,6 +31,7 @@ _NAMES = {
 }
 KINDS = (*_NAMES, "tiers")
 _JSON = r'\s*(?:\{\s*"|\[\s*[\[{])'
+_TIER_LABEL = r"(?im)^((?:tier ?)?[0-9]+):(?![;\t])"  # as in "Tier 1: a, b"
 
 
 def add_file(
@@ -56,6 +57,7 @@ def add_file(
             return _add_json(knowledge, jsongraph.parsed(content), options)
         elif kind == "tiers" or _has_tiers(content, knowledge, options):
             passed: list[str] = []
+            content = re.sub(_TIER_LABEL, r"\1,", content) if isinstance(content, str) else content
             grid = open_table(content, use_as_tiers(knowledge.names), options, passed)
             knowledge.add_tiers(tiers_in(grid, knowledge.names, passed))
         elif kind:

@@ -35,8 +35,21 @@ def use_as_tiers(nodes: Names | None) -> Use:
 def table_of_json(part: Any) -> Table:
     """A list of tiers, tiers by their titles, nodes with their numbers, or records of such."""
     if isinstance(part, list) and all(isinstance(record, dict) for record in part):
+        # Records of whole tiers need no numbers.
+        part = [
+            {"tier": at} | record if {*map(type, record.values())} - {str} == {list} else record
+            for at, record in enumerate(part)
+        ]
         titles = [*dict.fromkeys(key for record in part for key in record)]
         return table_of_rows([titles, *([r.get(title, "") for title in titles] for r in part)])
+    if (
+        isinstance(part, dict)
+        and isinstance(numbers := part.get("tier"), list)
+        and all(
+            isinstance(column, list) and len(column) == len(numbers) for column in part.values()
+        )
+    ):
+        return table_of_rows([[*part], *zip(*part.values(), strict=True)])
     if isinstance(part, dict) and not any(isinstance(tier, list) for tier in part.values()):
         return table_of_rows([("node", "tier"), *part.items()])
     groups: dict[Any, Any] = (
@@ -55,7 +68,12 @@ def tiers_in(grid: Table, nodes: Names | None, passed: list[str]) -> list[list[A
     """The names in each tier, the earliest first. Without `nodes`, the first row is the header."""
     table = locate(grid, use := use_as_tiers(nodes), passed)
     first = table.row(0)
-    has_header = nodes is None or grid.read_labels or header_in(table, use) is not Header.NO
+    # A header numbers all its tiers or none, and a row only its own.
+    own_numbers = [at for at, cell in enumerate(first) if _number(cell) is not None]
+    is_row = len(own_numbers) == 1 and _counts(table.column(own_numbers[0]))
+    has_header = (
+        nodes is None or grid.read_labels or not (is_row or header_in(table, use) is Header.NO)
+    )
     columns = [c for c in table.with_header(bool(has_header)).columns() if c.filled or c.title]
     if has_header and len(columns) > 2 and numbers_rows(columns[0]):
         del columns[0]

@@ -11,16 +11,26 @@ from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
 from equidag._base.names import folded
 from equidag._base.wording import brief
-from equidag._io.shared import marks
 from equidag._io.shared.marks import (
     ARC,
     BIDIRECTED,
     DASHES,
+    GRAPHVIZ_DIRS,
+    GRAPHVIZ_KEYS,
+    NO_EDGE,
     REVERSED,
     SPELLINGS,
     UNDIRECTED,
     Topic,
+    end_named,
     flag_in,
+    flag_named,
+    mark_in_words,
+    mark_named,
+    mark_of_attributes,
+    mark_of_ends,
+    mark_under_title,
+    mirrored,
     place_of,
     role_of,
     topic_of,
@@ -101,8 +111,8 @@ def _words(column: Column) -> Reading | None:
         return Reading((column,), [*map(_LINKS.get, column.cells)])
     if topic_of(column.title) is Topic.OTHER:
         return None
-    own = {cell: marks.mark_under_title(cell) for cell in column.distinct if cell}
-    spelled = {cell: mark or marks.mark_in_words(cell) for cell, mark in own.items()}
+    own = {cell: mark_under_title(cell) for cell in column.distinct if cell}
+    spelled = {cell: mark or mark_in_words(cell) for cell, mark in own.items()}
     if not any(own.values()) or None in spelled.values():
         return None
     found, kinds = [*map(spelled.get, column.cells)], {*spelled.values()}
@@ -112,13 +122,13 @@ def _words(column: Column) -> Reading | None:
 
 def _flags(column: Column) -> Reading | None:
     """A column such as directed, true or false."""
-    meanings = marks.flag_named(column.title)
+    meanings = flag_named(column.title)
     if meanings is None:
         return None
     spelled = {}
     for cell in column.distinct:
         flag = bool(number) if (number := number_in(cell)) in (0, 1) else flag_in(cell)
-        spelled[cell] = marks.mark_in_words(cell) if flag is None else meanings[flag]
+        spelled[cell] = mark_in_words(cell) if flag is None else meanings[flag]
         if flag is None and spelled[cell] is None:
             if folded(column.title) in ("directed", "isdirected", "undirected"):
                 raise _no_mark(column, cell)
@@ -134,13 +144,13 @@ def _marks(edges: Arcs, column: Column) -> Reading | None:
     cells = column.distinct
     between = min(edges.ends) < column.place < max(edges.ends)
     # A lone dash also stands for "nothing" or "inhibits", so it takes a real mark to decide.
-    plain = any(marks.mark_named(cell) and (between or cell not in DASHES) for cell in cells)
-    unknown = next((cell for cell in cells if marks.mark_in_words(cell) is None), None)
+    plain = any(mark_named(cell) and (between or cell not in DASHES) for cell in cells)
+    unknown = next((cell for cell in cells if mark_in_words(cell) is None), None)
     if plain and unknown is not None:
         raise _no_mark(column, unknown)
-    if unknown is not None or (not plain and set(cells) <= {*DASHES, marks.NO_EDGE}):
+    if unknown is not None or (not plain and set(cells) <= {*DASHES, NO_EDGE}):
         return None
-    spelled = {cell: marks.mark_in_words(cell) for cell in cells}
+    spelled = {cell: mark_in_words(cell) for cell in cells}
     pointing = [cell for cell in cells if SPELLINGS.get(cell) in (ARC, REVERSED)]
     if pointing and between and edges.ends[0] > edges.ends[1]:
         tail, head = (brief(edges.table.header[end]) for end in edges.ends)
@@ -163,7 +173,7 @@ def _spelled_edges(edges: Arcs, column: Column) -> Reading | None:
     ):
         mark = _mark_between(cell, tail, head)
         if mark is None and (mark := _mark_between(cell, head, tail)):
-            mark = marks.mirrored(mark)
+            mark = mirrored(mark)
         if mark is None:
             return None
         found.append(mark)
@@ -181,13 +191,13 @@ def _mark_between(cell: str, left: str, right: str) -> str | None:
 
 def _graphviz(columns: list[Column]) -> Reading | None:
     """The attributes dir, arrowhead and arrowtail, as columns."""
-    used = {column.title: column for column in columns if column.title in marks.GRAPHVIZ_KEYS}
-    if not used or ("dir" in used and not {*used["dir"].cells} <= {"", *marks.GRAPHVIZ_DIRS}):
+    used = {column.title: column for column in columns if column.title in GRAPHVIZ_KEYS}
+    if not used or ("dir" in used and not {*used["dir"].cells} <= {"", *GRAPHVIZ_DIRS}):
         return None
 
     @cache
     def mark_of(*cells: str) -> str:
-        return marks.mark_of_attributes(dict(zip(used, cells, strict=True)), ARC)
+        return mark_of_attributes(dict(zip(used, cells, strict=True)), ARC)
 
     shapes = {cell for column in used.values() for cell in column.cells}
     if any(flag_in(shape) is not None or shape.isupper() for shape in shapes):
@@ -203,7 +213,7 @@ def _endpoints(edges: Arcs, columns: list[Column], options: Options) -> Reading 
         return None
     near, far = _in_order(edges, pair)
     numbers = {number_in(cell) for column in pair for cell in column.distinct}
-    mark_of = marks.mark_of_ends
+    mark_of = mark_of_ends
     if numbers != {None}:
         options.tell(convention=(convention := _convention(near, far, numbers, options)))
         mark_of = partial(_mark_of_numbers, convention)
@@ -222,9 +232,9 @@ def _may_hold_ends(column: Column) -> bool:
     cells = column.distinct
     words = words_of(column.title)
     if _END_WORDS.intersection(words) and len(words) > 1 and _side(column) is not None:
-        return any(marks.end_named(cell) or number_in(cell) in (-1, 1, 2, 3) for cell in cells)
+        return any(end_named(cell) or number_in(cell) in (-1, 1, 2, 3) for cell in cells)
     # Under another title, it takes more than a column of dashes or of NULL.
-    return all(map(marks.end_named, cells)) and any(
+    return all(map(end_named, cells)) and any(
         cell.lower() not in ("-", "null", "o") for cell in cells
     )
 

@@ -32,7 +32,8 @@ from equidag._io.tables.table import (
 MOST_NOTES = 50
 SUM = re.compile(
     r"(?i)\W*(?:(?:sub|grand|row|col|column)\W?)?"
-    r"(?:totale?s?|sums?|summe|somme|suma|gesamt|totaal|all|mean|average|avg|Σ|合计|总计|合計|итого)\W*"
+    r"(?:totale?s?|sums?|summe|somme|suma|gesamt|totaal|all|Σ|合计|总计|合計|итого"
+    r"|means?|averages?|avg|mittelwert|moyenne|promedio)\W*"
 )
 _SUMMARY = re.compile(r"(?i)\W*(?:count|n|median|min|max|s[de]|std|std?\W*dev|var(iance)?)\W*")
 _NO_CELL = NO_VALUE | MISSING_SIGNS

@@ -17,8 +17,19 @@ from equidag._base.errors import InputError, warn
 from equidag._base.lazy import lazy
 from equidag._base.names import folded
 from equidag._base.wording import brief, counted, quoted
-from equidag._io.shared import marks
-from equidag._io.shared.marks import DASHES, Topic, flag_in, topic_of, words_of
+from equidag._io.shared.marks import (
+    DASHES,
+    Topic,
+    denies_arc,
+    flag_in,
+    is_absent,
+    is_harmless,
+    is_unsettled,
+    may_deny_arc,
+    role_of,
+    topic_of,
+    words_of,
+)
 from equidag._io.shared.options import (
     SIGN,
     Condition,
@@ -207,7 +218,7 @@ _NO_MARK = "write the marks of edges as ->, <-, -- or <->, and delete the column
 def number_of(cell: str) -> float | None:
     """Here yes and no are 1 and 0 too."""
     number = number_in(cell)
-    return float(flag) if number is None and (flag := marks.flag_in(cell)) is not None else number
+    return float(flag) if number is None and (flag := flag_in(cell)) is not None else number
 
 
 class _Doubt(NamedTuple):
@@ -317,7 +328,7 @@ def _of_nodes(column: Column, pairs: _Pairs) -> _Doubt | None:
             picked[ends.index(cell)] = cell
         elif cell:
             return None
-    role = marks.role_of(column.title)
+    role = role_of(column.title)
     if len(picked) == 2 or (role is not None and 1 - role in picked):
         if role is None and all(map(str.isdigit, picked.values())):
             return None  # small numbers coincide
@@ -378,20 +389,20 @@ def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
     def unknown_mark(cell: str, grave: bool = False) -> _Doubt:
         # A condition can only keep or delete an edge, which is wrong for one of another kind.
         remedy = Message(_NO_MARK)
-        if marks.is_absent(cell):
+        if is_absent(cell):
             remedy = Message(remedy, "; if such rows are no edges, use ", column.where(f"!={cell}"))
-        elif len(cells) == 1 and not marks.may_deny_arc(cell, topic):
+        elif len(cells) == 1 and not may_deny_arc(cell, topic):
             remedy = Message(
                 remedy, "; if all are plain arcs, say so with ", column.where(f"={cell}")
             )
         return _Doubt(cell, remedy, grave)
 
     for cell in cells:
-        unsettled = topic is not Topic.OTHER and len(cells) > 1 and marks.is_unsettled(cell)
-        if unsettled or marks.denies_arc(cell, topic):
+        unsettled = topic is not Topic.OTHER and len(cells) > 1 and is_unsettled(cell)
+        if unsettled or denies_arc(cell, topic):
             # Listed both ways, such an edge is read as undirected, which may be right.
             return unknown_mark(cell, not (marked or pairs.go_both_ways(column, cell)))
-    if hint := next((cell for cell in cells if marks.may_deny_arc(cell, topic)), None):
+    if hint := next((cell for cell in cells if may_deny_arc(cell, topic)), None):
         return unknown_mark(hint)
     if marked and topic is not Topic.DIRECTION:
         return None
@@ -404,7 +415,7 @@ def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
                 cells[0], Message(_ALL_PAIRS, column.where(*(f"={cell}" for cell in cells)))
             )
         return None
-    unknown = [cell for cell in cells if not marks.is_harmless(cell)]
+    unknown = [cell for cell in cells if not is_harmless(cell)]
     if unknown and (topic is Topic.DIRECTION or len(cells) > 1):
         return unknown_mark(unknown[0])
     if set(cells) <= set(DASHES) or (topic is Topic.DIRECTION and "" in cells):

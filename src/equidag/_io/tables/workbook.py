@@ -13,7 +13,6 @@ from equidag._base.errors import InputError, LimitError, warn
 from equidag._base.optional import require
 from equidag._base.wording import brief
 from equidag._io.shared import options as limits
-from equidag._io.shared.options import MAX_SHEET_CELLS, Options
 from equidag._io.tables.table import Table, numbered, table_of_rows, titled
 
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})([0-9]{1,20})""")
@@ -27,7 +26,7 @@ _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?hidden=["'](?:1|true)""")
 _Range = tuple[tuple[int, int], tuple[int, int]]
 
 
-def table_of(data: bytes, options: Options) -> Table:
+def table_of(data: bytes, options: limits.Options) -> Table:
     """The sheet that `key` names, or else the first that holds anything."""
     _check_archive(data)
     calamine = require("python_calamine", "equidag[formats]")
@@ -121,8 +120,8 @@ def _check_sheet(xml: bytes) -> None:
     width = 0
     for letter in max(columns, key=lambda letters: (len(letters), letters.upper())).upper():
         width = 26 * width + letter - ord("A") + 1
-    if width * max(map(int, rows)) > MAX_SHEET_CELLS:
-        raise LimitError(f"a sheet spans more than {MAX_SHEET_CELLS:,} cells")
+    if width * max(map(int, rows)) > limits.MAX_SHEET_CELLS:
+        raise LimitError(f"a sheet spans more than {limits.MAX_SHEET_CELLS:,} cells")
     if b' t="e"' in xml:
         warn("the workbook has cells with errors such as #REF!, which were read as empty")
     if _HIDDEN_ROW.search(xml):
