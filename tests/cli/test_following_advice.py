@@ -153,6 +153,24 @@ def test_the_advice_on_tiers_without_a_header(command):
     assert graph_in(command("cpdag g.txt --tiers t.csv")[0]) == graph_in("p -- q; p -> r; q -> r")
 
 
+def test_the_advice_on_data_in_a_later_sheet(command):
+    book, rows = (
+        pytest.importorskip("openpyxl").Workbook(),
+        ["ab", (1, 2), (2, 4.5), (3, 6), (5, 9)],
+    )
+    book.active.append(["Read me"])
+    sheet = book.create_sheet("Rows")
+    for row in rows:
+        sheet.append([*row])
+    book.save("d.xlsx")
+    Path("d.csv").write_text("\n".join(f"{a},{b}" for a, b in rows))
+    Path("g.txt").write_text("a -- b")
+    line = "effects g.txt {} -x a -y b"
+    assert "--data-key Rows" in command(line.format("d.xlsx"), 2)[1]
+    assert command(line.format("d.xlsx --data-key Rows")) == command(line.format("d.csv"))
+    assert "--data-key applies only" in command(line.format("d.csv --data-key Rows"), 2)[1]
+
+
 def test_python_is_advised_the_function_that_has_the_option():
     pandas = pytest.importorskip("pandas")
     frame = pandas.DataFrame({"gene": [*"ab"], "regulates": [*"bc"], "note": [*"xy"]})

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice
-from equidag._base.errors import InputError, advising, warn
+from equidag._base.errors import InputError, warn
 from equidag._base.lazy import lazy
 from equidag._base.names import Names, folded, tidy
 from equidag._base.wording import brief, counted, quoted
@@ -52,6 +52,8 @@ class DataOptions(NamedTuple):
     #: The cells that are missing, beside empty ones. By default, the usual words are.
     missing_values: frozenset[str] | None = None
     drops_missing: bool = False
+    #: The sheet of a workbook.
+    key: str | None = None
 
 
 def read_data(
@@ -60,13 +62,17 @@ def read_data(
     said: DataOptions = DataOptions(),  # noqa: B008
 ) -> DataTable:
     """The graph's nodes help to find the header."""
-    options, passed = checked_options(None, "error", decimal=said.decimal), list[str]()
-    with errors_naming(source), advising({"key": ""}):
+    options, passed = (
+        checked_options(None, "error", decimal=said.decimal, key=said.key),
+        list[str](),
+    )
+    with errors_naming(source):
         content = content_of(source, said.encoding)
         content, declared = (
             _without_sections(content, passed) if isinstance(content, str) else (content, {})
         )
         grid = open_table(content, _use(nodes, said), options, passed)
+        options.refuse_unused()
         return data_in(grid, nodes, said, passed, declared)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import as_list, whole_number
-from equidag._base.errors import InputError
+from equidag._base.errors import InputError, advising
 from equidag._base.names import Names
 from equidag._base.wording import brief, in_words
 from equidag._io.data import DataOptions, data_in, read_data, text_cells
@@ -54,7 +54,8 @@ def table_for(
 ) -> DataTable:
     options = said.options
     if isinstance(data, str | os.PathLike):
-        data = read_data(data, nodes, options)
+        with advising({"key": ""}):  # in Python, a frame is the way to another sheet
+            data = read_data(data, nodes, options)
     elif not isinstance(data, DataTable):
         table = _of_object(data)
         if said.columns is None and _is_dressed(table, nodes) and (frame := frame_of(data)):

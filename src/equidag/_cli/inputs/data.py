@@ -54,6 +54,7 @@ def add_data(parser: ArgumentParser) -> None:
         help="DATA holds samples, though it is square and symmetric",
     )
     group.add_argument("--sample-size", type=whole, metavar="N", help="of a covariance matrix")
+    group.add_argument("--data-key", metavar="SHEET", help="of a workbook, by name or by number")
     group.add_argument("--data-encoding", metavar="ENCODING", help="if it differs from --encoding")
     group.add_argument(
         "--data-decimal", choices=".,", metavar="MARK", help="if 1.485 may be read two ways"
@@ -82,9 +83,10 @@ def _table(nodes: Sequence[Hashable], arguments: Namespace) -> DataTable:
         arguments.data_decimal,
         None if words is None else frozenset(words),
         arguments.missing == "drop",
+        arguments.data_key,
     )
     # A column is read when a question needs it, and its advice must name these options too.
-    advised = advising({"encoding": "data_encoding", "decimal": "data_decimal"})
+    advised = advising({option: f"data_{option}" for option in ("encoding", "decimal", "key")})
     table = advised(read_data)(source(arguments.data), nodes, said)
     return table._replace(column=advised(table.column))
 

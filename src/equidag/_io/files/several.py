@@ -27,6 +27,10 @@ from equidag._io.tables.other_columns import chosen, passing_rows
 from equidag._io.tables.table import Column, Table, titled
 from equidag._structure.structure import Structure
 
+#: By name. The name is None for the only graph of a file.
+Graphs = dict[Hashable, Structure]
+_WHOLE_JSON = r'\s*+(?:\{".*\}|\[\[.*\]\])\s*+'
+
 
 def read_graphs(
     path: Source,
@@ -85,7 +89,7 @@ def _in_content(
         return _split(content, str(by), format, options)
     if isinstance(content, str) and format in (None, "json"):
         lines = [line for line in enumerate(content.split("\n"), 1) if line[1].strip()]
-        if len(lines) > 1 and all(_is_whole_json(line) for _, line in lines[:2]):
+        if len(lines) > 1 and all(re.fullmatch(_WHOLE_JSON, line) for _, line in lines[:2]):
             options.tell(format="json")
             return dict(enumerate(_of_lines(lines, options)))
     found = format_in(content, format, options)
@@ -96,11 +100,6 @@ def _in_content(
     if isinstance(content, str) and found == "json":
         return _in_document(jsongraph.parsed(content), options)
     return {None: parse(content, found if isinstance(content, str) else format, options)}
-
-
-def _is_whole_json(line: str) -> bool:
-    line = line.strip()
-    return (line.startswith('{"') and line.endswith("}")) or (line[:2], line[-2:]) == ("[[", "]]")
 
 
 def _of_lines(lines: list[tuple[int, str]], options: Options) -> Iterator[Structure]:
@@ -135,10 +134,6 @@ def _in_parts(parts: dict[Any, Any], nodes: list[Any] | None, options: Options) 
             found = jsonlayouts.at_key(part, options) if nodes is None else (part, nodes)
             groups[name] = _in_part(*found, options)
     return _nested(groups)
-
-
-#: By name. The name is None for the only graph of a file.
-Graphs = dict[Hashable, Structure]
 
 
 def _split(content: str | bytes, by: str, format: str | None, options: Options) -> Graphs:
