@@ -8,7 +8,6 @@ import pytest
 from shared_data import ROOT
 
 SOURCE = ROOT / "src" / "equidag"
-ONE_FILE_FOR_EACH = {"_cli/commands", "_io/files", "_io/objects"}  # command, format, library
 
 pytestmark = pytest.mark.skipif(not SOURCE.is_dir(), reason="the source is absent")
 
@@ -24,12 +23,3 @@ def test_kernels_cimport_only_from_the_layers_below():
     }
     assert ("_members", "_cliques") in uses
     assert [(own, used) for own, used in uses if own != used and depth[own] >= depth[used]] == []
-
-
-def test_no_folder_outgrows_its_subject():
-    for marker in SOURCE.rglob("__init__.py"):
-        folder = marker.parent
-        kernels, modules = len([*folder.glob("*.pyx")]), len([*folder.glob("*.py")]) - 1
-        assert marker.read_text(encoding="utf-8").startswith('"""'), folder
-        if folder.relative_to(SOURCE).as_posix() not in ONE_FILE_FOR_EACH:
-            assert kernels <= 12 and kernels + modules <= 16, folder

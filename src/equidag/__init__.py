@@ -15,11 +15,10 @@ from equidag._base.errors import (
     SingleDagWarning,
 )
 from equidag._base.released import StandIns as _StandIns
-from equidag._equivalence import EquivalenceClass
+from equidag._equivalence import EquivalenceClass, Members
 from equidag._graph import Graph
 from equidag._inputs import as_graph
 from equidag._orientation.diagnosis import Diagnosis
-from equidag._slices import Members
 from equidag._version import __version__
 
 __all__ = [
@@ -84,32 +83,32 @@ _LAZY = {
     "read": "_api.files",
     "write": "_api.files",
     "draw": "_api.drawing",
-    "effects": "_api.estimates.effects",
-    "Effects": "_api.estimates.effect_rows",
+    "effects": "_api.effects",
+    "Effects": "_api.effects",
     "rank_interventions": "_api.experiments",
     "Intervention": "_experiments.intervention",
-    "plan_interventions": "_api.plans",
-    "Plan": "_api.plans",
+    "plan_interventions": "_api.experiments",
+    "Plan": "_api.experiments",
     "adjustment": "_api.adjustment",
     "Adjustment": "_api.adjustment",
-    "joint_effects": "_api.estimates.joint_effects",
-    "JointEffects": "_api.estimates.joint_effects",
+    "joint_effects": "_api.joint_effects",
+    "JointEffects": "_api.joint_effects",
     "Weighted": "_weighted",
     "compare": "_api.compare",
     "Comparison": "_api.compare",
-    "read_knowledge": "_api.knowledge",
+    "read_knowledge": "_api.files",
     "repair": "_api.repair",
     "Repair": "_api.repair",
-    "all_effects": "_api.estimates.all_effects",
-    "AllEffects": "_api.estimates.all_effects",
-    "check_fit": "_api.estimates.fit",
-    "Fit": "_api.estimates.fit",
-    "Violation": "_api.estimates.fit",
-    "Pool": "_api.pools.pool",
-    "bootstrap": "_api.pools.bootstrap",
+    "all_effects": "_api.all_effects",
+    "AllEffects": "_api.all_effects",
+    "check_fit": "_api.fit",
+    "Fit": "_api.fit",
+    "Violation": "_api.fit",
+    "Pool": "_api.pool",
+    "bootstrap": "_api.bootstrap",
     "read_all": "_api.files",
-    "compare_edges": "_api.compare_edges",
-    "EdgeComparison": "_api.compare_edges",
+    "compare_edges": "_api.compare",
+    "EdgeComparison": "_api.compare",
     "Scores": "_distances.marks",
     "generate": "generate",
     "reference": "reference",
@@ -118,20 +117,16 @@ _LAZY = {
 if _TYPE_CHECKING:
     from equidag import generate, reference
     from equidag._api.adjustment import Adjustment, adjustment
-    from equidag._api.compare import Comparison, compare
-    from equidag._api.compare_edges import EdgeComparison, compare_edges
+    from equidag._api.all_effects import AllEffects, all_effects
+    from equidag._api.bootstrap import bootstrap
+    from equidag._api.compare import Comparison, EdgeComparison, compare, compare_edges
     from equidag._api.drawing import draw
-    from equidag._api.estimates.all_effects import AllEffects, all_effects
-    from equidag._api.estimates.effect_rows import Effects
-    from equidag._api.estimates.effects import effects
-    from equidag._api.estimates.fit import Fit, Violation, check_fit
-    from equidag._api.estimates.joint_effects import JointEffects, joint_effects
-    from equidag._api.experiments import rank_interventions
-    from equidag._api.files import read, read_all, write
-    from equidag._api.knowledge import read_knowledge
-    from equidag._api.plans import Plan, plan_interventions
-    from equidag._api.pools.bootstrap import bootstrap
-    from equidag._api.pools.pool import Pool
+    from equidag._api.effects import Effects, effects
+    from equidag._api.experiments import Plan, plan_interventions, rank_interventions
+    from equidag._api.files import read, read_all, read_knowledge, write
+    from equidag._api.fit import Fit, Violation, check_fit
+    from equidag._api.joint_effects import JointEffects, joint_effects
+    from equidag._api.pool import Pool
     from equidag._api.repair import Repair, repair
     from equidag._distances.marks import Scores
     from equidag._experiments.intervention import Intervention

@@ -6,14 +6,15 @@ The code behind a question is imported when it is asked, to keep start-up quick.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
-from equidag._base.memory import check_memory
-from equidag._base.released import forwarding
+from equidag._base.limits import check_memory
+from equidag._base.released import exported, forwarding
 from equidag._base.wording import in_words
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, checked_member, knowledge_about, member_of, prepared_of
@@ -21,7 +22,6 @@ from equidag._members import sampling
 from equidag._members.listing import DAG_OVERHEAD, Listing
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._questions import Questions
-from equidag._slices import Members
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -253,7 +253,7 @@ class EquivalenceClass(PreparedInput, Questions):
         >>> mec.matrices(mec.orders()).tolist()
         [[[0, 0], [1, 0]], [[0, 1], [0, 0]]]
         """
-        from equidag._members.matrices import matrices_along
+        from equidag._members.listing import matrices_along
 
         return matrices_along(self._prepared, orders)
 
@@ -376,7 +376,7 @@ class EquivalenceClass(PreparedInput, Questions):
         >>> mec.after("b", ["c"]).graph
         Graph(directed=[('a', 'b'), ('b', 'c')])
         """
-        from equidag._experiments.responses import after
+        from equidag._experiments.outcome_classes import after
 
         graph = after(self._prepared, target, responded)
         return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
@@ -416,9 +416,9 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._mixtures.answers import edge_shares
         from equidag._shares.edge_probabilities import edge_probabilities
-        from equidag._shares.inquiry import Inquiry
+        from equidag._shares.metered import MeteredClass
 
-        return edge_shares(edge_probabilities(Inquiry(self._prepared), exact), is_counted=True)
+        return edge_shares(edge_probabilities(MeteredClass(self._prepared), exact), is_counted=True)
 
     def split(self, nodes: Iterable[Hashable]) -> Iterator[EquivalenceClass]:
         """Split the class by the directions of all edges at some nodes.
@@ -447,7 +447,7 @@ class EquivalenceClass(PreparedInput, Questions):
         >>> sorted(part.size for part in mec.split(["a"]))
         [1, 2]
         """
-        from equidag._experiments.splitting import split
+        from equidag._experiments.outcome_classes import split
 
         graph, budget = self._prepared.graph, self._prepared.budget
         vertices = [graph.position(node) for node in as_list(nodes, "nodes", "labels")]
@@ -545,3 +545,57 @@ def as_questions(x: Any) -> Questions:
 
 
 globals()["__getattr__"] = forwarding(__name__)
+
+
+# The public view of a range of members.
+
+
+@exported
+class Members:
+    """A lazy slice of an `EquivalenceClass`, as ``mec[start:stop:step]`` gives it.
+
+    Iterate over it, index it, or slice it again. Like the class it has `size` and no ``len``.
+    A step other than 1 costs one ``mec[i]`` for each member.
+
+    Examples
+    --------
+    >>> mec = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "c")]))
+    >>> mec[1:].size, mec[1:][0] == mec[1], bool(mec[3:])
+    (2, True, False)
+    """
+
+    def __init__(self, mec: PreparedInput, selection: slice) -> None:
+        self._mec, self._listing = mec, Listing(prepared_of(mec), selection)
+
+    @property
+    def size(self) -> int:
+        """The number of members in the slice."""
+        return self._listing.size
+
+    @overload
+    def __getitem__(self, key: int) -> Graph: ...
+    @overload
+    def __getitem__(self, key: slice) -> Members: ...
+    def __getitem__(self, key: int | slice) -> Graph | Members:
+        if isinstance(key, slice):
+            return Members(self._mec, self._listing.part(key))
+        order = self._listing.order_at(operator.index(key))
+        return dags_along(self._listing.prepared.graph, order[None])[0]
+
+    def __iter__(self) -> Iterator[Graph]:
+        for batch in self._listing.batches():
+            yield from dags_along(self._listing.prepared.graph, batch)
+
+    def __bool__(self) -> bool:
+        return not self._listing.is_empty()
+
+    def __length_hint__(self) -> Any:
+        """Asked by `list` and its like before they start, which is the time to refuse."""
+        length = self._listing.length_to_hold()
+        return NotImplemented if length is None else length
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return operator.getitem, (self._mec, self._listing.selection)
+
+    def __repr__(self) -> str:
+        return f"<Members: a lazy slice of {self._mec!r}>"

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, overload
 
 from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError, Pair
-from equidag._base.exported import exported
 from equidag._base.lazy import lazy
-from equidag._base.memory import check_memory
+from equidag._base.limits import check_memory
+from equidag._base.released import exported
 from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, prepared_of

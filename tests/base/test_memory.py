@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from equidag._base import memory
+from equidag._base import limits
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's limits")
 
@@ -35,6 +35,6 @@ def test_the_limit_of_a_container_or_a_job_counts(groups, files, tmp_path, monke
     for name, text in {"cgroup": groups, **files}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(memory, "_PROCESS", str(tmp_path))
-    monkeypatch.setattr(memory, "_CGROUPS", str(tmp_path))
-    assert memory.memory_limit() == 3000
+    monkeypatch.setattr(limits, "_PROCESS", str(tmp_path))
+    monkeypatch.setattr(limits, "_CGROUPS", str(tmp_path))
+    assert limits.memory_limit() == 3000

@@ -3,7 +3,7 @@
 import pytest
 
 import equidag as ed
-from equidag._base.names import Names
+from equidag._base.names import NameIndex
 
 
 @pytest.mark.parametrize(
@@ -26,11 +26,11 @@ from equidag._base.names import Names
     ],
 )
 def test_a_name_finds_one_label_or_none(labels, name, place):
-    assert Names(labels).place(name) == place
+    assert NameIndex(labels).place(name) == place
 
 
 def test_another_spelling_is_noted():
-    names = Names(["soil acidity", "crop"])
+    names = NameIndex(["soil acidity", "crop"])
     assert names.found(["soil.acidity", "crop", "rain"]) == ["soil acidity", "crop"]
     assert [*names.absent] == ["rain"]
     with pytest.warns(ed.EquidagWarning, match=r": 'soil acidity' is 'soil\.acidity'$"):

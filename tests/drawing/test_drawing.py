@@ -19,7 +19,8 @@ from scipy.spatial import KDTree
 import brute_force
 import equidag as ed
 from equidag._cli import main
-from equidag._drawing import files, layers
+from equidag._drawing import layout
+from equidag._drawing import svg as svg_files
 from equidag._drawing.picture import MAX_DRAWN, MAX_SHOWN
 from shared_data import DATA, ROOT, needs_data
 
@@ -138,7 +139,7 @@ def test_real_networks(name):
 def test_a_child_process_gives_the_same_picture(monkeypatch):
     graph = ed.Graph([("x", "y")], ed.generate.thickening(20, 2, seed=0).undirected, ["alone"])
     here = ed.draw(graph)
-    monkeypatch.setattr(layers, "_QUICK", 0)
+    monkeypatch.setattr(layout, "_QUICK", 0)
     assert ed.draw(graph) == here
 
 
@@ -430,10 +431,10 @@ def test_png_and_pdf_have_the_picture(tmp_path, monkeypatch):
     assert ed.draw(GARDEN, tmp_path / "g.pdf") == svg
     pdf = (tmp_path / "g.pdf").read_bytes()
     assert pdf.startswith(b"%PDF") and b"/FontFile" in pdf
-    monkeypatch.setattr(files, "MAX_PIXELS", 300_000)
+    monkeypatch.setattr(svg_files, "MAX_PIXELS", 300_000)
     ed.draw(GARDEN, tmp_path / "g.PNG")
     assert imread(tmp_path / "g.PNG")[..., 0].size == pytest.approx(300_000, rel=0.01)
-    monkeypatch.setattr(files, "MAX_PIXELS", 1000)
+    monkeypatch.setattr(svg_files, "MAX_PIXELS", 1000)
     with pytest.raises(ed.LimitError, match=r"as \.pdf"):
         ed.draw(GARDEN, tmp_path / "large.png")
     monkeypatch.setitem(sys.modules, "vl_convert", None)

@@ -114,7 +114,7 @@ def test_small_batches_are_the_best(size):
 
 
 def test_batches_on_drawn_members_are_near_the_best_and_claim_no_proof(monkeypatch):
-    monkeypatch.setattr("equidag._experiments.components.MOST_LISTED_STEPS", 0)
+    monkeypatch.setattr("equidag._experiments.plans.MOST_LISTED_STEPS", 0)
     scores = []
     for seed, (graph, forced, nodes) in enumerate(cases(200, 5)):
         plan = ed.plan_interventions(graph, 2, nodes=nodes, seed=seed)
@@ -152,7 +152,7 @@ def test_a_large_plan_has_all_its_targets_and_follows_its_seed():
 
 
 def test_a_cover_that_is_too_hard_to_prove_still_covers(monkeypatch):
-    monkeypatch.setattr("equidag._experiments.covers._MOST_SEARCH_STEPS", 3)
+    monkeypatch.setattr("equidag._experiments.plans._MOST_SEARCH_STEPS", 3)
     graph = ed.Graph([(0, 1), (2, 3)], set(combinations(range(5), 2)) - {(0, 1), (2, 3)})
     plan = ed.plan_interventions(graph)
     assert not plan.optimal and Truth(graph).mean(plan.targets) == 0

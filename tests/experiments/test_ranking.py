@@ -10,7 +10,7 @@ import pytest
 
 import brute_force as truth
 import equidag as ed
-from equidag._experiments.assessment import ClassAssessment
+from equidag._experiments.ranking import ClassAssessment
 from equidag._shares.parent_sets import OutcomeSizes
 from shared_data import needs_data, paper_pairs
 

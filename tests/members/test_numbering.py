@@ -9,7 +9,7 @@ import pytest
 
 import brute_force as truth
 import equidag as ed
-from equidag._base.meter import unlimited
+from equidag._base.limits import unlimited
 from equidag._members import numbering
 from equidag._members.partial_order import PartialOrder
 from equidag._members.pick_orders import Orders

@@ -16,7 +16,7 @@ import pytest
 import brute_force
 import equidag as ed
 import nearest_dags
-from equidag._repair import nearest, part, proof, schedule, search
+from equidag._repair import nearest, part, proof, search
 from equidag._repair.lower_bound import lower_bound
 from shared_data import DATA, needs_data
 
@@ -104,7 +104,7 @@ def test_the_bound_holds_whatever_dag_guides_it():
         graph = nearest_dags.random_marked(rng, 6)
         _, known = random_knowledge(rng, graph)
         if best := nearest_dags.least(graph, known):
-            whole = part.Part.whole(graph._structure, np.array(known, np.int32).reshape(-1, 2))
+            whole = part.Subgraph.whole(graph._structure, np.array(known, np.int32).reshape(-1, 2))
             bound = lower_bound(whole.marks, np.array(rng.sample(range(6), 6), np.int32), 10**6)
             assert bound <= best[0]
             tight += bound == best[0] > 1
@@ -243,7 +243,7 @@ def test_a_search_near_the_faults_is_as_good_as_one_of_the_whole_graph(monkeypat
         sizes.append((region.movable.sum(), region.part.size, core.size))
 
     monkeypatch.setattr(search.Region, "__init__", recording)
-    monkeypatch.setattr(schedule, "_MOST_WORK", 10**6)
+    monkeypatch.setattr(search, "_MOST_WORK", 10**6)
     for _ in range(2):
         arcs = {(max(0, b - step), b) for b in range(1, 2500) for step in (1, rng.randint(2, 9))}
         graph = ed.Graph([*arcs, *((b, a) for a, b in rng.sample(sorted(arcs)[3000:], 3))])
@@ -312,9 +312,9 @@ def ctrl_c():
 def test_ctrl_c_stops_the_search(monkeypatch):
     def endless():
         signal.setitimer(signal.ITIMER_REAL, 0.05)
-        yield schedule.Stage(10**9, 16, 0)
+        yield search.Stage(10**9, 16, 0)
 
-    monkeypatch.setattr(search, "FIRST_RUNS", [schedule.Run(endless())])
+    monkeypatch.setattr(search, "FIRST_RUNS", [search.Cooling(endless())])
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -11,11 +11,11 @@ import pytest
 import brute_force
 import equidag as ed
 from causal_truth import descendants
-from equidag._base.meter import Account, Meter, unlimited
+from equidag._base.limits import Allowance, Meter, unlimited
 from equidag._members import known_arcs
 from equidag._members.partial_order import PartialOrder
-from equidag._shares import precedence
-from equidag._shares.star_costs import StarCosts
+from equidag._shares import edge_probabilities
+from equidag._shares.stars import StarCosts
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
 
@@ -35,7 +35,7 @@ def narrowed_classes(seed, count):
 
 def test_an_account_spends_its_own_steps_and_then_those_of_the_call():
     meter = Meter(10)
-    one, other = Account(meter, 5, KeyError), Account(meter, 5, IndexError)
+    one, other = Allowance(meter, 5, KeyError), Allowance(meter, 5, IndexError)
     one.spend(12)
     assert (one.left, other.left) == (3, 8)
     other.spend(8)
@@ -47,7 +47,7 @@ def test_an_account_spends_its_own_steps_and_then_those_of_the_call():
 def test_precedence_equals_that_of_all_orders(small_primes, monkeypatch):
     if small_primes:  # some of which divide a count
         monkeypatch.setattr(
-            precedence, "_primes_below", lambda _: iter([11, 13, 17, 19, 23, 29, 31])
+            edge_probabilities, "_primes_below", lambda _: iter([11, 13, 17, 19, 23, 29, 31])
         )
     rng = random.Random(1)
     for _ in range(150):
@@ -64,8 +64,8 @@ def test_precedence_equals_that_of_all_orders(small_primes, monkeypatch):
         ahead = Counter(pair for order in orders for pair in combinations(order, 2))
         expected = [[Fraction(ahead[a, b], len(orders)) for b in chosen] for a in chosen]
         arcs, subset = PartialOrder(range(size), parents, unlimited()), sum(1 << e for e in chosen)
-        assert precedence.precedence(arcs, subset, True)[1].tolist() == expected
-        assert precedence.precedence(arcs, subset, False)[1] == pytest.approx(
+        assert edge_probabilities.precedence(arcs, subset, True)[1].tolist() == expected
+        assert edge_probabilities.precedence(arcs, subset, False)[1] == pytest.approx(
             np.array(expected, float)
         )
 
@@ -151,7 +151,7 @@ def test_joint_parent_sets_and_splits_are_those_of_the_members():
 
 
 def test_too_many_joint_parent_sets_are_refused_before_any_is_weighed(monkeypatch):
-    monkeypatch.setattr("equidag._adjustment.joint_sets.parent_sets", None)
+    monkeypatch.setattr("equidag._adjustment.joint.parent_sets", None)
     chain = [edge for at in range(0, 30, 5) for edge in combinations(range(at, at + 6), 2)]
     for mec, nodes in [
         (ed.EquivalenceClass(ed.Graph(undirected=chain)), [1, 6, 11, 16, 21]),

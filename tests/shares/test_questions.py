@@ -8,7 +8,7 @@ import pytest
 
 import brute_force as truth
 import equidag as ed
-from equidag._base import memory
+from equidag._base import limits
 from shared_data import needs_data, paper_graphs, paper_pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
@@ -128,7 +128,7 @@ def test_refusals(monkeypatch):
     mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(["alpha", "beta", "gamma"], 2)))
     with pytest.raises(ed.InputError, match="did you mean 'beta'"):
         mec.parent_sets("betta")
-    monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
-    monkeypatch.setattr(memory, "memory_limit", lambda: 100)
+    monkeypatch.setattr(limits, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(limits, "memory_limit", lambda: 100)
     with pytest.raises(ed.LimitError, match="floating-point"):
         mec.edge_probabilities(exact=True)

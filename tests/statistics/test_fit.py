@@ -11,7 +11,7 @@ import brute_force
 import equidag as ed
 from causal_truth import Question, linear_model, simulate
 from discrete_networks import Network
-from equidag._statistics.tails import log_tail
+from equidag._statistics.distributions import log_tail
 from shared_data import ROOT
 
 pd, stats = pytest.importorskip("pandas"), pytest.importorskip("scipy.stats")

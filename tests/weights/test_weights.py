@@ -314,7 +314,7 @@ def test_an_exception_in_the_score_passes_through(error):
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
 def test_a_signal_gets_through_in_each_kernel_and_leaves_the_object_sound(monkeypatch):
     # An interrupt between opening a file of limits and entering `with` would warn of that file.
-    monkeypatch.setattr("equidag._base.memory.memory_limit", lambda: 2**32)
+    monkeypatch.setattr("equidag._base.limits.memory_limit", lambda: 2**32)
     kernels = set()
 
     def interrupt(*_):

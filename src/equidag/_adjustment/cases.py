@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Set
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from equidag._adjustment.validity import is_valid, observed_set
 from equidag._base.errors import past_limit
@@ -20,10 +20,9 @@ from equidag._base.wording import in_words
 from equidag._mixtures.mixture import Part, as_shares
 from equidag._orientation.closure import extension_order
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
-from equidag._shares.inquiry import Inquiry
+from equidag._shares.metered import MeteredClass
 from equidag._shares.parent_sets import parent_sets
-from equidag._shares.star_costs import StarCosts
-from equidag._shares.stars import Branch, Neighbourhood, Star, star_counts, with_star
+from equidag._shares.stars import Branch, Neighbourhood, Star, StarCosts, star_counts, with_star
 from equidag._structure.bit_sets import bit_set
 from equidag._structure.structure import Structure
 
@@ -91,14 +90,14 @@ class Cases:
         if weighing := self._part.weighing:
             shares = zip(self.branches, weighing.star_shares(treatment, stars), strict=True)
             return as_shares({case: share for case, share in shares if share})
-        inquiry, most_sets = Inquiry(prepared), _SETS_PER_CASE * cases
-        if StarCosts(inquiry, treatment).listing_pays(cases, most_sets):
+        metered, most_sets = MeteredClass(prepared), _SETS_PER_CASE * cases
+        if StarCosts(metered, treatment).listing_pays(cases, most_sets):
             weights = Counter[Branch]()
-            for parents, weight in parent_sets(inquiry, treatment, most_sets).items():
+            for parents, weight in parent_sets(metered, treatment, most_sets).items():
                 weights[self.branch_of(parents)] += weight
             return weights
         others = prepared.size_outside(treatment)
-        counts = star_counts(inquiry, treatment, stars)
+        counts = star_counts(metered, treatment, stars)
         return {case: count * others for case, count in zip(self.branches, counts, strict=True)}
 
     def open_neighbours(self) -> list[int]:
@@ -188,3 +187,57 @@ class Cases:
 def _critical_bits(near: Neighbourhood, reach: Reach, index: int) -> int:
     """A vertex is a descendant if one of these bits is no parent's."""
     return {NEVER: 0, ALWAYS: -1}[index] if index <= ALWAYS else near.bits(reach.sets[index])
+
+
+# The members of one class, sorted by what an estimate of one effect adjusts for.
+
+
+class Question(NamedTuple):
+    treatment: int
+    outcome: int
+    unobserved: frozenset[Hashable]
+    limit: int
+
+    def cases_in(self, part: Part) -> Cases:
+        return Cases(part, self.treatment, self.outcome, self.limit)
+
+
+class AdjustedBy(NamedTuple):
+    """How to estimate the effect in some members. One cannot if `nodes` are not observed."""
+
+    nodes: OptimalSet
+    #: False if the graph alone makes the effect 0.
+    acts: bool
+
+
+def by_cases(cases: Cases, question: Question) -> dict[OptimalSet, Any]:
+    weights: dict[OptimalSet, Any] = defaultdict(int)
+    for branch, weight in cases.weights.items():
+        weights[cases.usable_set(branch, question.unobserved)] += weight
+    return weights
+
+
+def optimal(part: Part, question: Question) -> dict[AdjustedBy, Any]:
+    weights = by_cases(question.cases_in(part), question)
+    return {AdjustedBy(nodes, nodes is not None): weight for nodes, weight in weights.items()}
+
+
+def local(part: Part, question: Question) -> dict[AdjustedBy, Any]:
+    """By the treatment's parents or, if one is unobserved, by the set of their case."""
+    reach, weights = Reach(part.prepared, question.treatment), defaultdict[AdjustedBy, Any](int)
+    hidden = {}
+    for parents, weight in part.parent_sets(question.treatment, question.limit).items():
+        acts = reach.includes(question.outcome, parents)
+        if acts and not parents.isdisjoint(question.unobserved):
+            hidden[parents] = weight
+        else:
+            weights[AdjustedBy(parents, acts)] = weight
+    if hidden:
+        cases = question.cases_in(part)
+        usable = cache(lambda branch: cases.usable_set(branch, question.unobserved))
+        for parents, weight in hidden.items():
+            weights[AdjustedBy(usable(cases.branch_of(parents)), True)] += weight
+    return weights
+
+
+METHODS = {"local": local, "optimal": optimal}

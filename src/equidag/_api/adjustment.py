@@ -9,15 +9,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from equidag._adjustment.cases import Cases, OptimalSet
-from equidag._adjustment.methods import Question, by_cases
+from equidag._adjustment.cases import Cases, OptimalSet, Question, by_cases
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError, Pair
-from equidag._base.exported import exported
 from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
-from equidag._base.report import Report, braced, joined, percent
-from equidag._base.tabular import Columns, Tabular, by_column
+from equidag._base.released import exported
+from equidag._base.report import Columns, Report, Tabular, braced, by_column, joined, percent
 from equidag._base.wording import in_words
 from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions

@@ -1,25 +1,32 @@
-"""How far the members of a class are from a true DAG."""
+"""How far a result is from a true graph: over the members of its class, and edge by edge."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
+from equidag._base.advice import Advice
 from equidag._base.arguments import whole_number
-from equidag._base.errors import InputError
-from equidag._base.exported import exported
-from equidag._base.report import Report
-from equidag._base.tabular import Columns, Tabular, by_column
-from equidag._base.wording import quoted
+from equidag._base.errors import InputError, Pair, warn
+from equidag._base.released import exported
+from equidag._base.report import Columns, Printed, Report, Tabular, by_column, frame
+from equidag._base.wording import listing, quoted
+from equidag._distances.marks import Edge, EdgeMarks, Scores, scores
 from equidag._distances.ranges import Spread, distances
+from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions
-from equidag._graph import wrap
+from equidag._graph import Graph, wrap
 from equidag._inputs import PAIR_LISTS, structure_of
 from equidag._orientation.sinks import find_order
 from equidag._orientation.witnesses import no_extension
 from equidag._questions import mixture_of
+from equidag._structure.arc_checks import has_covered_arc
 from equidag._structure.structure import Structure
 from equidag._weights.step_tables import DEFAULT_LIMIT
+
+# How far the members of a class are from a true DAG.
 
 
 @exported
@@ -147,3 +154,206 @@ def _other_nodes(graph: Structure, truth: Structure) -> str:
     ]
     advice = ". A list of arcs may have lost the nodes without an edge" if len(sides) == 1 else ""
     return f"the graph and the truth must have the same nodes, but {' and '.join(sides)}{advice}"
+
+
+# Scoring one graph against another, as papers on causal discovery do.
+
+_KINDS = "missing", "extra", "changed"
+
+
+@exported
+@dataclass(frozen=True, repr=False)
+class EdgeComparison(Printed):
+    """How one graph differs from another: the result of `compare_edges`.
+
+    Attributes
+    ----------
+    adjacencies : Scores
+        `precision`, `recall` and `f1` of the pairs that have an edge.
+    arrowheads : Scores
+        The same for arrowheads. An arc has one, ``<->`` two, and an undirected edge none.
+    missing, extra : tuple of pairs
+        The edges that only the truth has, and only the result. An arc has its tail first.
+    changed : tuple of pairs
+        The edges that both have, with other marks; in the direction of the result.
+    """
+
+    adjacencies: Scores
+    arrowheads: Scores
+    missing: tuple[Pair, ...]
+    extra: tuple[Pair, ...]
+    changed: tuple[Pair, ...]
+    #: For each of those edges: its marks in the result and in the truth, or "" where it is absent.
+    _marks: dict[Pair, tuple[str, str]] = field(hash=False)
+    #: The graph that was judged, for a picture. Some stored pickles lack it.
+    _found: Graph | None = field(default=None, compare=False)
+
+    @property
+    def shd(self) -> int:
+        """The structural Hamming distance: the pairs of nodes whose marks differ."""
+        return len(self.missing) + len(self.extra) + len(self.changed)
+
+    def to_pandas(self, *, edges: bool = False) -> Any:
+        """The scores as a DataFrame of one row, so that those of many runs can be concatenated.
+
+        Parameters
+        ----------
+        edges : bool, default False
+            Give a row for each edge that differs instead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are shd, missing, extra, changed, and adjacency_precision to arrowhead_f1.
+            With `edges` they are difference, a, b, found and truth; the last two are marks such
+            as ``->``, or empty where the graph has no such edge.
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        """
+        if not edges:
+            return super().to_pandas()
+        rows = (
+            (kind, *edge, *self._marks[edge]) for kind in _KINDS for edge in getattr(self, kind)
+        )
+        return frame(by_column(("difference", "a", "b", "found", "truth"), rows))
+
+    def _columns(self) -> Columns:
+        cells = {"shd": self.shd} | {kind: len(getattr(self, kind)) for kind in _KINDS}
+        for name, figures in ("adjacency", self.adjacencies), ("arrowhead", self.arrowheads):
+            cells |= {f"{name}_{key}": value for key, value in figures._asdict().items()}
+        return by_column([*cells], [cells.values()])
+
+    def _report(self) -> Report:
+        return edge_report(self)
+
+
+def edge_report(result: EdgeComparison, name: Callable[[Hashable], str] = str) -> Report:
+    def spelled(edge: Pair) -> str:
+        found, true = result._marks[edge]  # noqa: SLF001
+        text = f"{name(edge[0])} {found or true} {name(edge[1])}"
+        return f"{text} (truly {true})" if found and true else text
+
+    kinds = {kind: getattr(result, kind) for kind in _KINDS}
+    counts = ", ".join(f"{len(edges):,} {kind}" for kind, edges in kinds.items())
+    rows = [(kind, *map(ratio, getattr(result, kind))) for kind in ("adjacencies", "arrowheads")]
+    lists = [
+        f"{kind.capitalize()}: {listing(map(spelled, edges), '; ')}."
+        for kind, edges in kinds.items()
+        if edges
+    ]
+    title = f"SHD between the graphs as they stand: {result.shd:,} ({counts})"
+    return Report(title, ("", "precision", "recall", "F1"), "<>>>", rows, 2, lists)
+
+
+def comparison_scene(result: EdgeComparison) -> tuple[Graph, Highlight]:
+    """The graph that was judged with the missing edges put in, and what a picture marks on it."""
+    found, marks = result._found or Graph(), result._marks  # noqa: SLF001
+    arcs, edges, notes = [*found.directed], [*found.undirected], {}
+    for kind in _KINDS:
+        for a, b in getattr(result, kind):
+            ours, true = marks[a, b]
+            (edges if (ours or true) == "--" else arcs).append((a, b))
+            arcs += [(b, a)] * ((ours or true) == "<->")
+            notes[frozenset((a, b))] = (
+                Note(kind, f" (truly {a} {true} {b})", (a, true, b))
+                if ours and true
+                else Note(kind, f" ({kind})")
+            )
+    key = {
+        "missing": "missing: only in the truth",
+        "extra": "extra: not in the truth",
+        "changed": "changed: other marks in the truth",
+    }
+    return Graph(arcs, edges, found.nodes), Highlight(
+        {}, notes, [edge_report(result).title], {}, key
+    )
+
+
+def ratio(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.3f}"
+
+
+def compare_edges(found: Any, truth: Any) -> EdgeComparison:
+    """The SHD between two graphs, and precision and recall of their adjacencies and arrowheads.
+
+    The graphs are compared as they stand: neither is closed, repaired or turned into its CPDAG,
+    and neither needs to have a DAG. To score a class against a true DAG, pass ``cpdag(dag)``.
+
+    Parameters
+    ----------
+    found, truth : graph
+        Anything that `as_graph` takes, on the same nodes. ``<->`` has an arrowhead at each end.
+
+    Returns
+    -------
+    EdgeComparison
+
+    Raises
+    ------
+    InputError
+        If the graphs have different nodes.
+
+    Warns
+    -----
+    EquidagWarning
+        If one graph has undirected edges, and the other is a DAG that is not its own CPDAG.
+
+    Examples
+    --------
+    >>> result = compare_edges([("a", "b"), ("c", "b")], cpdag([("a", "b"), ("b", "c")]))
+    >>> result.shd, result.adjacencies.f1, result.arrowheads.precision
+    (2, 1.0, 0.0)
+
+    References
+    ----------
+    Tsamardinos, Brown and Aliferis (2006). The max-min hill-climbing Bayesian network structure
+    learning algorithm. Machine Learning 65.
+    """
+    graph, true = (structure_of(x, None, "conflict") for x in (found, truth))
+    if isinstance(found, PAIR_LISTS):
+        graph = with_nodes_of(graph, true)
+    true = numbered_like(graph, true, isinstance(truth, PAIR_LISTS))
+    _warn_of_a_dag(true, "truth", graph, Advice("truth_cpdag"))
+    _warn_of_a_dag(graph, "result", true, Advice("cpdag"))
+    ours, theirs, labels = EdgeMarks(graph), EdgeMarks(true), graph.nodes
+    changed = {pair for pair in ours.pairs & theirs.pairs if ours.mark(*pair) != theirs.mark(*pair)}
+    marks = {}
+
+    def listed(edges: list[Edge]) -> tuple[Pair, ...]:
+        for a, b in edges:
+            one, other = (
+                side.mark(a, b) * ((min(a, b), max(a, b)) in side.pairs) for side in (ours, theirs)
+            )
+            marks[labels[a], labels[b]] = one, other
+        return tuple((labels[a], labels[b]) for a, b in edges)
+
+    return EdgeComparison(
+        scores(ours.pairs, theirs.pairs),
+        scores(ours.arrowheads, theirs.arrowheads),
+        listed(theirs.forward(theirs.pairs - ours.pairs)),
+        listed(ours.forward(ours.pairs - theirs.pairs)),
+        listed(ours.forward(changed)),
+        marks,
+        wrap(graph),
+    )
+
+
+def _warn_of_a_dag(graph: Structure, role: str, other: Structure, advice: Advice) -> None:
+    links = graph.adjacency
+    is_class = other.adjacency.edge_count or (
+        other.derived and not has_covered_arc(other.adjacency)
+    )
+    if (
+        is_class
+        and not links.edge_count
+        and has_covered_arc(links)
+        and find_order(graph) is not None
+    ):
+        warn(
+            f"the {role} is a DAG and the other graph a class, so arcs that no search can direct "
+            "count as errors; to compare with its CPDAG, use ",
+            advice,
+        )

@@ -8,17 +8,17 @@ from numbers import Real
 from typing import Any
 
 from equidag._api.adjustment import Adjustment, adjustment_scene
-from equidag._api.compare_edges import EdgeComparison, comparison_scene
-from equidag._api.pools.pool import Pool
+from equidag._api.compare import EdgeComparison, comparison_scene
+from equidag._api.pool import Pool
 from equidag._api.repair import Repair, highlight_of
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError, Pair, concerning, warn
 from equidag._base.wording import brief, counted, listing
-from equidag._drawing.files import encoder
 from equidag._drawing.highlight import Highlight, faults_of
 from equidag._drawing.lines import Shares
 from equidag._drawing.picture import Excerpt, check_drawable, excerpt, picture
+from equidag._drawing.svg import encoder
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
 from equidag._inputs import structure_of

@@ -1,20 +1,39 @@
-"""Which single-node experiment to run next."""
+"""Which experiment to run next, and several that are chosen together."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from equidag._base.arguments import generator, whole_number
-from equidag._base.errors import InputError
-from equidag._base.wording import brief
+from equidag._base.errors import InputError, Pair, concerning
+from equidag._base.released import exported
+from equidag._base.report import Columns, Report, Tabular, by_column
+from equidag._base.wording import brief, counted, listing
 from equidag._equivalence import as_questions
 from equidag._experiments.intervention import Interventions
+from equidag._experiments.plans import (
+    OpenEdges,
+    best_batch,
+    components_of,
+    least_cover,
+    least_to_confirm,
+    mean_edges_left,
+)
 from equidag._experiments.ranking import Ranking
+from equidag._inputs import checked_member
+from equidag._orientation.closure import extension_order
 from equidag._questions import mixture_of
+from equidag._structure.pairs import label_pairs
 
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
+
+
+# Which single-node experiment to run next.
 
 DEFAULT_LIMIT, DEFAULT_DRAWS, _FEWEST_DRAWS = 2_000_000, 1000, 100
 
@@ -80,3 +99,158 @@ def rank_interventions(
     vertices = range(len(graph.labels)) if nodes is None else graph.vertices(nodes, "nodes")
     ranking = Ranking(mixture, criterion, limit, draws, generator(seed))
     return Interventions(ranking.best(vertices, top))
+
+
+# Several experiments, chosen together.
+
+
+@exported
+@dataclass(frozen=True, repr=False)
+class Plan(Tabular):
+    """Experiments to run together, each on one node: the result of `plan_interventions`.
+
+    `to_pandas` has a row for each target, with the plan's edges_left, edges_left_error and optimal.
+
+    Attributes
+    ----------
+    targets : tuple
+        The nodes to set, in the order of the graph.
+    edges_left : float
+        The mean number of edges that stay undirected. With `confirm`, their number in that DAG.
+    edges_left_error : float
+        The standard error of that mean; 0 if it is exact.
+    open_edges : tuple of pairs
+        The edges that stay undirected in some DAG. With none, the plan is sure to identify the DAG.
+    optimal : bool
+        Whether it is proved that no plan of this size leaves fewer edges or, if no size was given,
+        that no fewer experiments do as much.
+    """
+
+    targets: tuple[Hashable, ...]
+    edges_left: float
+    edges_left_error: float
+    open_edges: tuple[Pair, ...]
+    optimal: bool
+    _size: int | None
+    _confirms: bool
+
+    def _columns(self) -> Columns:
+        whole = self.edges_left, self.edges_left_error, self.optimal
+        header = "target", "edges_left", "edges_left_error", "optimal"
+        return by_column(header, ((target, *whole) for target in self.targets))
+
+    def __repr__(self) -> str:
+        return plan_report(self).text()
+
+    def _report(self) -> Report:
+        rows = ((str(number), str(target)) for number, target in enumerate(self.targets, 1))
+        return plan_report(self)._replace(
+            header=("experiment", "target"), align="><", rows=rows, row_count=len(self.targets)
+        )
+
+
+def plan_report(plan: Plan, name: Callable[[Hashable], str] = str, most: int = 20) -> Report:
+    size, confirms = plan._size, plan._confirms  # noqa: SLF001
+    title = "No experiment"
+    if plan.targets:
+        targets = listing(map(name, plan.targets), most=most)
+        title = f"{counted(len(plan.targets), 'experiment')}, on: {targets}"
+    edges = listing((f"{name(a)} -- {name(b)}" for a, b in plan.open_edges), "; ")
+    mean = f"{plan.edges_left:,.2f} on average"
+    if plan.edges_left_error:
+        mean = f"about {mean} (an estimate, with standard error {plan.edges_left_error:.2g})"
+    if not plan.open_edges:
+        remarks = [f"No edge stays undirected in {'this' if confirms else 'any'} DAG."]
+    elif confirms:
+        remarks = [f"The nodes that can be set cannot confirm this DAG. Still undirected: {edges}."]
+    else:
+        remarks = [f"Edges left undirected: {mean}.", f"Undirected in some DAG: {edges}."]
+        if size is None or len(plan.targets) < size:
+            remarks.insert(0, "The nodes that can be set cannot identify every DAG.")
+    if plan.targets:
+        claim = (
+            "no fewer experiments do as much" if size is None else "no plan of its size is better"
+        )
+        remarks.append(f"It is {'' if plan.optimal else 'not '}proved that {claim}.")
+    return Report(f"{title}.", (), "", (), 0, remarks)
+
+
+def plan_interventions(
+    x: Any,
+    size: int | None = None,
+    *,
+    nodes: Iterable[Hashable] | None = None,
+    confirm: Any = None,
+    seed: Seed = 0,
+) -> Plan:
+    """Choose experiments to run together, each of which sets one node.
+
+    Parameters
+    ----------
+    x : graph, Weighted or Pool
+        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
+    size : int, optional
+        Choose so many, to leave the fewest edges undirected on average; fewer if they do all that
+        can be done. By default, choose the fewest that identify the DAG, whichever it is.
+    nodes : iterable of nodes, optional
+        Those that can be set. If they cannot identify the DAG, the plan does all that they can.
+    confirm : graph, optional
+        A member. Choose the fewest that identify it, if it is true: its verification number.
+    seed : int, numpy.random.Generator or SeedSequence, default 0
+        For the members that are drawn from components too large to list.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    NoExtensionError
+        If the graph stands for no DAG. See `diagnose` and `repair`.
+    InputError
+        If `confirm` is no member, or comes with `size` or a `Pool`.
+
+    Examples
+    --------
+    >>> path = Graph(undirected=[("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")])
+    >>> plan_interventions(path).targets, plan_interventions(path, 1).targets
+    (('b', 'd'), ('c',))
+
+    References
+    ----------
+    Ghassami, Salehkaleybar, Kiyavash and Bareinboim (2018). Budgeted experiment design for causal
+    structure learning. ICML 35.
+
+    Choo, Shiragur and Bhattacharyya (2022). Verification and search algorithms for causal DAGs.
+    NeurIPS 35.
+    """
+    size, rng = None if size is None else whole_number(size, "size"), generator(seed)
+    mixture = mixture_of(as_questions(x))
+    graph = mixture.graph
+    allowed = np.full(len(graph.labels), nodes is None)
+    allowed[graph.vertices(() if nodes is None else nodes, "nodes")] = True
+    if confirm is not None:
+        if size is not None or mixture.is_pool:
+            other = "a pool" if size is None else "a size"
+            raise InputError(f"a plan that confirms one DAG of one class does not go with {other}")
+        prepared = mixture.parts[0].prepared
+        with concerning("the DAG to confirm"):
+            member = checked_member(prepared, confirm)
+        targets, left = least_to_confirm(prepared, extension_order(member), allowed)
+        mean, error = float(len(left)), 0.0
+    else:
+        open_edges, placed = OpenEdges(mixture), None
+        targets = least_cover(mixture, open_edges, allowed)
+        if size is not None and size < targets.chosen.sum():
+            placed = components_of(mixture, rng)
+            targets = best_batch(placed, open_edges, allowed, targets.chosen, size, rng)
+        elif size is not None:
+            targets = targets._replace(is_best=True)
+        left = open_edges.edges[~targets.chosen[open_edges.edges].any(axis=1)]
+        mean = error = 0.0
+        if len(left):
+            placed = placed or components_of(mixture, rng)
+            mean, error = mean_edges_left(placed, targets.chosen, rng)
+    labels = tuple(graph.labels[vertex] for vertex in np.flatnonzero(targets.chosen).tolist())
+    edges = tuple(label_pairs(graph.nodes, left))
+    return Plan(labels, mean, error, edges, targets.is_best, size, confirm is not None)

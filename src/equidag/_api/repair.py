@@ -12,17 +12,16 @@ import numpy as np
 
 from equidag._base.arguments import generator
 from equidag._base.errors import InputError, Pair
-from equidag._base.exported import exported
 from equidag._base.lazy import lazy
-from equidag._base.report import Report
-from equidag._base.tabular import Columns, Tabular, by_column
+from equidag._base.released import exported
+from equidag._base.report import Columns, Report, Tabular, by_column
 from equidag._base.wording import brief
 from equidag._drawing.highlight import Highlight, Note
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import GraphResult, knowledge_about, structure_of
 from equidag._orientation.closure import extension_order, shared_arcs
 from equidag._orientation.knowledge import known_arcs
-from equidag._repair.account import Account, Triple
+from equidag._repair.account import RepairSummary, Triple
 from equidag._repair.nearest import nearest
 from equidag._repair.proof import solver_library
 from equidag._structure.structure import NO_PAIRS, Structure, along, among
@@ -134,10 +133,12 @@ class Repair(GraphResult, Tabular):
         return notebook_svg(unwrap(self.graph), highlight_of(self))
 
 
-def account_of(fix: Repair) -> Account:
+def account_of(fix: Repair) -> RepairSummary:
     before, informed = unwrap(fix._input), len(fix._known) > 0  # noqa: SLF001
     after = unwrap(fix.graph)
-    return Account(before, after, fix.added, fix.removed, fix.reversed, fix.lower_bound, informed)
+    return RepairSummary(
+        before, after, fix.added, fix.removed, fix.reversed, fix.lower_bound, informed
+    )
 
 
 def highlight_of(fix: Repair) -> Highlight:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -10,7 +11,7 @@ from contextvars import ContextVar
 from typing import Literal, NamedTuple
 
 from equidag._base.advice import RAISE_LIMIT, Advice, Message, message_of
-from equidag._base.exported import exported
+from equidag._base.released import exported
 
 Pair = tuple[Hashable, Hashable]
 ProblemKind = Literal[
@@ -108,6 +109,70 @@ NARROW = "narrow the class first with known arcs"
 def past_limit(problem: str) -> LimitError:
     """For work that grows with the class."""
     return LimitError(Message(f"{problem}. ", RAISE_LIMIT, f", or {NARROW}"))
+
+
+class Warner:
+    """Gives warnings, and knows what they are about and how options are spelled there.
+
+    Whoever reads one of many inputs, or has other names for a reader's options, passes one down.
+    `concerning` and `advising` also reword the errors that leave their block.
+    """
+
+    def __init__(
+        self,
+        subject: str = "",
+        spell: Callable[[str], str] = str,
+        given: set[object] | None = None,
+    ) -> None:
+        self._subject, self._spell, self._given = subject, spell, given
+
+    def warn(self, *message: str | Advice, category: type[EquidagWarning] = InputWarning) -> None:
+        """Warn at the line of the user's code that called into the package."""
+        frame = inspect.currentframe()
+        origin = frame and frame.f_back
+        if self._given is not None and origin:
+            if (place := (origin.f_code, origin.f_lineno)) in self._given:
+                return
+            self._given.add(place)
+        level = 1
+        while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
+            level, frame = level + 1, frame.f_back
+        whole = as_advised(Message(_subject.get(), self._subject, *message).renamed(self._spell))
+        warnings.warn(category(whole), stacklevel=level)
+
+    def once(self) -> Warner:
+        """For a loop over runs: each place in the code warns only the first time."""
+        return Warner(self._subject, self._spell, set())
+
+    @contextmanager
+    def concerning(self, subject: str) -> Iterator[Warner]:
+        """Say in each error and warning which of many things it is about, unless that is empty."""
+        prefix = subject and f"{subject}: "
+        try:
+            yield Warner(self._subject + prefix, self._spell, self._given)
+        except EquidagError as error:
+            error.args = (Message(prefix, message_of(error)),)
+            raise
+
+    @contextmanager
+    def advising(self, names: Mapping[str, str]) -> Iterator[Warner]:
+        """Give the options in errors and warnings the names that they have for the input at hand.
+
+        The name "" says that there is no such option here; see `Message.renamed`.
+        """
+
+        def own(option: str) -> str:
+            return names.get(option, option)
+
+        try:
+            yield Warner(self._subject, lambda one: own(one) and self._spell(own(one)), self._given)
+        except EquidagError as error:
+            error.args = (message_of(error).renamed(own),)
+            raise
+
+
+#: For a call that has one input, under the options' own names.
+PLAIN = Warner()
 
 
 def warn(*message: str | Advice) -> None:

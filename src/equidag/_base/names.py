@@ -35,7 +35,7 @@ def _in_r(name: str) -> str:
     return start + re.sub(r"\W", ".", _plain(name))
 
 
-class Names:
+class NameIndex:
     """Finds a label as it is, then by its text, and then as another program would spell it.
 
     `CD4+` is found as R's `CD4.`, but never as `CD4-`. With `by_letters`, which is for the titles

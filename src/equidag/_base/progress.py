@@ -13,19 +13,19 @@ _Item = TypeVar("_Item")
 _BAR_WIDTH, _SECONDS_BEFORE_SHOWING = 24, 1.0
 
 
-class Step(NamedTuple):
+class Progress(NamedTuple):
     done: int
     total: int
     unit: str
 
 
-_steps: ContextVar[list[Step] | None] = ContextVar("steps", default=None)
+_steps: ContextVar[list[Progress] | None] = ContextVar("steps", default=None)
 
 
 @contextmanager
-def watching() -> Iterator[list[Step]]:
+def watching() -> Iterator[list[Progress]]:
     """Yields a list that has the step of each `tracked` loop under way, the outermost first."""
-    steps: list[Step] = []
+    steps: list[Progress] = []
     token = _steps.set(steps)
     try:
         yield steps
@@ -39,11 +39,11 @@ def tracked(items: Collection[_Item], unit: str) -> Iterable[_Item]:
     return items if steps is None or len(items) < 2 else _recorded(items, unit, steps)
 
 
-def _recorded(items: Collection[_Item], unit: str, steps: list[Step]) -> Iterator[_Item]:
+def _recorded(items: Collection[_Item], unit: str, steps: list[Progress]) -> Iterator[_Item]:
     depth = len(steps)
     try:
         for done, item in enumerate(items):
-            steps[depth:] = [Step(done, len(items), unit)]
+            steps[depth:] = [Progress(done, len(items), unit)]
             yield item
     finally:
         del steps[depth:]

@@ -1,4 +1,4 @@
-"""The places that pickles of earlier releases name, for what has moved since."""
+"""The names by which pickles know our classes and functions, now and in earlier releases."""
 
 from __future__ import annotations
 
@@ -6,6 +6,20 @@ from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import TypeVar
+
+# The one name by which a public class is known.
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def exported(cls: _Class) -> _Class:
+    """Have tracebacks and pickles say `equidag.Name`, which holds wherever the class moves."""
+    cls.__module__ = "equidag"
+    return cls
+
+
+# The places that pickles of earlier releases name, for what has moved since.
 
 
 def _public(*names: str) -> dict[str, str]:
@@ -26,10 +40,19 @@ _MOVED = {
     "_members": _public("Members"),
     "_orientation": _public("cpdag", "equivalent", "extension", "meek_closure"),
     # 0.2.0
-    "_api.effects": _public("effects"),
-    "_api.joint_effects": _public("joint_effects"),
+    "_api.knowledge": _public("read_knowledge"),
     "_causal": {},
     "_causal.distances": {"Spread": "equidag._distances.ranges"},
+    # 0.3.0
+    "_api.compare_edges": _public("compare_edges"),
+    "_api.estimates": {},
+    "_api.estimates.all_effects": _public("all_effects"),
+    "_api.estimates.effects": _public("effects"),
+    "_api.estimates.fit": _public("check_fit"),
+    "_api.estimates.joint_effects": _public("joint_effects"),
+    "_api.plans": _public("plan_interventions"),
+    "_api.pools": {},
+    "_api.pools.bootstrap": _public("bootstrap"),
 }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from equidag._base.tabular import columns_of
+from equidag._base.report import columns_of
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.causal import add_end, one_end
 from equidag._cli.inputs.dags import add_dags, load_dags

@@ -6,7 +6,7 @@ import math
 from collections.abc import Set
 from typing import NamedTuple
 
-from equidag._base.exported import exported
+from equidag._base.released import exported
 from equidag._structure.structure import Structure
 
 Edge = tuple[int, int]
@@ -37,7 +37,7 @@ def scores(found: Set[Edge], true: Set[Edge]) -> Scores:
     return Scores(*(part / whole if whole else math.nan for part, whole in ratios))
 
 
-class Marks:
+class EdgeMarks:
     """`arrowheads` has (a, b) for each one at b, and `pairs` each edge, lesser end first."""
 
     def __init__(self, graph: Structure) -> None:

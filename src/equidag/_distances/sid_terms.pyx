@@ -43,7 +43,7 @@ def add_sid_terms(
     lattice.check(table)
     if truth.size != tree.size:
         raise ValueError
-    cdef Search search = Search(truth, outer)
+    cdef PathSearch search = PathSearch(truth, outer)
     for place in range(tree.size):
         search.source = tree.order[place]
         lattice.list_holders(place, holders)
@@ -64,7 +64,7 @@ def add_sid_terms(
 
 
 @cython.final
-cdef class Search:
+cdef class PathSearch:
     cdef Adjacency truth
     cdef Rows outer
     cdef int source, lanes

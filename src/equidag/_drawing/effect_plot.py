@@ -13,14 +13,14 @@ _COLOUR, _GREY = "#1f5fa8", "#8a8a8a"
 _LONGEST_LABEL = 48
 
 
-class Row(NamedTuple):
+class PlottedEffect(NamedTuple):
     label: str
     effect: float
     interval: tuple[float, float]
     share: float
 
 
-def plot_effects(rows: Sequence[Row], axis_label: str, axes: Any) -> Any:
+def plot_effects(rows: Sequence[PlottedEffect], axis_label: str, axes: Any) -> Any:
     """A line for each row; past `MOST_ROWS`, one curve of the cumulative share."""
     few = len(rows) <= MOST_ROWS
     if axes is None:
@@ -34,7 +34,7 @@ def plot_effects(rows: Sequence[Row], axis_label: str, axes: Any) -> Any:
     return axes
 
 
-def _draw_rows(rows: Sequence[Row], axes: Any) -> None:
+def _draw_rows(rows: Sequence[PlottedEffect], axes: Any) -> None:
     labels, effects, intervals, shares = zip(*rows, strict=True)
     places = range(len(rows))
     axes.hlines(places, *zip(*intervals, strict=True), color=_COLOUR, linewidth=1.4)
@@ -59,7 +59,7 @@ def _draw_rows(rows: Sequence[Row], axes: Any) -> None:
         )
 
 
-def _draw_curve(rows: Sequence[Row], axes: Any) -> None:
+def _draw_curve(rows: Sequence[PlottedEffect], axes: Any) -> None:
     _, effects, intervals, shares = zip(*rows, strict=True)
     heights = [0, *accumulate(shares)]
     lows, highs = zip(*intervals, intervals[-1], strict=True)

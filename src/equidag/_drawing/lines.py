@@ -41,7 +41,7 @@ class Shares(NamedTuple):
 
 
 @dataclass
-class Line:
+class EdgeLine:
     """An edge from the vertex `ends[0]` to `ends[1]`."""
 
     ends: tuple[int, int]
@@ -61,7 +61,7 @@ class Line:
 
 def lines_of(
     graph: Structure, notes: Mapping[frozenset[Hashable], Note], shares: Shares
-) -> Iterator[Line]:
+) -> Iterator[EdgeLine]:
     """One for each pair of adjacent nodes."""
     arcs, edges = ([(a, b) for a, b in ends.tolist()] for ends in graph.index_edges())
     marks = dict.fromkeys(arcs, "->") | dict.fromkeys(edges, "--")
@@ -70,14 +70,14 @@ def lines_of(
         del marks[b, a]
     for ends, mark in marks.items():
         a, b = (graph.nodes[end] for end in ends)
-        line = Line(ends, mark, f"{a} {mark} {b}", *_LOOKS[mark])
+        line = EdgeLine(ends, mark, f"{a} {mark} {b}", *_LOOKS[mark])
         _add_shares(line, a, b, shares)
         if note := notes.get(frozenset((a, b))):
             _add_note(line, a, note)
         yield line
 
 
-def _add_shares(line: Line, a: Hashable, b: Hashable, shares: Shares) -> None:
+def _add_shares(line: EdgeLine, a: Hashable, b: Hashable, shares: Shares) -> None:
     found = {arc: shares.by_arc[arc] for arc in ((a, b), (b, a)) if arc in shares.by_arc}
     total = sum(found.values())
     if shares.kind == "pooled":
@@ -101,7 +101,7 @@ def _add_shares(line: Line, a: Hashable, b: Hashable, shares: Shares) -> None:
         line.figures.append(figure if (tail, head) == (a, b) else figure[::-1])
 
 
-def _add_note(line: Line, first: Hashable, note: Note) -> None:
+def _add_note(line: EdgeLine, first: Hashable, note: Note) -> None:
     style = STYLES[note.style]
     line.kind, line.title = f"{line.kind} {note.style}", line.title + note.remark
     line.colour, line.width = style.stroke, MARKED_WIDTH

@@ -12,10 +12,9 @@ import numpy as np
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, LimitError
-from equidag._drawing.geometry import arrange, shortened, tag_width
 from equidag._drawing.highlight import Highlight, faults_of
-from equidag._drawing.layers import Edge, lay_out
-from equidag._drawing.lines import Line, Shares, lines_of, percent
+from equidag._drawing.layout import Edge, arrange, lay_out, shortened, tag_width
+from equidag._drawing.lines import EdgeLine, Shares, lines_of, percent
 from equidag._drawing.svg import Caption, Node, render
 from equidag._structure.structure import Structure
 
@@ -78,7 +77,7 @@ def picture(
 
 
 def _captions(
-    shown: Excerpt, highlight: Highlight, shares: Shares, nodes: list[Node], lines: list[Line]
+    shown: Excerpt, highlight: Highlight, shares: Shares, nodes: list[Node], lines: list[EdgeLine]
 ) -> Iterator[Caption]:
     is_fault = "witness" in highlight.nodes.values()
     yield from (Caption(text, "witness" * is_fault) for text in highlight.captions)

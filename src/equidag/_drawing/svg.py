@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from equidag._base.errors import InputError, LimitError
+from equidag._base.optional import require
 from equidag._base.report import wrapped
-from equidag._drawing.geometry import (
+from equidag._drawing.highlight import STYLES, Style
+from equidag._drawing.layout import (
     FONT_SIZE,
     TAG_FONT_SIZE,
     TAG_HEIGHT,
@@ -19,8 +25,7 @@ from equidag._drawing.geometry import (
     tag_width,
     text_width,
 )
-from equidag._drawing.highlight import STYLES, Style
-from equidag._drawing.lines import INK, MARKED_WIDTH, Line, shade
+from equidag._drawing.lines import INK, MARKED_WIDTH, EdgeLine, shade
 
 _PLAIN = Style(INK, "#f6f8fa")
 _MARGIN = 16
@@ -44,7 +49,7 @@ class Caption(NamedTuple):
 
 
 def render(
-    page: Page, nodes: Sequence[Node], lines: Sequence[Line], captions: Sequence[Caption]
+    page: Page, nodes: Sequence[Node], lines: Sequence[EdgeLine], captions: Sequence[Caption]
 ) -> str:
     body = [_line(line, page.routes[line.ends]) for line in lines]
     body += [_tag(line, page) for line in lines if line.figures]
@@ -127,7 +132,7 @@ def _node(node: Node, box: Box) -> str:
     )
 
 
-def _tag(line: Line, page: Page) -> str:
+def _tag(line: EdgeLine, page: Page) -> str:
     route, (x, y) = page.routes[line.ends], page.tags[line.ends]
     text = line.tag(rightward=route[0] < route[-1])
     width = tag_width(text)
@@ -139,7 +144,7 @@ def _tag(line: Line, page: Page) -> str:
     )
 
 
-def _line(line: Line, route: list[Point]) -> str:
+def _line(line: EdgeLine, route: list[Point]) -> str:
     """Curves across the gaps and straight lines through the columns, level at every joint."""
     route, heads = route.copy(), ""
     for end, before, has_head in (-1, -2, ">" in line.mark), (0, 1, "<" in line.mark):
@@ -157,3 +162,35 @@ def _line(line: Line, route: list[Point]) -> str:
     path = _path("M" + " L".join(steps), line.colour, line.width, line.dashed)
     faded = f' opacity="{line.opacity:.2f}"' * (line.opacity < 1)
     return f'<g class="{line.kind}"{faded}><title>{_text(line.title)}</title>{path}{heads}</g>'
+
+
+# A picture as the bytes of a file, in the format that its extension names.
+
+#: A unit of the SVG is 1/96 inch, as in a browser, so a PNG has 288 dots per inch.
+_PIXELS_PER_UNIT, _UNITS_PER_INCH = 3, 96
+MAX_PIXELS = 50_000_000
+
+
+def encoder(path: str | os.PathLike[str]) -> Callable[[str], bytes]:
+    """Asked for before the drawing begins, so that a refusal comes at once."""
+    extension = Path(path).suffix.lower()
+    if extension in ("", ".svg"):
+        return str.encode
+    if extension not in (".png", ".pdf"):
+        raise InputError(f"{path}: the name of a picture should end in .svg, .png or .pdf")
+    library = require("vl_convert", "vl-convert-python")
+    if extension == ".pdf":
+        return lambda svg: bytes(library.svg_to_pdf(svg))
+    return lambda svg: _png(svg, library)
+
+
+def _png(svg: str, library: Any) -> bytes:
+    width, height = map(int, re.findall(r'viewBox="0 0 (\d+) (\d+)"', svg)[0])
+    zoom = min(_PIXELS_PER_UNIT, math.sqrt(MAX_PIXELS / (width * height)))
+    if zoom < 1:
+        raise LimitError(
+            f"as a PNG this picture needs {width:,} by {height:,} pixels, and the limit is "
+            f"{MAX_PIXELS:,} in all; write it as .pdf or .svg, or show fewer nodes"
+        )
+    # The library takes a unit for a point, of which an inch has 72.
+    return bytes(library.svg_to_png(svg, scale=72 / _UNITS_PER_INCH, ppi=zoom * _UNITS_PER_INCH))

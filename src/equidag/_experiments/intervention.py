@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, SupportsIndex, overload
 
-from equidag._base.exported import exported
-from equidag._base.report import Report
-from equidag._base.tabular import Columns, Tabular, by_column
+from equidag._base.released import exported
+from equidag._base.report import Columns, Report, Tabular, by_column
 from equidag._base.wording import in_words
 
 

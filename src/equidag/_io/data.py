@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
 from equidag._base.lazy import lazy
-from equidag._base.names import Names, folded, tidy
+from equidag._base.names import NameIndex, folded, tidy
 from equidag._base.wording import brief, counted, quoted
 from equidag._io.shared.builder import check_labels, refuse_repeats
 from equidag._io.shared.options import checked_options, error_at, line_of
@@ -77,7 +77,7 @@ def read_data(
 
 
 def _use(nodes: Sequence[Hashable], said: DataOptions) -> Use:
-    names = Names(nodes)
+    names = NameIndex(nodes)
 
     def titles(row: Sequence[str]) -> float:
         count = sum(number_in(cell) is None and cell in names for cell in set(row))
@@ -98,7 +98,7 @@ def data_in(
         note_passed(passed)
         return matrix
     use, declared = _use(nodes, said), declared or {}
-    table = _with_samples_as_rows(locate(grid, use, passed), use, use.nodes or Names(()))
+    table = _with_samples_as_rows(locate(grid, use, passed), use, use.nodes or NameIndex(()))
     table = _without_arities(table.with_header(_has_header(table, use, nodes)))
     if table.header and not all(table.header):
         table = table.with_columns([at for at, title in enumerate(table.header) if title])
@@ -243,7 +243,7 @@ def _without_sections(text: str, passed: list[str]) -> tuple[str, dict[str, set[
     return "".join(parts), declared
 
 
-def _with_samples_as_rows(table: Table, use: Use, nodes: Names) -> Table:
+def _with_samples_as_rows(table: Table, use: Use, nodes: NameIndex) -> Table:
     """Turned, if the nodes name the rows and not the columns, as in a table of genes."""
     has_words = any(isinstance(node, str) for node in nodes.labels) and table.width > 2
     for column in table.columns(3) if has_words and not use.titles(table.row(0)) else ():

@@ -15,7 +15,7 @@ from typing import Any
 
 from equidag._base.advice import RAISE_BUDGET, Message
 from equidag._base.errors import LimitError
-from equidag._base.meter import UNLIMITED, Account, Meter, unlimited
+from equidag._base.limits import UNLIMITED, Allowance, Meter, unlimited
 from equidag._base.wording import listing
 from equidag._cliques.exact import factorial
 from equidag._members.partial_order import DEFAULT_BUDGET, PartialOrder
@@ -33,7 +33,7 @@ _RECOUNTS = 50
 class Constraints:
     """All vertices here are places in the clique tree, and `labels` is by place.
 
-    Each clique has an account with the whole budget. Counts are remembered, so a call that may be
+    Each clique has an allowance with the whole budget. Counts are remembered, so a call that may be
     refused works on a copy: then no earlier call can make it fail, or pass.
     """
 
@@ -86,10 +86,10 @@ class Constraints:
 
     def once_counted(self) -> Constraints:
         """Sampling and numbering repeat parts of the count, and need no refusal."""
-        self.counted = {node: arcs.account.spent for node, arcs in self._by_node.items()}
+        self.counted = {node: arcs.allowance.spent for node, arcs in self._by_node.items()}
         self.meter = Meter(UNLIMITED)
         for arcs in self._by_places.values():
-            arcs.account = unlimited()
+            arcs.allowance = unlimited()
         return self
 
     def _can_lead(self, flower: int, node: int) -> bool:
@@ -111,8 +111,10 @@ class Constraints:
                 or not members.isdisjoint(self.children.get(place, ()))
             )
             if places not in self._by_places:
-                account = Account(self.meter, self._own, partial(self._refusal, node, len(places)))
-                self._by_places[places] = PartialOrder(places, self.parents, account)
+                allowance = Allowance(
+                    self.meter, self._own, partial(self._refusal, node, len(places))
+                )
+                self._by_places[places] = PartialOrder(places, self.parents, allowance)
             self._by_node[node] = self._by_places[places]
         return self._by_node[node]
 
@@ -185,7 +187,7 @@ class Constraints:
         if len(slots) > 1:
             tied = sum(arcs.bit[shuffled[slot]] for slot in slots)
             number = _uniform_below(int(arcs.count(tied)), next_word)
-            order = arcs.poset.order_at(tied, number, arcs.account)
+            order = arcs.poset.order_at(tied, number, arcs.allowance)
             for slot, element in zip(slots, order, strict=True):
                 shuffled[slot] = arcs.places[element]
         return shuffled

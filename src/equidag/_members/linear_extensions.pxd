@@ -36,7 +36,7 @@ cdef class Poset:
         """For splitting a set once. Larger ones cost more, so that steps are a time."""
         return 1 + <int64_t>length * (self.words + 3) // 256
 
-    cdef object counted(self, const uint64_t* subset, Scratch* scratch, account)
+    cdef object counted(self, const uint64_t* subset, Scratch* scratch, allowance)
     cdef vector[uint64_t] pack(self, subset) except *
     cdef int elements(self, const uint64_t* bits, vector[int]& found) except -1
     cdef int components(

@@ -56,12 +56,12 @@ cdef class Poset:
             other.below.push_back(self.related[at] ^ self.below[at])
         return other
 
-    def count(self, subset, account):
+    def count(self, subset, allowance):
         """The number of orders of the subset that agree with the partial order."""
         cdef Scratch scratch
-        return self.counted(self.pack(subset).data(), &scratch, account)
+        return self.counted(self.pack(subset).data(), &scratch, allowance)
 
-    def order_at(self, subset, number, account):
+    def order_at(self, subset, number, allowance):
         """The elements in the order with this number, which is that of `pick_orders.Orders`."""
         cdef Scratch scratch
         cdef vector[uint64_t] rest = self.pack(subset)
@@ -72,7 +72,7 @@ cdef class Poset:
             for at in range(<int>left.size() - 1, -1, -1):
                 if self.is_first(left[at], rest.data()):
                     rest[left[at] >> 6] ^= bit(left[at])
-                    block = self.counted(rest.data(), &scratch, account)
+                    block = self.counted(rest.data(), &scratch, allowance)
                     if number < block:
                         break
                     number -= block
@@ -83,7 +83,7 @@ cdef class Poset:
             left.erase(left.begin() + at)
         return order
 
-    cdef object counted(self, const uint64_t* subset, Scratch* scratch, account):
+    cdef object counted(self, const uint64_t* subset, Scratch* scratch, allowance):
         cdef vector[Unfinished] stack  # since the recursion is as deep as the set is large
         cdef Unfinished* top
         cdef int64_t spent = 0, left = -1
@@ -101,10 +101,10 @@ cdef class Poset:
                         Unfinished(item, scratch.recipes.size(), scratch.recipes.size())
                     )
                     if left < 0:
-                        left = account.left
+                        left = allowance.left
                     spent += self.without_each_first(item, scratch)
                     if spent > left:
-                        account.spend(spent)
+                        allowance.spend(spent)
                 continue
             total = self.evaluate(scratch.recipes, top.start)
             if top.prime < 0:
@@ -113,7 +113,7 @@ cdef class Poset:
             scratch.recipes.resize(top.start)
             stack.pop_back()
         if spent:
-            account.spend(spent)
+            allowance.spend(spent)
         return total
 
     def beginnings(self, subset, int64_t most):

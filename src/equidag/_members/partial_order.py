@@ -8,7 +8,7 @@ from math import perm
 from typing import Any
 
 from equidag._base.lazy import lazy
-from equidag._base.meter import Account, unlimited
+from equidag._base.limits import Allowance, unlimited
 from equidag._cliques.exact import factorial
 from equidag._members.linear_extensions import Poset
 
@@ -19,7 +19,7 @@ class PartialOrder:
     """Bit i of a set stands for `places[i]`; all higher bits for places that no arc touches."""
 
     def __init__(
-        self, places: Sequence[int], parents: Mapping[int, set[int]], account: Account
+        self, places: Sequence[int], parents: Mapping[int, set[int]], allowance: Allowance
     ) -> None:
         self.places = places
         self.bit = {place: 1 << index for index, place in enumerate(places)}
@@ -29,7 +29,7 @@ class PartialOrder:
             for place, bit in self.bit.items()
         }
         self._constrained = (1 << len(places)) - 1
-        self.poset, self.account = Poset(list(self.below.values())), account
+        self.poset, self.allowance = Poset(list(self.below.values())), allowance
 
     def bits(self, places: Sequence[int]) -> list[int]:
         free = count(len(self.bit))
@@ -54,7 +54,7 @@ class PartialOrder:
         constrained = subset & self._constrained
         if not constrained:
             return factorial(subset.bit_count())
-        orders = (self._backward if is_beginning else self.poset).count(constrained, self.account)
+        orders = (self._backward if is_beginning else self.poset).count(constrained, self.allowance)
         size = subset.bit_count()
         return orders * perm(size, size - constrained.bit_count())
 
@@ -75,7 +75,7 @@ class PartialOrder:
             if (before | 1 << index) & (later | middle):
                 below[index] |= earlier | middle & ~(1 << index)
         every = (1 << len(below)) - 1
-        orders = Poset([before & every for before in below]).count(elements, self.account)
+        orders = Poset([before & every for before in below]).count(elements, self.allowance)
         return orders * perm(subset.bit_count(), subset.bit_count() - elements.bit_count())
 
     def beginnings(self, places: Sequence[int], most: int) -> tuple[int, bool]:

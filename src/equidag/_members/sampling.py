@@ -12,8 +12,7 @@ import numpy as np
 from equidag._base.advice import ITERATE
 from equidag._base.arguments import generator
 from equidag._base.errors import InputError
-from equidag._base.memory import check_memory
-from equidag._base.threads import submit
+from equidag._base.limits import check_memory, submit
 from equidag._base.wording import in_words
 from equidag._members.odometer import Odometer
 

@@ -6,8 +6,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, Self, TypeVar
 
 from equidag._base.errors import Pair
-from equidag._base.report import Report, braced, percent
-from equidag._base.tabular import Columns, Tabular, by_column
+from equidag._base.report import Columns, Report, Tabular, braced, by_column, percent
 from equidag._base.wording import in_words
 
 Key = TypeVar("Key")

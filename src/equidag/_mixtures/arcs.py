@@ -14,7 +14,7 @@ from equidag._base.errors import Pair
 from equidag._base.progress import tracked
 from equidag._mixtures.mixture import Mixture, Part
 from equidag._shares.edge_probabilities import edge_probabilities
-from equidag._shares.inquiry import Inquiry
+from equidag._shares.metered import MeteredClass
 from equidag._structure.structure import Structure
 
 
@@ -27,7 +27,7 @@ def arc_shares(mixture: Mixture, exact: bool) -> dict[Pair, Any]:
         if part.weighing:
             shares = part.weighing.edge_probabilities()
         elif graph.adjacency.edge_count:
-            shares = edge_probabilities(Inquiry(part.prepared), exact)
+            shares = edge_probabilities(MeteredClass(part.prepared), exact)
         return dict.fromkeys(graph.directed, 1 if exact else 1.0) | shares
 
     shares, place = (

@@ -15,10 +15,9 @@ from equidag._mixtures.answers import NodeShares, share_of
 from equidag._mixtures.mixture import Mixture, Part, sometimes
 from equidag._shares.descendants import ALWAYS, Reach
 from equidag._shares.edge_probabilities import edge_probabilities
-from equidag._shares.inquiry import Inquiry, has_known_arcs
+from equidag._shares.metered import MeteredClass, has_known_arcs
 from equidag._shares.parent_sets import parent_sets
-from equidag._shares.star_costs import StarCosts
-from equidag._shares.stars import Star, star_counts, star_shares
+from equidag._shares.stars import Star, StarCosts, star_counts, star_shares
 
 if TYPE_CHECKING:
     from equidag._weights.weighing import Weighing
@@ -76,7 +75,7 @@ class _Opening:
     """In what share of one class's weight a critical set is *open*: not all of it are parents."""
 
     def __init__(self, part: Part, exact: bool, limit: int) -> None:
-        self.prepared, self._weighing, self._inquiry = *part, Inquiry(part.prepared)
+        self.prepared, self._weighing, self._metered = *part, MeteredClass(part.prepared)
         self._exact, self._limit = exact, limit
         self.always = Fraction(1) if exact else 1.0
 
@@ -88,13 +87,13 @@ class _Opening:
         if not (self._exact or has_known_arcs(self.prepared, vertex)):
             found = star_shares(self.prepared, vertex, (Star(critical, ()) for critical in sets))
             return [1.0 if share is None else sometimes(1 - share) for share in found]
-        costs = StarCosts(self._inquiry, vertex)
+        costs = StarCosts(self._metered, vertex)
         # One pass gives the shares of all edges, where a count for each would be too much.
         counted = sets if costs.fits(costs.edges) else [one for one in sets if len(one) > 1]
         stars = len(counted if costs.edge_pass_fits(self._exact) else sets)
         if costs.as_sets(len(sets)) > self._limit or costs.listing_pays(stars, self._limit):
-            return self._summed(parent_sets(self._inquiry, vertex, self._limit), sets)
-        counts = star_counts(self._inquiry, vertex, (Star(critical, ()) for critical in counted))
+            return self._summed(parent_sets(self._metered, vertex, self._limit), sets)
+        counts = star_counts(self._metered, vertex, (Star(critical, ()) for critical in counted))
         whole = self.prepared.component_size(self.prepared.place_of[vertex])
         blocked = dict(zip(map(tuple, counted), counts, strict=True))
         return [
@@ -115,7 +114,7 @@ class _Opening:
 
     @lazy
     def _edges(self) -> dict[Pair, Any]:
-        return edge_probabilities(self._inquiry, self._exact)
+        return edge_probabilities(self._metered, self._exact)
 
     def _summed(self, weights: dict[frozenset[Hashable], int], sets: list[list[int]]) -> list[Any]:
         labels, by_first = self.prepared.graph.nodes, defaultdict(list)

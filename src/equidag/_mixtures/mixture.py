@@ -14,15 +14,35 @@ from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from equidag._base.errors import InputError, concerning
 from equidag._base.lazy import lazy
 from equidag._members.prepared import Prepared
-from equidag._shares.inquiry import Inquiry
+from equidag._shares.metered import MeteredClass
 from equidag._shares.parent_sets import parent_sets
 
 if TYPE_CHECKING:
-    from equidag._mixtures.resamples import Resamples
     from equidag._weights.weighing import Weighing
+
+
+# Which rows of the data each run of a bootstrap has seen.
+
+
+class Resamples(NamedTuple):
+    row_count: int
+    #: For each run a seed or, if another library drew them, the rows as little-endian uint32.
+    draws: tuple[int | bytes, ...]
+
+    def rows(self, run: int) -> NDArray[np.intp]:
+        draw = self.draws[run]
+        if isinstance(draw, bytes):
+            return np.frombuffer(draw, "<u4").astype(np.intp)
+        # Stored pools rely on this: NumPy keeps the raw stream fixed, but not that of `integers`.
+        raw = np.random.PCG64(draw).random_raw(self.row_count)
+        return (raw % np.uint64(self.row_count)).astype(np.intp)
+
 
 Key = TypeVar("Key")
 #: The range of a share that is neither none nor all, which rounding must not leave.
@@ -44,7 +64,7 @@ class Part(NamedTuple):
         """The weight of each. A weighing has paid for all of them already, so it has no limit."""
         if self.weighing:
             return self.weighing.parent_sets(vertex)
-        return parent_sets(Inquiry(self.prepared), vertex, limit)
+        return parent_sets(MeteredClass(self.prepared), vertex, limit)
 
 
 class Run(NamedTuple):

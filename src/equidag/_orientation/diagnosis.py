@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Literal, NamedTuple
 
 from equidag._base.errors import NoExtensionError, Problem
-from equidag._base.exported import exported
+from equidag._base.released import exported
 from equidag._orientation.closure import extension_order, shared_arcs
 from equidag._structure.structure import NO_PAIRS, Structure
 
@@ -54,7 +54,7 @@ class Diagnosis(NamedTuple):
         InputError
             If pandas is missing.
         """
-        from equidag._base.tabular import by_column, frame  # kept out of start-up
+        from equidag._base.report import by_column, frame  # kept out of start-up
 
         return frame(by_column(Problem._fields, self.problems))
 

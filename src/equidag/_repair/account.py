@@ -19,7 +19,7 @@ _MOST_LISTED = 8
 _CHECK = "check_fit (the command check)"
 
 
-class Account(NamedTuple):
+class RepairSummary(NamedTuple):
     before: Structure
     after: Structure
     added: Sequence[Triple]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from .marks import Marks
 
-class Search:
+class Annealer:
     fewer_changes: int
     def __init__(
         self, marks: Marks, order: NDArray[np.int32], movable: NDArray[np.uint8], seed: int

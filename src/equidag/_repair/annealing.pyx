@@ -87,7 +87,7 @@ cdef class Dag:
 
 
 @cython.final
-cdef class Search:
+cdef class Annealer:
     """Only the `movable` vertices move; the others keep their order among themselves."""
 
     #: By how many changed v-structures the best DAG is better than the first.

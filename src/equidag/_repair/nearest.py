@@ -9,7 +9,7 @@ import numpy as np
 from equidag._orientation.knowledge import agreeing_order
 from equidag._orientation.sinks import peel
 from equidag._repair.first_order import first_order
-from equidag._repair.part import Changes, Part
+from equidag._repair.part import Changes, Subgraph
 from equidag._repair.proof import prove
 from equidag._repair.search import Found, search
 from equidag._structure.structure import NO_PAIRS, Structure, among
@@ -39,7 +39,7 @@ def nearest(
     if order is not None:
         return Nearest(graph, order)
 
-    whole = Part.whole(graph, known)
+    whole = Subgraph.whole(graph, known)
     sinks = peel(_pinned(graph, known))
     core = whole.cut(~whole.mask(sinks))
     found = search(core, Found(first_order(core.marks, seed), 0, []), seed)

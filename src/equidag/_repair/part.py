@@ -32,7 +32,7 @@ class Changes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
+class Subgraph:
     """An induced subgraph, numbered from 0. A DAG on it is given by an order of its vertices."""
 
     #: The number of each vertex in the part that this one was cut from; ascending.
@@ -45,11 +45,11 @@ class Part:
     known: NDArray[np.int32]
 
     @staticmethod
-    def whole(graph: Structure, known: NDArray[np.int32]) -> Part:
+    def whole(graph: Structure, known: NDArray[np.int32]) -> Subgraph:
         size = len(graph.labels)
         arcs, edges = graph.index_edges()
         skeleton = adjacency.from_edges(size, NO_PAIRS, np.concatenate([arcs, edges]))
-        return Part(np.arange(size, dtype=np.int32), skeleton.edges(), arcs, known)
+        return Subgraph(np.arange(size, dtype=np.int32), skeleton.edges(), arcs, known)
 
     @property
     def size(self) -> int:
@@ -71,7 +71,7 @@ class Part:
         """The arcs that are in no conflict. Only these count as reversed."""
         return self.arcs[~among(self.arcs[:, ::-1], self.arcs)]
 
-    def pattern(self) -> Part:
+    def pattern(self) -> Subgraph:
         """This part with only the arrowheads of its v-structures, which alone decide the cost."""
         arcs = self.marks.collider_arcs()
         return replace(self, arcs=arcs[np.lexsort(arcs.T[::-1])])
@@ -81,13 +81,13 @@ class Part:
         chosen[vertices] = True
         return chosen
 
-    def cut(self, kept: NDArray[np.bool_]) -> Part:
+    def cut(self, kept: NDArray[np.bool_]) -> Subgraph:
         number = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         inside = (
             number[pairs[kept[pairs[:, 0]] & kept[pairs[:, 1]]]]
             for pairs in (self.edges, self.arcs, self.known)
         )
-        return Part(np.flatnonzero(kept).astype(np.int32), *inside)
+        return Subgraph(np.flatnonzero(kept).astype(np.int32), *inside)
 
     def order_from(self, outer: NDArray[np.int32]) -> NDArray[np.int32]:
         """This part's vertices as they come in an order of the part it was cut from."""

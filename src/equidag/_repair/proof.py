@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from equidag._base.limits import submit
 from equidag._base.optional import require
-from equidag._base.threads import submit
-from equidag._repair.part import Part
+from equidag._repair.part import Subgraph
 from equidag._repair.search import Found
 from equidag._structure.structure import along, ranks
 
@@ -29,7 +29,7 @@ def solver_library() -> Any:
     return require("ortools.sat.python.cp_model", "equidag[exact]")
 
 
-def prove(core: Part, found: Found, deadline: float) -> Found:
+def prove(core: Subgraph, found: Found, deadline: float) -> Found:
     """`found` with the solver's bound or, if the solver has a better DAG in time, that one."""
     best = _costs(core, found.order)
     cost, reversals = best
@@ -57,7 +57,7 @@ def prove(core: Part, found: Found, deadline: float) -> Found:
     return found
 
 
-def _costs(core: Part, order: NDArray[np.int32]) -> tuple[int, int]:
+def _costs(core: Subgraph, order: NDArray[np.int32]) -> tuple[int, int]:
     return core.changes(order).cost, len(core.reversed_arcs(order))
 
 
@@ -67,7 +67,7 @@ class _Model:
     Every variable has its value in the DAG along `order` as a hint.
     """
 
-    def __init__(self, core: Part, order: NDArray[np.int32], deadline: float) -> None:
+    def __init__(self, core: Subgraph, order: NDArray[np.int32], deadline: float) -> None:
         self._library, self._deadline = solver_library(), deadline
         self._model = model = self._library.CpModel()
         self._places = []

@@ -7,15 +7,84 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from equidag._repair.annealing import Search
+from equidag._repair.annealing import Annealer
 from equidag._repair.first_order import first_order
 from equidag._repair.lower_bound import lower_bound
-from equidag._repair.part import Part, against
-from equidag._repair.schedule import FIRST_RUNS, LATER_RUNS, TIE_RUNS, work_for
+from equidag._repair.part import Subgraph, against
 from equidag._structure.structure import along
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+
+# How hot and how long the search runs.
+#
+# An energy is that of one changed v-structure or reversed arc. At 16, such a move is e times less
+# likely than one that changes nothing; so a low energy is a high temperature.
+
+_COOL, _FROZEN = 60, 1 << 16
+_STAGES = 12
+#: Up to this size the work is small, so that a bootstrap can repair every run.
+_SMALL_GRAPH, _SMALL_WORK = 50, 600_000
+_MOST_WORK, _WORK_PER_CHANGE, _SWEEPS_PER_VERTEX = 28_000_000, 100_000, 150
+
+
+class Stage(NamedTuple):
+    sweeps: int
+    per_change: int
+    per_reversal: int
+
+
+class Cooling(NamedTuple):
+    stages: list[Stage]
+    #: Only groups of so many vertices are heated; with 0, all are.
+    spot: int = 0
+    #: Whether to start anew. Annealing seldom undoes how a start has settled a long cycle.
+    fresh: bool = False
+
+    @property
+    def sweeps(self) -> int:
+        return sum(stage.sweeps for stage in self.stages)
+
+
+def _cooling(first: int, guide: int = 0, sweeps: int = 2) -> list[Stage]:
+    """Settle the v-structures, then the arcs. Meanwhile the arcs are a guide that fades."""
+    stages = [
+        Stage(
+            sweeps,
+            first + (_COOL - first) * number**2 // (_STAGES - 1) ** 2,
+            guide * (_STAGES - number) // _STAGES,
+        )
+        for number in range(_STAGES)
+    ]
+    return [*stages, Stage(sweeps, 96, 16), Stage(2, _FROZEN, 96), Stage(2, _FROZEN, 256)]
+
+
+#: These suffice for most graphs. Only then is a bound worth looking for.
+FIRST_RUNS = [
+    Cooling(_cooling(*start)) for start in [(40, 4), (24, 12), (24, 0), (12, 12), (32, 2)]
+]
+#: These repeat. Hot spots get out of narrow traps, and the slow run out of wide ones.
+LATER_RUNS = [
+    *[Cooling(_cooling(2), 5), Cooling(_cooling(6), 12), Cooling(_cooling(24, 2))] * 3,
+    Cooling(_cooling(10, 10)),
+    Cooling(_cooling(16, sweeps=8)),
+    Cooling(_cooling(24, 2, sweeps=3), fresh=True),
+    Cooling(_cooling(60, 6), fresh=True),
+]
+#: These have no regard for arcs, so as to meet other classes of the same cost.
+TIE_RUNS = [
+    Cooling([Stage(2, first, 0), Stage(3, 84, 0), Stage(3, _FROZEN, 0)], spot)
+    for first, spot in [(10, 0), (40, 0), (2, 5), (6, 12)] * 10
+]
+
+
+def work_for(part: Subgraph, cost: int) -> int:
+    """Visits to an end of an edge. Work is not counted in seconds, so that a seed repeats."""
+    for_size = int(_SMALL_WORK * (part.size / _SMALL_GRAPH) ** 5)
+    work = max(_SMALL_WORK, min(for_size, _WORK_PER_CHANGE * cost, _MOST_WORK))
+    return min(work, _SWEEPS_PER_VERTEX * part.size * part.marks.weight)
+
 
 MAX_ALTERNATIVES = 20
 #: So many vertices are searched in any case, and so many more for each one at fault.
@@ -31,7 +100,7 @@ class Region:
     A graph of ordinary size is one region. In a huge one, this keeps the work local.
     """
 
-    def __init__(self, core: Part, order: NDArray[np.int32]) -> None:
+    def __init__(self, core: Subgraph, order: NDArray[np.int32]) -> None:
         faults = [*core.changes(order), core.reversed_arcs(order)]
         seeds = np.flatnonzero(core.mask(np.concatenate(faults, axis=None))).astype(np.int32)
         count = _LEAST_REGION + _REGION_PER_FAULT * len(seeds)
@@ -80,14 +149,14 @@ class Found(NamedTuple):
     ties: list[NDArray[np.int32]]
 
 
-def search(core: Part, start: Found, seed: int) -> Found:
+def search(core: Subgraph, start: Found, seed: int) -> Found:
     """A DAG that is no worse than `start`. The search ends early if a bound is met."""
     first_cost = core.changes(start.order).cost
     if first_cost == 0 == len(core.reversed_arcs(start.order)):
         return Found(start.order, 0, [])
     region = Region(core, start.order)
     part = region.part
-    annealer = Search(part.marks, region.start, region.movable.view(np.uint8), seed)
+    annealer = Annealer(part.marks, region.start, region.movable.view(np.uint8), seed)
     bound, bounded_cost = start.lower_bound, None
     runs = sweeps = runs_since_proof = 0
     for run in chain(FIRST_RUNS, cycle(LATER_RUNS)):
@@ -115,7 +184,7 @@ def search(core: Part, start: Found, seed: int) -> Found:
     return Found(region.lifted(best), bound, ties)
 
 
-def _other_classes(part: Part, annealer: Search) -> list[NDArray[np.int32]]:
+def _other_classes(part: Subgraph, annealer: Annealer) -> list[NDArray[np.int32]]:
     """One DAG of each other class; those that reverse the fewest arcs come first."""
 
     def class_of(order: NDArray[np.int32]) -> tuple[bytes, ...]:

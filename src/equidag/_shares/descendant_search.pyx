@@ -25,13 +25,13 @@ def critical_sets(Adjacency graph not None, int source, int largest_clique):
     """
     if not 0 <= source < graph.size:
         raise IndexError(source)
-    cdef Search search = Search(graph, source)
+    cdef DescendantSearch search = DescendantSearch(graph, source)
     search.through_component()
     search.along_arcs(largest_clique)
     return int_array(search.index_of), search.sets
 
 
-cdef class Search:
+cdef class DescendantSearch:
     cdef Adjacency graph
     cdef int source
     cdef vector[int] index_of, reached

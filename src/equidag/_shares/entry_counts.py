@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equidag._base.memory import check_memory
+from equidag._base.limits import check_memory
 from equidag._cliques.exact import factorial
 from equidag._cliques.float_shares import float_shares
 from equidag._shares import flower_shares

@@ -33,7 +33,7 @@ cdef enum:
 @cython.final
 cdef class Splits:
     """All the sets that come up, as *nodes*; the whole is node 0. Finding them is charged to the
-    account, and shows what a pass will take: so many `operations`, and so many `cells` at once.
+    allowance, and shows what a pass will take: so many `operations`, and so many `cells` at once.
     """
 
     cdef Poset poset
@@ -47,10 +47,10 @@ cdef class Splits:
     cdef vector[int] users
     cdef readonly double operations, cells
 
-    def __init__(self, Poset poset not None, subset, account):
+    def __init__(self, Poset poset not None, subset, allowance):
         cdef Scratch scratch
         cdef int node = 0
-        cdef int64_t spent = 0, left = account.left
+        cdef int64_t spent = 0, left = allowance.left
         self.poset, self.sets, self.parts = poset, Records(poset.words), empty_rows(0)
         self.sets.add(poset.pack(subset).data())
         while node < self.sets.count and spent <= left:
@@ -58,7 +58,7 @@ cdef class Splits:
             if self.split(node, &scratch) == PRIME:
                 spent += self.parts.length(node) * poset.steps(self.size[node])
             node += 1
-        account.spend(spent)
+        allowance.spend(spent)
         self.sort_nodes()
         self.foresee()
 

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Hashable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
-from typing import Any
+from math import comb
+from typing import Any, NamedTuple
 
 from equidag._base.errors import LimitError, past_limit
-from equidag._base.meter import UNLIMITED, Account, Meter
+from equidag._base.limits import UNLIMITED, Allowance, Meter
 from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
 from equidag._shares.entry_counts import copies
-from equidag._shares.inquiry import Inquiry, has_known_arcs
-from equidag._shares.parent_groups import ParentGroups
-from equidag._shares.terms import Holders
+from equidag._shares.metered import MeteredClass, has_known_arcs
+from equidag._shares.terms import Holders, Term, term_counter, terms_by_node
+from equidag._structure.bit_sets import bit_set, chosen, indices
 
 #: Parent sets are counted at least this far, for the sake of the refusal.
 _COUNTED = 2**22
@@ -29,7 +30,7 @@ class OutcomeSizes:
 
     def __init__(self, prepared: Prepared, limit: int) -> None:
         self._prepared, self._limit, self._meter = prepared, limit, Meter(limit)
-        self._holders, self._inquiry = prepared.kept(Holders), Inquiry(prepared)
+        self._holders, self._metered = prepared.kept(Holders), MeteredClass(prepared)
         self._highest = -1
         self._by_holders: dict[tuple[int, ...], Counter[Any]] = {}
 
@@ -44,9 +45,9 @@ class OutcomeSizes:
         return self._by_holders[holders]
 
     def _tally(self, place: int) -> Counter[Any]:
-        spend = Account(self._meter, self._limit // 100, partial(self._refusal, place)).spend
+        spend = Allowance(self._meter, self._limit // 100, partial(self._refusal, place)).spend
         sizes: Counter[Any] = Counter()
-        for group in ParentGroups(self._inquiry, place, False, spend):
+        for group in ParentGroups(self._metered, place, False, spend):
             sizes[group.members] += group.sets
         return sizes
 
@@ -58,7 +59,7 @@ class OutcomeSizes:
 
 
 def count_parent_sets(
-    inquiry: Inquiry, vertex: int, most: int, among: list[int] | None = None
+    metered: MeteredClass, vertex: int, most: int, among: list[int] | None = None
 ) -> tuple[int, bool]:
     """(their number, True), or else (a lower bound above `most`, False). `among` are the neighbours
     that are left, if not all are.
@@ -66,7 +67,7 @@ def count_parent_sets(
     A parent set is a clique of neighbours that no known arc enters from another neighbour or from
     the vertex (Fang and He 2020). The signed nodes of the tree count each clique once.
     """
-    prepared, known = inquiry.prepared, inquiry.known
+    prepared, known = metered.prepared, metered.known
     place, holders = int(prepared.place_of[vertex]), prepared.kept(Holders)
     nodes, total, most = holders.of(place), 0, min(most + 1, UNLIMITED)
     among = prepared.relaxed.neighbours()[vertex] if among is None else among
@@ -94,11 +95,11 @@ def count_parent_sets(
     return total, True
 
 
-def parent_sets(inquiry: Inquiry, vertex: int, limit: int) -> dict[frozenset[Hashable], int]:
+def parent_sets(metered: MeteredClass, vertex: int, limit: int) -> dict[frozenset[Hashable], int]:
     """The sets as labels, each with its number of members of the whole class."""
-    prepared = inquiry.prepared
+    prepared = metered.prepared
     place = int(prepared.place_of[vertex])
-    number, is_exact = count_parent_sets(inquiry, vertex, max(limit, _COUNTED))
+    number, is_exact = count_parent_sets(metered, vertex, max(limit, _COUNTED))
     if number > limit:
         raise past_limit(
             f"the node {prepared.label_at(place)!r} has {'' if is_exact else 'at least '}"
@@ -111,5 +112,155 @@ def parent_sets(inquiry: Inquiry, vertex: int, limit: int) -> dict[frozenset[Has
     label, total = cache(prepared.label_at), cache(lambda members: int(members * others))
     return {
         outer.union(map(label, group.example)): total(group.members)
-        for group in ParentGroups(inquiry, place, True, lambda steps: None)
+        for group in ParentGroups(metered, place, True, lambda steps: None)
     }
+
+
+# The parent sets of a vertex, in groups that leave equally many members.
+#
+# Parent sets of one size to which the same terms apply have the same count. So the subsets of a
+# clique are built up one kind of member at a time, and merged where nothing tells them apart. In a
+# lone clique of 200 all members are of one kind: its 2^199 parent sets are 200 groups, one a size.
+
+_NONE: frozenset[int] = frozenset()
+Spend = Callable[[int], None]
+
+
+class Group(NamedTuple):
+    example: list[int]
+    #: The members of the component that have any one of these parent sets.
+    members: Any
+    sets: int
+
+
+class _Kind(NamedTuple):
+    """What tells the members of a clique apart. Sets of terms are bit sets."""
+
+    terms_holding: int
+    terms_with_it_in_the_stem: int
+    is_introduced: bool
+    known_parents: frozenset[int]
+    known_children: frozenset[int]
+    #: The member itself if each is to be a kind of its own.
+    identity: int | None
+
+
+#: What tells the subsets of a clique apart: the terms that apply, the size, whether no higher
+#: clique holds the subset together with the vertex, and those of its members that cannot be
+#: exchanged for others of their kind. With each go an example and their number. Sets are bits.
+_Subsets = dict[tuple[int, int, bool, int], tuple[int, int]]
+
+
+class ParentGroups:
+    """Iterates over the groups of one vertex. If `singly`, each set is a group of its own."""
+
+    def __init__(self, metered: MeteredClass, place: int, singly: bool, spend: Spend) -> None:
+        prepared = metered.prepared
+        self._tree, self._known = prepared.tree, metered.known
+        self._place, self._singly, self._spend = place, singly, spend
+        self._holders, self._terms = prepared.kept(Holders), prepared.kept(terms_by_node)
+        self._known_parents = self._known.parents if self._known else {}
+        self._known_children = self._known.children if self._known else {}
+        self._cliques = [node for node in self._holders.of(place) if node < self._tree.clique_count]
+        self._around = _NONE.union(*map(self._holders.members, self._cliques))
+
+    def __iter__(self) -> Iterator[Group]:
+        for clique in self._cliques:
+            yield from self._groups_in(clique)
+
+    def _groups_in(self, clique: int) -> Iterator[Group]:
+        """The sets for which this is the highest clique that holds them and the vertex."""
+        place, members = self._place, self._holders.members(clique)
+        introduced = members.difference(self._tree.stem_of(clique))
+        terms = [
+            term
+            for node in self._holders.below(clique, place, introduced)
+            for term in self._terms(node)
+            if place not in term.stem and term.stem <= members
+        ]
+        self._spend(len(terms) * len(members) // 8)
+        if not self._known_parents.get(place, _NONE) <= members:
+            return
+        subsets: _Subsets = {((1 << len(terms)) - 1, 0, place in introduced, 0): (0, 1)}
+        order: list[int] = []
+        for kind, alike in self._kinds(members, introduced, terms).items():
+            subsets = self._extended(subsets, kind, len(alike), order)
+            order += alike
+
+        with_arcs = bit_set(at for at, member in enumerate(order) if self._has_arcs(member))
+        counter = cache(lambda at: term_counter(terms[at], place, order, self._known))
+        counts: dict[tuple[int, int, int], Any] = {}
+        for (applying, size, is_new, _), (example, number) in subsets.items():
+            if is_new:
+                key = applying, size, example & with_arcs
+                if key not in counts:
+                    self._spend(applying.bit_count())
+                    counts[key] = sum([counter(at)(example) for at in indices(applying)])
+                if counts[key]:
+                    yield Group(chosen(order, example), counts[key], number)
+
+    def _has_arcs(self, place: int) -> bool:
+        return place in self._known_parents or place in self._known_children
+
+    def _kinds(
+        self, members: frozenset[int], introduced: frozenset[int], terms: list[Term]
+    ) -> dict[_Kind, list[int]]:
+        """The other members of the clique by kind, each after its known parents."""
+        holding: dict[int, int] = defaultdict(int)
+        in_the_stem: dict[int, int] = defaultdict(int)
+        for index, term in enumerate(terms):
+            for member in term.members & members:
+                holding[member] |= 1 << index
+            for member in term.stem:
+                in_the_stem[member] |= 1 << index
+
+        def depth(member: int) -> tuple[int, int]:  # known arcs are transitive within a clique
+            return len(members & self._known_parents.get(member, _NONE)), member
+
+        kinds = defaultdict(list)
+        for member in sorted(members - {self._place}, key=depth):
+            kind = _Kind(
+                holding[member],
+                in_the_stem[member],
+                member in introduced,
+                self._around & self._known_parents.get(member, _NONE),
+                self._around & self._known_children.get(member, _NONE),
+                member if self._singly else None,
+            )
+            kinds[kind].append(member)
+        return kinds
+
+    def _extended(self, subsets: _Subsets, kind: _Kind, alike: int, order: list[int]) -> _Subsets:
+        """Each subset of the members so far with none, one, ... or all of the next kind added."""
+        self._spend(len(subsets) * (alike + 1))
+        is_particular = self._singly or kind.known_parents or kind.known_children
+        needed = bit_set(at for at, member in enumerate(order) if member in kind.known_parents)
+        most = alike if needed.bit_count() == len(kind.known_parents) else 0
+        options = [
+            (
+                taken,
+                ((1 << taken) - 1) << len(order),
+                (kind.terms_holding if taken else -1)
+                & (~kind.terms_with_it_in_the_stem if taken < alike else -1),
+                kind.is_introduced and taken > 0,
+                comb(alike, taken),
+            )
+            for taken in range(alike if self._place in kind.known_children else 0, most + 1)
+        ]
+        extended: _Subsets = {}
+        # Most subsets can only leave out a member with known parents, which changes nothing.
+        are_kept = needed and not kind.terms_with_it_in_the_stem and options and not options[0][0]
+        for key, value in subsets.items():
+            if are_kept and needed & ~value[0]:
+                extended[key] = value
+                continue
+            (applying, size, is_new, particular), (example, number) = key, value
+            for taken, added, terms, introduces, ways in options:
+                if taken and needed & ~example:
+                    break
+                if still := applying & terms:
+                    own = particular | added if is_particular else particular
+                    signature = still, size + taken, is_new or introduces, own
+                    first, earlier = extended.get(signature) or (example | added, 0)
+                    extended[signature] = first, earlier + number * ways
+        return extended

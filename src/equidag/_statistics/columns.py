@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
-from equidag._base.names import Names
+from equidag._base.names import NameIndex
 from equidag._base.wording import brief, listing, quoted
 from equidag._structure.labels import nearest_hint
 
@@ -100,7 +100,7 @@ def find_columns(
         note_positions(columns)
         places = {name: place for place, name in enumerate(names)}
         return [places[columns[node]] for node in used]
-    titles, known = Names(names), Names(nodes)
+    titles, known = NameIndex(names), NameIndex(nodes)
     found = {node: titles.exactly(node) for node in used}
     if not all(found.values()):
         # Another spelling counts if no other node could be meant by it.

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import quoted
-from equidag._statistics.cells import Floats, floats_of
 from equidag._statistics.columns import DataTable
+from equidag._statistics.samples import Floats, floats_of
 
 #: How far from symmetric a correlation matrix may be after it was printed and read again.
 _ROUNDING = 1e-6

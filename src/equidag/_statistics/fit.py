@@ -14,10 +14,10 @@ import numpy as np
 
 from equidag._base.progress import tracked
 from equidag._orientation.closure import essential_graph, extension_order
-from equidag._statistics.cells import Floats
+from equidag._statistics.distributions import log_tail
 from equidag._statistics.independence import Tester, Tests
+from equidag._statistics.samples import Floats
 from equidag._statistics.strata import Codes
-from equidag._statistics.tails import log_tail
 from equidag._structure.structure import Structure, ranks
 
 _TESTS_AT_ONCE = 2**16

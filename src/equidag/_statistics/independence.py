@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.lazy import lazy
-from equidag._base.memory import check_memory
-from equidag._statistics.cells import Floats
+from equidag._base.limits import check_memory
 from equidag._statistics.contingency import table_statistics
 from equidag._statistics.covariance import Covariance
-from equidag._statistics.samples import Samples
+from equidag._statistics.samples import Floats, Samples
 from equidag._statistics.strata import Codes, strata_of, unit_lines
 
 #: What is left of a variance of 1 below this is rounding error.
@@ -131,10 +130,10 @@ class Tester:
             degrees = tested[has].astype(float)
             yield Tests(batch[has], explained[has], degrees, fit.degrees - degrees, strength[has])
 
-    def _fitted(self, given: tuple[int, ...]) -> _Fit:
+    def _fitted(self, given: tuple[int, ...]) -> _StratifiedRegression:
         categories = [one for one in given if self._level_counts[one]]
         amounts = [one for one in given if not self._level_counts[one]]
-        return _Fit(strata_of(self._values[categories]), self._values[amounts])
+        return _StratifiedRegression(strata_of(self._values[categories]), self._values[amounts])
 
     def _features(self, nodes: Codes | list[int], count: int, rows: Codes) -> Floats:
         """For each node: its amount, or an indicator for each category but the first."""
@@ -158,7 +157,7 @@ class Tester:
         return np.ascontiguousarray(codes, np.int32)
 
 
-class _Fit:
+class _StratifiedRegression:
     """A regression on some amounts in each stratum, curved where that has the rows for it."""
 
     def __init__(self, strata: Codes, amounts: Floats) -> None:

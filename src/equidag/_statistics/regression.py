@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from equidag._adjustment.joint import Treatment
 from equidag._base.errors import InputError, warn
 from equidag._base.wording import quoted
-from equidag._statistics.cells import Floats
 from equidag._statistics.covariance import Covariance
+from equidag._statistics.samples import Floats
 
 #: An eigenvalue of a correlation matrix below the first is rounding error. Below the second, the
 #: variance of some coefficient is inflated about a thousandfold.
@@ -23,7 +23,7 @@ _SINGULAR, _NEARLY_SINGULAR = 1e-12, 1e-3
 _FEW_DEGREES = 5
 
 
-class Estimate(NamedTuple):
+class EffectEstimate(NamedTuple):
     effect: float
     #: 0 if the sample size is unknown, and infinite if no degree of freedom is left.
     error: float
@@ -33,7 +33,7 @@ class Estimate(NamedTuple):
     left_out: float = 0.0
 
 
-NO_EFFECT, NO_NUMBER = Estimate(0.0, 0.0), Estimate(math.nan, math.nan)
+NO_EFFECT, NO_NUMBER = EffectEstimate(0.0, 0.0), EffectEstimate(math.nan, math.nan)
 
 
 def degrees_of_freedom(samples: int, adjusted: int) -> int:
@@ -52,7 +52,7 @@ class Regressions:
 
     def total(
         self, outcome: Hashable, treatment: Hashable, adjusted: Sequence[Hashable]
-    ) -> Estimate:
+    ) -> EffectEstimate:
         """The treatment's coefficient in the regression of the outcome on it and some others."""
         moments = self._moments
         rows, values, vectors = self._decompose((treatment, *adjusted))
@@ -61,7 +61,9 @@ class Regressions:
         unexplained = max(1 - rotated @ (rotated / values), 0)
         degrees = self._degrees(len(adjusted))
         error = math.sqrt(unexplained * (first @ vectors[0]) / degrees) if degrees else math.inf
-        estimate = Estimate(first @ rotated, error, None if self.samples is None else int(degrees))
+        estimate = EffectEstimate(
+            first @ rotated, error, None if self.samples is None else int(degrees)
+        )
         return self._in_units(estimate, treatment, outcome)
 
     def totals(
@@ -72,7 +74,7 @@ class Regressions:
         standardised = self._moments.combined(vectors @ (vectors[0] / values), rows, outcomes)
         return self._moments.in_units(standardised, rows[0], outcomes)
 
-    def joint(self, outcome: Hashable, treatments: Sequence[Treatment]) -> list[Estimate]:
+    def joint(self, outcome: Hashable, treatments: Sequence[Treatment]) -> list[EffectEstimate]:
         """The effect of each treatment while the others are held fixed.
 
         A directed path to the outcome has a last treatment on it. So the total effects on the
@@ -107,7 +109,7 @@ class Regressions:
             spread = (totals @ firsts.T) * (residuals @ correlation @ residuals.T) + mixed * mixed.T
             errors = np.sqrt((solver @ spread @ solver.T).diagonal().clip(0))
         return [
-            self._in_units(Estimate(effect, error), node, outcome)
+            self._in_units(EffectEstimate(effect, error), node, outcome)
             for effect, error, node in zip(effects, errors, nodes, strict=True)
         ]
 
@@ -152,7 +154,9 @@ class Regressions:
         self._widest = max(self._widest, regressors, key=len)
         return rows, values, vectors
 
-    def _in_units(self, estimate: Estimate, treatment: Hashable, outcome: Hashable) -> Estimate:
+    def _in_units(
+        self, estimate: EffectEstimate, treatment: Hashable, outcome: Hashable
+    ) -> EffectEstimate:
         cause, target = self._moments.index[treatment], self._moments.index[outcome]
         effect, error = self._moments.in_units(np.array(estimate[:2]), cause, target).tolist()
-        return Estimate(effect, error, estimate.degrees)
+        return EffectEstimate(effect, error, estimate.degrees)

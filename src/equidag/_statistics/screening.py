@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import LimitError, past_limit
-from equidag._base.meter import Account, Meter
+from equidag._base.limits import Allowance, Meter
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
 from equidag._mixtures.mixture import SOMETIMES, Mixture, Part, on_resample
 from equidag._shares.descendants import NEVER, Reach
-from equidag._shares.inquiry import Inquiry
+from equidag._shares.metered import MeteredClass
 from equidag._shares.parent_sets import count_parent_sets
-from equidag._statistics.cells import Floats
 from equidag._statistics.regression import Regressions
+from equidag._statistics.samples import Floats
 from equidag._statistics.strata import Codes
 
 #: The parent sets of all treatments, beyond some of their own. Each takes a regression.
@@ -119,8 +119,8 @@ def _foresee(prepared: Prepared, asked: Screen) -> None:
             _outcomes(Reach(prepared, treatment), treatment, asked)
         ):
             refusal = partial(_refusal, prepared.graph.labels[treatment], asked.limit)
-            account = Account(meter, _OWN_SETS, refusal)
-            account.spend(count_parent_sets(Inquiry(prepared), treatment, account.left)[0])
+            allowance = Allowance(meter, _OWN_SETS, refusal)
+            allowance.spend(count_parent_sets(MeteredClass(prepared), treatment, allowance.left)[0])
 
 
 def _refusal(treatment: Hashable, limit: int) -> LimitError:

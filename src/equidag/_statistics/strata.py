@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 from equidag._base.errors import InputError
 from equidag._base.report import percent
 from equidag._base.wording import listing, quoted
-from equidag._statistics.cells import Floats
-from equidag._statistics.regression import NO_NUMBER, Estimate
-from equidag._statistics.samples import Samples
+from equidag._statistics.regression import NO_NUMBER, EffectEstimate
+from equidag._statistics.samples import Floats, Samples
 
 Codes = NDArray[np.intp]
 #: What is left of a column of length 1 below this is rounding error.
@@ -55,7 +54,7 @@ class Strata:
 
     def total(
         self, outcome: Hashable, treatment: Hashable, adjusted: Sequence[Hashable]
-    ) -> Estimate:
+    ) -> EffectEstimate:
         categories = [node for node in adjusted if node in self._samples.levels]
         amounts = [node for node in adjusted if node not in self._samples.levels]
         strata, covariates = strata_of(self._lines(categories)), unit_lines(self._lines(amounts))[0]
@@ -89,7 +88,7 @@ class Strata:
         strata: Codes,
         covariates: Floats,
         categories: Sequence[Hashable],
-    ) -> Estimate:
+    ) -> EffectEstimate:
         control, treated = (np.bincount(strata[arm], minlength=strata.max() + 1) for arm in arms)
         kept = (control * treated > 0)[strata]
         left_out = float((~kept).mean())
@@ -167,14 +166,14 @@ class _Arm:
         self.shares = shares
 
 
-def _difference(control: _Arm, treated: _Arm) -> Estimate:
+def _difference(control: _Arm, treated: _Arm) -> EffectEstimate:
     gains = treated.predicted - control.predicted
     reach, squares, degrees, sizes, shares = (
         np.concatenate([getattr(control, name), getattr(treated, name)])
         for name in ("reach", "squares", "degrees", "sizes", "shares")
     )
     if degrees.sum() < 0.5:
-        return Estimate(gains.mean(), math.inf, 1)
+        return EffectEstimate(gains.mean(), math.inf, 1)
     # One row of the pooled variance is added to each cell, as a small one may show none.
     variances = (squares + squares.sum() / degrees.sum()) / (degrees + 1)
     terms = reach * variances
@@ -183,10 +182,10 @@ def _difference(control: _Arm, treated: _Arm) -> Estimate:
     variance = terms.sum() + max(gains.var() - noise, 0) / len(gains)
     unsure = (np.square(terms) / (degrees + 1)).sum()
     effective = min(variance**2 / unsure if unsure else math.inf, degrees.sum())  # Satterthwaite
-    return Estimate(gains.mean(), math.sqrt(variance), max(round(effective), 1))
+    return EffectEstimate(gains.mean(), math.sqrt(variance), max(round(effective), 1))
 
 
-def _slope(response: Floats, dose: Floats, strata: Codes, covariates: Floats) -> Estimate:
+def _slope(response: Floats, dose: Floats, strata: Codes, covariates: Floats) -> EffectEstimate:
     """Least squares with a mean for each stratum, and an error that allows unequal variances."""
     ends = _within(np.array([response, dose]), strata)[0]
     directions = _directions(_within(covariates, strata)[0])[2]
@@ -196,7 +195,7 @@ def _slope(response: Floats, dose: Floats, strata: Codes, covariates: Floats) ->
     weights = dose / (dose @ dose)
     slope, degrees = weights @ response, int(len(dose) - strata.max() - len(directions) - 2)
     if degrees < 1:
-        return Estimate(slope, math.inf, 1)
+        return EffectEstimate(slope, math.inf, 1)
     leverage = 1 / np.bincount(strata)[strata] + np.square(directions).sum(0) + weights * dose
     squares = np.square(weights * (response - slope * dose)) / np.maximum(1 - leverage, _NOTHING)
-    return Estimate(slope, math.sqrt(squares.sum()), degrees)
+    return EffectEstimate(slope, math.sqrt(squares.sum()), degrees)

@@ -10,7 +10,7 @@ import numpy as np
 
 from equidag._base.errors import NARROW, past_limit
 from equidag._base.lazy import lazy
-from equidag._base.memory import check_memory
+from equidag._base.limits import check_memory
 from equidag._base.wording import in_words, listing
 from equidag._members.prepared import Prepared
 from equidag._weights import score_tables

@@ -10,7 +10,7 @@ import numpy as np
 
 from equidag._base.errors import InputError, NoExtensionError, Pair, Problem, warn
 from equidag._base.lazy import lazy
-from equidag._base.memory import check_memory
+from equidag._base.limits import check_memory
 from equidag._base.wording import brief, listing
 from equidag._members.prepared import Prepared
 from equidag._structure.structure import both_ways, by_arc

@@ -19,7 +19,7 @@ from equidag import _equivalence, _graph, _inputs
 from equidag._api.counting import count as _count
 from equidag._base import arguments as _arguments
 from equidag._base import errors as _errors
-from equidag._base import memory as _memory
+from equidag._base import limits as _limits
 from equidag._base import wording as _wording
 from equidag._base.lazy import lazy as _lazy
 from equidag._structure import pairs as _pairs
@@ -82,7 +82,7 @@ def mec_list_dags(cpdag: _Iterable[tuple[int, int]]) -> list[_Pairs]:
     [[(0, 1)], [(1, 0)]]
     """
     view = _View(cpdag)
-    _memory.check_memory(view.mec.size, 8 * len(view.ends) + 100, "DAGs", _LAZY_FORM)
+    _limits.check_memory(view.mec.size, 8 * len(view.ends) + 100, "DAGs", _LAZY_FORM)
     return [view.dag(order) for order in view.mec.orders()]
 
 
@@ -111,7 +111,7 @@ def mec_list_orders(cpdag: _Iterable[tuple[int, int]]) -> list[list[int]]:
     [[0, 1], [1, 0]]
     """
     view = _View(cpdag)
-    _memory.check_memory(view.mec.size, 12 * view.node_count + 100, "orders", _LAZY_FORM)
+    _limits.check_memory(view.mec.size, 12 * view.node_count + 100, "orders", _LAZY_FORM)
     return [view.order(order) for order in view.mec.orders()]
 
 
@@ -179,7 +179,7 @@ class _View:
     @_lazy
     def _numbers(self) -> tuple[_Any, list[int]]:
         """The label at each position, and the numbers that no pair names."""
-        _memory.check_memory(self.node_count, 64, "nodes", "number the nodes without gaps")
+        _limits.check_memory(self.node_count, 64, "nodes", "number the nodes without gaps")
         unused = _np.ones(self.node_count, bool)
         unused[_np.array(self.mec.nodes, int)] = False
         return _np.array(self.mec.nodes, object), _np.flatnonzero(unused).tolist()

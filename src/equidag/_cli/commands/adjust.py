@@ -7,12 +7,11 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from equidag._api.adjustment import adjustment, verdict
-from equidag._base.report import wrapped
-from equidag._base.tabular import by_column, columns_of
+from equidag._base.report import by_column, columns_of, wrapped
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.causal import add_end, add_unobserved, one_end, set_cell, unobserved
 from equidag._cli.inputs.dags import add_dags, load_dags
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.options import add_report, given
 from equidag._cli.output import columns, emit, name, records, to_json, weighed
 from equidag._io.shared.builder import OUTCOME, TREATMENT
@@ -38,7 +37,7 @@ def add_options(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     dags = load_dags(arguments)
     treatment, outcome = (one_end(role, dags.nodes, arguments) for role in (TREATMENT, OUTCOME))
-    names, hidden = Names(dags.nodes, "--check"), unobserved(dags.nodes, arguments)
+    names, hidden = OptionLabels(dags.nodes, "--check"), unobserved(dags.nodes, arguments)
     own_sets = [
         nodes for text in arguments.check for nodes in (names.groups([text]) if text else [[]])
     ]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import warnings
 from argparse import ArgumentParser, Namespace
 
-from equidag._api.estimates.fit import check_fit, report_of
+from equidag._api.fit import check_fit, report_of
 from equidag._base.errors import SingleDagWarning
-from equidag._base.tabular import columns_of
+from equidag._base.report import columns_of
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.data import add_data, load_data
 from equidag._cli.inputs.loading import add_graph_input, load_class

@@ -5,11 +5,17 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any, NamedTuple
 
-from equidag._api.compare import Comparison, compare
-from equidag._api.compare_edges import EdgeComparison, compare_edges, edge_report, ratio
+from equidag._api.compare import (
+    Comparison,
+    EdgeComparison,
+    compare,
+    compare_edges,
+    edge_report,
+    ratio,
+)
 from equidag._api.orientation import cpdag, diagnose
 from equidag._base.errors import LimitError, warn
-from equidag._base.tabular import by_column, columns_of
+from equidag._base.report import by_column, columns_of
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.beliefs import has_beliefs, weighted_if_asked
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags

@@ -12,7 +12,7 @@ from equidag._cli.inputs.beliefs import has_beliefs
 from equidag._cli.inputs.causal import add_end, add_unobserved, one_end, unobserved
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.inputs.loading import load_class, load_graph, load_repair, note_repair
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.inputs.reading import check_stdin_once, keep_conflicts
 from equidag._cli.inputs.second_graph import add_truth, load_second_graph
 from equidag._cli.messages import note
@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> None:
         subject,
         None if is_stdout(path) else path,
         probabilities=arguments.probabilities,
-        nodes=arguments.nodes and Names(labels, "--nodes").nodes(arguments.nodes),
+        nodes=arguments.nodes and OptionLabels(labels, "--nodes").nodes(arguments.nodes),
         radius=arguments.radius,
         caption=not arguments.no_caption,
     )

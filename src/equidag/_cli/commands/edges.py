@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from equidag._base.errors import InputError
-from equidag._base.tabular import columns_of
+from equidag._base.report import columns_of
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
 from equidag._cli.options import add_report

@@ -7,13 +7,11 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from equidag._adjustment.methods import METHODS
-from equidag._api.estimates.effect_rows import Effects, lines_of, remarks_of, spread_heading
-from equidag._api.estimates.effects import effects
-from equidag._api.estimates.joint_effects import JointEffects, joint_effects, joint_remarks
+from equidag._adjustment.cases import METHODS
+from equidag._api.effects import Effects, effects, lines_of, remarks_of, spread_heading
+from equidag._api.joint_effects import JointEffects, joint_effects, joint_remarks
 from equidag._base.errors import InputError
-from equidag._base.report import figure, joined
-from equidag._base.tabular import columns_of
+from equidag._base.report import columns_of, figure, joined
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.causal import add_end, ends, one_end, set_cell
 from equidag._cli.inputs.dags import add_dags, load_dags

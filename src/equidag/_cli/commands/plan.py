@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from equidag._api.plans import plan_interventions, plan_report
-from equidag._base.tabular import columns_of
+from equidag._api.experiments import plan_interventions, plan_report
+from equidag._base.report import columns_of
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.reading import check_stdin_once

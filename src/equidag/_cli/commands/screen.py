@@ -5,14 +5,13 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from itertools import islice
 
-from equidag._api.estimates.all_effects import STATISTICS, all_effects, headline, notes_of
+from equidag._api.all_effects import STATISTICS, all_effects, headline, notes_of
 from equidag._base.progress import tracked
-from equidag._base.report import figure
-from equidag._base.tabular import columns_of
+from equidag._base.report import columns_of, figure
 from equidag._cli.csv_output import delimiter_of, emit_csv
 from equidag._cli.inputs.dags import add_dags, load_dags
 from equidag._cli.inputs.data import add_data, load_data
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.options import add_report, given, whole
 from equidag._cli.output import emit, name, records, sentences, table, to_json
 
@@ -33,7 +32,7 @@ def run(arguments: Namespace) -> None:
     data, keywords, places = load_data(dags.nodes, arguments)
     for role in "treatments", "outcomes":
         if (texts := getattr(arguments, role)) is not None:
-            keywords[role] = Names([*places], f"--{role}").nodes(texts)
+            keywords[role] = OptionLabels([*places], f"--{role}").nodes(texts)
     result = all_effects(dags, data, **keywords, **given(limit=arguments.limit))
     shown = len(result) if arguments.top is None else min(arguments.top, len(result))
     remarks = [f"{headline(result)}.", *notes_of(result)]

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence, Set
 from equidag._api.adjustment import set_in_words
 from equidag._base.errors import InputError
 from equidag._base.wording import quoted
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.inputs.reading import marked
 from equidag._cli.messages import note
 from equidag._cli.output import name
@@ -42,7 +42,7 @@ def add_unobserved(parser: ArgumentParser) -> None:
 
 def ends(role: str, labels: Sequence[Hashable], arguments: Namespace) -> list[Hashable]:
     """The treatments or the outcomes: from the options, or else from the file."""
-    nodes = [*map(Names(labels, f"--{role}").node, getattr(arguments, role))]
+    nodes = [*map(OptionLabels(labels, f"--{role}").node, getattr(arguments, role))]
     if nodes or (nodes := marked(role, arguments)):
         return nodes
     raise InputError(f"name the {role} with --{role} or {_FLAGS[role]}")
@@ -64,7 +64,7 @@ def unobserved(labels: Sequence[Hashable], arguments: Namespace) -> list[Hashabl
     warn_of_selected(marked(SELECTED, arguments))
     if latent := marked(UNOBSERVED, arguments):
         note(f"the file marks {quoted(latent)} as unobserved")
-    return [*latent, *Names(labels, "--unobserved").nodes(arguments.unobserved)]
+    return [*latent, *OptionLabels(labels, "--unobserved").nodes(arguments.unobserved)]
 
 
 def set_cell(nodes: Iterable[Hashable] | None, hidden: Set[Hashable] = frozenset()) -> str:

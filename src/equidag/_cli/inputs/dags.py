@@ -22,7 +22,7 @@ from equidag._cli.options import given
 from equidag._graph import Graph
 
 if TYPE_CHECKING:
-    from equidag._api.pools.pool import Pool
+    from equidag._api.pool import Pool
     from equidag._equivalence import EquivalenceClass
     from equidag._weighted import Weighted
 
@@ -66,7 +66,7 @@ def load_dags(arguments: Namespace, file: str | None = None) -> EquivalenceClass
 
 
 def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
-    from equidag._api.pools.pool import Pool  # kept out of start-up
+    from equidag._api.pool import Pool  # kept out of start-up
     from equidag._io.files.several import read_graphs
 
     if arguments.repair and arguments.intervened:

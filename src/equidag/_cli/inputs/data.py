@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from equidag._base.errors import advising
 from equidag._cli.inputs.causal import add_unobserved, unobserved
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.inputs.reading import source
 from equidag._cli.options import given, whole
 from equidag._io.data import DataOptions, read_data
@@ -102,7 +102,7 @@ def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
     elif categorical is not None:
         spelled = set(map(str, places))
         known = [name for name in names if name not in spelled]
-        categorical = Names([*known, *places], "--categorical").nodes(categorical)
+        categorical = OptionLabels([*known, *places], "--categorical").nodes(categorical)
     keywords = {
         "categorical": categorical,
         "missing": arguments.missing,

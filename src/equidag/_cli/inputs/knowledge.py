@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from equidag._base.errors import InputError, Pair
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.inputs.reading import layout_of
 from equidag._cli.inputs.second_graph import add_second_graph, advising_options_of
 from equidag._graph import Graph, unwrap
@@ -37,9 +37,11 @@ def has_knowledge(arguments: Namespace) -> bool:
 
 def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
     """The keywords for `EquivalenceClass.given`."""
-    tiers, tables = _tiers_and_files(Names(graph.nodes, "--tiers"), arguments.tiers)
-    required, whitelists = _arcs_and_files(Names(graph.nodes, "--require"), arguments.require)
-    forbidden, blacklists = _arcs_and_files(Names(graph.nodes, "--forbid"), arguments.forbid)
+    tiers, tables = _tiers_and_files(OptionLabels(graph.nodes, "--tiers"), arguments.tiers)
+    required, whitelists = _arcs_and_files(
+        OptionLabels(graph.nodes, "--require"), arguments.require
+    )
+    forbidden, blacklists = _arcs_and_files(OptionLabels(graph.nodes, "--forbid"), arguments.forbid)
     files = {
         None: arguments.knowledge,
         "tiers": tables,
@@ -72,7 +74,9 @@ def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
     return keywords
 
 
-def _tiers_and_files(names: Names, texts: list[str]) -> tuple[list[list[Hashable]], list[str]]:
+def _tiers_and_files(
+    names: OptionLabels, texts: list[str]
+) -> tuple[list[list[Hashable]], list[str]]:
     """Text is a path only if it names no nodes."""
     files = []
     for text in filter(os.path.exists, texts):
@@ -86,7 +90,7 @@ def _tiers_and_files(names: Names, texts: list[str]) -> tuple[list[list[Hashable
     return tiers, files
 
 
-def _arcs_and_files(names: Names, texts: list[str]) -> tuple[list[Pair], list[str]]:
+def _arcs_and_files(names: OptionLabels, texts: list[str]) -> tuple[list[Pair], list[str]]:
     """Text is a path only if it names no arcs."""
     arcs, files = [], []
     for text in texts:

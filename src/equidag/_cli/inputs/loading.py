@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from equidag._api.orientation import cpdag, meek_closure
 from equidag._base.errors import NoExtensionError, Pair
 from equidag._cli.inputs.knowledge import add_knowledge, has_knowledge, knowledge_of
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.inputs.reading import add_reading, keep_conflicts, read_graph
 from equidag._cli.messages import note
 from equidag._cli.options import given, whole
@@ -57,7 +57,7 @@ def add_graph_input(
 def widened(graph: Graph, arguments: Namespace) -> Graph:
     """The graph after --cpdag and --intervened."""
     if arguments.intervened:
-        return cpdag(graph, Names(graph.nodes, "--intervened").groups(arguments.intervened))
+        return cpdag(graph, OptionLabels(graph.nodes, "--intervened").groups(arguments.intervened))
     return cpdag(graph) if arguments.cpdag else graph
 
 
@@ -84,7 +84,9 @@ def _shown_by_experiments(graph: Graph, arguments: Namespace) -> list[Pair]:
     """
     if not arguments.intervened:
         return []
-    experiments = list(map(set, Names(graph.nodes, "--intervened").groups(arguments.intervened)))
+    experiments = list(
+        map(set, OptionLabels(graph.nodes, "--intervened").groups(arguments.intervened))
+    )
     with suppress(NoExtensionError):
         graph = meek_closure(graph)
     arcs, shown = set(graph.directed), []

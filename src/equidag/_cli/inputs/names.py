@@ -11,7 +11,7 @@ from equidag._structure.labels import position_of
 _ARROW = re.compile(r"-->|->|<--|<-")
 
 
-class Names:
+class OptionLabels:
     """Text that is a label is never split; elsewhere double quotes keep a name together."""
 
     def __init__(self, labels: Sequence[Hashable], option: str) -> None:

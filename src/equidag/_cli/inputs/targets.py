@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from equidag._cli.inputs.names import Names
+from equidag._cli.inputs.names import OptionLabels
 from equidag._cli.options import whole
 
 
@@ -18,5 +18,7 @@ def add_targets(parser: ArgumentParser) -> None:
 
 
 def target_options(labels: Sequence[Hashable], arguments: Namespace) -> dict[str, Any]:
-    nodes = None if arguments.nodes is None else Names(labels, "--nodes").nodes(arguments.nodes)
+    nodes = (
+        None if arguments.nodes is None else OptionLabels(labels, "--nodes").nodes(arguments.nodes)
+    )
     return {"nodes": nodes, "seed": arguments.seed}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Message
 from equidag._base.errors import InputError, Pair, advising, warn
-from equidag._base.names import Names, folded
+from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.objects import frames
 from equidag._io.objects.arrays import as_numbers
@@ -89,7 +89,7 @@ def _among_nodes(
     numbers: Iterable[tuple[Pair, Any]], graph: Structure, rows: Arcs | None = None
 ) -> list[tuple[Pair, Any]]:
     """Those of the pairs of names that are pairs of nodes, in the graph's labels."""
-    names = Names(graph.nodes)
+    names = NameIndex(graph.nodes)
     arcs = ((names.found(pair), number) for pair, number in numbers)
     found = [((arc[0], arc[1]), number) for arc, number in arcs if len(arc) == 2]
     names.note_respelled()
@@ -110,7 +110,7 @@ def _use(graph: Structure, options: Options) -> Use:
         """V1,V2,0.3 is a belief."""
         return titles_of_arcs(row) if all(number_in(cell) is None for cell in row) else 0
 
-    return use_as_arcs(options, Names(graph.nodes), titles)
+    return use_as_arcs(options, NameIndex(graph.nodes), titles)
 
 
 def _of_table(

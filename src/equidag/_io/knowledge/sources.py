@@ -10,7 +10,7 @@ from typing import Any
 
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, advising, concerning
-from equidag._base.names import Names
+from equidag._base.names import NameIndex
 from equidag._base.wording import brief
 from equidag._io.files import jsongraph, jsonlayouts, registry
 from equidag._io.knowledge.statements import Knowledge, add_tetrads, is_tetrads
@@ -179,7 +179,7 @@ def _add_causallearn(knowledge: Knowledge, x: Any) -> None:
 
 
 def without_tables(
-    required: Any, forbidden: Any, tiers: Any, nodes: Names | None = None
+    required: Any, forbidden: Any, tiers: Any, nodes: NameIndex | None = None
 ) -> dict[str, Any]:
     """The arguments of `given`, with lists in place of tables."""
     if hasattr(tiers, "columns") and (frame := frame_of(tiers)):
@@ -194,7 +194,7 @@ def without_tables(
 
 def understood(graph: Structure, required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
     """The same for one graph. Any of the three may be a whole object of knowledge."""
-    stated = without_tables(required, forbidden, tiers, Names(graph.nodes))
+    stated = without_tables(required, forbidden, tiers, NameIndex(graph.nodes))
     if not any(map(is_knowledge, stated.values())):
         return stated
     knowledge = Knowledge(graph.nodes, graph)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from equidag._base.errors import LimitError, Pair, warn
 from equidag._base.lazy import lazy
-from equidag._base.names import Names, folded, tidy
+from equidag._base.names import NameIndex, folded, tidy
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.shared import options as limits
 from equidag._io.shared.options import error_at
@@ -26,7 +26,7 @@ class Knowledge:
     """Statements about a graph's nodes. With the graph, groups are spelled out for edges only."""
 
     def __init__(self, nodes: Iterable[Hashable], graph: Structure | None = None) -> None:
-        self.names = Names(nodes)
+        self.names = NameIndex(nodes)
         self._required: dict[Pair, None] = {}
         # Whitelisted both ways: the edge is there, and its direction is open.
         self._joined: dict[Pair, None] = {}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from equidag._base.errors import InputError, warn
-from equidag._base.names import Names, folded
+from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief
 from equidag._io.shared.marks import end_columns
 from equidag._io.shared.options import error_at
@@ -28,7 +28,7 @@ def titles_of_tiers(row: Sequence[str]) -> float:
     return is_long or sum(bool(re.fullmatch("tier[0-9]+", title)) for title in titles) > 1
 
 
-def use_as_tiers(nodes: Names | None) -> Use:
+def use_as_tiers(nodes: NameIndex | None) -> Use:
     return Use(titles_of_tiers, nodes, has_short_rows=True)
 
 
@@ -64,7 +64,7 @@ def table_of_json(part: Any) -> Table:
     return table_of_rows([("node", "tier"), *rows])
 
 
-def tiers_in(grid: Table, nodes: Names | None, passed: list[str]) -> list[list[Any]]:
+def tiers_in(grid: Table, nodes: NameIndex | None, passed: list[str]) -> list[list[Any]]:
     """The names in each tier, the earliest first. Without `nodes`, the first row is the header."""
     table = locate(grid, use := use_as_tiers(nodes), passed)
     first = table.row(0)
@@ -115,9 +115,9 @@ def tiers_in(grid: Table, nodes: Names | None, passed: list[str]) -> list[list[A
     return tiers
 
 
-def _names(cells: list[Any], nodes: Names | None) -> list[Any]:
+def _names(cells: list[Any], nodes: NameIndex | None) -> list[Any]:
     """A cell may list several nodes."""
-    names, known = list[Any](), nodes or Names(())
+    names, known = list[Any](), nodes or NameIndex(())
     for cell in cells:
         parts = [
             part.strip()

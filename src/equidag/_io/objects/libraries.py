@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError, warn
-from equidag._base.memory import check_memory
+from equidag._base.limits import check_memory
 from equidag._base.optional import require
 from equidag._base.wording import brief
 from equidag._io.objects.arrays import distinct, from_square, to_numpy

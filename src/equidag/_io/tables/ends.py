@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
-from equidag._base.names import Names, folded
+from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief
 from equidag._io.shared.builder import INTEGER
 from equidag._io.shared.marks import (
@@ -131,7 +131,7 @@ def arcs_at(table: Table, ends: Ends, has_lone_nodes: bool = True) -> Arcs:
 
 def use_as_arcs(
     options: Options,
-    nodes: Names | None = None,
+    nodes: NameIndex | None = None,
     usual: Callable[[Sequence[str]], float] = titles_of_arcs,
 ) -> Use:
     """The header is surely the first row with the titles that the user has named."""

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import Advice
 from equidag._base.errors import InputError, warn
-from equidag._base.names import Names, folded, tidy
+from equidag._base.names import NameIndex, folded, tidy
 from equidag._base.wording import brief
 from equidag._io.shared.builder import (
     Builder,
@@ -416,7 +416,7 @@ def match_names(
     # Row 1 under X2,X1 is the row of X2: digits in a name say nothing of its place.
     if counted_rows != counted_columns and set(rows) != set(columns):
         return columns if counted_rows else rows, None
-    found = Names(rows, by_letters=True)
+    found = NameIndex(rows, by_letters=True)
     # R also puts an X before a name that is a number.
     for drops_x in False, True:
         places = [found.place(re.sub("^[Xx]", "", name) if drops_x else name) for name in columns]

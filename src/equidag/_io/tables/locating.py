@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equidag._base.errors import InputError, warn
-from equidag._base.names import Names
+from equidag._base.names import NameIndex
 from equidag._base.wording import brief, listing
 from equidag._io.shared.marks import end_named, mark_in_words
 from equidag._io.shared.options import error_at
@@ -46,7 +46,7 @@ class Use(NamedTuple):
     #: less if they count only at the very top.
     titles: Callable[[Sequence[str]], float]
     #: Those of the graph that the table is about.
-    nodes: Names | None = None
+    nodes: NameIndex | None = None
     #: Whether the nodes name its columns, and do not fill them.
     is_data: bool = False
     has_short_rows: bool = False
@@ -364,7 +364,7 @@ def without_sums(table: Table, use: Use, passed: list[str]) -> Table:
     return table
 
 
-def _summaries(table: Table, nodes: Names) -> list[int]:
+def _summaries(table: Table, nodes: NameIndex) -> list[int]:
     """The samples that are labelled Total or Mean, and those such as SD at the end beside them."""
     # Labels in a column of numbers are refused wherever they are, so only its end is searched.
     first = 1 if _kind(table.row(1)[0]) is not float else max(table.height - MOST_NOTES, 1)
@@ -437,7 +437,7 @@ def header_in(table: Table, use: Use) -> Header:
     return Header.USUAL if score >= 1 else Header.UNKNOWN
 
 
-def _lists_nodes(table: Table, nodes: Names) -> bool:
+def _lists_nodes(table: Table, nodes: NameIndex) -> bool:
     """X,Y above the nodes x and y is a header, but not above X and Z."""
     first, second = table.row(0), table.row(min(1, table.height - 1))
     is_alike = any(cell in nodes for cell in first) and not any(map(nodes.exactly, second))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from equidag._base.advice import Advice
 from equidag._base.errors import InputError, LimitError, warn
 from equidag._base.lazy import lazy
-from equidag._base.names import Names, tidy
+from equidag._base.names import NameIndex, tidy
 from equidag._base.wording import brief, quoted
 from equidag._io.shared.builder import is_printable
 from equidag._io.shared.options import MAX_SHEET_CELLS, error_at
@@ -129,7 +129,7 @@ class Table(NamedTuple):
 
 def titled(titles: Sequence[str], name: str) -> list[int]:
     """The places of this title or, failing that, of it in another case or punctuation."""
-    return Names(titles, by_letters=True).places(name) if name else []
+    return NameIndex(titles, by_letters=True).places(name) if name else []
 
 
 def numbered(name: str, width: int, margin: int = 0) -> int | None:

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._api.pools.pool import Pool, with_resamples
-from equidag._api.pools.runs import listed_knowledge
+from equidag._api.pool import Pool, listed_knowledge, with_resamples
 from equidag._api.repair import Repair
 from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError, Pair, concerning, warning_once
@@ -22,7 +21,7 @@ from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
 from equidag._inputs import PAIR_LISTS, as_graph, knowledge_about, structure_of
 from equidag._io.shared.options import is_a
-from equidag._mixtures.resamples import Resamples
+from equidag._mixtures.mixture import Resamples
 from equidag._orientation.knowledge import known_arcs
 
 if TYPE_CHECKING:

@@ -11,15 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._api.adjustment import refuse_unobserved
-from equidag._api.estimates.data import Description
-from equidag._api.estimates.effect_rows import METHOD_WORDS
-from equidag._api.estimates.study import Study, about_data, dropped_from
+from equidag._api.data import Description, Study, about_data, dropped_from
+from equidag._api.effects import METHOD_WORDS
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import warning_once
-from equidag._base.exported import exported
-from equidag._base.memory import check_memory
-from equidag._base.report import Report, figure, percent
-from equidag._base.tabular import Columns, Printed
+from equidag._base.limits import check_memory
+from equidag._base.released import exported
+from equidag._base.report import Columns, Printed, Report, figure, percent
 from equidag._base.wording import counted
 from equidag._io.shared.builder import refuse_repeats
 from equidag._io.shared.options import check_choice

@@ -1,14 +1,60 @@
-"""Refusing a result that would not fit in memory."""
+"""Refusing work that would take too many steps, too much memory, or a thread that cannot be had."""
 
 from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import LimitError
 from equidag._base.wording import in_words
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+
+# The one meter for work that can be exponential and is not bounded by the size of the answer.
+#
+# A step is about a microsecond. Work that can be foreseen is charged before it is done.
+
+UNLIMITED = 2**60
+
+
+class Meter:
+    """The steps that all parts of one call share."""
+
+    def __init__(self, steps: int) -> None:
+        self.left = min(steps, UNLIMITED)
+
+
+class Allowance:
+    """One clique or node. It has steps of its own, since many easy ones are no reason to refuse."""
+
+    def __init__(self, meter: Meter, own: int, refusal: Callable[[], Exception]) -> None:
+        self._meter, self._refusal = meter, refusal
+        self.own, self.spent = min(own, UNLIMITED), 0
+
+    @property
+    def left(self) -> int:
+        return self.own + self._meter.left
+
+    def spend(self, steps: int) -> None:
+        self.spent += steps
+        self.own -= steps
+        if self.own < 0:
+            self._meter.left += self.own
+            self.own = 0
+            if self._meter.left < 0:
+                raise self._refusal()
+
+
+def unlimited() -> Allowance:
+    return Allowance(Meter(0), UNLIMITED, AssertionError)
+
+
+# Refusing a result that would not fit in memory.
 
 _PROCESS, _CGROUPS = "/proc/self", "/sys/fs/cgroup"
 #: So little is not worth a look at the limits.
@@ -68,3 +114,16 @@ def _text(path: str) -> str:
             return file.read()
     except OSError:
         return ""
+
+
+# Starting work on another thread.
+
+
+def submit(pool: ThreadPoolExecutor, work: Callable[[], Any], advice: str) -> Future[Any]:
+    try:
+        return pool.submit(work)
+    except RuntimeError as error:
+        raise LimitError(
+            f"the system would not start another thread ({error}), perhaps for a limit on "
+            f"processes or memory; {advice}"
+        ) from None

@@ -6,12 +6,10 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from equidag._adjustment.joint import ActingTreatments, Treatment
-from equidag._adjustment.joint_sets import ParentSets, joint_parent_sets
+from equidag._adjustment.joint import ActingTreatments, ParentSets, Treatment, joint_parent_sets
 from equidag._api.adjustment import question_of
-from equidag._api.estimates.data import Description
-from equidag._api.estimates.study import Study, about_data, dropped_from
-from equidag._api.estimates.weighted_rows import (
+from equidag._api.data import Description, Study, about_data, dropped_from
+from equidag._api.effects import (
     ERRORS_REMARK,
     WeightedRows,
     nan_last,
@@ -20,14 +18,13 @@ from equidag._api.estimates.weighted_rows import (
 )
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import InputError
-from equidag._base.exported import exported
-from equidag._base.report import Report, braced, figure, joined, percent
-from equidag._base.tabular import Columns
+from equidag._base.released import exported
+from equidag._base.report import Columns, Report, braced, figure, joined, percent
 from equidag._base.wording import in_words
 from equidag._equivalence import as_class
 from equidag._io.shared.builder import refuse_repeats
 from equidag._questions import MAX_PARENT_SETS
-from equidag._statistics.intervals import interval
+from equidag._statistics.distributions import interval
 from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, Regressions, degrees_of_freedom
 
 

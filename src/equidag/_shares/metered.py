@@ -8,12 +8,12 @@ from equidag._base.lazy import lazy
 from equidag._members.prepared import Prepared
 
 if TYPE_CHECKING:
-    from equidag._base.meter import Meter
+    from equidag._base.limits import Meter
     from equidag._members.known_arcs import Constraints
     from equidag._structure.structure import Structure
 
 
-class Inquiry:
+class MeteredClass:
     """All that the call counts under known arcs draws on the one meter of `known`."""
 
     def __init__(self, prepared: Prepared) -> None:
@@ -24,9 +24,9 @@ class Inquiry:
         constraints = self.prepared.constraints
         return constraints and constraints.for_question()
 
-    def about(self, graph: Structure) -> Inquiry:
+    def about(self, graph: Structure) -> MeteredClass:
         """The same call's view of a part of the class, which is counted on the call's meter."""
-        part = Inquiry(Prepared(graph, self.prepared.budget))
+        part = MeteredClass(Prepared(graph, self.prepared.budget))
         if constraints := part.prepared.constraints:
             part.prepared.count_with(constraints.within(self._meter_for_parts))
             part.known = constraints.within(self._meter_for_parts)

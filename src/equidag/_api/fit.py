@@ -6,21 +6,19 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from equidag._api.estimates.data import Description
-from equidag._api.estimates.study import Study, about_data, dropped_from
-from equidag._api.estimates.weighted_rows import no_sample_size
+from equidag._api.data import Description, Study, about_data, dropped_from
+from equidag._api.effects import no_sample_size
 from equidag._api.orientation import cpdag
 from equidag._base.errors import InputError
-from equidag._base.exported import exported
-from equidag._base.report import Report, braced
-from equidag._base.tabular import Columns, Printed, by_column
+from equidag._base.released import exported
+from equidag._base.report import Columns, Printed, Report, braced, by_column
 from equidag._base.wording import counted
 from equidag._equivalence import EquivalenceClass
 from equidag._questions import Questions, mixture_of
 from equidag._statistics.covariance import Covariance
+from equidag._statistics.distributions import check_level
 from equidag._statistics.fit import claims_of, findings_of
 from equidag._statistics.independence import Tester
-from equidag._statistics.intervals import check_level
 from equidag._statistics.samples import Samples
 
 _WHAT_TO_TRY = (

@@ -1,8 +1,8 @@
-"""A class narrowed by which nodes responded to an experiment."""
+"""The classes that experiments leave: after one outcome, or one for each possible outcome."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,13 @@ from equidag._base.wording import brief, listing
 from equidag._members.prepared import Prepared
 from equidag._orientation.clashes import smallest_clash
 from equidag._orientation.closure import closed_with
+from equidag._orientation.regions import Regions
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
-from equidag._structure.structure import Structure
+from equidag._shares.stars import splits_at
+from equidag._structure import edits
+from equidag._structure.structure import Closed, Structure
+
+# A class narrowed by which nodes responded to an experiment.
 
 _CAUSE = (
     "Either the graph is wrong, or the experiment changed more than its target, or a response was "
@@ -102,3 +107,23 @@ def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[
             f"the experiment on {name} goes against the class: {'; '.join(found)}. "
             f"Only the edges at {name} were used. {_CAUSE}"
         )
+
+
+# A class split by the directions of all edges at some vertices.
+
+
+def split(prepared: Prepared, vertices: list[int]) -> Iterator[Structure]:
+    """The parts of a class, each maximally oriented."""
+    graph, regions = prepared.graph, Regions(prepared.relaxed)
+    # A stack and no recursion, because there may be thousands of vertices.
+    stack: list[tuple[Iterator[object], int]] = [(iter([()]), 0)]
+    while stack:
+        splits, done = stack[-1]
+        if next(splits, None) is None:
+            stack.pop()
+            continue
+        at = next((at for at in range(done, len(vertices)) if regions.neighbours(vertices[at])), -1)
+        if at < 0:
+            yield Closed(graph.labels, edits.with_arcs(graph.adjacency, regions.arcs()), True)
+        else:
+            stack.append((splits_at(graph, regions, vertices[at]), at + 1))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from equidag._api.estimates.study import Study, about_data, dropped_from
+from equidag._api.data import Study, about_data, dropped_from
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, warn
@@ -18,10 +18,9 @@ from equidag._base.progress import tracked
 from equidag._base.report import braced
 from equidag._base.wording import brief, listing, quoted
 from equidag._mixtures.mixture import on_resample
-from equidag._statistics.cells import level_of
 from equidag._statistics.covariance import Covariance, scaled_if_varying
-from equidag._statistics.regression import Estimate, Regressions
-from equidag._statistics.samples import Samples
+from equidag._statistics.regression import EffectEstimate, Regressions
+from equidag._statistics.samples import Samples, level_of
 from equidag._statistics.strata import Strata
 
 Estimator = Callable[[Any, Any, Any, list[Any]], Any]
@@ -75,7 +74,7 @@ class Estimation:
         #: Whether all estimates so far have a standard error.
         self.has_errors = self.samples is not None
 
-    def on(self, run: int | None, sets: Sets) -> list[Estimate]:
+    def on(self, run: int | None, sets: Sets) -> list[EffectEstimate]:
         """An estimate for each set, on a run's resample or, for None, on the data."""
         study, columns, ends = self._study, self.columns, (self._outcome, self._treatment)
         if self._codes is None and self._estimator is None:
@@ -154,7 +153,7 @@ class Estimation:
         self.event = levels[code]
         return code
 
-    def _own(self, samples: Samples, values: Any, nodes: list[Hashable]) -> Estimate:
+    def _own(self, samples: Samples, values: Any, nodes: list[Hashable]) -> EffectEstimate:
         assert self._estimator is not None
         pandas, labels = require("pandas", "pandas"), [self._treatment, self._outcome, *nodes]
         columns = (
@@ -183,7 +182,7 @@ class Estimation:
                 "must give a finite effect, or that and its standard error"
             )
         self.has_errors &= len(numbers) == 2
-        return Estimate(float(numbers[0]), float(numbers[-1]), _NORMAL)
+        return EffectEstimate(float(numbers[0]), float(numbers[-1]), _NORMAL)
 
 
 def _varying_levels(samples: Samples, node: Hashable) -> tuple[Any, ...]:
