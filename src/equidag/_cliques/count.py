@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from equidag._cliques.tree import CliqueTree
     from equidag._structure.adjacency import Adjacency
 
+#: The most nodes in all flowers together. `flowers.pyx` calls each an entry.
 MAX_ENTRIES = 250_000_000
 
 
@@ -24,6 +25,7 @@ def count_directly(graph: Adjacency, derived: bool) -> int | None:
 
 
 def flowers_of(tree: CliqueTree) -> Flowers:
+    """The subproblems of Clique-Picking; `LimitError` if their tables would be too large."""
     try:
         return Flowers(tree, MAX_ENTRIES)
     except TooManyEntries:

@@ -22,7 +22,11 @@ _LONG = 4
 
 
 def smallest_clash(graph: Structure, arcs: NDArray[np.int32]) -> list[int]:
-    """The rows of the clash. `clash` and `rest` together always have no member."""
+    """The rows of some `arcs` that no member of a closed graph has together, none to spare.
+
+    No member may have all of `arcs`. That stays true of `clash` and `rest` together, as rows move
+    from `rest` to `clash` or are dropped.
+    """
     clash: list[int] = []
     rest = list(range(len(arcs)))
 
@@ -30,15 +34,18 @@ def smallest_clash(graph: Structure, arcs: NDArray[np.int32]) -> list[int]:
         return order_with(graph, arcs[clash + rest[:count]]) is None
 
     next_shortcut = _LONG
+    # The shortest beginning of `rest` that fails needs its last row, and no row after that.
     while count := _least(fails_with_first, len(rest)):
         clash.append(rest[count - 1])
         del rest[count - 1 :]
         if len(clash) >= next_shortcut:
             rows = clash + rest
+            # A directed cycle is a clash by itself, so no row outside it is needed.
             rows = [rows[at] for at in short_cycle(graph.adjacency, arcs[rows])] or rows
             needed = {rows[at] for at in _needed_like(graph, arcs[rows], rows.index(clash[-1]))}
             clash[:] = needed.union(clash)
             rest[:] = sorted(set(rows).difference(clash))
+            # Shortcuts that found little are not tried again until the clash has doubled.
             next_shortcut = len(clash) + (1 if len(needed) > _LONG else len(clash))
     return sorted(clash)
 
@@ -46,6 +53,7 @@ def smallest_clash(graph: Structure, arcs: NDArray[np.int32]) -> list[int]:
 def _least(holds: Callable[[int], bool], most: int) -> int:
     """The least number at which a rising test holds: the nearer to `most`, the quicker."""
     stride = 1
+    # Strides that double bracket the number, and bisection finishes.
     while stride <= most and holds(most - stride):
         most, stride = most - stride, 2 * stride
     return bisect_left(range(most), True, max(0, most - stride + 1), key=holds)
@@ -59,6 +67,7 @@ def short_cycle(graph: adjacency.Adjacency | None, arcs: NDArray[np.int32]) -> l
     links = np.concatenate([arcs, NO_PAIRS if graph is None else graph.arcs()])
     size = int(links.max(initial=0)) + 1
     group = peeling.strong_components(adjacency.from_edges(size, links, NO_PAIRS))
+    # An arc lies on a cycle just if its ends are in one strongly connected component.
     cyclic = np.flatnonzero(group[links[:, 0]] == group[links[:, 1]])
     if not len(cyclic):
         return []
@@ -75,6 +84,7 @@ def short_cycle(graph: adjacency.Adjacency | None, arcs: NDArray[np.int32]) -> l
         if last >= 0:
             reached_by[vertex] = last
         for step in leaving[vertex]:
+            # The graph's own arcs add nothing to the length, so they jump the queue (0-1 search).
             (queue.append if step[0] < len(arcs) else queue.appendleft)(step)
     cycle = [reached_by[start]]
     while links[cycle[-1], 0] != start:
@@ -117,15 +127,21 @@ class _Member:
         return self._parents[vertex]
 
     def move_behind(self, vertex: int, last: int) -> bool:
-        """False, and of no further use, if that would leave the class."""
+        """Move a vertex to just behind `last` in the order, which reverses the arcs it passes.
+
+        False if that would leave the class. The member is then of no further use.
+        """
         place = self.place
         low, high = place[vertex], place[last]
+        # Every member has the arcs of the class, so none of those may be reversed.
         if (place[self._graph.children[vertex]] <= high).any():
             return False
         around = np.array(self._graph.neighbours()[vertex])
         passed = around[(low < place[around]) & (place[around] <= high)]
         parents = self._parent_bits(vertex)
         for child in passed[np.argsort(place[passed])].tolist():
+            # Reversing an arc keeps the v-structures just if it is covered: if its ends have the
+            # same other parents (Chickering 1995).
             if self._parent_bits(child) != parents | 1 << vertex:
                 return False
             self._parents[child] = parents

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 def essential_graph(graph: Structure, experiments: Sequence[Set[int]] = ()) -> Structure:
     """The CPDAG of a graph's extensions; with the targets of experiments, what those leave open."""
+    # A DAG needs no extension. If it has a cycle, the general way below says where.
     if not (experiments or graph.adjacency.edge_count):
         links = compelled.cpdag_of_dag(graph.adjacency)
         if links is not None:
@@ -28,13 +29,15 @@ def essential_graph(graph: Structure, experiments: Sequence[Set[int]] = ()) -> S
     if not experiments:
         return shared_arcs(graph, order, NO_PAIRS)
 
-    # An experiment shows the direction of each edge between a target and another node.
+    # An experiment shows the direction of each edge between a target and another node. So an
+    # edge is shown just if its ends differ in their *kind*: the experiments that set them.
     history: list[tuple[int, ...]] = [()] * len(graph.labels)
     for number, targets in enumerate(experiments):
         for vertex in targets:
             history[vertex] += (number,)
     kinds: dict[tuple[int, ...], int] = {}
     kind = np.array([kinds.setdefault(seen, len(kinds)) for seen in history], np.int32)
+    # The graph must say how each such edge points, though it may do so through Meek's rules.
     arcs, edges = shared_arcs(graph, order, graph.adjacency).index_edges()
     for one, other in edges[kind[edges[:, 0]] != kind[edges[:, 1]]][:1]:
         raise unshown_direction(graph.labels[one], graph.labels[other])
@@ -68,7 +71,10 @@ def order_with(graph: Structure, arcs: NDArray[np.int32]) -> NDArray[np.int32] |
 
 
 def _member_order(graph: Structure, directed: Structure) -> NDArray[np.int32] | None:
+    """The order of a member of a closed graph that has the further arcs of `directed`, if any."""
     order = find_order(directed)
+    # An extension of `directed` keeps its v-structures, and the new arcs may have made one that the
+    # class lacks.
     if order is None or compelled.adds_collider(graph.adjacency, directed.adjacency, order):
         return None
     return order
@@ -86,10 +92,12 @@ def as_extension(graph: Structure, dag: Structure) -> Structure | None:
     member = dag.numbered_like(graph)
     if member is None or (order := find_order(member)) is None:
         return None
+    # The comparison makes sure that the DAG has the same skeleton and no undirected edge.
     return member if graph.oriented(order) == member and is_extension_order(graph, order) else None
 
 
 def extension_order(graph: Structure) -> NDArray[np.int32]:
+    """A topological order of one extension; `NoExtensionError` says why if there is none."""
     order = find_order(graph)
     if order is None:
         from equidag._orientation.witnesses import no_extension  # kept out of start-up

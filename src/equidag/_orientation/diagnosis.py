@@ -68,6 +68,7 @@ class Diagnosis(NamedTuple):
 
 
 def diagnosis_of(graph: Structure) -> Diagnosis:
+    """The kind of a graph, found by comparing it with its Meek closure and with its CPDAG."""
     structure = graph.adjacency
     try:
         order = extension_order(graph)
@@ -75,6 +76,8 @@ def diagnosis_of(graph: Structure) -> Diagnosis:
         return Diagnosis("inconsistent", error.problems)
     if structure.edge_count == 0:
         return Diagnosis("dag")
+    # The closure has every arc of the graph, and a closed graph every arc of its CPDAG. So it is
+    # enough to count them.
     if shared_arcs(graph, order, structure.arcs()).adjacency.arc_count > structure.arc_count:
         return Diagnosis("pdag")
     if shared_arcs(graph, order, NO_PAIRS).adjacency.arc_count < structure.arc_count:

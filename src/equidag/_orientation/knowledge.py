@@ -38,6 +38,7 @@ class _Demands(NamedTuple):
 
     @property
     def required(self) -> _Demands:
+        # `_demands` puts the required arcs first.
         return self.only([*range(self.kinds.count(_REQUIRED))])
 
 
@@ -50,14 +51,17 @@ def narrowed(
     """A closed graph with the arcs that the knowledge adds, and closed again."""
     demands = _demands(graph, required, forbidden, tiers)
     marks = edits.marks(graph.adjacency, demands.arcs)
+    # The plainest conflicts are looked for first, since one statement explains them.
     if edits.BACKWARD in marks:
         clash = demands.only([marks.index(edits.BACKWARD)])
         head, tail = (graph.labels[end] for end in clash.arcs[0])
         reason = f"every DAG has {tail} -> {head}"
         raise _conflict(graph, clash, reason, _repair_advice(graph, demands))
+    # Only a required arc needs an edge. Without one, a forbidden arc is absent anyway.
     if edits.APART in marks:
         _refuse_strangers(graph, demands)
     if (left := closed_with(graph, demands.arcs)) is None:
+        # The class has the other arcs already, so they are no part of a clash.
         news = demands.only(np.frombuffer(marks, np.uint8) == edits.EDGE)
         clash = news.only(smallest_clash(graph, news.arcs))
         reason = "together they force a directed cycle or a new v-structure"
@@ -86,6 +90,7 @@ def agreeing_order(graph: Structure, known: NDArray[np.int32]) -> NDArray[np.int
     if order is None or not len(known):
         return order
     closure = shared_arcs(graph, order, graph.adjacency)
+    # `order_with` directs undirected edges only, and would pass over an arc against the closure.
     if edits.BACKWARD in edits.marks(closure.adjacency, known):
         return None
     return order_with(closure, known)
@@ -97,6 +102,10 @@ def _demands(
     forbidden: Iterable[Pair],
     tiers: Iterable[Iterable[Hashable]],
 ) -> _Demands:
+    """All statements as arcs between vertices: the required, the forbidden, then the tiers.
+
+    The skeleton is fixed, so to forbid an arc is to demand its reverse, if the edge is there.
+    """
     arcs = _positions(graph, required, "required")
     kinds = bytes([_REQUIRED]) * len(arcs)
     for kind, more in (
@@ -115,6 +124,7 @@ def _adjacent(graph: Structure, pairs: NDArray[np.int32]) -> NDArray[np.bool_]:
 
 
 def _refuse_strangers(graph: Structure, demands: _Demands) -> None:
+    """Raise if a required arc joins two nodes that are not adjacent."""
     required = demands.required
     for at in np.flatnonzero(~_adjacent(graph, required.arcs))[:1]:
         advice = "\nTo direct an edge only where the graph has it, forbid the opposite arc."
@@ -135,6 +145,7 @@ def _positions(graph: Structure, pairs: Iterable[Pair], name: str) -> NDArray[np
         return NO_PAIRS
     named: dict[Hashable, int] = {}
     numbered = number_pairs(pairs, named, name)
+    # Each distinct label is looked up once, however many pairs name it.
     ends = np.array([*map(graph.position, named)], np.int32).take(numbered)
     if (at := edits.first_loop(ends)) is not None:
         raise InputError(f"{name} has a self-loop on {graph.labels[ends[at, 0]]!r}")
@@ -155,6 +166,7 @@ def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDAr
     if tier_of.max(initial=-1) < 0:
         return NO_PAIRS
     skeleton = np.concatenate(graph.index_edges())
+    # A node in no tier has -1, and its edges stay as they are.
     skeleton = skeleton[(tier_of >= 0)[skeleton[:, 0]]]
     both_ways = np.concatenate([skeleton, skeleton[:, ::-1]])
     first, second = tier_of[both_ways].T
@@ -162,6 +174,7 @@ def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDAr
 
 
 def _conflict(graph: Structure, clash: _Demands, reason: str, advice: str = "") -> NoExtensionError:
+    """The error that lists the statements of a clash, and why they cannot all hold."""
     pairs = tuple((graph.labels[tail], graph.labels[head]) for tail, head in clash.arcs)
     said = [_STATEMENTS[kind].format(*pair) for kind, pair in zip(clash.kinds, pairs, strict=True)]
     if len(pairs) == 2 and pairs[0] == pairs[1][::-1]:

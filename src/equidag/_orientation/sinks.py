@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 def peel(graph: Structure, groups: NDArray[np.int32] | None = None) -> NDArray[np.int32]:
     """The vertices that can be removed as sinks, in turn. Arcs between groups hold none back."""
     structure = skeleton = graph.adjacency
+    # The kernel asks the skeleton which neighbours are adjacent. With undirected edges only, the
+    # graph is its own skeleton; with arcs only, nothing is asked.
     if structure.arc_count and structure.edge_count:
         skeleton = edits.skeleton(structure)
     return peeling.peel(structure, skeleton, groups)

@@ -20,15 +20,20 @@ _CHECK = "check_fit (the command check)"
 
 
 class RepairSummary(NamedTuple):
+    """What a repair changed, in labels, and the sentences that tell it."""
+
     before: Structure
     after: Structure
+    #: V-structures, as (a, collider, b).
     added: Sequence[Triple]
     removed: Sequence[Triple]
     reversed: Sequence[Pair]
     lower_bound: int
+    #: Whether knowledge was given.
     informed: bool
 
     def headline(self) -> str:
+        """How many v-structures were changed, and whether that is proved to be the fewest."""
         cost = len(self.added) + len(self.removed)
         if not (cost or self.reversed or len(self.before.opposite_arcs())):
             narrowed = ", narrowed by the knowledge" * self.informed
@@ -43,6 +48,7 @@ class RepairSummary(NamedTuple):
         return f"{start}. That is the fewest found, but not proved least{bound}."
 
     def details(self) -> list[str]:
+        """A line for each kind of change that was made, and one for the edges marked anew."""
         rows = {
             "V-structures added": [f"{a} -> {m} <- {b}" for a, m, b in self.added],
             "V-structures removed": [f"{a} -> {m} <- {b}" for a, m, b in self.removed],
@@ -65,6 +71,7 @@ class RepairSummary(NamedTuple):
         return [(*edge, old, new) for (edge, old), (_, new) in both]
 
     def ties(self, others: Sequence[Structure]) -> list[str]:
+        """The lines on other classes that are as near: where they differ, and how to choose."""
         if not others:
             changed = self.added or self.removed
             alone = "No other class was found that is as near."
@@ -95,6 +102,7 @@ def differing(graph: Structure, others: Iterable[Structure]) -> NDArray[np.int32
 
 
 def _marks(graph: Structure, edges: NDArray[np.int32]) -> Iterator[tuple[Pair, str]]:
+    """Each edge in labels, with its marks in the graph: "--", "->", "<-" or "<->"."""
     arcs = graph.adjacency.arcs()
     heads = among(edges, arcs) + 2 * among(edges[:, ::-1], arcs)
     for (a, b), code in zip(edges.tolist(), heads.tolist(), strict=True):

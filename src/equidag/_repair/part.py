@@ -1,4 +1,4 @@
-"""The part of a graph that one step of a repair works on."""
+"""The induced subgraph that one step of a repair works on, and what a DAG changes in it."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Changes(NamedTuple):
 class Subgraph:
     """An induced subgraph, numbered from 0. A DAG on it is given by an order of its vertices."""
 
-    #: The number of each vertex in the part that this one was cut from; ascending.
+    #: The number of each vertex in the graph that this one was cut from; ascending.
     vertices: NDArray[np.int32]
     #: Every adjacent pair once, the smaller vertex first; sorted.
     edges: NDArray[np.int32]
@@ -72,7 +72,7 @@ class Subgraph:
         return self.arcs[~among(self.arcs[:, ::-1], self.arcs)]
 
     def pattern(self) -> Subgraph:
-        """This part with only the arrowheads of its v-structures, which alone decide the cost."""
+        """A copy with only the arrowheads of its v-structures, which alone decide the cost."""
         arcs = self.marks.collider_arcs()
         return replace(self, arcs=arcs[np.lexsort(arcs.T[::-1])])
 
@@ -82,6 +82,8 @@ class Subgraph:
         return chosen
 
     def cut(self, kept: NDArray[np.bool_]) -> Subgraph:
+        """The subgraph that the kept vertices induce."""
+        # The new numbers rise with the old ones, so sorted pairs stay sorted.
         number = np.cumsum(kept, dtype=np.int32) - np.int32(1)
         inside = (
             number[pairs[kept[pairs[:, 0]] & kept[pairs[:, 1]]]]
@@ -90,10 +92,11 @@ class Subgraph:
         return Subgraph(np.flatnonzero(kept).astype(np.int32), *inside)
 
     def order_from(self, outer: NDArray[np.int32]) -> NDArray[np.int32]:
-        """This part's vertices as they come in an order of the part it was cut from."""
+        """This subgraph's vertices as they come in an order of the graph it was cut from."""
         return np.argsort(ranks(outer)[self.vertices]).astype(np.int32)
 
     def changes(self, order: NDArray[np.int32]) -> Changes:
+        """The v-structures that the DAG along an order adds to the input's, or removes."""
         try:
             return Changes(*self.marks.changes(order, MAX_CHANGES))
         except OverflowError:

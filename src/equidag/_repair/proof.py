@@ -30,7 +30,11 @@ def solver_library() -> Any:
 
 
 def prove(core: Subgraph, found: Found, deadline: float) -> Found:
-    """`found` with the solver's bound or, if the solver has a better DAG in time, that one."""
+    """`found` with the solver's bound or, if the solver has a better DAG in time, that one.
+
+    The changed v-structures are minimised first. Only once their number is proved least are the
+    reversed arcs minimised too.
+    """
     best = _costs(core, found.order)
     cost, reversals = best
     degrees = np.bincount(core.edges.ravel())
@@ -51,6 +55,7 @@ def prove(core: Subgraph, found: Found, deadline: float) -> Found:
     cost, reversals = best
     if cost == found.lower_bound and reversals:
         # As a heavy weight, the first goal is much quicker to solve for than as a constraint.
+        # One more change outweighs all the reversals that could be saved.
         order, _ = model.minimise((reversals + 1) * model.changes + model.reversals)
         if order is not None and _costs(core, order) < best:
             found = found._replace(order=order)
@@ -58,6 +63,7 @@ def prove(core: Subgraph, found: Found, deadline: float) -> Found:
 
 
 def _costs(core: Subgraph, order: NDArray[np.int32]) -> tuple[int, int]:
+    """(changed v-structures, reversed arcs), which are compared in that order."""
     return core.changes(order).cost, len(core.reversed_arcs(order))
 
 
@@ -68,6 +74,7 @@ class _Model:
     """
 
     def __init__(self, core: Subgraph, order: NDArray[np.int32], deadline: float) -> None:
+        """Build the model and its two objectives; `TimeoutError` if the deadline comes first."""
         self._library, self._deadline = solver_library(), deadline
         self._model = model = self._library.CpModel()
         self._places = []
@@ -87,6 +94,7 @@ class _Model:
         self.reversals = total([self._arc[b, a] for a, b in core.plain_arcs.tolist()])
 
     def _in_time(self, items: Any) -> Iterator[Any]:
+        """The items, until the deadline: building a large model takes time too."""
         for item in items:
             if monotonic() > self._deadline:
                 raise TimeoutError
@@ -99,9 +107,15 @@ class _Model:
         for a, b, literal in (tail, head, kept), (head, tail, ~kept):
             self._arc[a, b] = literal
             self._neighbours[a].append(b)
+            # Every arc leads to a later place, which rules out cycles.
             self._model.add(self._places[a] < self._places[b]).only_enforce_if(literal)
 
     def _penalties(self, heads: set[tuple[int, int]]) -> Iterator[Any]:
+        """For each triple, a Boolean that must be true if the DAG and the input differ on it.
+
+        `heads` are the input's arcs. Each triangle that is met on the way gets two clauses, which
+        forbid its two directed cycles.
+        """
         model, arc = self._model, self._arc
         for middle, neighbours in enumerate(self._neighbours):
             for a, b in self._in_time(combinations(neighbours, 2)):
@@ -113,6 +127,7 @@ class _Model:
                 collider = (a, middle), (b, middle)
                 wanted, changed = heads.issuperset(collider), model.new_bool_var("")
                 model.add_hint(changed, int(wanted != self._hinted.issuperset(collider)))
+                # No clause makes `changed` false, since minimising does that.
                 if wanted:
                     model.add_bool_or([changed, arc[a, middle]])
                     model.add_bool_or([changed, arc[b, middle]])
@@ -121,7 +136,7 @@ class _Model:
                 yield changed
 
     def minimise(self, objective: Any) -> tuple[NDArray[np.int32] | None, int]:
-        """(the best order by the deadline, if any; a lower bound on the objective)"""
+        """Solve until the deadline: (the best order, if any; a lower bound on the objective)."""
         seconds = self._deadline - monotonic()
         if seconds <= 0:
             return None, 0
@@ -131,10 +146,12 @@ class _Model:
         solver.parameters.num_workers = 1  # so that a proof repeats
         solver.parameters.optimize_with_core = True
         solver.parameters.linearization_level = 0  # the linear relaxation only costs time
-        solver.parameters.catch_sigint_signal = False
+        solver.parameters.catch_sigint_signal = False  # Ctrl-C is left to `_solve`
         status = _solve(solver, self._model)
+        # The hinted DAG is a solution, so either of these would be a bug.
         if status in (self._library.INFEASIBLE, self._library.MODEL_INVALID):
             raise RuntimeError(f"CP-SAT rejects the model: {solver.solution_info()}")
+        # The objective is an integer, but its bound is a float that may be a little too high.
         bound = math.ceil(max(0, solver.best_objective_bound) - 1e-6)
         if status == self._library.UNKNOWN:
             return None, bound

@@ -21,6 +21,7 @@ SetsAre = Literal["one pair", "two arcs"] | None
 
 
 def number_nodes(nodes: Iterable[Hashable]) -> dict[Hashable, int]:
+    """The position of each label, in the order of first mention."""
     positions: dict[Hashable, int] = {}
     for label in as_list(nodes, "nodes", "labels"):
         try:
@@ -32,7 +33,7 @@ def number_nodes(nodes: Iterable[Hashable]) -> dict[Hashable, int]:
 
 
 def _refuse_missing(labels: Iterable[Hashable]) -> None:
-    """NaN and its like equal nothing, so each mention would be a node of its own."""
+    """Refuse NaN and its like: they equal nothing, so each mention would be a node of its own."""
     for label in labels:
         if type(label) is not str and type(label) is not int and is_missing(label):
             raise InputError(
@@ -68,6 +69,8 @@ def number_pairs(
     items, known = as_list(given, name, "pairs"), len(positions)
     numbered = pairs.number_pairs(items, positions)
     mirrored: list[int] = []
+    # In place of an array, the kernel gives the index of the first item that is no pair. So sets
+    # are looked for only once it has stopped at one.
     if isinstance(numbered, int) and sets and _is_set_of_two(items[numbered]):
         mirrored = [at for at, item in enumerate(items) if _is_set_of_two(item)]
         items = items.copy()
@@ -76,6 +79,7 @@ def number_pairs(
         numbered = pairs.number_pairs(items, positions)
     if isinstance(numbered, int):
         raise _no_pair(items, numbered, name)
+    # The labels that were there before have been checked.
     _refuse_missing(islice(positions, known, None))
     if mirrored and sets == "two arcs":
         return np.concatenate([numbered, numbered[mirrored, ::-1]])
@@ -88,6 +92,7 @@ def _is_set_of_two(item: object) -> bool:
 
 def _no_pair(items: list[Any], at: int, name: str) -> InputError:
     item, advice = items[at], ""
+    # As many items in a row as there are rows: this looks like an adjacency matrix.
     if name == "arcs" and isinstance(item, list) and len(item) == len(items):
         advice = "; pass a matrix as a numpy.array"
     elif _is_set_of_two(item):
@@ -96,7 +101,11 @@ def _no_pair(items: list[Any], at: int, name: str) -> InputError:
 
 
 def number_arcs(arcs: Any, nodes: Iterable[Hashable]) -> tuple[Sequence[Hashable], NDArray[Any]]:
-    """(labels, pairs of positions). Integers are sorted, unless `nodes` sets the order."""
+    """(labels, arcs as pairs of positions).
+
+    Labels come in the order of first mention, those in `nodes` first. If `nodes` is empty and all
+    are integers, they are sorted.
+    """
     positions = number_nodes(nodes)
     if isinstance(arcs, np.ndarray):
         if arcs.size and arcs.shape[1:] != (2,):
@@ -117,6 +126,8 @@ def _is_integer(label: Hashable) -> TypeGuard[SupportsInt]:
 
 
 def _number_integers(arcs: NDArray[Any]) -> tuple[Sequence[Hashable], NDArray[Any]]:
+    """`number_arcs` for an array of integers, with no Python object for each end."""
+    # A flag for each number up to the largest saves a sort, unless the numbers are sparse.
     if arcs.min() < 0 or arcs.max() > 4 * arcs.size:
         labels, numbered = np.unique(arcs, return_inverse=True)
         return labels.tolist(), numbered.reshape(-1, 2)
@@ -140,6 +151,7 @@ def position_of(label: Hashable, positions: Mapping[Hashable, int]) -> int:
 
 
 def nearest_hint(label: Hashable, known: Iterable[Hashable]) -> str:
+    """A clause that suggests the label with the nearest spelling; empty if none is near."""
     from difflib import get_close_matches  # kept out of start-up
 
     # Comparing is slow, and a hint is not worth a wait.

@@ -59,6 +59,8 @@ class Structure:
     @staticmethod
     def from_arcs(arcs: Iterable[Pair] | NDArray[Any], nodes: Iterable[Hashable] = ()) -> Structure:
         """From pairs of labels. A pair given in both directions is an undirected edge."""
+        # A plain list of small integers or of names goes straight to a kernel. Whatever those turn
+        # down takes the general way, which has the messages.
         if type(arcs) is list and type(nodes) is tuple and not nodes and len(arcs) <= MAX_PAIRS:
             numbered = pairs.from_small_integers(arcs) or pairs.from_names(arcs)
             if numbered is not None and len(numbered[0]) <= MAX_NODES:
@@ -72,7 +74,7 @@ class Structure:
         undirected: NDArray[Any],
         derived: bool = False,
     ) -> Structure:
-        """`from_edges` for pairs of vertices."""
+        """From arcs and undirected edges as pairs of vertices. No pair may be of both kinds."""
         links = adjacency.from_edges(
             len(labels), _checked_pairs(labels, directed), _checked_pairs(labels, undirected)
         )
@@ -94,15 +96,18 @@ class Structure:
         """The graph of a row-to-column matrix; None unless it is 0/1 with a zero diagonal."""
         if matrix.shape != (len(labels), len(labels)) or matrix.dtype.kind not in "biuf":
             return None
+        # The kernel reads only cells that are native, aligned, contiguous and at most 8 bytes.
         if not matrix.dtype.isnative or matrix.itemsize > 8:
             matrix = matrix.astype(np.float64)
         cells = np.require(np.asarray(matrix), requirements=["A"])
         if not cells.flags.forc:
             cells = cells.copy()
+        # A smaller matrix cannot hold too many pairs, and is spared the count.
         if cells.size > MAX_PAIRS:
             check_size(len(labels), int(np.count_nonzero(cells)))
         links = matrices.from_matrix(cells)
-        if links is None and cells.dtype.kind == "f":  # adding zero turns -0.0 into 0.0
+        if links is None and cells.dtype.kind == "f":
+            # The kernel compares cells as bits, and so refuses -0.0. Adding zero makes that 0.0.
             links = matrices.from_matrix(cells + 0)
         return None if links is None else Structure(labels, links)
 
@@ -125,10 +130,11 @@ class Structure:
         return position_of(label, self.positions)
 
     def vertices(self, nodes: Any, name: str) -> list[int]:
-        """Those that an argument lists, once each. True and False would pass for 1 and 0."""
+        """The vertices of the nodes that the argument `name` lists, once each."""
         vertices: dict[int, None] = {}
         for node in as_list(nodes, name, "nodes"):
             vertices[vertex := self.position(node)] = None
+            # True and False equal 1 and 0, so a mask would pass for a list of those two nodes.
             if isinstance(node, bool | np.bool_) and not isinstance(self.labels[vertex], bool):
                 raise InputError(f"{name} must list nodes, and not True or False for each")
         return list(vertices)
@@ -189,7 +195,8 @@ class Structure:
 
     @lazy
     def _hash(self) -> int:
-        # Sums over the edges do not depend on the order of the nodes.
+        # Equal graphs may order their nodes differently, which sums over the edges do not show. The
+        # factor 3 tells an arc from its reverse.
         codes = _scrambled(np.array([hash(label) for label in self.labels], np.int64))
         arcs, edges = (codes[ends] for ends in self.index_edges())
         parts = codes, _scrambled(arcs[:, 0] * 3 + arcs[:, 1]), _scrambled(edges.sum(axis=1))
@@ -221,6 +228,7 @@ class Oriented(Structure):
     @lazy
     def directed(self) -> tuple[Pair, ...]:
         arcs = self._skeleton.possible_arcs.along(self._order)
+        # The members of a class share their tuples. That fails if the order reverses an arc.
         return _labelled(self.nodes, self.adjacency.arcs()) if arcs is None else arcs
 
     undirected = ()
@@ -269,6 +277,7 @@ def check_size(node_count: int, pair_count: int) -> None:
 
 
 def _checked_pairs(labels: Sequence[Hashable], ends: NDArray[Any]) -> NDArray[np.int32]:
+    """The pairs as the kernels take them, unless they are too many or one is a self-loop."""
     check_size(len(labels), len(ends))
     checked = np.ascontiguousarray(ends, np.int32).reshape(-1, 2)
     if (at := edits.first_loop(checked)) is not None:
@@ -277,6 +286,7 @@ def _checked_pairs(labels: Sequence[Hashable], ends: NDArray[Any]) -> NDArray[np
 
 
 def _scrambled(numbers: NDArray[Any]) -> NDArray[np.uint64]:
+    """Mix the bits of each number. Small integers are their own hashes, and sums would collide."""
     spread: NDArray[np.uint64] = (numbers.view(np.uint64) + np.uint64(1)) * np.uint64(
         0x9E3779B97F4A7C15
     )
@@ -285,6 +295,8 @@ def _scrambled(numbers: NDArray[Any]) -> NDArray[np.uint64]:
 
 def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.bool_]:
     """For each pair, whether it is in a sorted list, such as a graph's arcs or its edges."""
+    # Packed into one integer each, the pairs keep their order and can be bisected.
     codes, known = (part[:, 0].astype(np.int64) << 32 | part[:, 1] for part in (pairs, ascending))
+    # The -1 is for pairs beyond the last, and equals none of them.
     found: NDArray[np.bool_] = np.append(known, -1)[np.searchsorted(known, codes)] == codes
     return found
