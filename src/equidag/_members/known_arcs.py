@@ -31,15 +31,17 @@ _RECOUNTS = 50
 
 
 class Constraints:
-    """All vertices here are places in the clique tree, and `labels` is by place.
+    """The known arcs of a class, and the orders that they leave each pick.
 
-    Each clique has an allowance with the whole budget. Counts are remembered, so a call that may be
-    refused works on a copy: then no earlier call can make it fail, or pass.
+    All vertices here are places in the clique tree. Each clique has an allowance with the whole
+    budget. Counts are remembered, so a call that may be refused works on a copy: then no earlier
+    call can make it fail, or pass.
     """
 
     def __init__(
         self, picks: Picks, arcs: list[list[int]], labels: Sequence[Hashable], budget: int
     ) -> None:
+        """Index the arcs by their ends, and count nothing yet. `labels` is by place."""
         self._picks, self._tree = picks, picks.flowers.tree
         self._labels, self._allowed = labels, budget
         parents, children = defaultdict(set), defaultdict(set)
@@ -57,35 +59,49 @@ class Constraints:
         self._entered: dict[int, set[int]] = {}
         #: The steps that the count of the class took at each node that arcs touch.
         self.counted: dict[int, int] = {}
-        self._restarted(Meter(0), budget)
+        self.restart(Meter(0), budget)
 
-    def _restarted(self, meter: Meter, own: int) -> Constraints:
+    def restart(self, meter: Meter, own: int) -> None:
+        """Forget all counts. From now on a clique has `own` steps, and then draws on the meter."""
         self.meter, self._own = meter, own
+        # The tables are replaced and not cleared, because a copy shares them with its original.
         self._latest: tuple[int, dict[tuple[PartialOrder, int], Any]] = -1, {}
         self._by_node: dict[int, PartialOrder] = {}
         self._by_places: dict[tuple[int, ...], PartialOrder] = {}
         self._orders: dict[tuple[int, int], Orders | None] = {}
         self._stars: dict[tuple[Any, ...], Any] = {}
-        return self
+
+    def _copy_on(self, meter: Meter, own: int) -> Constraints:
+        fresh = copy(self)
+        fresh.restart(meter, own)
+        return fresh
 
     def for_counting(self) -> Constraints:
-        return copy(self)._restarted(Meter(0), self._allowed)  # noqa: SLF001
+        """A copy for the size of the class: each clique has the budget, and no more."""
+        return self._copy_on(Meter(0), self._allowed)
 
     def for_question(self) -> Constraints:
+        """A copy for one question: the cliques also share a meter, for work beyond a count."""
         meter = Meter(_BUDGETS_A_QUESTION * max(self._allowed, DEFAULT_BUDGET))
-        return copy(self)._restarted(meter, self._allowed)  # noqa: SLF001
+        return self._copy_on(meter, self._allowed)
 
     def meter_for_parts(self, counted: dict[int, int]) -> Meter:
-        """The cliques of a part are new, so the meter takes over the budgets of the old ones."""
+        """The meter for all parts of the class that one question counts.
+
+        The cliques of a part are new, so the meter takes over the budgets of the old ones.
+        """
         own = sum(min(_RECOUNTS * steps, self._allowed) for steps in counted.values())
         return Meter(self.meter.left + own)
 
     def within(self, meter: Meter) -> Constraints:
-        """For one of the many parts of a class that a question counts."""
-        return copy(self)._restarted(meter, _STEPS_A_PART)  # noqa: SLF001
+        """A copy for one of the many parts of a class that a question counts."""
+        return self._copy_on(meter, _STEPS_A_PART)
 
     def once_counted(self) -> Constraints:
-        """Sampling and numbering repeat parts of the count, and need no refusal."""
+        """Note what the count took, and lift the limits.
+
+        Sampling and numbering repeat parts of the count, and need no refusal.
+        """
         self.counted = {node: arcs.allowance.spent for node, arcs in self._by_node.items()}
         self.meter = Meter(UNLIMITED)
         for arcs in self._by_places.values():
@@ -94,6 +110,7 @@ class Constraints:
 
     def _can_lead(self, flower: int, node: int) -> bool:
         """Whether the node can come first in the flower: arcs enter it at the stem only."""
+        # The heads of arcs from outside the node are the same in every flower that has it.
         if node not in self._entered:
             members = set(self._tree.places(node))
             heads = self.parents.keys() & members
@@ -102,6 +119,7 @@ class Constraints:
         return not entered or entered.issubset(self._tree.stem_of(flower))
 
     def arcs_in(self, node: int) -> PartialOrder:
+        """The arcs between the members of a node of the tree, as a partial order."""
         if node not in self._by_node:
             members = set(self._tree.places(node))
             places = tuple(
@@ -110,6 +128,7 @@ class Constraints:
                 if not members.isdisjoint(self.parents.get(place, ()))
                 or not members.isdisjoint(self.children.get(place, ()))
             )
+            # Nodes that differ only in members without arcs share the order, and so its counts.
             if places not in self._by_places:
                 allowance = Allowance(
                     self.meter, self._own, partial(self._refusal, node, len(places))
@@ -149,6 +168,7 @@ class Constraints:
         """Those of `order_count` in which the place follows some parents and precedes children."""
         arcs, fresh = self.arcs_in(node), set(self._tree.beyond_stem(flower, node))
         earlier, later = (fresh.intersection(some) for some in (parents, children))
+        # Places without arcs get their bits in this order, so stars of one shape get one key.
         bits = arcs.bits([place, *earlier, *later, *fresh - earlier - later - {place}])
         split = 1 + len(earlier)
         star = bits[0], sum(bits[1:split]), sum(bits[split : split + len(later)])
@@ -183,6 +203,8 @@ class Constraints:
     ) -> list[int]:
         """Turn a uniform order of a pick into a uniform one of those that agree with the arcs."""
         arcs = self.arcs_in(clique)
+        # Only the places with arcs are ordered anew, in the slots that they have. Every choice of
+        # slots has equally many orders that agree, so the result is uniform.
         slots = [slot for slot, place in enumerate(shuffled) if place in arcs.bit]
         if len(slots) > 1:
             tied = sum(arcs.bit[shuffled[slot]] for slot in slots)
@@ -194,9 +216,11 @@ class Constraints:
 
 
 def _uniform_below(bound: int, next_word: Callable[[], int]) -> int:
+    """A uniform integer below a bound of any size, from random 64-bit words."""
     length = (bound - 1).bit_length()
     while True:
         words = b"".join(next_word().to_bytes(8, "little") for _ in range(length // 64 + 1))
         number = int.from_bytes(words, "little") & ((1 << length) - 1)
+        # A remainder would favour small numbers. More than half of the tries pass.
         if number < bound:
             return number

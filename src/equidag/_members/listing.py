@@ -1,4 +1,9 @@
-"""Ranges of members, listed lazily as orders."""
+"""Members in the order of their numbers, and as adjacency matrices.
+
+A `Listing` is a slice of a class. It gives its members lazily, as topological orders, and counts
+the class only if it must: under known arcs, listing is possible where counting is out of reach.
+`matrices_along` turns orders, listed or drawn, into matrices.
+"""
 
 from __future__ import annotations
 
@@ -16,10 +21,13 @@ from equidag._members.odometer import Odometer
 from equidag._members.prepared import Prepared
 from equidag._structure.dags import MatrixWriter
 
-# What a member that has not built its arcs takes, beside its order.
+#: The bytes that a member which has not built its arcs takes, beside its order.
 DAG_OVERHEAD = 400
 _CELLS_PER_BATCH = 2**14
 _LAZY_FORM = "iterate over the class or a slice of it, which takes constant memory"
+
+
+# Slices of a class
 
 
 class Listing:
@@ -37,14 +45,17 @@ class Listing:
     @property
     def size(self) -> int:
         numbers = self._numbers
+        # `len` fails on a range that is longer than a machine word can count.
         return (numbers[-1] - numbers[0]) // numbers.step + 1 if numbers else 0
 
     def is_empty(self) -> bool:
-        """A class always has a first member, so a slice from there needs no count."""
+        """Whether the slice selects no member."""
+        # A class always has a first member, so a slice from there needs no count.
         return self.selection.stop == 0 if self._from_first() else not self._numbers
 
     def part(self, key: slice) -> slice:
         """A slice of this slice, as a slice of the class."""
+        # A range that runs backward may have negative bounds, which a slice counts from the end.
         numbers = self._numbers[key] or range(0)
         return slice(numbers.start, numbers.stop if numbers.stop >= 0 else None, numbers.step)
 
@@ -60,17 +71,19 @@ class Listing:
             return None
         try:
             size = self.size
-        except LimitError:
+        except LimitError:  # the members can be listed all the same
             return None
         check_memory(size, 4 * self._width + DAG_OVERHEAD, "DAGs", _LAZY_FORM)
         return size
 
     def batches(self) -> Iterator[NDArray[np.int32]]:
+        """The orders of the members, some rows at a time."""
         if self._from_first():
             yield from self._run(0, self.selection.stop)
         elif self._numbers.step == 1 and self._numbers:
             yield from self._run(self._numbers.start, self.size)
         else:
+            # The odometer only steps to the next member, so each of these is found by its number.
             for number in self._numbers:
                 yield from self._run(number, 1)
 
@@ -80,6 +93,7 @@ class Listing:
         start, count = (0, self.selection.stop) if short else (self._numbers.start, self.size)
         check_memory(count, 4 * max(self._width, 1), "orders", _LAZY_FORM)
         orders = np.empty((count, self._width), np.int32)
+        # A short head was not checked against the size, and the class may end before it does.
         return orders[: self._odometer_at(start).fill(orders)] if count else orders
 
     def _from_first(self) -> bool:
@@ -98,6 +112,7 @@ class Listing:
         return odometer_at(self.prepared, number)
 
     def _run(self, start: int, count: int | None) -> Iterator[NDArray[np.int32]]:
+        """Batches of `count` consecutive members from a number on; with None, to the end."""
         odometer, rows = self._odometer_at(start), 1
         while count is None or count > 0:
             batch = np.empty((rows if count is None else min(rows, count), self._width), np.int32)
@@ -110,10 +125,11 @@ class Listing:
             rows = min(2 * rows, _CELLS_PER_BATCH // (self._width + 1) + 1)
 
 
-# Members as adjacency matrices.
+# Members as adjacency matrices
 
 
 def matrices_along(prepared: Prepared, orders: Any) -> NDArray[np.int8]:
+    """The row-to-column matrix of each order's member; `InputError` if one gives no member."""
     size = prepared.tree.size
     rows = _checked(orders, size)
     check_memory(len(rows), size * size, "matrices", "convert the orders in batches")
@@ -128,11 +144,13 @@ def matrices_along(prepared: Prepared, orders: Any) -> NDArray[np.int8]:
 
 
 def _writer(prepared: Prepared) -> MatrixWriter:
+    # The writer finds a new v-structure by comparing an order's pairs of parents with a member's.
     first = next(Listing(prepared, slice(1)).batches())[0]
     return MatrixWriter(prepared.graph.adjacency, first)
 
 
 def _checked(orders: Any, size: int) -> NDArray[np.int32]:
+    """A user's orders as the array that the kernel takes, which then checks each order."""
     expected = f"orders must be integers of shape (k, {size}), as from sample_orders"
     try:
         rows = np.asarray(orders)

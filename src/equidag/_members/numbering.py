@@ -47,8 +47,10 @@ def _options_by_flower(prepared: Prepared) -> dict[int, list[Option]]:
 
 
 def _find_options(prepared: Prepared, flower: int) -> Iterator[Option]:
+    """The cliques of a flower that have an allowed order, in the order of the numbering."""
     constraints = prepared.constraints
     for index, (node, share) in enumerate(prepared.order_shares(flower)):
+        # Separators only take repeats off the counting sum. Here forbidden prefixes do that.
         if node >= prepared.tree.clique_count:
             continue
         if constraints and constraints.touched[node]:
@@ -67,9 +69,10 @@ def odometer_at(prepared: Prepared, number: int) -> Odometer:
         odometer.skip(number)
         return odometer
     remaining, left = mpz(prepared.size), mpz(number)
+    # Once nothing is left, all further picks are the first, which the odometer makes itself.
     while left and (flower := odometer.next_flower()) >= 0:
         for index, clique, share, orders in _options(prepared, flower):
-            per_order = (remaining * share).numerator
+            per_order = (remaining * share).numerator  # it counts members, so it is whole
             block = per_order * orders.count
             if left < block:
                 digit, left = divmod(left, per_order)
@@ -84,6 +87,7 @@ def odometer_at(prepared: Prepared, number: int) -> Odometer:
 def number_of(prepared: Prepared, member: Structure) -> int:
     """The number of a member whose nodes are in the order of the class."""
     size = prepared.tree.size
+    # The number of parents that each vertex has in its own component decides all picks.
     inside = np.bincount(member.adjacency.arcs()[:, 1], minlength=size)
     inside -= np.bincount(prepared.relaxed.arcs()[:, 1], minlength=size)
     parent_count = inside[prepared.vertex_at].tolist()
@@ -98,7 +102,9 @@ def number_of(prepared: Prepared, member: Structure) -> int:
             counts = [parent_count[place] - stem_width for place in places]
             # The clique comes first just if its members have no parents but each other.
             if 2 * sum(counts) == len(places) * (len(places) - 1):
+                # Then they have 0, 1, 2, ... parents beyond the stem, which is their order.
                 order = sorted(range(len(places)), key=counts.__getitem__)
+                # An order with a forbidden prefix is numbered at another clique.
                 if orders.allows(order):
                     number += orders.rank(order) * per_order
                     odometer.choose(index, [places[item] for item in order])

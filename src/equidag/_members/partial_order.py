@@ -16,7 +16,10 @@ DEFAULT_BUDGET = 1_000_000
 
 
 class PartialOrder:
-    """Bit i of a set stands for `places[i]`; all higher bits for places that no arc touches."""
+    """The arcs among some places of a clique, and the orders that agree with them.
+
+    Bit i of a set stands for `places[i]`; all higher bits for places that no arc touches.
+    """
 
     def __init__(
         self, places: Sequence[int], parents: Mapping[int, set[int]], allowance: Allowance
@@ -32,6 +35,7 @@ class PartialOrder:
         self.poset, self.allowance = Poset(list(self.below.values())), allowance
 
     def bits(self, places: Sequence[int]) -> list[int]:
+        """The bit of each place. Those without arcs take the higher bits in turn."""
         free = count(len(self.bit))
         return [self.bit.get(place) or 1 << next(free) for place in places]
 
@@ -56,6 +60,7 @@ class PartialOrder:
             return factorial(subset.bit_count())
         orders = (self._backward if is_beginning else self.poset).count(constrained, self.allowance)
         size = subset.bit_count()
+        # The elements without arcs take any of the slots, and the others fill the rest in order.
         return orders * perm(size, size - constrained.bit_count())
 
     @lazy
@@ -66,11 +71,14 @@ class PartialOrder:
         """The orders of a set in which some elements precede one, and others follow it."""
         elements = subset & self._constrained | middle | earlier | later
         below = [self.below.get(1 << index, 0) for index in range(elements.bit_length())]
+        # The star's arcs are added and closed transitively. What precedes the middle or an earlier
+        # element is earlier too, and if that takes in the middle or a later one, there is a cycle.
         for index, before in enumerate(below):
             if (earlier | middle) >> index & 1:
                 earlier |= before
         if earlier & (later | middle):
             return 0
+        # All of that precedes the middle, the later elements, and whatever follows one of them.
         for index, before in enumerate(below):
             if (before | 1 << index) & (later | middle):
                 below[index] |= earlier | middle & ~(1 << index)
@@ -82,6 +90,7 @@ class PartialOrder:
         """(how many subsets of some places no arc enters from the others, whether that is all)"""
         tied = sum(self.bit.get(place, 0) for place in places)
         found = self.poset.beginnings(tied, most)
+        # Each place without arcs may be in or out, and so doubles the number.
         return found << len(places) - tied.bit_count(), found < most
 
 

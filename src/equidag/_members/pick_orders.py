@@ -38,7 +38,7 @@ class Prefix(NamedTuple):
     finishes: Any
 
 
-class Block(NamedTuple):
+class OrderBlock(NamedTuple):
     """The consecutive orders that go on with one item."""
 
     item: int
@@ -51,6 +51,7 @@ class Orders:
     def __init__(
         self, bits: Sequence[int], prefix_lengths: Sequence[int], arcs: PartialOrder
     ) -> None:
+        """`bits` has each item's bit in `arcs`, and `prefix_lengths` the k of each prefix."""
         self._bits, self._arcs = bits, arcs
         self._all = sum(bits)
         self._predecessors = [arcs.below.get(bit, 0) & self._all for bit in bits]
@@ -64,6 +65,7 @@ class Orders:
             self._level.append(len(self._forbidden))
             prefix |= bit
             needed |= self._predecessors[item]
+            # No order begins with a set that an arc enters from another item.
             if item + 1 in lengths and not needed & ~prefix:
                 self._forbidden.append(prefix)
 
@@ -75,6 +77,7 @@ class Orders:
 
     @lazy
     def _longest_first(self) -> list[Prefix]:
+        """The forbidden prefixes with their finishes, each of which needs all longer ones."""
         prefixes: list[Prefix] = []
         for items in reversed(self._forbidden):
             prefixes.append(Prefix(items, self._finishes(self._all & ~items, prefixes)))
@@ -93,6 +96,7 @@ class Orders:
     # Numbering
 
     def unrank(self, number: Any) -> list[int]:
+        """The allowed order with this number."""
         order: list[int] = []
         descending, rest = list(reversed(range(len(self._bits)))), self._all
         while not self._is_unconstrained(rest):
@@ -103,12 +107,14 @@ class Orders:
                 number -= block.size
             descending.remove(order[-1])
             rest &= ~self._bits[order[-1]]
+        # Every order of the rest is allowed, so the digits are those of the factorial base.
         while descending:
             digit, number = divmod(number, factorial(len(descending) - 1))
             order.append(descending.pop(digit))
         return order
 
     def rank(self, order: Sequence[int]) -> Any:
+        """The number of an allowed order."""
         number = 0
         descending, rest = list(reversed(range(len(self._bits)))), self._all
         for chosen in order:
@@ -132,7 +138,7 @@ class Orders:
         passed_all = not self._forbidden or bool(placed & ~self._forbidden[-1])
         return passed_all and not self._arcs.binds(rest)
 
-    def _blocks(self, candidates: Iterable[int], rest: int) -> Iterator[Block]:
+    def _blocks(self, candidates: Iterable[int], rest: int) -> Iterator[OrderBlock]:
         """A block for each candidate that can come next."""
         size_at_level: dict[int, Any] = {}  # items without arcs differ in their level alone
         for item in candidates:
@@ -140,11 +146,11 @@ class Orders:
                 continue
             bit, level = self._bits[item], self._level[item]
             if bit in self._arcs.below:
-                yield Block(item, self._finishes(rest & ~bit, self._longest_first))
+                yield OrderBlock(item, self._finishes(rest & ~bit, self._longest_first))
                 continue
             if level not in size_at_level:
                 size_at_level[level] = self._finishes(rest & ~bit, self._longest_first)
-            yield Block(item, size_at_level[level])
+            yield OrderBlock(item, size_at_level[level])
 
     # Stepping. It counts nothing, and so works where counting is out of reach.
 
@@ -154,6 +160,7 @@ class Orders:
 
     def after(self, order: Sequence[int]) -> list[int]:
         """The next order; empty after the last."""
+        # As in any lexicographic order, the next one keeps as long a beginning as it can.
         for kept in reversed(range(len(order))):
             if finish := self._first_finish(sorted(order[kept:]), below=order[kept]):
                 return [*order[:kept], *finish]
@@ -166,6 +173,7 @@ class Orders:
         while ascending:
             for item in reversed(ascending):
                 is_ready = item < below and not self._predecessors[item] & rest
+                # Looking ahead means that no choice has to be taken back.
                 if is_ready and self._can_finish(rest & ~self._bits[item]):
                     break
             else:

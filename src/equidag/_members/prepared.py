@@ -39,6 +39,12 @@ class Prepared:
     _ratios: Ratios | None = None
 
     def __init__(self, graph: Structure, budget: int) -> None:
+        """Build the tree and the flowers; `NoExtensionError` if the graph stands for no DAG.
+
+        `budget` is the steps that counting may take at a clique with known arcs.
+        """
+        # A CPDAG, like any graph whose components can be directed independently, passes the
+        # search as it is. Only the others pay for an extension and Meek's rules.
         self.relaxed = graph.adjacency
         tree = search.chain_tree(self.relaxed)
         if tree is None:
@@ -89,6 +95,7 @@ class Prepared:
     @property
     def count_steps(self) -> dict[int, int]:
         """What the count took at each node of the tree that known arcs touch."""
+        # Asking for the ratios makes sure that the count has been made.
         return self.constraints.counted if self.ratios and self.constraints else {}
 
     @lazy
@@ -157,6 +164,7 @@ class Prepared:
         """Each node of a flower, with the exact share of the flower that one order of it has."""
         path: list[tuple[int, Any]] = []
         for node in self.flowers.nodes[flower]:
+            # The nodes come in preorder, so only the shares on the path from the top are kept.
             while path and path[-1][0] != self.parent_of[node]:
                 path.pop()
             share = (

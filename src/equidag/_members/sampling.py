@@ -28,6 +28,7 @@ _MOST_THREADS = 256
 
 
 def _seeds(rng: np.random.Generator | None, rows: int) -> bytes:
+    """Four random 64-bit words for each row."""
     # Making a generator takes longer than a small sample. The system's needs no care under fork.
     if rng is None:
         return os.urandom(32 * rows)
@@ -37,7 +38,10 @@ def _seeds(rng: np.random.Generator | None, rows: int) -> bytes:
 
 
 def draw_orders(prepared: Prepared, size: int, seed: Seed, workers: int) -> NDArray[np.int32]:
-    """Each row has its own four random words, so batches and threads do not show."""
+    """The orders of `size` independent uniform members, drawn on up to `workers` threads.
+
+    Each row has its own four random words, so batches and threads do not show in the result.
+    """
     width, rng = prepared.tree.size, None if seed is None else generator(seed)
     if size * (width + 8) <= _CELLS_PER_BATCH:
         orders = np.empty((size, width), np.int32)
@@ -52,12 +56,14 @@ def draw_orders(prepared: Prepared, size: int, seed: Seed, workers: int) -> NDAr
     def work() -> None:
         try:
             while not stopped.is_set():
+                # A batch and its seeds are taken together, so the words go to the rows in order.
                 with turn:
                     start = next(starts, None)
                     if start is None:
                         return
                     batch = orders[start : start + rows]
                     seeds = _seeds(rng, len(batch))
+                # The sampler lets go of the GIL, so outside the lock the threads run at once.
                 sampler.fill(batch, seeds)
         finally:
             stopped.set()
@@ -74,6 +80,7 @@ def draw_orders(prepared: Prepared, size: int, seed: Seed, workers: int) -> NDAr
             work()  # this thread works too, and is the one that sees Ctrl-C
         finally:
             stopped.set()
+    # This raises what a helper has raised.
     for other in others:
         other.result()
     return orders
@@ -82,12 +89,15 @@ def draw_orders(prepared: Prepared, size: int, seed: Seed, workers: int) -> NDAr
 def draw_distinct_orders(
     prepared: Prepared, size: int, seed: Seed, workers: int
 ) -> NDArray[np.int32]:
+    """The orders of `size` uniform members, drawn without replacement."""
     width, rng = prepared.tree.size, generator(seed)
     if size > prepared.size:
         raise InputError(
             f"cannot draw {in_words(size)} distinct DAGs from a class of {in_words(prepared.size)}"
         )
     check_memory(size, 16 * width + 100, "distinct DAGs", ITERATE)
+    # Repeats would be common, so the class is listed and shuffled. In a larger class, more than
+    # half of the draws are new.
     if prepared.size <= 2 * size:
         members = np.empty((prepared.size, width), np.int32)
         Odometer(prepared.picks, prepared.constraints).fill(members)
@@ -97,4 +107,5 @@ def draw_distinct_orders(
     while len(distinct) < size:
         for order in draw_orders(prepared, size - len(distinct), rng, workers):
             distinct[order.tobytes()] = None
+    # An array on `bytes` would be read-only.
     return np.frombuffer(bytearray().join(distinct), np.int32).reshape(size, width)
