@@ -1,6 +1,6 @@
 """Experiments on single nodes: which to run, and what their outcomes leave.
 
-The best single one: `ranking.py`, from the measures of `assessment.py`, whose kernels build on
-`outcomes.pyx`. Several together: `batches.py` and `covers.py`, on the members of `components.py`.
-What an outcome leaves: `splitting.py` and `responses.py`.
+The best single one: `ranking.py`, whose kernels build on `outcomes.pyx`, and whose result is in
+`intervention.py`. Several together: `plans.py`, which tries them on members through
+`member_trees.pyx`. What an outcome leaves: `outcome_classes.py`.
 """

@@ -1,4 +1,8 @@
-"""The classes that experiments leave: after one outcome, or one for each possible outcome."""
+"""The classes that experiments leave: after one outcome, or one for each possible outcome.
+
+An experiment on a node shows the direction of every edge at it. `after` reads those off the nodes
+that responded, and `split` goes through all the ways that they could point.
+"""
 
 from __future__ import annotations
 
@@ -18,8 +22,6 @@ from equidag._shares.stars import splits_at
 from equidag._structure import edits
 from equidag._structure.structure import Closed, Structure
 
-# A class narrowed by which nodes responded to an experiment.
-
 _CAUSE = (
     "Either the graph is wrong, or the experiment changed more than its target, or a response was "
     "too weak to see, as where two paths cancel."
@@ -27,7 +29,15 @@ _CAUSE = (
 _TRUTH = bool | np.bool_
 
 
+# One outcome
+
+
 def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
+    """The closed graph of the members that agree with the responses to an experiment on a node.
+
+    Only the target's neighbours narrow the class, and `NoExtensionError` says why if they leave no
+    member. Other nodes that go against what is left bring a warning.
+    """
     graph, links = prepared.graph, prepared.graph.adjacency
     target, seen = graph.position(label), _responses(graph, responded)
     seen.pop(target, None)
@@ -43,6 +53,7 @@ def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
         _problem([(name, node)], f"{node} did not respond to {name}, but every DAG has")
         for node in labelled(links.children[target], False)
     ]
+    # The nodes that respond are the descendants, and a neighbour is one just if it is a child.
     measured = (other for other in links.neighbours()[target] if other in seen)
     shown = [(target, other) if seen[other] else (other, target) for other in measured]
     arcs = np.array(shown, np.int32).reshape(-1, 2)
@@ -60,7 +71,10 @@ def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
 
 
 def _responses(graph: Structure, responded: Any) -> dict[int, bool]:
-    """For each vertex that was measured, whether it responded."""
+    """For each vertex that was measured, whether it responded.
+
+    `responded` maps nodes to True or False, or lists those that responded when all were measured.
+    """
     is_series = hasattr(responded, "index") and hasattr(responded, "items")
     if isinstance(responded, Mapping) or (
         is_series and any(isinstance(value, _TRUTH) for value in responded)
@@ -69,6 +83,7 @@ def _responses(graph: Structure, responded: Any) -> dict[int, bool]:
             if not isinstance(value, _TRUTH):
                 raise InputError(f"responded[{node!r}] must be True or False, not {brief(value)}")
         return {graph.position(node): bool(value) for node, value in responded.items()}
+    # Zeros and ones could be flags or the names of nodes.
     if is_series and responded.dtype.kind in "iuf":
         raise InputError("responded is a Series of numbers; give True or False, or a list of nodes")
     return dict.fromkeys(range(len(graph.labels)), False) | dict.fromkeys(
@@ -83,8 +98,10 @@ def _problem(arcs: list[Pair], lead: str) -> Problem:
 
 
 def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[int, bool]) -> None:
+    """Warn of the nodes whose response no member that is `left` explains."""
     parents, children = set(left.adjacency.parents[target]), set(left.adjacency.children[target])
-    #: By critical set, whether its vertices descend from the target; None if the members differ.
+    # By critical set, whether its vertices descend from the target; None if its edges leave that
+    # open. They do unless the whole set are parents, so one child in it settles the matter.
     descends: dict[int, bool | None] = {
         index: False if parents.issuperset(critical) else bool(children & {*critical}) or None
         for index, critical in enumerate(reach.sets)
@@ -109,19 +126,21 @@ def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[
         )
 
 
-# A class split by the directions of all edges at some vertices.
+# All outcomes
 
 
 def split(prepared: Prepared, vertices: list[int]) -> Iterator[Structure]:
-    """The parts of a class, each maximally oriented."""
+    """A maximally oriented graph for each way that members direct all edges at the vertices."""
     graph, regions = prepared.graph, Regions(prepared.relaxed)
     # A stack and no recursion, because there may be thousands of vertices.
     stack: list[tuple[Iterator[object], int]] = [(iter([()]), 0)]
     while stack:
         splits, done = stack[-1]
+        # Advancing a level undoes its last split of the regions, and makes the next.
         if next(splits, None) is None:
             stack.pop()
             continue
+        # Earlier splits may have directed all edges at a vertex, which then has no choice left.
         at = next((at for at in range(done, len(vertices)) if regions.neighbours(vertices[at])), -1)
         if at < 0:
             yield Closed(graph.labels, edits.with_arcs(graph.adjacency, regions.arcs()), True)

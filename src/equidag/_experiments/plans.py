@@ -1,4 +1,18 @@
-"""Several experiments, chosen together: the fewest that identify the DAG, or the best few."""
+"""Several experiments, chosen together: the fewest that identify the DAG, or the best few.
+
+- `least_cover` gives the fewest targets that identify the DAG, whichever member it is.
+- `least_to_confirm` gives the fewest that confirm one member.
+- `best_batch` gives the k that leave the fewest edges undirected, on average over the members.
+
+The first two rest on covered arcs. Two members that agree at the targets are joined by reversals of
+covered arcs on which they differ (Chickering 1995). So targets identify a member just if they touch
+each of its covered arcs that the class leaves undirected. Every undirected edge is covered in some
+member, so to identify them all, the targets must touch every such edge. Both hold under known arcs
+too.
+
+The third tries targets on members of each undirected component: on all if they are few, and
+otherwise on a sample. The file begins with those.
+"""
 
 from __future__ import annotations
 
@@ -26,19 +40,25 @@ from equidag._structure.structure import NO_PAIRS, Structure, along, among
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-
-# The undirected components of one or many classes, with members to try experiments on.
-
 # A *step* is about the time that `MemberTrees` takes for one vertex of one member.
+#: The steps for all members of a component, if they are to be listed, and for a sample of them.
 MOST_LISTED_STEPS, MOST_DRAWN_STEPS = 2**20, 2**22
 _FEWEST_DRAWS, _MOST_DRAWS = 30, 2000
 _STEPS_A_CALL, _STEPS_A_CLOSED_ARC, _STEPS_A_CLOSURE = 1_000, 10, 5_000
 _EDGES_A_STEP = 3
+#: Under known arcs, at least so many vertices are tried as the next target.
 _FEWEST_TRIED = 2
+#: Up to so many steps, all sets of one size in a block are tried.
+MOST_OUTRIGHT_STEPS = 2**24
+#: Past any of these, the search for a least cover of one block gives up.
+_MOST_SEARCHED_VERTICES, _MOST_SEARCH_STEPS, _DEEPEST = 2000, 2_000_000, 200
+
+
+# The undirected components of one or many classes, with members to try experiments on
 
 
 class MemberOrders:
-    """Some members of a component that has no known arc."""
+    """Some members of a component with no known arc, and the edges that targets leave in them."""
 
     def __init__(self, prepared: Prepared, orders: NDArray[np.int32]) -> None:
         self._trees, self.count = MemberTrees(prepared.relaxed, orders), len(orders)
@@ -46,7 +66,7 @@ class MemberOrders:
         self.steps = orders.size + _STEPS_A_CALL
 
     def edges_left(self, is_target: NDArray[np.bool_]) -> NDArray[np.int64]:
-        """In each member."""
+        """For each member, how many edges the targets leave undirected if it is the true DAG."""
         return self._trees.edges_left(is_target.view(np.uint8))[0]
 
     def with_one_more(
@@ -57,8 +77,8 @@ class MemberOrders:
         return (left.sum() - gains) / self.count  # type: ignore[no-any-return]
 
 
-class ClosedMembers(MemberOrders):
-    """With known arcs, the members lie side by side in one graph, which Meek's rules close."""
+class ClosedMemberOrders(MemberOrders):
+    """The same under known arcs: the members lie side by side in one graph, for Meek's rules."""
 
     def __init__(self, prepared: Prepared, orders: NDArray[np.int32]) -> None:
         super().__init__(prepared, orders)
@@ -66,6 +86,8 @@ class ClosedMembers(MemberOrders):
         self._ends = np.concatenate([known, edges])
         self._is_known = np.arange(len(self._ends)) < len(known)
         self._width, self._size = orders.shape[1], orders.size
+        # A member's vertices are numbered by their turn, after those of the members before it. So
+        # every arc points to the greater number, and 0, 1, 2, ... is an order of them all.
         turns = orders.argsort(axis=1) + np.arange(0, self._size, self._width)[:, None]
         self._arcs = np.sort(turns.astype(np.int32)[:, self._ends], axis=2)
         self._dags = self._graph_of(self._arcs)
@@ -85,7 +107,11 @@ class ClosedMembers(MemberOrders):
     def with_one_more(
         self, is_target: NDArray[np.bool_], is_wanted: NDArray[np.bool_]
     ) -> NDArray[np.float64]:
-        """In a large component, only those are tried that would be best without the known arcs."""
+        """For each wanted vertex, the mean of `edges_left` if it is a target too.
+
+        Each takes a closure. So in a large component, only those are tried that would be best
+        without the known arcs, and the others count as gaining nothing.
+        """
         promising = super().with_one_more(is_target, is_wanted).argsort(kind="stable")
         means = np.full(self._width, self.edges_left(is_target).mean())
         for vertex in promising[is_wanted[promising]][: self._most_tried]:
@@ -98,13 +124,16 @@ class Component:
 
     def __init__(self, prepared: Prepared, rows: NDArray[np.int32] | None = None) -> None:
         self._prepared, self._rows = prepared, rows
-        self._kind = ClosedMembers if len(prepared.inner_arcs) else MemberOrders
+        self._kind = ClosedMemberOrders if len(prepared.inner_arcs) else MemberOrders
         steps = _steps_a_member(prepared)
         self._draws = draws_for(steps)
         self.is_listed = rows is None and prepared.size * steps <= MOST_LISTED_STEPS
 
     def members(self, rng: np.random.Generator, half: int) -> MemberOrders:
-        """All of them if they are few. Otherwise the two halves are independent samples."""
+        """All members if they are few, and otherwise a sample.
+
+        The samples for `half` 0 and 1 are independent: one chooses targets, the other judges them.
+        """
         if self._rows is not None:
             return self._kind(self._prepared, self._rows[half::2][: self._draws].copy())
         if self.is_listed:
@@ -136,7 +165,10 @@ class Placed(NamedTuple):
 
 
 def components_of(mixture: Mixture, rng: np.random.Generator) -> list[Placed]:
-    """Those with an edge. Components of one shape share their members."""
+    """The components with an edge, of all classes of a mixture.
+
+    Components of one shape share their members, and those on the same vertices add their weights.
+    """
     shapes: dict[tuple[bytes, bytes], Component] = {}
     placed: dict[tuple[Component, bytes], Placed] = {}
     for (prepared, weighing), share in zip(
@@ -144,9 +176,12 @@ def components_of(mixture: Mixture, rng: np.random.Generator) -> list[Placed]:
     ):
         turns = None
         if weighing:
+            # Twice as many are drawn as one sample needs, for the two halves of
+            # `Component.members`.
             turns = weighing.draw_orders(2 * draws_for(prepared.tree.size), rng).argsort(axis=1)
         for vertices, arcs, edges in _pieces(prepared):
             shape = arcs.tobytes(), edges.tobytes()
+            # Weights tell components of one shape apart, so each has its own rows of the draws.
             if turns is not None or shape not in shapes:
                 labels = [prepared.graph.labels[vertex] for vertex in vertices.tolist()]
                 own = Prepared(Structure.from_indices(labels, arcs, edges), prepared.budget)
@@ -166,6 +201,7 @@ def _pieces(
     wanted = np.unique(component[edges[:, 0]])
     order = component.argsort(kind="stable")
     own = np.empty_like(order)
+    # A vertex's own number is its rank within its component.
     own[order] = np.arange(len(order)) - component[order].searchsorted(component[order])
     return zip(
         grouped(np.arange(len(component)), component, wanted),
@@ -185,17 +221,12 @@ def grouped(
     return (ordered[start:end] for start, end in zip(*bounds, strict=True))
 
 
-# The fewest targets that identify the DAG, whichever it is, or that confirm one member.
-#
-# Two members that agree at the targets are joined by reversals of covered arcs on which they differ
-# (Chickering 1995). So targets identify a member just if they touch each of its covered arcs that
-# the class leaves undirected. Every undirected edge is covered in some member, so to identify them
-# all, the targets must touch every such edge. Both hold under known arcs too.
-
-_MOST_SEARCHED_VERTICES, _MOST_SEARCH_STEPS, _DEEPEST = 2000, 2_000_000, 200
+# The fewest targets that identify every member
 
 
 class Targets(NamedTuple):
+    """For each vertex whether it is a target, and whether that choice is proved best."""
+
     chosen: NDArray[np.bool_]
     is_best: bool
 
@@ -214,6 +245,7 @@ def least_cover(mixture: Mixture, open_edges: OpenEdges, allowed: NDArray[np.boo
     """The fewest allowed vertices that touch every open edge with an allowed end."""
     edges, neighbours = open_edges.edges, open_edges.graph.neighbours()
     chosen = np.zeros_like(allowed)
+    # An edge with one allowed end leaves no choice.
     half_allowed = edges[allowed[edges].sum(axis=1) == 1]
     chosen[half_allowed] = allowed[half_allowed]
     is_free = allowed & ~chosen
@@ -228,7 +260,8 @@ def least_cover(mixture: Mixture, open_edges: OpenEdges, allowed: NDArray[np.boo
                 taken[other] = True
     chosen[:] = taken
 
-    # With known arcs or several classes, the open edges need not be chordal.
+    # With known arcs or several classes, the open edges need not be chordal. There the cover is
+    # what a largest independent set leaves, and the greedy one stands if that is too hard to find.
     edges = edges[is_free[edges].all(axis=1)]
     if len(mixture.parts) == 1:
         edges = edges[prepared.beside_known_arcs[edges[:, 0]]]
@@ -264,6 +297,7 @@ class _IndependentSets:
         return self._largest_in((1 << len(self._near)) - 1, 0)
 
     def _largest_in(self, left: int, depth: int) -> int:
+        """A largest independent set among the vertices that are `left`, by branching."""
         if depth > _DEEPEST:
             raise _TooHardError
         found, unseen = 0, left
@@ -273,7 +307,10 @@ class _IndependentSets:
             around = self._near[vertex] & left
             if all(self._near[other] & around == around for other in self._each(around)):
                 found, left = found | 1 << vertex, left & ~around
+                # Those that have lost a neighbour may now have a clique around them.
                 unseen |= self._around(around)
+        # Connected pieces are solved apart. In each, the vertex with the most neighbours is either
+        # left out, or taken without them.
         while left:
             piece = fresh = left & -left
             while fresh := self._around(fresh) & left & ~piece:
@@ -303,11 +340,19 @@ class _IndependentSets:
             yield vertex
 
 
+# The fewest targets that confirm one member
+
+
 def least_to_confirm(
     prepared: Prepared, order: NDArray[np.int32], allowed: NDArray[np.bool_]
 ) -> tuple[Targets, NDArray[np.int32]]:
-    """The fewest that direct all that the allowed ones can in one member, and what stays open."""
+    """The fewest allowed targets that confirm the member along `order`, and the edges left open.
+
+    They direct every edge that all allowed vertices together would.
+    """
     graph, known = prepared.graph, prepared.graph.adjacency.arcs()
+    # The arc from a vertex's last parent is directed just by a target on the path from the vertex
+    # up to its top (see `member_trees.pyx`). Both are given by turn in the order.
     last, top = MemberTrees(prepared.relaxed, order[None].copy()).paths()
     arcs = np.stack([order[last], order], axis=1)
     # Under known arcs, only a covered arc's path is sure: its two ends.
@@ -321,6 +366,7 @@ def least_to_confirm(
         useful = np.bincount(left[allowed[left]])
         if not len(useful):
             return Targets(chosen, is_best), left
+        # The sure paths were not enough. The rest is greedy, and so not proved least.
         chosen[useful.argmax()], is_best = True, False
 
 
@@ -335,8 +381,10 @@ def _meeting_paths(
     above: list[int] = []  # the nearest allowed vertex above each
     for parent in parents:
         above.append(parent if parent < 0 or may[parent] else above[parent])
+    # For each vertex, the lowest top of the paths through it that are not yet met.
     due, chosen = [-1] * len(parents), [False] * len(parents)
     for vertex, own in reversed([*enumerate(top.tolist())]):
+        # A path with no allowed vertex cannot be met, and is passed over.
         if may[vertex] or above[vertex] >= own:
             due[vertex] = max(due[vertex], own)
         if due[vertex] > above[vertex]:
@@ -346,16 +394,15 @@ def _meeting_paths(
     return chosen
 
 
-# The k experiments that leave the fewest edges undirected, on average over the members.
+# The best k targets
 #
 # Blocks do not affect each other. So each gets its best targets for every number up to k, and a
 # dynamic program shares the k out among them.
 
-#: Up to so many steps, all sets of one size in a block are tried.
-MOST_OUTRIGHT_STEPS = 2**24
-
 
 class _Batch(NamedTuple):
+    """Some targets in a block, the mean edges that they leave, and whether that is proved least."""
+
     targets: NDArray[np.bool_]
     edges_left: float
     is_best: bool
@@ -377,19 +424,26 @@ class _SharedBlock:
         self._steps = sum(members.steps for members, _, _ in self._parts)
 
     def options(self, most: int, cover: NDArray[np.bool_]) -> list[_Batch]:
-        """The best found with 0, 1, ... targets. None leaves fewer edges than the cover."""
+        """The best batch found with 0, 1, ... targets, up to `most`.
+
+        No batch leaves fewer edges than the cover, so the list ends there at the latest.
+        """
         options = [self._option(np.zeros_like(cover))]
         candidates = np.flatnonzero(self._allowed).tolist()
         for size in tracked(range(1, min(most, int(cover.sum())) + 1), "experiments"):
             if size == cover.sum():
                 options.append(self._option(cover))
                 continue
+            # One pass gives the gain of every last target, so only the sets of one fewer are gone
+            # through. That proves nothing on a sample.
             bases = comb(len(candidates), size - 1) if self._is_listed else inf
             if bases <= MOST_OUTRIGHT_STEPS // self._steps:
                 masks = map(self._mask, combinations(candidates, size - 1))
                 extended = (self._extended(base, is_best=True) for base in masks)
                 options.append(min(extended, key=lambda option: option.edges_left))
             else:
+                # The gain is submodular, so adding the best each time reaches 1 - 1/e of the most
+                # (Ghassami, Salehkaleybar, Kiyavash and Bareinboim 2018).
                 options.append(self._extended(options[-1].targets, is_best=False))
         return options
 
@@ -403,7 +457,10 @@ class _SharedBlock:
         return _Batch(targets, fsum(means), True)
 
     def _extended(self, targets: NDArray[np.bool_], is_best: bool) -> _Batch:
-        """With the best further one. It has an open edge, even if no drawn member gains by it."""
+        """The batch of these targets and the best further one.
+
+        That one has an open edge, even if no drawn member gains by it.
+        """
         wanted = np.zeros_like(targets)
         wanted[self._edges[~targets[self._edges].any(axis=1)]] = True
         wanted &= self._allowed
@@ -411,6 +468,7 @@ class _SharedBlock:
             return self._option(targets)
         means = np.zeros(len(targets))
         for members, at, weight in self._parts:
+            # A target outside this component leaves its edges as they are.
             if len(at) < len(targets):
                 own = np.full(len(targets), members.edges_left(targets[at]).mean())
             else:
@@ -429,7 +487,10 @@ def best_batch(
     size: int,
     rng: np.random.Generator,
 ) -> Targets:
-    """`size` is less than that of the cover."""
+    """The `size` allowed targets that leave the fewest edges undirected, on average.
+
+    `cover` is that of `least_cover`, and has more than `size` vertices.
+    """
     block_of, by_block = open_edges.block_of, defaultdict(list)
     for part in placed:
         by_block[block_of[part.vertices[0]]].append(part)
@@ -442,6 +503,7 @@ def best_batch(
         tracked(blocks.tolist(), "components"), all_vertices, all_edges, strict=True
     ):
         own = [p._replace(vertices=vertices.searchsorted(p.vertices)) for p in by_block[block]]
+        # Blocks that are alike in their own numbers are searched once.
         key = allowed[vertices].tobytes(), *((c, at.tobytes(), weight) for c, at, weight in own)
         if key not in solved:
             searched = _SharedBlock(own, vertices.searchsorted(edges), allowed[vertices], rng)
@@ -456,8 +518,10 @@ def best_batch(
 
 
 def _shared_out(options: list[list[_Batch]], size: int) -> list[int]:
-    """How many of the targets each block gets."""
+    """How many of the targets each block gets, so that the fewest edges are left in all."""
     check_memory(len(options), 4 * (size + 1), "components", "plan fewer experiments at a time")
+    # As for a knapsack, `least[t]` is the fewest edges that t targets leave in the blocks so far.
+    # `counts` has what each block took of them, and is read backward at the end.
     least = np.full(size + 1, inf)
     least[0], counts = 0, np.zeros((len(options), size + 1), np.int32)
     for own, count_for in zip(options, counts, strict=True):
@@ -476,13 +540,17 @@ def _shared_out(options: list[list[_Batch]], size: int) -> list[int]:
 def mean_edges_left(
     placed: list[Placed], chosen: NDArray[np.bool_], rng: np.random.Generator
 ) -> tuple[float, float]:
-    """(mean, standard error), on other members than those that the targets were chosen to suit."""
+    """The mean number of edges that the chosen targets leave undirected, and its standard error.
+
+    It uses other samples than those that the targets were chosen to suit.
+    """
     weights: dict[Any, dict[bytes, float]] = defaultdict(lambda: defaultdict(float))
     for component, vertices, weight in placed:
         weights[component][chosen[vertices].tobytes()] += weight
     means, variances = [], []
     for component, by_targets in weights.items():
         members = component.members(rng, 1)
+        # Components of one shape share a sample, so they are added before the variance is taken.
         left: Any = sum(
             weight * members.edges_left(np.frombuffer(targets, bool))
             for targets, weight in by_targets.items()

@@ -35,6 +35,7 @@ class Reach:
 
     def open_sets(self, parents: frozenset[Hashable]) -> list[bool]:
         """`includes` for the vertices of each critical set."""
+        # The first index is `ALWAYS`, which names no set.
         return [True, *(self._is_open(index, parents) for index in range(1, len(self.sets)))]
 
     def _is_open(self, index: int, parents: frozenset[Hashable]) -> bool:

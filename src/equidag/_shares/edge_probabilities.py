@@ -1,4 +1,13 @@
-"""The share of the members that has each direction of each undirected edge."""
+"""The share of the members that has each direction of each undirected edge.
+
+An edge's *lead* is the weight of the members with one direction, less that with the other. Without
+known arcs, the two ends of an edge in one pick come in either order equally often. So only the arcs
+from a stem into its flower give a lead, and `flower_shares.pyx` adds those up in one pass.
+
+Known arcs add leads inside a pick. Call a vertex *tied* if an arc joins it to another of the pick.
+Two tied ones follow `precedence`, a share of the linear extensions of the arcs. A free one falls
+into each of the k + 1 gaps between k tied ones equally often.
+"""
 
 from __future__ import annotations
 
@@ -23,24 +32,37 @@ from equidag._shares.order_tables import Splits
 from equidag._structure.bit_sets import indices
 from equidag._structure.structure import among, both_ways, by_arc
 
+#: The operations of `Splits` that make one step of the meter.
+_FLOAT_OPERATIONS_PER_STEP, _RESIDUE_OPERATIONS_PER_STEP = 1500, 600
+#: So that the steps of a call also bound its memory.
+_CELLS_PER_STEP = 25
+
+
+# From leads to shares
+
 
 def edge_probabilities(metered: MeteredClass, exact: bool) -> dict[Pair, Any]:
+    """The share of both directions of each undirected edge, as floats or as fractions."""
     edges, shares = (_exact_pass if exact else _float_pass)(metered)
     return by_arc(metered.prepared.graph.nodes, both_ways(edges), shares.ravel())
 
 
 def _float_pass(metered: MeteredClass) -> tuple[NDArray[np.int32], NDArray[Any]]:
     edges, leads = _leads(metered, float_weights(metered.prepared))
+    # The two shares add up to 1 and differ by the lead. Rounding may take one just past 0 or 1.
     return edges, np.clip(np.column_stack([1 + leads, 1 - leads]) / 2, 0, 1)
 
 
 def _exact_pass(metered: MeteredClass) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    """(undirected edges, the shares of their two directions as fractions)."""
     prepared = metered.prepared
     sizes, component = prepared.component_sizes, prepared.component_of
     counts = np.bincount(component[prepared.relaxed.edges()[:, 0]], minlength=len(sizes))
     check_exact_memory(prepared, counts, "use floating-point edge probabilities")
     edges, leads = _leads(metered, exact_weights(prepared))
 
+    # Exact leads are numbers of members of the component. Edges with equal leads share their
+    # fractions, which can be as long as its size.
     @cache
     def both_shares(lead: Any, index: int) -> tuple[Fraction, Fraction]:
         share = mpq(sizes[index] + lead) / (2 * sizes[index])
@@ -58,6 +80,8 @@ def _leads(metered: MeteredClass, weights: NDArray[Any]) -> tuple[NDArray[np.int
     if not prepared.constraints:
         return edges, leads
     add_pick_leads(metered, weights, edges, leads)
+    # The tree takes known arcs for edges, so they are dropped here. Only an edge with an arc at
+    # both ends can be one, and has to be looked up.
     has_arc = np.zeros(prepared.tree.size, bool)
     has_arc[prepared.inner_arcs] = True
     is_open = ~(has_arc[edges[:, 0]] & has_arc[edges[:, 1]])
@@ -66,30 +90,32 @@ def _leads(metered: MeteredClass, weights: NDArray[Any]) -> tuple[NDArray[np.int
 
 
 # What known arcs add to the edges inside a pick. All vertices are places in the clique tree.
-#
-# An edge's *lead* is the weight of the members with one direction, less that with the other.
-# Without known arcs, the two ends of an edge in one pick come in either order equally often. With
-# them, call a vertex *tied* if an arc joins it to another of the pick. Two tied ones follow
-# `precedence`. A free one falls into each of the k + 1 gaps between k tied ones equally often.
 
 
 def add_pick_leads(
     metered: MeteredClass, weights: NDArray[Any], edges: NDArray[np.int32], leads: NDArray[Any]
 ) -> None:
-    """`weights` are by entry; `edges` and `leads` are those of `flower_shares.edge_leads`."""
+    """Add to `leads`, in place, what known arcs make of the edges inside each pick.
+
+    `weights` are by entry; `edges` and `leads` are those of `flower_shares.edge_leads`.
+    """
     prepared = metered.prepared
     size, exact = prepared.tree.size, weights.dtype == object
-    # The edges come by their later end, then by their earlier one.
+    # The edges come by their later end, then by their earlier one, so these codes are sorted.
     codes = prepared.place_of[edges].astype(np.int64) @ [1, size]
     for (arcs, tied), picked in _picked_with_tied(metered, weights).items():
         elements, before = precedence(arcs, tied, exact)
         places = np.array([arcs.places[element] for element in elements], np.int64)
         members = np.array(sorted(picked), np.int64)
         weight = np.array([picked[member] for member in members.tolist()], weights.dtype)
-        among, gaps, columns = before - before.T, len(places) + 1, members.searchsorted(places)
+        tied_leads, gaps = before - before.T, len(places) + 1
+        columns = members.searchsorted(places)
 
-        added = np.outer(among.sum(axis=1) * (mpq(1, gaps) if exact else 1 / gaps), weight)
-        added[:, columns] = np.triu(among) * weight[columns[0]]  # each pair once
+        # A tied vertex that follows r of the k leads a free one by (k - 1 - 2r) / (k + 1). The
+        # mean of that numerator is the sum of its leads over the other tied ones.
+        added = np.outer(tied_leads.sum(axis=1) * (mpq(1, gaps) if exact else 1 / gaps), weight)
+        # Each of these picks holds all tied vertices, so they have one weight.
+        added[:, columns] = np.triu(tied_leads) * weight[columns[0]]  # each pair once
         rows, others = np.nonzero(added)
         one, other, lead = places[rows], members[others], added[rows, others]
         at = codes.searchsorted(np.minimum(one, other) + np.maximum(one, other) * size)
@@ -118,11 +144,7 @@ def _picked_with_tied(
     return picked
 
 
-# How often one element comes before another, over the orders that agree with some arcs.
-
-_FLOAT_OPERATIONS_PER_STEP, _RESIDUE_OPERATIONS_PER_STEP = 1500, 600
-#: So that the steps of a call also bound its memory.
-_CELLS_PER_STEP = 25
+# How often one element comes before another, over the orders that agree with some arcs
 
 
 def precedence(arcs: PartialOrder, subset: int, exact: bool) -> tuple[list[int], NDArray[Any]]:
@@ -132,6 +154,7 @@ def precedence(arcs: PartialOrder, subset: int, exact: bool) -> tuple[list[int],
     bits = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little").reshape(width, -1)
     later = bits[np.ix_(elements, elements)]
     before = later.T.astype(object if exact else float)
+    # A pair that the arcs relate has the share 0 or 1. Only the others need the kernel.
     rows, columns = np.nonzero(np.triu(later + later.T == 0, 1))
     if len(rows):
         pairs = np.array(elements)[rows], np.array(elements)[columns]
@@ -141,8 +164,9 @@ def precedence(arcs: PartialOrder, subset: int, exact: bool) -> tuple[list[int],
 
 
 def _paid_for(arcs: PartialOrder, subset: int, operations_per_step: float) -> Splits:
-    """What any set of this size may need is polynomial, and free."""
+    """The sets that a pass goes through, with its time and memory charged in advance."""
     splits, size = Splits(arcs.poset, subset, arcs.allowance), subset.bit_count()
+    # What any set of this size may need is polynomial, and free.
     time = (splits.operations - 4 * size**3) / operations_per_step
     arcs.allowance.spend(int(max(time, (splits.cells - 8 * size**2) / _CELLS_PER_STEP, 0)))
     check_memory(int(splits.cells), 8, "shares of orders", NARROW)
@@ -156,17 +180,25 @@ def _floats(arcs: PartialOrder, subset: int, pairs: tuple[Any, Any]) -> Any:
 
 
 def _exact(arcs: PartialOrder, subset: int, pairs: tuple[Any, Any]) -> Any:
-    """The number of orders for each pair is put together from its residues."""
+    """For each pair, the share of the orders that have it so, as a rational.
+
+    The kernel works in machine words, so the number of those orders is put together from its
+    residues modulo several primes (the Chinese remainder theorem).
+    """
+    # The kernel adds up a product of two residues for each element, and that must fit a word.
     total, largest = mpz(arcs.count(subset)), isqrt(2**63 // (subset.bit_count() + 2))
     passes = total.bit_length() // (largest.bit_length() - 1) + 1
     splits = _paid_for(arcs, subset, _RESIDUE_OPERATIONS_PER_STEP / passes)
-    counts, known = np.zeros(len(pairs[0]), object), mpz(1)
+    counts, modulus = np.zeros(len(pairs[0]), object), mpz(1)
     for prime in _primes_below(largest):
         before = np.zeros((len(arcs.places),) * 2, np.uint64)
+        # A prime that divides one of the counts cannot be used, since the kernel divides by them.
         if splits.add_before(before, prime):
+            # The kernel gives shares. Adding a multiple of the modulus keeps the earlier residues.
             lacking = before[pairs].astype(object) * (total % prime) - counts
-            counts += lacking * pow(known, -1, prime) % prime * known
-            if (known := known * prime) > total:
+            counts += lacking * pow(modulus, -1, prime) % prime * modulus
+            # No count exceeds the total, so past that the residues settle it.
+            if (modulus := modulus * prime) > total:
                 break
     return counts * mpq(1, total)
 

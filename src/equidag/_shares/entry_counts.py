@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 def node_components(prepared: Prepared) -> NDArray[np.intp]:
     """The component of each node of the clique tree."""
+    # A separator goes by the clique above it, and a clique by itself.
     cliques = prepared.tree.parents()
     cliques[: prepared.tree.clique_count] = np.arange(prepared.tree.clique_count)
     return np.searchsorted(prepared.clique_bounds, cliques, side="right") - 1
@@ -30,6 +31,7 @@ def copies(prepared: Prepared, node: int) -> int:
 
 
 def order_count(prepared: Prepared, flower: int, node: int) -> Any:
+    """The orders of a node beyond the flower's stem that agree with the known arcs."""
     if prepared.constraints and prepared.constraints.touched[node]:
         return prepared.constraints.order_count(flower, node)
     return factorial(len(prepared.tree.beyond_stem(flower, node)))
@@ -55,6 +57,8 @@ def exact_weights(prepared: Prepared, per_order: bool = False) -> NDArray[np.obj
     components = node_components(prepared)
     entries = np.bincount(components[prepared.flowers.entry_nodes()], minlength=len(sizes))
     check_exact_memory(prepared, entries, "use floating-point edge probabilities or samples")
+    # First comes each entry's share of its flower. The kernel multiplies that by the number of
+    # members in which the flower occurs, which makes it whole.
     shares = (
         share * (copies(prepared, node) * order_count(prepared, flower, node))
         for flower in range(tree.node_count)
@@ -66,6 +70,7 @@ def exact_weights(prepared: Prepared, per_order: bool = False) -> NDArray[np.obj
     for flower in range(tree.node_count):  # in place, so that no second table is needed
         for node in prepared.flowers.nodes[flower]:
             weight = weights[entry].numerator
+            # Known arcs can leave an entry no order to divide by, and then its weight is 0.
             if per_order and weight:
                 weight //= order_count(prepared, flower, node)
             weights[entry] = weight

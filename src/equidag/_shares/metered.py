@@ -1,4 +1,4 @@
-"""One call's view of a class."""
+"""A class together with the meter of one call."""
 
 from __future__ import annotations
 
@@ -14,21 +14,23 @@ if TYPE_CHECKING:
 
 
 class MeteredClass:
-    """All that the call counts under known arcs draws on the one meter of `known`."""
+    """A class as one call sees it: all that it counts under known arcs draws on one meter."""
 
     def __init__(self, prepared: Prepared) -> None:
         self.prepared = prepared
 
     @lazy
     def known(self) -> Constraints | None:
+        """The call's own copy of the known arcs, which holds the meter; None if there are none."""
         constraints = self.prepared.constraints
         return constraints and constraints.for_question()
 
     def about(self, graph: Structure) -> MeteredClass:
-        """The same call's view of a part of the class, which is counted on the call's meter."""
+        """A part of the class, given as its graph, which is counted on this call's meter."""
         part = MeteredClass(Prepared(graph, self.prepared.budget))
         if constraints := part.prepared.constraints:
             part.prepared.count_with(constraints.within(self._meter_for_parts))
+            # Counting lifts the limits of the first copy, so further work needs another.
             part.known = constraints.within(self._meter_for_parts)
         return part
 

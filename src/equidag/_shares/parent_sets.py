@@ -1,4 +1,13 @@
-"""The possible parent sets of a node, and how many members have each."""
+"""The possible parent sets of a node, and how many members have each.
+
+`count_parent_sets` says how many sets there are, `parent_sets` lists them, and `OutcomeSizes`
+tallies them by their number of members. The last two go through `ParentGroups`.
+
+Parent sets of one size to which the same terms apply (see `terms.py`) have the same count. So the
+subsets of a clique are built up one kind of member at a time, and merged where nothing tells them
+apart. In a lone clique of 200 all members are of one kind: its 2^199 parent sets are 200 groups,
+one a size.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +28,81 @@ from equidag._structure.bit_sets import bit_set, chosen, indices
 
 #: Parent sets are counted at least this far, for the sake of the refusal.
 _COUNTED = 2**22
+_NONE: frozenset[int] = frozenset()
+
+#: Charges so many steps, and raises if they are too many.
+Spend = Callable[[int], None]
+
+
+# Counting, listing and tallying the parent sets
+
+
+def count_parent_sets(
+    metered: MeteredClass, vertex: int, most: int, among: list[int] | None = None
+) -> tuple[int, bool]:
+    """The number of parent sets of a vertex, and whether that is exact.
+
+    If it is not, it is a lower bound above `most`. `among` are the neighbours that are left, if not
+    all are.
+
+    A parent set is a clique of neighbours that no known arc enters from another neighbour or from
+    the vertex (Fang and He 2020). The signed nodes of the tree count each clique once.
+    """
+    prepared, known = metered.prepared, metered.known
+    place, holders = int(prepared.place_of[vertex]), prepared.kept(Holders)
+    nodes, total, most = holders.of(place), 0, min(most + 1, UNLIMITED)
+    among = prepared.relaxed.neighbours()[vertex] if among is None else among
+    around = {place, *prepared.place_of.take(among).tolist()} if among else {place}
+    if not known or not has_known_arcs(prepared, vertex):
+        # Every subset of a node's other members is a parent set.
+        sizes = (len(around & holders.members(node)) - 1 for node in nodes)
+        return sum(
+            copies(prepared, node) << size for node, size in zip(nodes, sizes, strict=True)
+        ), True
+    # The known parents are in every parent set, so only the nodes that hold them all count.
+    settled = around & known.parents.get(place, _NONE)
+    for node in nodes:
+        others = around & holders.members(node)
+        others.remove(place)
+        if settled <= others:
+            # A member can be a parent only together with its own known parents. That also rules out
+            # the vertex's known children.
+            free = [
+                member
+                for member in others - settled
+                if around & known.parents.get(member, _NONE) <= others
+            ]
+            number, is_exact = known.arcs_in(node).beginnings(free, most)
+            if not is_exact:
+                return number, False
+            total += copies(prepared, node) * number
+    return total, True
+
+
+def parent_sets(metered: MeteredClass, vertex: int, limit: int) -> dict[frozenset[Hashable], int]:
+    """Each parent set of a vertex, in labels, with its number of members of the whole class.
+
+    The sets are counted first, so that more than `limit` are refused before any is listed.
+    """
+    prepared = metered.prepared
+    place = int(prepared.place_of[vertex])
+    number, is_exact = count_parent_sets(metered, vertex, max(limit, _COUNTED))
+    if number > limit:
+        raise past_limit(
+            f"the node {prepared.label_at(place)!r} has {'' if is_exact else 'at least '}"
+            f"{in_words(number)} possible parent sets, past the limit of {in_words(limit)}"
+        )
+    # The parents outside the vertex's component are the same in every member.
+    outer = frozenset(prepared.graph.nodes[parent] for parent in prepared.relaxed.parents[vertex])
+    if not prepared.relaxed.neighbours()[vertex]:
+        return {outer: prepared.size}
+    others = prepared.size_outside(vertex)
+    label, total = cache(prepared.label_at), cache(lambda members: int(members * others))
+    return {
+        outer.union(map(label, group.example)): total(group.members)
+        # No steps are charged, since the number of sets has passed the limit's check.
+        for group in ParentGroups(metered, place, True, lambda steps: None)
+    }
 
 
 class OutcomeSizes:
@@ -35,6 +119,7 @@ class OutcomeSizes:
         self._by_holders: dict[tuple[int, ...], Counter[Any]] = {}
 
     def of(self, place: int) -> Counter[Any]:
+        """For each number of members, how many parent sets of the vertex leave so many."""
         holders, known = tuple(self._holders.of(place)), self._prepared.constraints
         if known and (place in known.parents or place in known.children):
             return self._tally(place)
@@ -45,6 +130,7 @@ class OutcomeSizes:
         return self._by_holders[holders]
 
     def _tally(self, place: int) -> Counter[Any]:
+        # A vertex has a hundredth of the limit as its own, before it draws on the shared meter.
         spend = Allowance(self._meter, self._limit // 100, partial(self._refusal, place)).spend
         sizes: Counter[Any] = Counter()
         for group in ParentGroups(self._metered, place, False, spend):
@@ -58,75 +144,12 @@ class OutcomeSizes:
         )
 
 
-def count_parent_sets(
-    metered: MeteredClass, vertex: int, most: int, among: list[int] | None = None
-) -> tuple[int, bool]:
-    """(their number, True), or else (a lower bound above `most`, False). `among` are the neighbours
-    that are left, if not all are.
-
-    A parent set is a clique of neighbours that no known arc enters from another neighbour or from
-    the vertex (Fang and He 2020). The signed nodes of the tree count each clique once.
-    """
-    prepared, known = metered.prepared, metered.known
-    place, holders = int(prepared.place_of[vertex]), prepared.kept(Holders)
-    nodes, total, most = holders.of(place), 0, min(most + 1, UNLIMITED)
-    among = prepared.relaxed.neighbours()[vertex] if among is None else among
-    around = {place, *prepared.place_of.take(among).tolist()} if among else {place}
-    if not known or not has_known_arcs(prepared, vertex):
-        sizes = (len(around & holders.members(node)) - 1 for node in nodes)
-        return sum(
-            copies(prepared, node) << size for node, size in zip(nodes, sizes, strict=True)
-        ), True
-    none = frozenset[int]()
-    settled = around & known.parents.get(place, none)
-    for node in nodes:
-        others = around & holders.members(node)
-        others.remove(place)
-        if settled <= others:
-            free = [
-                member
-                for member in others - settled
-                if around & known.parents.get(member, none) <= others
-            ]
-            number, is_exact = known.arcs_in(node).beginnings(free, most)
-            if not is_exact:
-                return number, False
-            total += copies(prepared, node) * number
-    return total, True
-
-
-def parent_sets(metered: MeteredClass, vertex: int, limit: int) -> dict[frozenset[Hashable], int]:
-    """The sets as labels, each with its number of members of the whole class."""
-    prepared = metered.prepared
-    place = int(prepared.place_of[vertex])
-    number, is_exact = count_parent_sets(metered, vertex, max(limit, _COUNTED))
-    if number > limit:
-        raise past_limit(
-            f"the node {prepared.label_at(place)!r} has {'' if is_exact else 'at least '}"
-            f"{in_words(number)} possible parent sets, past the limit of {in_words(limit)}"
-        )
-    outer = frozenset(prepared.graph.nodes[parent] for parent in prepared.relaxed.parents[vertex])
-    if not prepared.relaxed.neighbours()[vertex]:
-        return {outer: prepared.size}
-    others = prepared.size_outside(vertex)
-    label, total = cache(prepared.label_at), cache(lambda members: int(members * others))
-    return {
-        outer.union(map(label, group.example)): total(group.members)
-        for group in ParentGroups(metered, place, True, lambda steps: None)
-    }
-
-
-# The parent sets of a vertex, in groups that leave equally many members.
-#
-# Parent sets of one size to which the same terms apply have the same count. So the subsets of a
-# clique are built up one kind of member at a time, and merged where nothing tells them apart. In a
-# lone clique of 200 all members are of one kind: its 2^199 parent sets are 200 groups, one a size.
-
-_NONE: frozenset[int] = frozenset()
-Spend = Callable[[int], None]
+# The groups of parent sets that leave equally many members
 
 
 class Group(NamedTuple):
+    """So many `sets` of parents, with one of them as an example, in places."""
+
     example: list[int]
     #: The members of the component that have any one of these parent sets.
     members: Any
@@ -172,6 +195,8 @@ class ParentGroups:
         """The sets for which this is the highest clique that holds them and the vertex."""
         place, members = self._place, self._holders.members(clique)
         introduced = members.difference(self._tree.stem_of(clique))
+        # A term applies to the sets between its stem and its members. Each set here, with the
+        # vertex, has a member that this clique introduced, so no node above holds it.
         terms = [
             term
             for node in self._holders.below(clique, place, introduced)
@@ -179,8 +204,10 @@ class ParentGroups:
             if place not in term.stem and term.stem <= members
         ]
         self._spend(len(terms) * len(members) // 8)
+        # Every parent set has all known parents of the vertex.
         if not self._known_parents.get(place, _NONE) <= members:
             return
+        # At first there is the empty set alone, and no term is ruled out.
         subsets: _Subsets = {((1 << len(terms)) - 1, 0, place in introduced, 0): (0, 1)}
         order: list[int] = []
         for kind, alike in self._kinds(members, introduced, terms).items():
@@ -192,6 +219,7 @@ class ParentGroups:
         counts: dict[tuple[int, int, int], Any] = {}
         for (applying, size, is_new, _), (example, number) in subsets.items():
             if is_new:
+                # What a term adds depends on the size of the set, and on its members with arcs.
                 key = applying, size, example & with_arcs
                 if key not in counts:
                     self._spend(applying.bit_count())
@@ -235,7 +263,11 @@ class ParentGroups:
         self._spend(len(subsets) * (alike + 1))
         is_particular = self._singly or kind.known_parents or kind.known_children
         needed = bit_set(at for at, member in enumerate(order) if member in kind.known_parents)
+        # A member can be a parent only together with its known parents, which come earlier in
+        # `order` if this clique has them.
         most = alike if needed.bit_count() == len(kind.known_parents) else 0
+        # To take a member rules out the terms that lack it, and to leave one out those that have it
+        # in the stem. Known parents of the vertex must all be taken.
         options = [
             (
                 taken,
@@ -258,6 +290,8 @@ class ParentGroups:
             for taken, added, terms, introduces, ways in options:
                 if taken and needed & ~example:
                     break
+                # A set to which no term applies has no member, and neither has any that grows from
+                # it.
                 if still := applying & terms:
                     own = particular | added if is_particular else particular
                     signature = still, size + taken, is_new or introduces, own

@@ -1,13 +1,19 @@
 """The ways to direct the edges at one vertex, and how many members each has.
 
-A *star* names some parents and some children of the vertex, and leaves its other edges open.
+A *star* names some parents and some children of the vertex, and leaves its other edges open. A
+`Neighbourhood` finds the stars that some member has. There are two ways to count their members,
+between which `StarCosts` chooses.
+
+*Recounting* takes each star through the terms that hold the vertex. That is polynomial, except that
+a term with known arcs needs a count of its orders, about as hard as the one for the class size.
+*Listing* goes through the vertex's parent sets once, however many stars there are.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +29,13 @@ from equidag._structure import edits
 from equidag._structure.bit_sets import bit_set, chosen, indices
 from equidag._structure.structure import Structure
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+#: What a star in one term, and a parent set, take beside the counting of orders.
+_STEPS_A_TERM, _STEPS_A_SET = 60, 20
+#: The counts of a class that its edge shares take at most, as floats and exactly.
+_COUNTS_AN_EDGE_PASS = {False: 5, True: 40}
+
+
+# The stars that some member has
 
 
 class Star(NamedTuple):
@@ -77,7 +88,7 @@ class Neighbourhood:
         return chosen(self.around, bits)
 
     def star(self, branch: Branch) -> Star:
-        """Less the children that could not be parents beside its parents anyway."""
+        """A branch in vertices, less the children that could not join its parents anyway."""
         children = branch.children
         for index in indices(branch.parents):
             children &= self._adjacent_to(index)
@@ -100,6 +111,7 @@ class Neighbourhood:
         while stack:
             reached, allowed, (parents, children, choices, spare) = stack.pop()
             while undecided := reached & ~(parents | children):
+                # What cannot be a parent is a child, and brings its own neighbours into reach.
                 if forced := undecided & ~allowed:
                     children |= forced
                     if reached != everyone:
@@ -115,6 +127,7 @@ class Neighbourhood:
                 stack.append((reached, allowed & ~bit, Branch(parents, children, choices, spare)))
                 parents |= needed
                 spare = spare & ~self._parents_of(index) | bit
+                # Two parents that are not adjacent would be a new v-structure.
                 for other in indices(needed):
                     allowed &= self._adjacent_to(other)
             yield Branch(parents & reached, children, choices, spare)
@@ -159,6 +172,9 @@ def with_star(graph: Structure, vertex: int, star: Star) -> Structure:
     return with_arcs(graph, np.array(arcs, np.int32).reshape(-1, 2))
 
 
+# Recounting
+
+
 def star_counts(metered: MeteredClass, vertex: int, stars: Iterable[Star]) -> list[int]:
     """The members of the vertex's component with each star."""
     flowers, weights = metered.prepared.flowers, metered.prepared.kept(exact_weights)
@@ -172,25 +188,20 @@ def star_shares(prepared: Prepared, vertex: int, stars: Iterable[Star]) -> list[
     return star_weights(prepared.flowers, prepared.kept(float_weights), vertex, stars, None)
 
 
-# The choice between two ways to count the members with each of some stars at one vertex.
-#
-# *Recounting* takes each star through the terms that hold the vertex. That is polynomial, except
-# that a term with known arcs needs a count of its orders, about as hard as the one for the class
-# size. *Listing* goes through the vertex's parent sets once, however many stars there are.
-
-#: What a star in one term, and a parent set, take beside the counting of orders.
-_STEPS_A_TERM, _STEPS_A_SET = 60, 20
-#: The counts of a class that its edge shares take at most, as floats and exactly.
-_COUNTS_AN_EDGE_PASS = {False: 5, True: 40}
+# Recounting or listing
 
 
 class StarCosts:
-    """All costs are steps, and are known before either way is tried."""
+    """What recounting and listing would take at one vertex.
+
+    All costs are steps, and are known before either way is tried.
+    """
 
     def __init__(self, metered: MeteredClass, vertex: int) -> None:
         prepared, self._metered, self._vertex = metered.prepared, metered, vertex
         self.edges = len(prepared.graph.adjacency.neighbours()[vertex])
         self._terms = self._counting = self._all_counting = self._left = 0
+        # Counting the class has measured what the orders of each node take.
         if has_known_arcs(prepared, vertex) and (known := metered.known):
             nodes = prepared.kept(Holders).of(int(prepared.place_of[vertex]))
             touched, counted = [node for node in nodes if known.touched[node]], prepared.count_steps
@@ -203,6 +214,7 @@ class StarCosts:
         return stars * self._counting <= self._left // 2
 
     def edge_pass_fits(self, exact: bool) -> bool:
+        """Whether the shares of all edges are likely to stay within the meter."""
         return self._all_counting * _COUNTS_AN_EDGE_PASS[bool(exact)] <= self._left
 
     def as_sets(self, stars: int) -> int:
@@ -211,6 +223,7 @@ class StarCosts:
 
     def listing_pays(self, stars: int, most_sets: int) -> bool:
         """Whether there are at most so many sets, and recounting is dearer or does not fit."""
+        # Without known arcs in its terms, recounting is polynomial.
         if not self._terms:
             return False
         if self.fits(stars):

@@ -58,6 +58,7 @@ class Holders:
 
     def below(self, top: int, place: int, any_of: frozenset[int]) -> list[int]:
         """From `top` down, those that hold the place and at least one of some others."""
+        # The nodes that hold a vertex are connected, so the walk can stop at one that lacks it.
         nodes = [top]
         for node in nodes:
             for child in self._tree.children[node]:
@@ -67,9 +68,11 @@ class Holders:
 
 
 def terms_by_node(prepared: Prepared) -> Callable[[int], list[Term]]:
+    """A function from a node of the tree to its terms: one for each flower in which it counts."""
     tree, flowers, members = prepared.tree, prepared.flowers, prepared.kept(Holders).members
     per_order, nodes = prepared.kept(order_weights), flowers.entry_nodes()
     flower_of = np.repeat(np.arange(tree.node_count), np.diff(flowers.entry_starts()))
+    # The tables are laid out by flower. Sorted by node, the entries of each node are one slice.
     entries = nodes.argsort(kind="stable")
     bounds = nodes[entries].searchsorted(np.arange(tree.node_count + 1))
     stem = lru_cache(_RECENT)(lambda flower: frozenset(tree.stem_of(flower)))
@@ -102,6 +105,8 @@ def term_counter(
     bits, every = [bit_of.get(member, 0) for member in order], sum(bit_of.values())
 
     def count(parents: int) -> Any:
+        # The parents come before the vertex and the others after it, each in any order that agrees
+        # with the arcs.
         before = sum(chosen(bits, parents))
         return per_order * (arcs.count(before, is_beginning=True) * arcs.count(every - before))
 

@@ -37,6 +37,7 @@ class StepTables:
         _check_work(prepared, limit)
         self.prepared, self.lattice = prepared, Lattice(prepared.tree)
         self._neighbours = prepared.relaxed.neighbours()
+        # The kernels keep a number for each arc in the row of its head, beside its tail.
         self._arc_codes = _codes(self._neighbours.pairs()[:, ::-1])
 
     def of_arcs(self, arcs: NDArray[np.int32], terms: Floats | float) -> Floats:
@@ -66,6 +67,7 @@ class StepTables:
 
     def steps_of(self, vertex: int, sets: Iterable[frozenset[Hashable]]) -> list[int]:
         """The step of each of some parent sets of a vertex."""
+        # Reading a table that holds each step's own number gives the numbers by parent set.
         step = self.by_parents(self._step_numbers, vertex, -1)
         return [int(step[parents]) for parents in sets]
 
@@ -88,7 +90,9 @@ def clique_in_words(prepared: Prepared, clique: int) -> str:
 
 
 def _check_work(prepared: Prepared, limit: int) -> None:
+    """Refuse a lattice that takes more than `limit` steps or too much memory."""
     work = clique_work(prepared.tree)
+    # The work is exponential in the size of a clique, and may pass the largest float.
     with np.errstate(over="ignore"):
         total = float(work.sum())
     if total > limit:
