@@ -57,6 +57,8 @@ def lexbfs(graph: _Adjacency, clique: Iterable[int] = ()) -> tuple[list[int], li
         first = sets[0]
         v = first.pop()
         order.append(v)
+        # The vertices that tie with v have the same visited neighbours, so no edge among them is
+        # directed yet.
         if v not in settled:
             tied = first | {v}
             settled |= tied
@@ -150,6 +152,8 @@ def clique_tree(graph: _Adjacency) -> list[_TreeNode]:
         forbidden: tuple[_Vertices, ...] = ()
         if parent is not None:
             separator = clique & cliques[parent]
+            # A separator further up that lies in this clique lies in every clique between, so it is
+            # among the parent's.
             forbidden = (*(x for x in tree[parent].forbidden if x < separator), separator)
         tree.append(_TreeNode(clique, parent, forbidden))
     return tree
@@ -184,6 +188,7 @@ def _clique_picking(graph: _Adjacency, vertices: _Vertices, memo: _Memo) -> int:
             product = 1
             for component in components:
                 product *= _clique_picking(uccg, component, memo)
+            # Once the clique is ordered, the components are oriented independently.
             picks.append(_Pick(node, components, phi(node.clique, node.forbidden) * product))
         memo[vertices] = _Solution(sum(pick.amos for pick in picks), picks)
     return memo[vertices].amos
@@ -315,7 +320,10 @@ def _checked_undirected_part(graph: Graph) -> _Adjacency:
 
 
 def _chordless_cycle(graph: _Adjacency) -> list[int] | None:
-    """In a chordal graph, and in no other, each vertex's earlier neighbours are a clique."""
+    """A chordless cycle of a connected graph, or None if it is chordal.
+
+    In a chordal graph, and in no other, each vertex's earlier neighbours are a clique.
+    """
     visited: set[int] = set()
     for v in lexbfs(graph)[0]:
         earlier = visited & graph[v]

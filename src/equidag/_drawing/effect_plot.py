@@ -35,12 +35,15 @@ def plot_effects(rows: Sequence[PlottedEffect], axis_label: str, axes: Any) -> A
 
 
 def _draw_rows(rows: Sequence[PlottedEffect], axes: Any) -> None:
+    """Each effect as a dot on its interval, its label on the left and its share on the right."""
     labels, effects, intervals, shares = zip(*rows, strict=True)
     places = range(len(rows))
     axes.hlines(places, *zip(*intervals, strict=True), color=_COLOUR, linewidth=1.4)
     areas = [10 + 110 * share / max(shares) for share in shares]
     axes.scatter(effects, places, areas, _COLOUR, edgecolors="white", linewidths=0.6, zorder=3)
+    # Labels are users' names, in which Matplotlib would take dollar signs for mathematics.
     axes.set_yticks(places, list(map(_shortened, labels)), parse_math=False)
+    # The limits are reversed, so that the first row is on top.
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.margins(x=0.06)
     beside = axes.secondary_yaxis("right")
@@ -60,6 +63,7 @@ def _draw_rows(rows: Sequence[PlottedEffect], axes: Any) -> None:
 
 
 def _draw_curve(rows: Sequence[PlottedEffect], axes: Any) -> None:
+    """The share of the DAGs with at most each effect, as steps in a band of the intervals."""
     _, effects, intervals, shares = zip(*rows, strict=True)
     heights = [0, *accumulate(shares)]
     lows, highs = zip(*intervals, intervals[-1], strict=True)

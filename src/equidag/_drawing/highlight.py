@@ -55,9 +55,11 @@ class Highlight(NamedTuple):
 
 
 def faults_of(graph: Structure) -> Highlight:
+    """The witnesses that a graph stands for no DAG, with the first few in words."""
     problems = diagnosis_of(graph).problems
     captions = [problem.description for problem in problems[:_MOST_CAPTIONS]]
     if len(problems) > _MOST_CAPTIONS:
+        # A diagnosis stops at so many problems, and there may be more.
         least = "at least " * (len(problems) == MOST_PROBLEMS)
         captions.append(f"And {least}{len(problems) - _MOST_CAPTIONS} more.")
     opposite = [(graph.nodes[a], graph.nodes[b]) for a, b in graph.opposite_arcs().tolist()]

@@ -1,4 +1,15 @@
-"""Where everything in a picture goes: the layers, the spacing within them, and the curves."""
+"""Where everything in a picture goes: the layers, the spacing within them, and the curves.
+
+Nodes are the integers 0..n-1. `lay_out` has fast-sugiyama put them in layers, and gives an edge a
+*bend* in each layer that it passes. `arrange` makes columns of boxes from the layers, and routes
+the edges through the gaps between them.
+
+Layers run from left to right because the library knows one size of node: labels differ in width but
+not in height, and a column can be as wide as its longest label.
+
+A *tag* is the figures written on an edge. A gap that holds one has a *lane* down its middle. There
+all edges run level and keep clear of the tags, so that each tag plainly belongs to one edge.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +28,10 @@ import numpy as np
 
 from equidag._base.errors import LimitError
 
-# Layers and the order within them, from fast-sugiyama. Nodes are the integers 0..n-1.
-
 Edge = tuple[int, int]
+Point = tuple[float, float]
+#: The edges that leave a node to the right (0), and that reach it from the left (-1).
+_Sides = dict[tuple[int, int], list[Edge]]
 
 #: Distance between the centres of two nodes of a layer.
 SPACING = 56
@@ -34,10 +46,33 @@ _OPTIONS = {
     "crossing_minimization": "median",
     "check_layout": False,
 }
+#: The program of a process that lays out the parts. Its arguments are this one's `sys.path`.
 _CHILD = (
     "import json, sys; sys.path[:] = sys.argv[1:]; from fast_sugiyama import from_edges;"
     f"print(json.dumps([from_edges(part, **{_OPTIONS})[0] for part in json.load(sys.stdin)]))"
 )
+
+FONT_SIZE, TAG_FONT_SIZE = 13, 10
+TAG_HEIGHT = 14
+#: Every edge runs level for this long on both sides of a column, with or without a head.
+ARROW_LENGTH = 9
+_BOX_HEIGHT = 34
+_LONGEST_LABEL = 48
+_PADDING = 10
+_PORT_SPACING = 9
+#: The room above and below a box, an edge in a column, a tag, and an edge in a lane.
+_BESIDE_BOX, _BESIDE_BEND, _BESIDE_TAG, _BESIDE_LINE = 6, 6, TAG_HEIGHT / 2 + 3, 4.5
+_LANE_MARGIN = 8
+_COLUMN_GAP = 62
+_LEAD_IN = 18
+_PART_GAP = 24
+_PAGE_WIDTH = 640
+#: The least distance between the middles of two curves that do not cross.
+_CLEARANCE = 4.5
+_ALONG_A_CURVE = np.linspace(0.1, 0.9, 9)
+
+
+# Layers, and the order within them
 
 
 class Spot(NamedTuple):
@@ -54,7 +89,8 @@ class Layering(NamedTuple):
 
 
 def lay_out(n: int, directed: Sequence[Edge], undirected: Sequence[Edge]) -> list[Layering]:
-    """The connected parts of a graph, largest first."""
+    """The layers of each connected part of a graph, largest first."""
+    # Turned along one order, the edges have no cycle, so each can run from left to right.
     rank = _left_to_right(n, directed, undirected)
     edges = sorted({(a, b) if rank[a] < rank[b] else (b, a) for a, b in [*directed, *undirected]})
     bends = _bends_at_most(rank, edges)
@@ -67,10 +103,10 @@ def lay_out(n: int, directed: Sequence[Edge], undirected: Sequence[Edge]) -> lis
     parts = _connected_parts(n, edges)
     layouts = _sugiyama([links for _, links in parts if links], len(edges) + bends <= _QUICK)
     placed = [
-        _component(nodes, next(layouts)) if links else Layering({nodes[0]: Spot(0, 0.0)}, {})
+        _layering(nodes, next(layouts)) if links else Layering({nodes[0]: Spot(0, 0.0)}, {})
         for nodes, links in parts
     ]
-    return sorted(placed, key=lambda part: -len(part.spots))
+    return sorted(placed, key=lambda layering: -len(layering.spots))
 
 
 def _connected_parts(n: int, edges: list[Edge]) -> list[tuple[list[int], list[Edge]]]:
@@ -95,6 +131,7 @@ def _left_to_right(n: int, directed: Sequence[Edge], undirected: Sequence[Edge])
     Among the nodes whose parents are placed, the one with the most placed neighbours goes next,
     then the one with the most neighbours. That keeps edges short and puts hubs first.
     """
+    # These are digits in base n, so that one score ranks the nodes by all three in turn.
     placed_neighbour, waiting_parent = n, n * n
     score = np.zeros(n)
     gains: list[list[tuple[int, int]]] = [[] for _ in range(n)]
@@ -115,7 +152,7 @@ def _left_to_right(n: int, directed: Sequence[Edge], undirected: Sequence[Edge])
 
 
 def _bends_at_most(rank: list[int], edges: list[Edge]) -> int:
-    """The bends of one quick layering. The library finds the layering with the fewest."""
+    """An upper bound on the bends: those of one quick layering. The library finds the fewest."""
     before: list[list[int]] = [[] for _ in rank]
     after: list[list[int]] = [[] for _ in rank]
     for a, b in edges:
@@ -125,6 +162,8 @@ def _bends_at_most(rank: list[int], edges: list[Edge]) -> int:
     layer = [0] * len(rank)
     for node in order:
         layer[node] = max((layer[other] + 1 for other in before[node]), default=0)
+    # Every node is now as far left as it can be. One with no fewer edges to the right than to the
+    # left adds no bend by moving as far right as it can.
     for node in reversed(order):
         if after[node] and len(after[node]) >= len(before[node]):
             layer[node] = min(layer[other] for other in after[node]) - 1
@@ -132,6 +171,7 @@ def _bends_at_most(rank: list[int], edges: list[Edge]) -> int:
 
 
 def _sugiyama(parts: list[list[Edge]], quick: bool) -> Iterator[Any]:
+    """The library's layout of each part: in this process if that is `quick`, else in a child."""
     if quick:
         from fast_sugiyama import from_edges
 
@@ -148,7 +188,7 @@ def _sugiyama(parts: list[list[Edge]], quick: bool) -> Iterator[Any]:
     return iter(list(json.loads(child.stdout)))
 
 
-def _component(nodes: list[int], layout: Any) -> Layering:
+def _layering(nodes: list[int], layout: Any) -> Layering:
     """Turn the library's downward layout on its side, and follow each edge through its bends."""
     positions, _, _, links = layout
     n = len(nodes)  # the bends are numbered from here on
@@ -167,78 +207,7 @@ def _component(nodes: list[int], layout: Any) -> Layering:
     return Layering({nodes[i]: spots[i] for i in sorted(spots) if i < n}, bends)
 
 
-# Room between edges, so that each can be followed from end to end.
-
-#: The least distance between the middles of two curves that do not cross.
-_CLEARANCE = 4.5
-_ALONG_A_CURVE = np.linspace(0.1, 0.9, 9)
-
-
-def spread(wished: Sequence[float], room: Sequence[float]) -> list[float]:
-    """The heights nearest to the ascending ones wished for, by least squares, that leave each
-    item its room above and below.
-    """
-    offsets = [0.0, *accumulate(above + below for above, below in pairwise(room))]
-    # Items that crowd each other form a bundle, which moves as one: (items, sum of wished tops).
-    bundles: list[tuple[int, float]] = []
-    for height, offset in zip(wished, offsets, strict=True):
-        count, total = 1, height - offset
-        while bundles and bundles[-1][1] / bundles[-1][0] > total / count:
-            more, their_total = bundles.pop()
-            count, total = count + more, total + their_total
-        bundles.append((count, total))
-    tops = (max(total / count, room[0]) for count, total in bundles for _ in range(count))
-    return [top + offset for top, offset in zip(tops, offsets, strict=True)]
-
-
-def width_to_climb(climbs: Sequence[tuple[float, float]]) -> float:
-    """The width that S-curves between these pairs of heights need.
-
-    The steeper two curves run side by side, the less of the height between them shows as a gap.
-    """
-    starts, ends = np.array(climbs).T
-    rises = ends - starts
-    width = 8 * np.sqrt(np.abs(rises).max())
-    for t in _ALONG_A_CURVE:
-        heights = starts + rises * t * t * (3 - 2 * t)
-        slopes = np.abs(rises) * 6 * t * (1 - t) / (1.5 - 3 * t * (1 - t))  # at a width of 1
-        order = heights.argsort()
-        for skip in 1, 2, 3:  # a crossing curve may lie between the two
-            upper, lower = order[:-skip], order[skip:]
-            beside = (starts[upper] < starts[lower]) & (ends[upper] < ends[lower])
-            upper, lower = upper[beside], lower[beside]
-            steepest = np.sqrt(((heights[lower] - heights[upper]) / _CLEARANCE) ** 2 - 1)
-            width = (np.maximum(slopes[upper], slopes[lower]) / steepest).max(initial=width)
-    return float(width)
-
-
-# From layers to boxes and lines on a page.
-#
-# Layers run from left to right because the layout library knows one size of node: labels differ in
-# width but not in height, and a column can be as wide as its longest label.
-#
-# A gap between two columns that holds a tag has a *lane* down its middle. There all edges run level
-# and keep clear of the tags, so that each tag plainly belongs to one edge.
-
-Point = tuple[float, float]
-#: The edges that leave a node to the right (0), and that reach it from the left (-1).
-_Sides = dict[tuple[int, int], list[Edge]]
-
-FONT_SIZE, TAG_FONT_SIZE = 13, 10
-TAG_HEIGHT = 14
-#: Every edge runs level for this long on both sides of a column, with or without a head.
-ARROW_LENGTH = 9
-_BOX_HEIGHT = 34
-_LONGEST_LABEL = 48
-_PADDING = 10
-_PORT_SPACING = 9
-#: The room above and below a box, an edge in a column, a tag, and an edge in a lane.
-_BESIDE_BOX, _BESIDE_BEND, _BESIDE_TAG, _BESIDE_LINE = 6, 6, TAG_HEIGHT / 2 + 3, 4.5
-_LANE_MARGIN = 8
-_COLUMN_GAP = 62
-_LEAD_IN = 18
-_PART_GAP = 24
-_PAGE_WIDTH = 640
+# From layers to boxes and lines on a page
 
 
 class Box(NamedTuple):
@@ -267,7 +236,7 @@ def arrange(layout: list[Layering], texts: Sequence[str], edges: Mapping[Edge, i
 
     `edges` has the width of each one's tag, or 0.
     """
-    parts = [_part(part, texts, edges) for part in layout]
+    parts = [_page_of(layering, texts, edges) for layering in layout]
     row_width = max([_PAGE_WIDTH, *(part.width for part in parts)])
     boxes, routes, tags = {}, {}, {}
     x = y = width = height = 0.0
@@ -284,61 +253,42 @@ def arrange(layout: list[Layering], texts: Sequence[str], edges: Mapping[Edge, i
     return Page(width, height, boxes, routes, tags)
 
 
-def text_width(text: str) -> float:
-    """A generous guess, since the viewer chooses the font."""
-    return FONT_SIZE * sum(map(_character_width, text))
-
-
-def tag_width(text: str) -> int:
-    return math.ceil(text_width(text) * TAG_FONT_SIZE / FONT_SIZE) + 6
-
-
-def _character_width(character: str) -> float:
-    if character in "MWmw@%←→↔—" or unicodedata.east_asian_width(character) in "WF":
-        return 1.0
-    return 0.74 if character.isupper() else 0.35 if character in " .,:;·'ijlft" else 0.63
-
-
-def printable(text: str) -> str:
-    """The text with control characters, which XML cannot hold, spelled as escapes."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def shortened(label: str) -> str:
-    text = printable(label)
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
-
-
-def _part(part: Layering, texts: Sequence[str], edges: Mapping[Edge, int]) -> Page:
-    ends = {(a, b) if (a, b) in edges else (b, a): (a, b) for a, b in sorted(part.bends)}
+def _page_of(layering: Layering, texts: Sequence[str], edges: Mapping[Edge, int]) -> Page:
+    """One connected part on a page of its own, with its corner at the origin."""
+    # An edge keeps the caller's direction as its name, and is routed from left to right.
+    ends = {(a, b) if (a, b) in edges else (b, a): (a, b) for a, b in sorted(layering.bends)}
     heights = {
-        edge: [part.spots[a].y, *part.bends[a, b], part.spots[b].y] for edge, (a, b) in ends.items()
+        edge: [layering.spots[a].y, *layering.bends[a, b], layering.spots[b].y]
+        for edge, (a, b) in ends.items()
     }
     sides: _Sides = defaultdict(list)
     for edge, (left, right) in ends.items():
         sides[left, 0].append(edge)
         sides[right, -1].append(edge)
+    # A box grows until each edge on its busier side has a place of its own.
     tall: dict[int, float] = {
         node: max(_BOX_HEIGHT, _PORT_SPACING * max(len(sides[node, 0]), len(sides[node, -1])) + 4)
-        for node in part.spots
+        for node in layering.spots
     }
-    middles = _spread_columns(part, tall, heights, ends)
+    middles = _spread_columns(layering, tall, heights, ends)
     _spread_ends(heights, sides)
 
-    layers = 1 + max(spot.layer for spot in part.spots.values())
+    layers = 1 + max(spot.layer for spot in layering.spots.values())
     widths = [float(_BOX_HEIGHT)] * layers
-    for node, spot in part.spots.items():
+    for node, spot in layering.spots.items():
         widths[spot.layer] = max(widths[spot.layer], text_width(texts[node]) + 2 * _PADDING)
     crossings: list[dict[Edge, tuple[float, float]]] = [{} for _ in range(layers - 1)]
     for edge, ys in heights.items():
-        for layer, climb in enumerate(pairwise(ys), part.spots[ends[edge][0]].layer):
+        for layer, climb in enumerate(pairwise(ys), layering.spots[ends[edge][0]].layer):
             crossings[layer][edge] = climb
 
+    # How wide a gap must be depends on the heights, so the columns are placed last.
     lefts = [0.0]
     routes: dict[Edge, list[Point]] = {edge: [] for edge in heights}
     tags: dict[Edge, Point] = {}
     for width, crossing in zip(widths, crossings, strict=False):
         start = lefts[-1] + width + ARROW_LENGTH
+        # A tag goes into the first gap that its edge crosses.
         gap = _gap(crossing, {e: edges[e] for e in crossing if edges[e] and e not in tags})
         for edge, route in gap.routes.items():
             routes[edge] += [(start + x, y) for x, y in route]
@@ -347,10 +297,11 @@ def _part(part: Layering, texts: Sequence[str], edges: Mapping[Edge, int]) -> Pa
 
     boxes = {
         node: Box(lefts[spot.layer], middles[node], widths[spot.layer], tall[node], texts[node])
-        for node, spot in part.spots.items()
+        for node, spot in layering.spots.items()
     }
     for edge, route in routes.items():
         (x, y), (last_x, last_y) = route[0], route[-1]
+        # Both ends get a level piece, for an arrowhead to replace.
         route[:0] = (x - ARROW_LENGTH, y), (x, y)
         route += (last_x, last_y), (last_x + ARROW_LENGTH, last_y)
         if edge[0] != ends[edge][0]:
@@ -394,11 +345,12 @@ def _gap(crossing: dict[Edge, tuple[float, float]], tagged: Mapping[Edge, int]) 
 
 
 def _crowd(ascending: list[float], y: float) -> int:
+    """How many of the heights lie within two tags of y."""
     return bisect(ascending, y + 2 * TAG_HEIGHT) - bisect(ascending, y - 2 * TAG_HEIGHT)
 
 
 def _spread_columns(
-    part: Layering,
+    layering: Layering,
     tall: dict[int, float],
     heights: dict[Edge, list[float]],
     ends: dict[Edge, Edge],
@@ -407,14 +359,14 @@ def _spread_columns(
 
     The library keeps only nodes apart. It may put two bends on one spot.
     """
-    middles = {node: [spot.y] for node, spot in part.spots.items()}
+    middles = {node: [spot.y] for node, spot in layering.spots.items()}
     # Each is a place in a list of heights, with its room.
     columns = defaultdict(list)
-    for node, spot in part.spots.items():
+    for node, spot in layering.spots.items():
         columns[spot.layer].append((middles[node], 0, tall[node] / 2 + _BESIDE_BOX))
     for edge, ys in heights.items():
         for at in range(1, len(ys) - 1):
-            columns[part.spots[ends[edge][0]].layer + at].append((ys, at, _BESIDE_BEND))
+            columns[layering.spots[ends[edge][0]].layer + at].append((ys, at, _BESIDE_BEND))
     for layer in sorted(columns):
         # Of two bends on one spot, the upper is the one that comes from, or goes, further up.
         items = sorted(columns[layer], key=lambda it: (it[0][it[1]], it[0][it[1] - 1 :]))
@@ -429,6 +381,8 @@ def _spread_columns(
 
 def _spread_ends(heights: dict[Edge, list[float]], sides: _Sides) -> None:
     """Fan out the edges on one side of a box, so that each arrowhead has its own line."""
+    # Edges leave in the order of where they go next, so that they do not cross at the box. All are
+    # sorted before any moves, since the next height may be another box's end.
     orders = {
         (node, end): sorted(edges, key=lambda edge: heights[edge][-2 if end else 1])
         for (node, end), edges in sides.items()
@@ -436,3 +390,77 @@ def _spread_ends(heights: dict[Edge, list[float]], sides: _Sides) -> None:
     for (_, end), edges in orders.items():
         for place, edge in enumerate(edges):
             heights[edge][end] += _PORT_SPACING * (place - (len(edges) - 1) / 2)
+
+
+# Room between edges, so that each can be followed from end to end
+
+
+def spread(wished: Sequence[float], room: Sequence[float]) -> list[float]:
+    """The heights nearest to the ascending ones wished for that leave each item its room.
+
+    An item needs its room above and below. With those offsets taken off, the heights only have to
+    ascend. So the least squares are an isotonic regression, found by pooling adjacent violators.
+    """
+    offsets = [0.0, *accumulate(above + below for above, below in pairwise(room))]
+    # Items that crowd each other form a bundle, which moves as one: (items, sum of wished tops).
+    bundles: list[tuple[int, float]] = []
+    for height, offset in zip(wished, offsets, strict=True):
+        count, total = 1, height - offset
+        while bundles and bundles[-1][1] / bundles[-1][0] > total / count:
+            more, their_total = bundles.pop()
+            count, total = count + more, total + their_total
+        bundles.append((count, total))
+    # Nothing may reach above the top of the page.
+    tops = (max(total / count, room[0]) for count, total in bundles for _ in range(count))
+    return [top + offset for top, offset in zip(tops, offsets, strict=True)]
+
+
+def width_to_climb(climbs: Sequence[tuple[float, float]]) -> float:
+    """The width that S-curves between these pairs of heights need.
+
+    The steeper two curves run side by side, the less of the height between them shows as a gap.
+    """
+    starts, ends = np.array(climbs).T
+    rises = ends - starts
+    width = 8 * np.sqrt(np.abs(rises).max())
+    for t in _ALONG_A_CURVE:
+        # These are the cubic Bézier curves of `svg.py`, with both control points half way across.
+        heights = starts + rises * t * t * (3 - 2 * t)
+        slopes = np.abs(rises) * 6 * t * (1 - t) / (1.5 - 3 * t * (1 - t))  # at a width of 1
+        order = heights.argsort()
+        for skip in 1, 2, 3:  # a crossing curve may lie between the two
+            upper, lower = order[:-skip], order[skip:]
+            beside = (starts[upper] < starts[lower]) & (ends[upper] < ends[lower])
+            upper, lower = upper[beside], lower[beside]
+            # At a slope s, a height h between two curves shows as a gap of h / sqrt(1 + s^2).
+            steepest = np.sqrt(((heights[lower] - heights[upper]) / _CLEARANCE) ** 2 - 1)
+            width = (np.maximum(slopes[upper], slopes[lower]) / steepest).max(initial=width)
+    return float(width)
+
+
+# The text in boxes and tags
+
+
+def text_width(text: str) -> float:
+    """The width of a text: a generous guess, since the viewer chooses the font."""
+    return FONT_SIZE * sum(map(_character_width, text))
+
+
+def tag_width(text: str) -> int:
+    return math.ceil(text_width(text) * TAG_FONT_SIZE / FONT_SIZE) + 6
+
+
+def _character_width(character: str) -> float:
+    if character in "MWmw@%←→↔—" or unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return 0.74 if character.isupper() else 0.35 if character in " .,:;·'ijlft" else 0.63
+
+
+def printable(text: str) -> str:
+    """The text with control characters, which XML cannot hold, spelled as escapes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def shortened(label: str) -> str:
+    text = printable(label)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"

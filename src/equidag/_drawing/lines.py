@@ -42,11 +42,13 @@ class Shares(NamedTuple):
 
 @dataclass
 class EdgeLine:
-    """An edge from the vertex `ends[0]` to `ends[1]`."""
+    """How the edge from the vertex `ends[0]` to `ends[1]` is drawn."""
 
     ends: tuple[int, int]
     mark: str
+    #: Its tooltip.
     title: str
+    #: Its classes in the SVG.
     kind: str
     colour: str
     width: float
@@ -62,9 +64,10 @@ class EdgeLine:
 def lines_of(
     graph: Structure, notes: Mapping[frozenset[Hashable], Note], shares: Shares
 ) -> Iterator[EdgeLine]:
-    """One for each pair of adjacent nodes."""
+    """A line for each pair of adjacent nodes, with its shares and its note."""
     arcs, edges = ([(a, b) for a, b in ends.tolist()] for ends in graph.index_edges())
     marks = dict.fromkeys(arcs, "->") | dict.fromkeys(edges, "--")
+    # Two opposite arcs are one line with two heads.
     for a, b in graph.opposite_arcs().tolist():
         marks[a, b] = "<->"
         del marks[b, a]
@@ -78,18 +81,22 @@ def lines_of(
 
 
 def _add_shares(line: EdgeLine, a: Hashable, b: Hashable, shares: Shares) -> None:
+    """Put the shares of the edge between a and b on its line: figures, tooltip and colour."""
     found = {arc: shares.by_arc[arc] for arc in ((a, b), (b, a)) if arc in shares.by_arc}
     total = sum(found.values())
     if shares.kind == "pooled":
+        # Rounding errors in the sum must not decide whether it is a half, or all.
         support = round(total, 9)
         line.figures.append((percent(support),) * 2)
         line.title += f": in {percent(support)} of the runs"
         line.dashed, line.opacity = support <= 0.5, 0.3 + 0.7 * support
+    # Two given numbers are shown one by one, unless they add up to 1.
     is_split = len(found) == 2 and (shares.kind != "given" or abs(total - 1) < 1e-9)
     if line.mark == "--" and is_split:
         likelier = max(found, key=found.__getitem__)
         share = found[likelier] / total
         line.colour = shade(share)
+        # While the other direction is possible at all, this one must not read 100%.
         found = {likelier: min(share, 0.999) if min(found.values()) else 1}
     elif shares.kind != "given":
         return
@@ -114,6 +121,7 @@ def _add_note(line: EdgeLine, first: Hashable, note: Note) -> None:
 
 
 def shade(share: float) -> str:
+    """The colour for the share of an edge's likelier direction, from a half to 1."""
     mix = 2 * share - 1
     channels = (round(a + mix * (b - a)) for a, b in zip(_EVEN, _CERTAIN, strict=True))
     return f"#{bytes(channels).hex()}"

@@ -39,6 +39,7 @@ def excerpt(graph: Structure, centre: Sequence[int], radius: int) -> Excerpt:
     arcs, edges = graph.index_edges()
     ends, is_shown = np.concatenate([arcs, edges]), np.zeros(len(graph.labels), bool)
     is_shown[list(centre)] = True
+    # The last round only finds the edges that leave the excerpt, whose nodes are marked as cut.
     for step in range(radius + 1):
         leaving = ends[is_shown[ends].sum(axis=1) == 1]
         if step == radius or not len(leaving) or is_shown.sum() > MAX_DRAWN:
@@ -55,6 +56,7 @@ def excerpt(graph: Structure, centre: Sequence[int], radius: int) -> Excerpt:
 def picture(
     shown: Excerpt, highlight: Highlight, shares: Shares = NO_SHARES, caption: bool = True
 ) -> str:
+    """The SVG of an excerpt: its lines, their layout, and with `caption` the words below."""
     graph = shown.graph
     lines = list(lines_of(graph, highlight.edges, shares))
     nodes = [
@@ -68,6 +70,7 @@ def picture(
     ]
     arcs = [line.ends for line in lines if line.mark == "->"]
     others = [line.ends for line in lines if line.mark != "->"]
+    # The runs of a pool need not agree, so its layers follow the likelier directions.
     if shares.kind == "pooled":
         arcs, others = _leaning(graph, shares), []
     tags = {line.ends: tag_width(line.tag()) if line.figures else 0 for line in lines}
@@ -79,6 +82,7 @@ def picture(
 def _captions(
     shown: Excerpt, highlight: Highlight, shares: Shares, nodes: list[Node], lines: list[EdgeLine]
 ) -> Iterator[Caption]:
+    """The paragraphs below a picture, then a key to those styles that it uses."""
     is_fault = "witness" in highlight.nodes.values()
     yield from (Caption(text, "witness" * is_fault) for text in highlight.captions)
     if shares.by_arc or shares.by_node:
@@ -96,6 +100,7 @@ def _captions(
 
 def _leaning(graph: Structure, shares: Shares) -> list[Edge]:
     """Each edge in its likelier direction, unless that would close a cycle with likelier ones."""
+    # For each vertex, the bits of all that it reaches along the arcs chosen so far.
     below, chosen = [1 << vertex for vertex in range(len(graph.nodes))], dict[Edge, None]()
     arcs = (arc for arc in shares.by_arc if all(end in graph.positions for end in arc))
     for arc in sorted(arcs, key=lambda arc: -shares.by_arc[arc]):
@@ -108,6 +113,7 @@ def _leaning(graph: Structure, shares: Shares) -> list[Edge]:
 
 
 def check_drawable(graph: Structure) -> None:
+    """Refuse if the layout library is missing, or the graph has too many nodes or edges."""
     if not _can_lay_out():
         raise InputError(
             "drawing needs the fast-sugiyama package, which equidag's 'draw' extra installs: "

@@ -1,4 +1,8 @@
-"""Write a page as SVG. It has no ids and no style sheet, so pictures can share an HTML page."""
+"""A page as SVG, and that as the bytes of an SVG, PNG or PDF file.
+
+The SVG has no ids and no style sheet, so pictures can share an HTML page. vl-convert makes the
+other two formats from it.
+"""
 
 from __future__ import annotations
 
@@ -31,6 +35,9 @@ _PLAIN = Style(INK, "#f6f8fa")
 _MARGIN = 16
 _LINE_HEIGHT = 18
 _SAMPLE_WIDTH = 22
+#: A unit of the SVG is 1/96 inch, as in a browser, so a PNG has 288 dots per inch.
+_PIXELS_PER_UNIT, _UNITS_PER_INCH = 3, 96
+MAX_PIXELS = 50_000_000
 
 
 class Node(NamedTuple):
@@ -48,9 +55,14 @@ class Caption(NamedTuple):
     sample: str = ""
 
 
+# The picture, and the captions below it
+
+
 def render(
     page: Page, nodes: Sequence[Node], lines: Sequence[EdgeLine], captions: Sequence[Caption]
 ) -> str:
+    """The SVG of a page, with the captions below it and a margin all round."""
+    # Later shapes cover earlier ones, so no line runs over a tag or a box.
     body = [_line(line, page.routes[line.ends]) for line in lines]
     body += [_tag(line, page) for line in lines if line.figures]
     body += [_node(node, page.boxes[vertex]) for vertex, node in enumerate(nodes)]
@@ -85,6 +97,7 @@ def _below(page: Page, captions: Sequence[Caption]) -> Iterator[tuple[str, Point
                 yield shape, (text_width(row), y)
             continue
         width = _SAMPLE_WIDTH + 6 + text_width(text)
+        # Entries of the key share a row for as long as they fit.
         if not x or x + width > columns * text_width("n"):
             x, y = 0.0, y + _LINE_HEIGHT + 2
         label = (
@@ -99,6 +112,9 @@ def _sample(shape: str, name: str, x: float, y: float) -> str:
     if shape == "node":
         return _box(x, y - 11, _SAMPLE_WIDTH, 13, style, is_cut=not name)
     return _path(f"M{x:.1f},{y - 4:.1f} h{_SAMPLE_WIDTH}", style.stroke, MARKED_WIDTH, style.dashed)
+
+
+# Shapes
 
 
 def _text(text: str) -> str:
@@ -145,11 +161,15 @@ def _tag(line: EdgeLine, page: Page) -> str:
 
 
 def _line(line: EdgeLine, route: list[Point]) -> str:
-    """Curves across the gaps and straight lines through the columns, level at every joint."""
+    """An edge as a path, with its arrowheads and its tooltip.
+
+    It curves across the gaps and runs straight through the columns, level at every joint.
+    """
     route, heads = route.copy(), ""
     for end, before, has_head in (-1, -2, ">" in line.mark), (0, 1, "<" in line.mark):
         if has_head:
             (x, y), (base, _) = route[end], route[before]
+            # The line stops at the base of the head, or its width would blunt the tip.
             route[end] = base, y
             corners = f"{x:.1f},{y:.1f} {base:.1f},{y - 4:.1f} {base:.1f},{y + 4:.1f}"
             heads += f'<polygon points="{corners}" fill="{line.colour}"/>'
@@ -164,15 +184,14 @@ def _line(line: EdgeLine, route: list[Point]) -> str:
     return f'<g class="{line.kind}"{faded}><title>{_text(line.title)}</title>{path}{heads}</g>'
 
 
-# A picture as the bytes of a file, in the format that its extension names.
-
-#: A unit of the SVG is 1/96 inch, as in a browser, so a PNG has 288 dots per inch.
-_PIXELS_PER_UNIT, _UNITS_PER_INCH = 3, 96
-MAX_PIXELS = 50_000_000
+# Files
 
 
 def encoder(path: str | os.PathLike[str]) -> Callable[[str], bytes]:
-    """Asked for before the drawing begins, so that a refusal comes at once."""
+    """The function from SVG to the bytes of a file, in the format that its extension names.
+
+    It is asked for before the drawing begins, so that a refusal comes at once.
+    """
     extension = Path(path).suffix.lower()
     if extension in ("", ".svg"):
         return str.encode
@@ -186,6 +205,7 @@ def encoder(path: str | os.PathLike[str]) -> Callable[[str], bytes]:
 
 def _png(svg: str, library: Any) -> bytes:
     width, height = map(int, re.findall(r'viewBox="0 0 (\d+) (\d+)"', svg)[0])
+    # A large picture gets fewer dots per inch, but no less than a pixel for each unit.
     zoom = min(_PIXELS_PER_UNIT, math.sqrt(MAX_PIXELS / (width * height)))
     if zoom < 1:
         raise LimitError(

@@ -141,6 +141,7 @@ class MecSampler:
         self._ahead = list(self._view.mec.sample_orders(1, self._rng))
 
     def _next(self) -> _Any:
+        """The order of a uniform member. Orders are drawn ahead, so that many share one call."""
         while True:
             try:
                 return self._ahead.pop()
@@ -189,12 +190,15 @@ class _View:
 
     def order(self, order: _Any) -> list[int]:
         labels, unused = self._numbers
+        # In the original, a number that no pair names is a node too. It has no edge, so any place
+        # in the order will do.
         return [*labels[order].tolist(), *unused]
 
 
 def _read(cpdag: _Iterable[tuple[int, int]]) -> _graph.Graph:
     graph = _graph.Graph.from_arcs(cpdag)
     labels = _graph.unwrap(graph).labels
+    # Labels are a range only if they are 0..n-1, which needs no check.
     if not isinstance(labels, range):
         for label in labels:
             if not isinstance(label, int) or label < 0:

@@ -77,6 +77,7 @@ def subtree(n: int, k: int, seed: Seed = None) -> Graph:
     tops: list[int] = []
     below_top: list[list[int]] = [[] for _ in range(n)]  # the subtrees that pass through a node
     for v in range(n):
+        # A parent has a lower number than its children, so the least node is the top.
         top, *rest = sorted(_grow_subtree(tree, min(n, 1 + choose(2 * k - 1)), choose))
         tops.append(top)
         for node in rest:
@@ -126,6 +127,7 @@ def interval(n: int, seed: Seed = None) -> Graph:
     # Only the order of the ends matters, and a permutation has no ties.
     ends = np.sort(generator(seed).permutation(2 * n).reshape(n, 2), axis=1)
     left, right = ends[np.argsort(ends[:, 0])].T
+    # An interval meets just those later ones that begin before it ends.
     stops = np.searchsorted(left, right)
     nodes = np.arange(n, dtype=np.int32)
     return _graph([nodes[v + 1 : stop] for v, stop in enumerate(stops)])
@@ -171,7 +173,10 @@ def elimination(n: int, k: int, seed: Seed = None) -> Graph:
 
 
 def _elimination(n: int, sizes: range, seed: Seed) -> Graph:
-    """`sizes` is open to choice because the paper's published graphs stop at 2k-1, not 2k."""
+    """`elimination`, with each node's number of later neighbours drawn from `sizes`.
+
+    That is open to choice because the paper's published graphs stop at 2k-1, not 2k.
+    """
     choose = _chooser(generator(seed))
     inherited: dict[int, set[int]] = {}
     rows = []
@@ -247,10 +252,12 @@ def _random_tree(n: int, choose: _Chooser) -> list[list[int]]:
 
 
 def _grow_subtree(tree: list[list[int]], size: int, choose: _Chooser) -> set[int]:
+    """So many connected nodes of a tree, grown from a random one by random neighbours."""
     nodes: set[int] = set()
     border = [choose(len(tree))]
     while len(nodes) < size:
         position = choose(len(border))
+        # The last one fills the hole, so that taking a node out costs constant time.
         node, border[position] = border[position], border[-1]
         border.pop()
         nodes.add(node)
@@ -265,6 +272,7 @@ def _chooser(rng: np.random.Generator) -> _Chooser:
     def choose(bound: int) -> int:
         if not words:
             words.extend(rng.integers(1 << 64, size=1024, dtype=np.uint64).tolist())
+        # This scales a word to the bound. Each result's chance is off by less than 2^-64.
         return words.pop() * bound >> 64
 
     return choose
