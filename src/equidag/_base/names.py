@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable
 
-from equidag._base.errors import warn
+from equidag._base.errors import PLAIN, Warner
 from equidag._base.lazy import lazy
 from equidag._base.wording import brief, listing
 
@@ -93,7 +93,7 @@ class NameIndex:
         """The labels of those of the names that stand for one."""
         return [self.labels[place] for place in map(self.place, names) if place is not None]
 
-    def note_respelled(self, has_stops: bool = False) -> None:
+    def note_respelled(self, has_stops: bool = False, warner: Warner = PLAIN) -> None:
         """`has_stops` is for Tetrad's files, which can only write a blank as a stop."""
         pairs = [
             f"{brief(own)} is {brief(name)}"
@@ -101,7 +101,7 @@ class NameIndex:
             if not (has_stops and name == str(own).replace(" ", "."))
         ]
         if pairs:
-            warn(
+            warner.warn(
                 "some nodes are matched to names that differ in punctuation or in case: "
                 + listing(pairs, most=8)
             )

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.lazy import lazy
 from equidag._base.names import NameIndex, folded, tidy
 from equidag._base.wording import brief, counted, quoted
@@ -54,6 +54,8 @@ class DataOptions(NamedTuple):
     drops_missing: bool = False
     #: The sheet of a workbook.
     key: str | None = None
+    #: Also for the columns, which are read only when a question needs them.
+    warner: Warner = PLAIN
 
 
 def read_data(
@@ -62,10 +64,8 @@ def read_data(
     said: DataOptions = DataOptions(),  # noqa: B008
 ) -> DataTable:
     """The graph's nodes help to find the header."""
-    options, passed = (
-        checked_options(None, "error", decimal=said.decimal, key=said.key),
-        list[str](),
-    )
+    options = checked_options(None, "error", decimal=said.decimal, key=said.key, warner=said.warner)
+    passed: list[str] = []
     with errors_naming(source):
         content = content_of(source, said.encoding)
         content, declared = (
@@ -94,8 +94,9 @@ def data_in(
     declared: dict[str, set[str]] | None = None,
 ) -> DataTable:
     """`declared` has the categories of Tetrad's variables; a continuous one has none."""
+    grid = grid._replace(warner=said.warner)
     if matrix := _tetrad_covariance(grid):
-        note_passed(passed)
+        note_passed(passed, said.warner)
         return matrix
     use, declared = _use(nodes, said), declared or {}
     table = _with_samples_as_rows(locate(grid, use, passed), use, use.nodes or NameIndex(()))
@@ -122,7 +123,9 @@ def text_cells(cells: NDArray[Any], name: Hashable, said: DataOptions, is_declar
     if not texts:
         return cells
     has_gaps = any(cell is None or (isinstance(cell, float) and cell != cell) for cell in listed)
-    table = table_of_rows([[name], *([text] for text in texts), *[[""]] * has_gaps], 0, typed=True)
+    table = table_of_rows(
+        [[name], *([text] for text in texts), *[[""]] * has_gaps], said.warner, 0, typed=True
+    )
     table = table._replace(decimal=said.decimal).with_header()
     table.rows[:, LINE] = 0  # a frame has no lines
     meaning, column = _Meaning(table, said, {}), table.column(0)
@@ -189,7 +192,9 @@ class _Meaning:
         elif self._said.missing_values is None and not self._keeps_words(column, is_declared):
             missing = _MISSING
         check_labels(
-            [c for c in column.distinct[:1000] if c not in missing], f"categories of {column.name}"
+            [c for c in column.distinct[:1000] if c not in missing],
+            self._said.warner,
+            f"categories of {column.name}",
         )
         return {cell: None if cell in missing else cell for cell in column.distinct}
 
@@ -203,12 +208,14 @@ class _Meaning:
         is_unlikely = "" in column.distinct or self._missing_numbers == {""}
         said = f"{quoted(words)} in {column.name} was read as"
         if is_declared and not are_codes and (is_unlikely or not drops):
-            warn(
+            self._said.warner.warn(
                 f"{said} a category; if it is missing, choose ", Advice("missing_values", (words,))
             )
             return True
         if is_declared or is_unlikely or not drops:
-            warn(f"{said} missing; if it is a category, choose ", Advice("missing_values", ((),)))
+            self._said.warner.warn(
+                f"{said} missing; if it is a category, choose ", Advice("missing_values", ((),))
+            )
         return False
 
     @lazy
@@ -269,11 +276,11 @@ def _turned(table: Table, names: int, own: Table, use: Use) -> Table:
     turned = without_sums(
         table.with_columns([names, *range(first, table.width)]).transposed(), use, passed
     )
-    warn(
+    table.warner.warn(
         f"the nodes name the rows of the data, so {counted(turned.height - 1, 'column')} from "
         f"column {first + table.margin + 1} on are the samples"
     )
-    note_passed(passed)
+    note_passed(passed, table.warner)
     return turned
 
 
@@ -297,10 +304,12 @@ def _has_header(table: Table, use: Use, nodes: Sequence[Hashable]) -> bool:
         else:
             is_doubtful = any("".join(body.column(at).cells).isdigit() for at in numbers)
         if is_doubtful:
-            warn(f"{taken_for} the names of the columns; if it is a sample, put a header above it")
+            table.warner.warn(
+                f"{taken_for} the names of the columns; if it is a sample, put a header above it"
+            )
         return True
     if has_words and not is_expected:
-        warn(f"{taken_for} a sample; if it is a header, begin its names with a letter")
+        table.warner.warn(f"{taken_for} a sample; if it is a header, begin its names with a letter")
     return has_words and is_expected
 
 
@@ -319,7 +328,9 @@ def _without_arities(table: Table) -> Table:
             exact += part is table and f"{float(arity) - 1:.0f}" in codes and float(arity) > 1
     if 2 * exact <= table.width:
         return table
-    note_passed([f"line {table.line(0)}, which has the number of values of each column"])
+    note_passed(
+        [f"line {table.line(0)}, which has the number of values of each column"], table.warner
+    )
     return table.only(slice(1, None))
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, NoExtensionError, warn
+from equidag._base.errors import PLAIN, InputError, NoExtensionError, Warner
 from equidag._base.wording import brief, listing
 from equidag._orientation.knowledge import narrowed
 from equidag._structure.labels import number_pairs
@@ -48,12 +48,12 @@ def real_number(value: Any) -> float | None:
         return None
 
 
-def beliefs_about(graph: Structure, given: Any) -> Beliefs:
+def beliefs_about(graph: Structure, given: Any, warner: Warner = PLAIN) -> Beliefs:
     """What {(tail, head): probability} says about the undirected edges of a closed graph."""
     stated = _numbered(graph, given)
     arcs, probabilities = _both_ways(graph, stated)
     _refuse_clashes(graph, arcs[probabilities == 0])
-    _warn_of_unused(graph, stated.arcs)
+    _warn_of_unused(graph, stated.arcs, warner)
     undirected = _is_undirected(graph, arcs)
     return Beliefs(arcs[undirected], probabilities[undirected])
 
@@ -121,7 +121,7 @@ def _refuse_clashes(graph: Structure, ruled_out: NDArray[np.int32]) -> None:
         ) from None
 
 
-def _warn_of_unused(graph: Structure, arcs: NDArray[np.int32]) -> None:
+def _warn_of_unused(graph: Structure, arcs: NDArray[np.int32], warner: Warner) -> None:
     unused, fixed = arcs[~_is_undirected(graph, arcs)], graph.adjacency.arcs()
     directed = among(unused, fixed) | among(unused[:, ::-1], fixed)
     reasons = [
@@ -130,7 +130,7 @@ def _warn_of_unused(graph: Structure, arcs: NDArray[np.int32]) -> None:
         if len(part)
     ]
     if reasons:
-        warn(f"passed over the beliefs about pairs that are {' or '.join(reasons)}")
+        warner.warn(f"passed over the beliefs about pairs that are {' or '.join(reasons)}")
 
 
 def _is_undirected(graph: Structure, arcs: NDArray[np.int32]) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from equidag._base.advice import Advice
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError
 from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, names_by_titles, only_count
 from equidag._io.files.parsers import END, Tokens
@@ -89,7 +89,7 @@ class Statements(ABC):
 
     def warn_of_doubts(self) -> None:
         for message in self._doubts.values():
-            warn(message)
+            self.builder.warner.warn(message)
 
     def group(self, scope: Scope | None = None) -> Collection[str]:
         """Read { statements }, and give the nodes in them."""
@@ -333,7 +333,9 @@ def read(text: str, options: Options) -> Structure:
     for edge in parser.open_edges.values():
         parser.add(edge)
     ids = list(builder.positions)
-    names = names_by_titles(ids, *parser.titles.values()) if only_count(ids) else ids
+    names = (
+        names_by_titles(ids, options.warner, *parser.titles.values()) if only_count(ids) else ids
+    )
     graph = builder.graph(labels_of(names))
     parser.warn_of_doubts()
     return graph
@@ -450,7 +452,7 @@ def read_dagitty(text: str, options: Options) -> Structure:
             raise error_at(
                 line_of(text, head.start()), f"delete what comes before {brief(head[0])}"
             )
-        warn(f"passed over {brief(text[:above].strip())} above {brief(head[0])}")
+        options.warner.warn(f"passed over {brief(text[:above].strip())} above {brief(head[0])}")
         text = "\n" * text.count("\n", 0, above) + text[above:]
     tokens = Tokens(text, f"{_DAGITTY_TOKEN}|(?P<quoted>{quoted})")
     parser = _Dagitty(tokens, Builder(options, own_marks=True), doubled)
@@ -503,7 +505,9 @@ def write_dagitty(graph: Structure, options: Options) -> Iterator[str]:
         while stand_in in taken:
             stand_in += "_"
         names[at], statements[at] = stand_in, f'{stand_in} [label="{word}"]'
-        warn(f"dagitty reserves the name {word}; it will know that node as {stand_in}")
+        options.warner.warn(
+            f"dagitty reserves the name {word}; it will know that node as {stand_in}"
+        )
     yield "pdag {" if len(graph.index_edges()[1]) else "dag {"
     yield from statements
     yield from edge_lines(graph, names, "{} -> {}", "{} -- {}")

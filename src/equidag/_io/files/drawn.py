@@ -13,7 +13,7 @@ from html import escape
 from html.entities import name2codepoint
 from typing import Any, NamedTuple
 
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError, Warner
 from equidag._base.wording import brief
 from equidag._io.files.parsers import END, Element, Tokens, XmlReader
 from equidag._io.shared.builder import (
@@ -48,7 +48,9 @@ def check_defaults(defaults: dict[str, Any]) -> dict[str, Any]:
     return defaults
 
 
-def names_by_titles(ids: Sequence[str], *choices: Mapping[str, str]) -> Sequence[str]:
+def names_by_titles(
+    ids: Sequence[str], warner: Warner, *choices: Mapping[str, str]
+) -> Sequence[str]:
     """The first choice of titles that gives each node a name of its own, or else the ids."""
     complete = [[titles[id] for id in ids] for titles in choices if len(titles) == len(ids)]
     for names in complete:
@@ -56,7 +58,7 @@ def names_by_titles(ids: Sequence[str], *choices: Mapping[str, str]) -> Sequence
             return names
     repeated = (name for names in complete for name, n in Counter(names).items() if n > 1 and name)
     if twice := next(repeated, None):
-        warn(
+        warner.warn(
             f"several nodes have the label {brief(twice)}; they stay apart, and all go by their ids"
         )
     return ids
@@ -74,11 +76,15 @@ def mark_of_data(data: Mapping[str, Any], plain: str, line: int | None = None) -
     return Doubtful(mark, "style='invis'") if bare.get("style") == "invis" else mark
 
 
-def warn_of_groups(groups: Container[str], edges: Iterable[tuple[str, str, str, int]]) -> None:
+def warn_of_groups(
+    groups: Container[str], edges: Iterable[tuple[str, str, str, int]], warner: Warner
+) -> None:
     """An edge to a box may be meant for each node in it."""
     for source, _, target, line in edges:
         if source in groups or target in groups:
-            warn(f"line {line}: an edge ends at a group, which was read as a node of its own")
+            warner.warn(
+                f"line {line}: an edge ends at a group, which was read as a node of its own"
+            )
             return
 
 
@@ -218,11 +224,13 @@ def read_graphml(text: str, options: Options) -> Structure:
     for edge in reader.edges:
         reader.builder.declared_edge(*edge)
     ids = list(reader.builder.positions)
-    names = names_by_titles(ids, reader.titles) if only_count(ids) else ids
+    names = names_by_titles(ids, options.warner, reader.titles) if only_count(ids) else ids
     graph = reader.builder.graph(labels_of(names))
-    warn_of_groups(reader.groups, reader.edges)
+    warn_of_groups(reader.groups, reader.edges, options.warner)
     if line := reader.unread_style:
-        warn(f"line {line}: the arrowheads of this style are not read, only source and target")
+        options.warner.warn(
+            f"line {line}: the arrowheads of this style are not read, only source and target"
+        )
     return graph
 
 
@@ -299,19 +307,23 @@ def read_gml(text: str, options: Options) -> Structure:
     for number, node in enumerate(nodes):
         if "id" not in node.values or builder.node(node.values["id"]) < number:
             raise error_at(node.line, "a node needs an id of its own")
-    edges = list(_edges(graphs[0], "yFiles" in file.values.get("Creator", "")))
+    edges = list(_edges(graphs[0], "yFiles" in file.values.get("Creator", ""), options.warner))
     for edge in edges:
         builder.declared_edge(*edge)
     warn_of_groups(
-        {node.values["id"] for node in nodes if node.values.get("isGroup") == "1"}, edges
+        {node.values["id"] for node in nodes if node.values.get("isGroup") == "1"},
+        edges,
+        options.warner,
     )
     # networkx names nodes by label and igraph by name.
     keys = ("name", "label") if "Creator" in text[:20] else ("label", "name")
     choices = ({n.values["id"]: n.values[key] for n in nodes if key in n.values} for key in keys)
-    return builder.graph(labels_of(names_by_titles(list(builder.positions), *choices)))
+    return builder.graph(
+        labels_of(names_by_titles(list(builder.positions), options.warner, *choices))
+    )
 
 
-def _edges(graph: _Block, from_yed: bool) -> Iterator[tuple[str, str, str, int]]:
+def _edges(graph: _Block, from_yed: bool, warner: Warner) -> Iterator[tuple[str, str, str, int]]:
     directed = next((v for key, v in graph.values.items() if key.lower() == "directed"), "0")
     if directed not in ("0", "1"):
         raise InputError(f"directed must be 0 or 1, not {brief(directed)}")
@@ -322,7 +334,7 @@ def _edges(graph: _Block, from_yed: bool) -> Iterator[tuple[str, str, str, int]]
     # yEd leaves out an end without a head, and other programs leave out the arrows altogether.
     with_arrows = from_yed or any(look.values.keys() & _YED_ENDS for look in looks)
     if other := next((look for look in looks if look.values.keys() & _CYTOSCAPE_ENDS), None):
-        warn(f"line {other.line}: source_arrow and target_arrow are ignored")
+        warner.warn(f"line {other.line}: source_arrow and target_arrow are ignored")
     for edge in edges:
         values, line = edge.values, edge.line
         if "source" not in values or "target" not in values:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError
 from equidag._base.names import folded, tidy
 from equidag._base.wording import brief
 from equidag._io.files.registry import NO_EDGES
@@ -55,15 +55,21 @@ def read(text: str, options: Options) -> Structure:
                 for left, mark, right in zip(names, chain[1::2], names[1:], strict=False):
                     builder.edge(left, SPELLINGS[mark], right, number)
         if is_first and '"' not in line and tuple(map(folded, builder.positions)) in HEADERS:
-            warn(f"line {number} was read as an edge; if {brief(line)} is a header, delete it")
+            options.warner.warn(
+                f"line {number} was read as an edge; if {brief(line)} is a header, delete it"
+            )
     graph = builder.graph()
     if options.extension in (".csv", ".tsv") and isolated(graph)[:1] == [0]:
-        warn(f"{brief(graph.labels[0])} was read as a node; if it is a column's title, delete it")
+        options.warner.warn(
+            f"{brief(graph.labels[0])} was read as a node; if it is a column's title, delete it"
+        )
     for name, (number, has_sign) in doubtful.items():
         parts = re.findall(r"[\w.]+", name)
         parts = [part for part in parts if part not in ("and", "or")]
         if has_sign or (len(parts) > 1 and all(part in builder.positions for part in parts)):
-            warn(f"line {number}: {brief(name)} was read as one name; if it is, put it in quotes")
+            options.warner.warn(
+                f"line {number}: {brief(name)} was read as one name; if it is, put it in quotes"
+            )
             break
     return graph
 

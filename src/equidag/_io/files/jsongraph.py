@@ -15,7 +15,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from equidag._base.advice import Advice, Message, message_of
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError, Warner
 from equidag._base.names import folded
 from equidag._base.wording import brief
 from equidag._io.files.jsonlayouts import (
@@ -114,7 +114,7 @@ def arcs_of(part: Any, nodes: list[Any], options: Options, by: bool = False) -> 
         return None
     found = of_records(edges, options)
     _unwrapped(part, options)
-    warn_of_parts(document, (key,))
+    warn_of_parts(document, (key,), options.warner)
     if flag_in(str(document.get("directed"))) is False or "undirected" in document.values():
         found = found._replace(plain=UNDIRECTED)
     return with_declared(found, nodes_in(document) or nodes, "nodes" in document)
@@ -129,7 +129,7 @@ def _unwrapped(document: Any, options: Options, quietly: bool = False) -> Docume
     has_records = any(are_records(document.get(key)) for key in EDGE_KEYS)
     if isinstance(document.get("graph"), dict) and not has_records:
         if not quietly:
-            warn_of_parts(document, ())
+            warn_of_parts(document, (), options.warner)
         document = document["graph"]
     if isinstance(document.get("elements"), dict) and "nodes" not in document:
         return of_cytoscape(document)
@@ -222,7 +222,9 @@ def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structur
             [c if isinstance(c, str) else "" if c is None else json.dumps(c) for c in r]
             for r in rows
         )
-        table = locate(table_of_rows(texts, typed=True), use := use_as_arcs(options))
+        table = locate(
+            table_of_rows(texts, options.warner, typed=True), use := use_as_arcs(options)
+        )
         if graphs.is_matrix(table, options):
             return graphs.graph_of_matrix(table, options)
         found = arcs_in(table, use, options)
@@ -231,12 +233,14 @@ def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structur
     pairs = [pair_of(row) for row in rows]
     if pairs and tuple(folded(str(end)) for end in pairs[0]) in HEADERS:
         ends = Advice("ends", (written_ends(*map(str, pairs[0])),))
-        warn(f"{brief(rows[0])} was read as an arc; if it is a header, say so with ", ends)
+        options.warner.warn(
+            f"{brief(rows[0])} was read as an arc; if it is a header, say so with ", ends
+        )
     if nodes and pairs:
-        found = arcs_at(table_of_rows(pairs), (0, 1))
+        found = arcs_at(table_of_rows(pairs, options.warner), (0, 1))
         return graphs.graph_of_arcs(with_declared(found, nodes, False), options, list)
     graph = Structure.from_arcs([(a, b) for a, b in pairs if a != b or not options.drops_loops])
-    check_labels(graph.labels)
+    check_labels(graph.labels, options.warner)
     return graph
 
 
@@ -252,10 +256,10 @@ def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
             raise UnknownLayoutError(
                 f'unknown key {brief(key)}; edges belong under "directed" and "undirected"'
             )
-    names = names_for_ids(nodes)
+    names = names_for_ids(nodes, options.warner)
     graph = builder.graph([names.get(node, node) for node in builder.positions])
     known = (*WORDS, *filter(mark_of_key, document))
-    any(warn_of_parts(holder, known) for holder in (document, *nodes))
+    any(warn_of_parts(holder, known, options.warner) for holder in (document, *nodes))
     return graph
 
 
@@ -370,8 +374,10 @@ def with_declared(arcs: Arcs, nodes: list[Any], is_strict: bool) -> Arcs:
             *map(str, arcs.nodes)
         }:
             arcs = arcs.renamed({node: found[str(node)] for node in arcs.nodes}, labels)
-            return arcs.renamed(names_for_ids(nodes) if labels is choices[0] else {})
-    if choices and (first := _first_place(arcs.nodes, choices[0])) is not None:
+            return arcs.renamed(
+                names_for_ids(nodes, arcs.table.warner) if labels is choices[0] else {}
+            )
+    if choices and (first := _first_place(arcs.nodes, choices[0], arcs.table.warner)) is not None:
         return arcs.renamed(dict(enumerate(choices[0], first)), choices[0])
     if not is_strict:
         return arcs
@@ -386,12 +392,14 @@ def _names(records: list[Document], field: str) -> bool:
     return all(type(value) in (str, int) for value in values) and len({*values}) == len(values)
 
 
-def _first_place(named: Collection[Any], labels: list[Any]) -> int | None:
+def _first_place(named: Collection[Any], labels: list[Any], warner: Warner) -> int | None:
     if not all(type(node) is int for node in named) or any(type(x) is int for x in labels):
         return None
     first = int(max(named) == len(labels))
     if min(named) < first or max(named) >= len(labels) + first:
         return None
     if min(named) > 0 and not first:
-        warn("the ends of the edges were read as places in the list of nodes, counted from 0")
+        warner.warn(
+            "the ends of the edges were read as places in the list of nodes, counted from 0"
+        )
     return first

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from equidag._base.advice import POOL, Advice, Message
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, Warner
 from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, mark_of_data, names_by_titles, only_count
 from equidag._io.shared.builder import SELECTED, UNOBSERVED, Builder, labels_of, warn_of_triples
@@ -54,7 +54,7 @@ def label_of(node: Any) -> str | int:
     return label
 
 
-def names_for_ids(nodes: list[Any]) -> dict[Any, str]:
+def names_for_ids(nodes: list[Any], warner: Warner) -> dict[Any, str]:
     """Ids that only count give way to names, as they do in DOT, GraphML and GML."""
     records = [node for node in nodes if isinstance(node, dict) and "id" in node]
     ids = [str(record["id"]) for record in records]
@@ -64,7 +64,7 @@ def names_for_ids(nodes: list[Any]) -> dict[Any, str]:
         {str(r["id"]): r[field] for r in records if r.get(field) and isinstance(r[field], str)}
         for field in ("name", "label")
     )
-    names = zip(records, ids, names_by_titles(ids, *titles), strict=True)
+    names = zip(records, ids, names_by_titles(ids, warner, *titles), strict=True)
     return {record["id"]: name for record, id, name in names if name != id}
 
 
@@ -102,7 +102,7 @@ def pair_of(pair: Any) -> tuple[str | int, str | int]:
     return label_of(pair[0]), label_of(pair[1])
 
 
-def warn_of_parts(holder: Any, known: tuple[str, ...]) -> bool:
+def warn_of_parts(holder: Any, known: tuple[str, ...], warner: Warner) -> bool:
     """Warn, and say so, if the object has a key beside those read that may hold edges."""
     for key, value in holder.items() if isinstance(holder, dict) else ():
         if (
@@ -111,7 +111,7 @@ def warn_of_parts(holder: Any, known: tuple[str, ...]) -> bool:
             and isinstance(value, list | dict | str)
             and _PART.search(key)
         ):
-            warn(f"the key {brief(key)} is passed over; if it holds edges, they are missing")
+            warner.warn(f"the key {brief(key)} is passed over; if it holds edges, they are missing")
             return True
     return False
 
@@ -147,12 +147,18 @@ def from_records(document: Document, options: Options) -> Structure:
             left, right = places.get(left, left), places.get(right, right)
         builder.declared_edge(left, mark, right)
     # The ids that networkx writes are the labels of its graph, whatever else its nodes have.
-    names = {} if "multigraph" in document else names_for_ids(list_at(document, "nodes"))
+    names = (
+        {}
+        if "multigraph" in document
+        else names_for_ids(list_at(document, "nodes"), options.warner)
+    )
     graph = builder.graph([names.get(node, node) for node in builder.positions])
     if key == "edgesSet":  # Tetrad's other keys repeat the edges
-        warn_of_triples([_triple(triple) for triple in list_at(document, "ambiguousTriples")])
+        warn_of_triples(
+            [_triple(triple) for triple in list_at(document, "ambiguousTriples")], options.warner
+        )
     else:
-        warn_of_parts(document, (key,))
+        warn_of_parts(document, (key,), options.warner)
     return graph
 
 
@@ -244,7 +250,7 @@ def from_tree(root: Document, options: Options) -> Structure:
             if isinstance(child, dict):
                 waiting.append(child)
     graph = builder.graph(list(builder.positions))
-    any(warn_of_parts(node, ("children",)) for node in waiting)
+    any(warn_of_parts(node, ("children",), options.warner) for node in waiting)
     return graph
 
 
@@ -350,7 +356,9 @@ def _pass_over(others: dict[str, Any], options: Options) -> None:
         if value and isinstance(value, list | dict) and not LIST_OF_NODES.fullmatch(key):
             options.pass_over(f"key {brief(key)}")
             if mark_of_key(key) not in (None, ARC):
-                warn(f"the key {brief(key)} is passed over; if it holds edges, they are missing")
+                options.warner.warn(
+                    f"the key {brief(key)} is passed over; if it holds edges, they are missing"
+                )
 
 
 def advice_on(part: Any, key: str | None) -> Message:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError
 from equidag._base.names import tidy
 from equidag._base.wording import brief
 from equidag._io.files.parsers import END, Element, Tokens, XmlReader
@@ -172,7 +172,7 @@ def read_net(text: str, options: Options) -> Structure:
     families = read_blocks(text, options, _NET)
     graph = families.graph()
     if lacking := families.lacking():  # the language allows it
-        warn(f"{lacking}, so it has no parents; is the file truncated?")
+        options.warner.warn(f"{lacking}, so it has no parents; is the file truncated?")
     return graph
 
 
@@ -257,7 +257,9 @@ def read_xdsl(text: str, options: Options) -> Structure:
     reader.parse(text)
     graph = reader.families.graph()
     if line := reader.temporal_line:
-        warn(f"line {line}: the arcs between time slices are left out; unroll the network for them")
+        options.warner.warn(
+            f"line {line}: the arcs between time slices are left out; unroll the network for them"
+        )
     return graph
 
 

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._io.shared.integer_lines import read_pairs
 from equidag._io.shared.options import Options, check_choice, checked_options, several_graphs
 from equidag._io.shared.source import (
@@ -67,7 +67,7 @@ def read_graph(
     bidirected: str,
     **layout: Any,
 ) -> Structure:
-    """`layout` has `ends`, `where` and other fields of `Options`."""
+    """`layout` has `ends`, `where`, `warner` and other fields of `Options`."""
     options = options_of(format, convention, bidirected, extension_of(path), **layout)
     with errors_naming(path):
         if isinstance(path, str | os.PathLike) and os.path.isdir(path):
@@ -84,7 +84,7 @@ def parse(content: str | bytes, format: str | None, options: Options) -> Structu
 
 def format_in(content: str | bytes, format: str | None, options: Options) -> str:
     if isinstance(content, str):
-        format = format or detect(content, format_of(options.extension), options.names_columns)
+        format = format or detect(content, options)
     else:
         format = "npy" if format == "npy" or content.startswith(NPY_MAGIC) else "xlsx"
     options.tell(format=format)
@@ -99,7 +99,11 @@ def accounted(graph: Structure, options: Options) -> Structure:
 
 
 def write_graph(
-    graph: Structure, path: str | os.PathLike[str], format: str | None, convention: str | None
+    graph: Structure,
+    path: str | os.PathLike[str],
+    format: str | None,
+    convention: str | None,
+    warner: Warner = PLAIN,
 ) -> None:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path to write to, not {type(path).__name__}")
@@ -109,7 +113,7 @@ def write_graph(
         raise InputError(
             f"the extension of {os.fspath(path)} names no format; choose from {_writable()}"
         )
-    data = dumps(graph, format, convention, extension).encode()
+    data = dumps(graph, format, convention, extension, warner).encode()
     if os.fspath(path).lower().endswith(".gz"):
         import gzip
 
@@ -118,10 +122,16 @@ def write_graph(
         file.write(data)
 
 
-def dumps(graph: Structure, format: str, convention: str | None = None, extension: str = "") -> str:
+def dumps(
+    graph: Structure,
+    format: str,
+    convention: str | None = None,
+    extension: str = "",
+    warner: Warner = PLAIN,
+) -> str:
     """The text of a graph in a format. The extension chooses between commas and tabs."""
     extension = f".{format}" if format in ("csv", "tsv") else extension
-    options = options_of(format, convention, "error", extension)
+    options = options_of(format, convention, "error", extension, warner=warner)
     if not FORMATS[format].writable:
         raise InputError(f"{format} can be read but not written; choose from {_writable()}")
     if convention is not None and format not in ("csv", "tsv", "matrix"):
@@ -205,8 +215,9 @@ _HEAD = 100_000
 NO_EDGES = "# an edge list without edges"
 
 
-def detect(text: str, by_extension: str | None, has_columns: bool = False) -> str:
+def detect(text: str, options: Options) -> str:
     """If the user has named columns, whatever is not plainly something else is a table."""
+    by_extension, has_columns = format_of(options.extension), options.names_columns
     if text.startswith(NO_EDGES):
         return "edgelist"
     comments = re.match(_COMMENTS, text[:_HEAD])
@@ -240,7 +251,7 @@ def detect(text: str, by_extension: str | None, has_columns: bool = False) -> st
         return "dagitty" if has_statements else "edgelist"
     if has_statements and by_extension not in ("csv", "tsv") and re.search(_LATER_ARROW, unquoted):
         return "dagitty"
-    return "dagitty" if _is_older_dagitty(text[start:]) else "csv"
+    return "dagitty" if _is_older_dagitty(text[start:], options.warner) else "csv"
 
 
 def _by_root(head: str) -> str:
@@ -252,7 +263,7 @@ def _by_root(head: str) -> str:
     return _XML_ROOTS.get(root[1].lower(), "graphml") if root else "graphml"
 
 
-def _is_older_dagitty(text: str) -> bool:
+def _is_older_dagitty(text: str, warner: Warner) -> bool:
     found = re.match(_STATUS_LINES, text)
     if not found:
         return False
@@ -267,7 +278,7 @@ def _is_older_dagitty(text: str) -> bool:
     # The same lines may be arcs into nodes called E, O and 1.
     if statuses >= {"E", "O"} or ("1" in statuses and not any(map(str.isdigit, names))):
         return True
-    warn(
+    warner.warn(
         "read as a table of arcs; if the lines before the blank one list the nodes, choose ",
         Advice("format", ("dagitty",)),
     )

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from equidag._base.advice import message_of
-from equidag._base.errors import InputError, concerning, warn, warning_once
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.progress import tracked
 from equidag._base.wording import brief, quoted
 from equidag._io.files import jsongraph, jsonlayouts
@@ -41,17 +41,19 @@ def read_graphs(
     bidirected: str,
     **layout: Any,
 ) -> Graphs:
+    once: Warner = layout.get("warner", PLAIN).once()
+
     def graphs_in(file: Source) -> Graphs:
         options = options_of(format, convention, bidirected, extension_of(file), **layout)
-        with concerning(name_of(file)):
+        with once.concerning(name_of(file)) as named:
+            options = options._replace(warner=named)
             graphs = _in_content(content_of(file, encoding, format), by, format, options)
             return {name: accounted(graph, options) for name, graph in graphs.items()}
 
-    with warning_once():
-        if (files := _files_at(path)) is None:
-            own = os.path.basename(name_of(path)) or 0
-            return {own if key is None else key: graph for key, graph in graphs_in(path).items()}
-        return _nested({name: graphs_in(file) for name, file in tracked(files.items(), "files")})
+    if (files := _files_at(path)) is None:
+        own = os.path.basename(name_of(path)) or 0
+        return {own if key is None else key: graph for key, graph in graphs_in(path).items()}
+    return _nested({name: graphs_in(file) for name, file in tracked(files.items(), "files")})
 
 
 def _files_at(path: Source) -> dict[str, str] | None:
@@ -130,9 +132,10 @@ def _in_parts(parts: dict[Any, Any], nodes: list[Any] | None, options: Options) 
     """Without `nodes`, the key is still to be followed in each."""
     groups = {}
     for name, part in parts.items():
-        with concerning(f"at {brief(name)}"):
-            found = jsonlayouts.at_key(part, options) if nodes is None else (part, nodes)
-            groups[name] = _in_part(*found, options)
+        with options.warner.concerning(f"at {brief(name)}") as warner:
+            own = options._replace(warner=warner)
+            found = jsonlayouts.at_key(part, own) if nodes is None else (part, nodes)
+            groups[name] = _in_part(*found, own)
     return _nested(groups)
 
 
@@ -169,11 +172,14 @@ def _of_arcs(arcs: Arcs, by: str, options: Options, labelling: Labelling | None)
     groups, every = (_groups(part.column(place)) for part in (kept, arcs))
     empty = [n for n in every if n not in groups and (wanted is None or wanted[every[n][0]])]
     if empty:
-        warn(f"no row is chosen where {by} is {quoted(empty)}; such a run has no edge")
+        options.warner.warn(
+            f"no row is chosen where {by} is {quoted(empty)}; such a run has no edge"
+        )
     graphs = {}
     for name, rows in _named(groups | {name: [] for name in empty}):
-        with concerning(f"{by} = {name}"):
-            graphs[name] = graph_of_all(kept.only(rows), options, labelling)
+        with options.warner.concerning(f"{by} = {name}") as warner:
+            part = kept._replace(table=kept.table._replace(warner=warner)).only(rows)
+            graphs[name] = graph_of_all(part, options._replace(warner=warner), labelling)
     return _with_all_nodes(graphs, list)
 
 
@@ -184,9 +190,11 @@ def _of_blocks(table: Table, by: str, format: str | None, options: Options) -> G
     rest = table.with_columns([at for at in range(table.width) if at != place])
     graphs: Graphs = {}
     for name, rows in _named(_groups(table.with_header(bool(header)).column(place))):
-        with concerning(f"{by} = {name}"):
+        with options.warner.concerning(f"{by} = {name}") as warner:
             part = rest.only([*header, *(row + len(header) for row in rows)])
-            graphs[name] = graph_of(part, options, format)
+            graphs[name] = graph_of(
+                part._replace(warner=warner), options._replace(warner=warner), format
+            )
     return _with_all_nodes(graphs, labels_of)
 
 

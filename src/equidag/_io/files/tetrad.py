@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, Warner
 from equidag._base.names import tidy
 from equidag._base.wording import brief
 from equidag._io.files.parsers import Element, XmlReader
@@ -90,12 +90,12 @@ def read(text: str, options: Options) -> Structure:
             end = index
             break
     graph = builder.graph()
-    _warn_of_unlikely_edges(lines[middle:end], middle + 1)
+    _warn_of_unlikely_edges(lines[middle:end], middle + 1, options.warner)
     _check_sections(lines, end, builder)
     return graph
 
 
-def _warn_of_unlikely_edges(lines: list[str], first: int) -> None:
+def _warn_of_unlikely_edges(lines: list[str], first: int, warner: Warner) -> None:
     """After a bootstrap, Tetrad may list an edge that most runs lack."""
     for number, line in enumerate(lines, first):
         absent = re.search(r"\[no edge\]:(\d[.,]\d+)", line)
@@ -106,7 +106,7 @@ def _warn_of_unlikely_edges(lines: list[str], first: int) -> None:
             and shares.count(max(shares)) == 1
             and absent[1] == max(shares)
         ):
-            warn(
+            warner.warn(
                 f'line {number} was read as an edge, though its likeliest state is "no edge"; for '
                 "the likeliest states, let Tetrad's ensemble be Highest"
             )
@@ -136,8 +136,10 @@ def _check_sections(lines: list[str], start: int, builder: Builder) -> None:
         elif in_triples and line.count(",") > 1:
             triples.append(_triple_in(line))
     if stray:
-        warn(f"line {stray} is left out: it looks like an edge, but the list of edges has ended")
-    warn_of_triples(triples)
+        builder.warner.warn(
+            f"line {stray} is left out: it looks like an edge, but the list of edges has ended"
+        )
+    warn_of_triples(triples, builder.warner)
 
 
 def _holds(name: str) -> bool:
@@ -203,5 +205,5 @@ def read_xml(text: str, options: Options) -> Structure:
     if not reader.builder.positions:
         raise InputError("found no <variable> of a Tetrad graph")
     graph = reader.builder.graph()
-    warn_of_triples(reader.triples)
+    warn_of_triples(reader.triples, options.warner)
     return graph

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Message
-from equidag._base.errors import InputError, Pair, advising, warn
+from equidag._base.errors import PLAIN, InputError, Pair, Warner
 from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.objects import frames
@@ -35,6 +35,8 @@ _TITLES = ("probability", "probabilities", "prob", "belief", "direction", "p")
 _FREQUENCIES = ("frequency", "freq", "count", "share")
 # What lingam's bootstrap gives for total effects, and for the directions of arcs.
 _LINGAM = ({"effect", "probability"}, {"count"}, {"count", "sign"})
+# A data frame of beliefs comes without these, so no message may advise them.
+_OPTIONS_OF_FILES = dict.fromkeys(("ends", "where", "convention", "decimal"), "")
 
 
 class _Belief(NamedTuple):
@@ -62,17 +64,21 @@ def read_beliefs(
         return beliefs
 
 
-def beliefs_in(x: Any, graph: Structure, frequencies: bool) -> dict[Pair, float]:
+def beliefs_in(
+    x: Any, graph: Structure, frequencies: bool, warner: Warner = PLAIN
+) -> dict[Pair, float]:
     """The same for a data frame or, with `frequencies`, a dict or an array."""
     if hasattr(x, "columns") and (frame := frames.frame_of(x)):
         options = Options({}, "row-to-column" if frequencies else None, kind="beliefs")
-        table = locate(frames.table_of(frame, typed=True), use := _use(graph, options))
-        with advising(dict.fromkeys(("ends", "where", "convention", "decimal"), "")):
+        use = _use(graph, options)
+        table = locate(frames.table_of(frame, typed=True, warner=warner), use)
+        with warner.advising(_OPTIONS_OF_FILES) as advised:
+            table, options = table._replace(warner=advised), options._replace(warner=advised)
             return _of_table(table, use, graph, frequencies, options)
     if isinstance(x, np.ndarray) and x.ndim == 2 and len(x) == x.shape[1]:
         if not frequencies:
             raise InputError(Message("a matrix holds no beliefs", IF_FOUND))
-        return _of_matrix(range(len(x)), as_numbers(x), graph)
+        return _of_matrix(range(len(x)), as_numbers(x), graph, warner)
     if not hasattr(x, "items"):
         raise InputError(f"arcs must be a dict of (tail, head): number, or a table, not {brief(x)}")
     for key, value in x.items():
@@ -80,19 +86,19 @@ def beliefs_in(x: Any, graph: Structure, frequencies: bool) -> dict[Pair, float]
             raise InputError(f"arcs has the key {brief(key)}, which is no pair (tail, head)")
         if (count := real_number(value)) is None or not 0 <= count < math.inf:
             raise InputError(f"the frequency of {brief(key)} is {brief(value)}, not 0 or more")
-    counts = _among_nodes(((key, real_number(value)) for key, value in x.items()), graph)
+    counts = _among_nodes(((key, real_number(value)) for key, value in x.items()), graph, warner)
     refuse_repeats((arc for arc, _ in counts), "arcs has two frequencies for {}")
-    return _of_frequencies(dict(counts), graph)
+    return _of_frequencies(dict(counts), graph, warner)
 
 
 def _among_nodes(
-    numbers: Iterable[tuple[Pair, Any]], graph: Structure, rows: Arcs | None = None
+    numbers: Iterable[tuple[Pair, Any]], graph: Structure, warner: Warner, rows: Arcs | None = None
 ) -> list[tuple[Pair, Any]]:
     """Those of the pairs of names that are pairs of nodes, in the graph's labels."""
     names = NameIndex(graph.nodes)
     arcs = ((names.found(pair), number) for pair, number in numbers)
     found = [((arc[0], arc[1]), number) for arc, number in arcs if len(arc) == 2]
-    names.note_respelled()
+    names.note_respelled(warner=warner)
     if names.absent:
         first, *others = names.absent
         problem = f"the graph has no node {brief(first)}{nearest_hint(first, names.labels)}"
@@ -101,7 +107,7 @@ def _among_nodes(
             lines = zip(rows.lines, rows.pairs, strict=True) if rows else ()
             raise error_at(next((line for line, pair in lines if first in pair), 0), problem)
         more = f" (nor {quoted(others)})" if others else ""
-        warn(f"passed over the beliefs about absent nodes: {problem}{more}")
+        warner.warn(f"passed over the beliefs about absent nodes: {problem}{more}")
     return found
 
 
@@ -120,7 +126,10 @@ def _of_table(
     if cells and frequencies:
         labels, values = cells
         return _of_matrix(
-            labels, values.T if options.convention == "column-to-row" else values, graph
+            labels,
+            values.T if options.convention == "column-to-row" else values,
+            graph,
+            options.warner,
         )
     try:
         arcs = other_columns.chosen(arcs_in(table, use, options), options)
@@ -137,11 +146,11 @@ def _of_table(
     entries = _entries(arcs, column.place, are_frequencies, graph, options)
     if not are_frequencies:
         beliefs = _probabilities(entries)
-        return _without_settled(beliefs, graph) if is_bnlearns else beliefs
+        return _without_settled(beliefs, graph, options.warner) if is_bnlearns else beliefs
     counts = _counts(entries)
     if is_bnlearns:  # a direction is a share already, and its opposite the rest
         counts = {arc[::-1]: max(1 - share, 0) for arc, share in counts.items()} | counts
-    return _of_frequencies(counts, graph)
+    return _of_frequencies(counts, graph, options.warner)
 
 
 def _cells_in(table: Table, options: Options) -> tuple[Sequence[Hashable], Any] | None:
@@ -198,9 +207,9 @@ def _entries(
     if undirected := [
         f"line {n}" for n, m in zip(lines, marks, strict=True) if m not in (ARC, REVERSED)
     ]:
-        note_passed([f"{listing(undirected, most=6)}, without a direction"])
+        note_passed([f"{listing(undirected, most=6)}, without a direction"], options.warner)
     pairs = ((pair, row) for row, pair in enumerate(arcs.pairs) if marks[row] in (ARC, REVERSED))
-    for arc, row in _among_nodes(pairs, graph, arcs):
+    for arc, row in _among_nodes(pairs, graph, options.warner, arcs):
         cell = column.cells[row]
         number = float(column.numbers[row]) / (
             100 if "%" in column.title and "%" not in cell else 1
@@ -254,18 +263,20 @@ def _counts(entries: Iterator[_Belief]) -> dict[Pair, float]:
     return counts
 
 
-def _of_frequencies(counts: Mapping[Pair, float], graph: Structure) -> dict[Pair, float]:
+def _of_frequencies(
+    counts: Mapping[Pair, float], graph: Structure, warner: Warner
+) -> dict[Pair, float]:
     """Each direction by the sum of both. A pair that was never joined gives no belief."""
     shares = {}
     for (tail, head), count in counts.items():
         opposite = counts.get((head, tail), 0)
         if count and tail != head:
             shares[tail, head] = 1 / (1 + opposite / count)
-    return _without_settled(shares, graph)
+    return _without_settled(shares, graph, warner)
 
 
 def _of_matrix(
-    labels: Sequence[Hashable], cells: NDArray[Any], graph: Structure
+    labels: Sequence[Hashable], cells: NDArray[Any], graph: Structure, warner: Warner
 ) -> dict[Pair, float]:
     """The cell in row a and column b counts a -> b."""
     for row, column in np.argwhere(~((cells >= 0) & np.isfinite(cells)))[:1]:
@@ -279,17 +290,21 @@ def _of_matrix(
                 f"the matrix has no names, and {len(labels)} rows for {len(graph.nodes)} nodes"
             )
         labels = graph.nodes
-        warn(f"the matrix has no names, so its rows were taken to be {quoted(labels)}")
+        warner.warn(f"the matrix has no names, so its rows were taken to be {quoted(labels)}")
     counts = (((labels[a], labels[b]), float(cells[a, b])) for a, b in np.argwhere(cells).tolist())
-    return _of_frequencies(dict(_among_nodes(counts, graph)), graph)
+    return _of_frequencies(dict(_among_nodes(counts, graph, warner)), graph, warner)
 
 
-def _without_settled(shares: Mapping[Pair, float], graph: Structure) -> dict[Pair, float]:
+def _without_settled(
+    shares: Mapping[Pair, float], graph: Structure, warner: Warner
+) -> dict[Pair, float]:
     """A few runs with the opposite of an arc that the class directs must not rule out the class."""
     arcs = set(graph.directed)
     against = [arc for arc, share in shares.items() if share > 0 and arc[::-1] in arcs]
     against += [arc[::-1] for arc, share in shares.items() if share < 1 and arc in arcs]
     if against:
         named = listing((f"{a!r} -> {b!r}" for a, b in dict.fromkeys(against)), most=6)
-        warn(f"passed over the frequencies of {named}, which the class directs the other way")
+        warner.warn(
+            f"passed over the frequencies of {named}, which the class directs the other way"
+        )
     return {arc: p for arc, p in shares.items() if arc not in arcs and arc[::-1] not in arcs}

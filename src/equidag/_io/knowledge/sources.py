@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from equidag._base.arguments import as_list
-from equidag._base.errors import InputError, advising, concerning
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief
 from equidag._io.files import jsongraph, jsonlayouts, registry
@@ -30,6 +30,7 @@ _NAMES = {
     "required": r"white[-_ ]?list|require|(?<![a-z])wl(?![a-z])",
 }
 KINDS = (*_NAMES, "tiers")
+_NO_SUCH_OPTIONS = dict.fromkeys(("bidirected", "repair", "pool"), "")
 _JSON = r'\s*(?:\{\s*"|\[\s*[\[{])'
 _TIER_LABEL = r"(?im)^((?:tier ?)?[0-9]+):(?![;\t])"  # as in "Tier 1: a, b"
 
@@ -48,8 +49,8 @@ def add_file(
     kinds = [kind] if kind else [kind for kind in _NAMES if re.search(_NAMES[kind], name)]
     kind = kinds[0] if len(kinds) == 1 else None
     options = registry.options_of(format, convention, "error", extension_of(path), **stated)
-    options = options._replace(kind=kind)
-    with errors_naming(path), advising(dict.fromkeys(("bidirected", "repair", "pool"), "")):
+    with errors_naming(path), options.warner.advising(_NO_SUCH_OPTIONS) as advised:
+        options = options._replace(kind=kind, warner=advised)
         content = content_of(path, encoding, format)
         if isinstance(content, str) and is_tetrads(content):
             add_tetrads(content, knowledge)
@@ -77,8 +78,11 @@ def _add_json(knowledge: Knowledge, document: Any, options: Options) -> bool:
         listed = jsongraph.from_part(whole[kind] or [], [], options._replace(kind=kind))
         knowledge.add_list(listed, kind)
     if groups := whole.get("tiers", whole.get("temporal_order")) if whole else part:
-        knowledge.add_tiers(tiers_in(table_of_json(groups), knowledge.names, []))
-    note_passed([f"the key {brief(key)}" for key in whole if key not in (*KINDS, "temporal_order")])
+        knowledge.add_tiers(tiers_in(table_of_json(groups, options.warner), knowledge.names, []))
+    note_passed(
+        [f"the key {brief(key)}" for key in whole if key not in (*KINDS, "temporal_order")],
+        options.warner,
+    )
     return True
 
 
@@ -133,11 +137,16 @@ def add_object(knowledge: Knowledge, x: Any) -> None:
 
 
 def add_frame(
-    knowledge: Knowledge, frame: Frame, kind: str | None, convention: str | None, **stated: Any
+    knowledge: Knowledge,
+    frame: Frame,
+    kind: str | None,
+    convention: str | None,
+    **stated: Any,
 ) -> bool:
     """False for a list of arcs of unknown kind."""
     if kind == "tiers" or titles_of_tiers(list(map(str, frame.titles))):
-        knowledge.add_tiers(tiers_in(table_of(frame), knowledge.names, []))
+        grid = table_of(frame, warner=stated.get("warner", PLAIN))
+        knowledge.add_tiers(tiers_in(grid, knowledge.names, []))
     elif kind:
         options = registry.options_of(None, convention, "error", "", kind=kind, **stated)
         knowledge.add_list(registry.accounted(from_frame(frame, options), options), kind)
@@ -179,25 +188,31 @@ def _add_causallearn(knowledge: Knowledge, x: Any) -> None:
 
 
 def without_tables(
-    required: Any, forbidden: Any, tiers: Any, nodes: NameIndex | None = None
+    required: Any,
+    forbidden: Any,
+    tiers: Any,
+    nodes: NameIndex | None = None,
+    warner: Warner = PLAIN,
 ) -> dict[str, Any]:
     """The arguments of `given`, with lists in place of tables."""
     if hasattr(tiers, "columns") and (frame := frame_of(tiers)):
-        with concerning("tiers"):
-            tiers = tiers_in(table_of(frame), nodes, [])
+        with warner.concerning("tiers") as named:
+            tiers = tiers_in(table_of(frame, warner=named), nodes, [])
     return {
-        "required": pairs_in(required, "required")[0],
-        "forbidden": pairs_in(forbidden, "forbidden")[0],
+        "required": pairs_in(required, "required", warner)[0],
+        "forbidden": pairs_in(forbidden, "forbidden", warner)[0],
         "tiers": tiers,
     }
 
 
-def understood(graph: Structure, required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
+def understood(
+    graph: Structure, required: Any, forbidden: Any, tiers: Any, warner: Warner = PLAIN
+) -> dict[str, Any]:
     """The same for one graph. Any of the three may be a whole object of knowledge."""
-    stated = without_tables(required, forbidden, tiers, NameIndex(graph.nodes))
+    stated = without_tables(required, forbidden, tiers, NameIndex(graph.nodes), warner)
     if not any(map(is_knowledge, stated.values())):
         return stated
-    knowledge = Knowledge(graph.nodes, graph)
+    knowledge = Knowledge(graph.nodes, graph, warner)
     for name, value in stated.items():
         if is_knowledge(value):
             add_object(knowledge, value)

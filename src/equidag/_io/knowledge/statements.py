@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from equidag._base.errors import LimitError, Pair, warn
+from equidag._base.errors import PLAIN, LimitError, Pair, Warner
 from equidag._base.lazy import lazy
 from equidag._base.names import NameIndex, folded, tidy
 from equidag._base.wording import brief, listing, quoted
@@ -25,8 +25,10 @@ Nodes = Collection[Hashable]
 class Knowledge:
     """Statements about a graph's nodes. With the graph, groups are spelled out for edges only."""
 
-    def __init__(self, nodes: Iterable[Hashable], graph: Structure | None = None) -> None:
-        self.names = NameIndex(nodes)
+    def __init__(
+        self, nodes: Iterable[Hashable], graph: Structure | None = None, warner: Warner = PLAIN
+    ) -> None:
+        self.names, self._warner = NameIndex(nodes), warner
         self._required: dict[Pair, None] = {}
         # Whitelisted both ways: the edge is there, and its direction is open.
         self._joined: dict[Pair, None] = {}
@@ -131,16 +133,18 @@ class Knowledge:
 
     def keywords(self, also_required: Iterable[Pair] = ()) -> dict[str, Any]:
         """`also_required` are arcs that were stated elsewhere."""
-        self.names.note_respelled(has_stops=True)
+        self.names.note_respelled(has_stops=True, warner=self._warner)
         if absent := self.names.absent:
-            warn(
+            self._warner.warn(
                 f"the graph has no node {quoted(absent)}; "
                 f"the knowledge about {'them' if len(absent) > 1 else 'it'} is left out"
             )
         wanted = self._required | self._joined
         if both := [pair for pair in self._listed if pair in wanted]:
             arcs = listing((f"{brief(a)} -> {brief(b)}" for a, b in both), most=6)
-            warn(f"required and forbidden: {arcs}. As in bnlearn and Tetrad, required wins")
+            self._warner.warn(
+                f"required and forbidden: {arcs}. As in bnlearn and Tetrad, required wins"
+            )
         forbidden = [pair for pair in self._listed if pair not in wanted]
         required = [*self._required, *self._missing_edges(), *also_required]
         wanted |= dict.fromkeys(required)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, Warner
 from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief
 from equidag._io.shared.marks import end_columns
@@ -32,7 +32,7 @@ def use_as_tiers(nodes: NameIndex | None) -> Use:
     return Use(titles_of_tiers, nodes, has_short_rows=True)
 
 
-def table_of_json(part: Any) -> Table:
+def table_of_json(part: Any, warner: Warner) -> Table:
     """A list of tiers, tiers by their titles, nodes with their numbers, or records of such."""
     if isinstance(part, list) and all(isinstance(record, dict) for record in part):
         # Records of whole tiers need no numbers.
@@ -41,7 +41,9 @@ def table_of_json(part: Any) -> Table:
             for at, record in enumerate(part)
         ]
         titles = [*dict.fromkeys(key for record in part for key in record)]
-        return table_of_rows([titles, *([r.get(title, "") for title in titles] for r in part)])
+        return table_of_rows(
+            [titles, *([r.get(title, "") for title in titles] for r in part)], warner
+        )
     if (
         isinstance(part, dict)
         and isinstance(numbers := part.get("tier"), list)
@@ -49,9 +51,9 @@ def table_of_json(part: Any) -> Table:
             isinstance(column, list) and len(column) == len(numbers) for column in part.values()
         )
     ):
-        return table_of_rows([[*part], *zip(*part.values(), strict=True)])
+        return table_of_rows([[*part], *zip(*part.values(), strict=True)], warner)
     if isinstance(part, dict) and not any(isinstance(tier, list) for tier in part.values()):
-        return table_of_rows([("node", "tier"), *part.items()])
+        return table_of_rows([("node", "tier"), *part.items()], warner)
     groups: dict[Any, Any] = (
         part if isinstance(part, dict) else dict(enumerate(part if isinstance(part, list) else [0]))
     )
@@ -61,7 +63,7 @@ def table_of_json(part: Any) -> Table:
     numbers = [_number(str(title)) for title in groups]
     order = range(len(groups)) if None in numbers else numbers
     rows = ((node, at) for at, tier in zip(order, groups.values(), strict=True) for node in tier)
-    return table_of_rows([("node", "tier"), *rows])
+    return table_of_rows([("node", "tier"), *rows], warner)
 
 
 def tiers_in(grid: Table, nodes: NameIndex | None, passed: list[str]) -> list[list[Any]]:
@@ -108,10 +110,10 @@ def tiers_in(grid: Table, nodes: NameIndex | None, passed: list[str]) -> list[li
     else:
         used = _by_column(columns, numbered, [*filter(holds_nodes, columns)], table)
         tiers = [column.table.labels(column.place) for column in used]
-    note_passed([column.name for column in columns if column not in used])
+    note_passed([column.name for column in columns if column not in used], table.warner)
     tiers = [_names(tier, nodes) for tier in tiers]
     if sum(any(nodes is None or name in nodes for name in tier) for tier in tiers) < 2:
-        warn("the table has nodes in fewer than two tiers, and so rules nothing out")
+        table.warner.warn("the table has nodes in fewer than two tiers, and so rules nothing out")
     return tiers
 
 

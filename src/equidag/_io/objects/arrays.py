@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError, concerning, warn, warning_once
+from equidag._base.errors import InputError, Warner
 from equidag._base.optional import require
 from equidag._base.wording import brief
 from equidag._io.shared.builder import Builder, check_labels, refuse_repeats, warn_of_triples
@@ -36,7 +36,9 @@ def from_array(x: NDArray[Any], options: Options) -> Structure:
     if array.ndim == 2 and array.shape[1] == 2 and _holds_arcs(array, options):
         if options.convention is not None:
             raise InputError("a convention applies to a square matrix, not to an array of arcs")
-        return _of_arcs(array[array[:, 0] != array[:, 1]] if options.drops_loops else array)
+        return _of_arcs(
+            array[array[:, 0] != array[:, 1]] if options.drops_loops else array, options.warner
+        )
     check_square(array.shape)
     labels = range(len(array)) if names is None else distinct(np.asarray(names).tolist())
     return from_square(labels, array, options)
@@ -54,21 +56,22 @@ def from_stack(stack: NDArray[Any], options: Options) -> list[Structure]:
     is_stated = options.convention is not None or options.threshold is not None
     if not is_stated and (stack == -1).any() and np.isin(stack, (-1, 0, 1)).all():
         options = options._replace(convention="causal-learn")
-    graphs, labels = [], range(stack.shape[1])
-    with warning_once():
-        for number, matrix in enumerate(np.asarray(stack)):
-            with concerning(f"run {number}"):
-                graphs.append(conventions.from_dense(labels, matrix, options))
+    graphs, labels, once = [], range(stack.shape[1]), options.warner.once()
+    for number, matrix in enumerate(np.asarray(stack)):
+        with once.concerning(f"run {number}") as warner:
+            graphs.append(conventions.from_dense(labels, matrix, options._replace(warner=warner)))
     return graphs
 
 
-def _of_arcs(array: NDArray[Any]) -> Structure:
+def _of_arcs(array: NDArray[Any], warner: Warner) -> Structure:
     if array.dtype.kind in "iu":
         return Structure.from_arcs(array)
     graph = Structure.from_arcs(map(tuple, array.tolist()))
-    check_labels(graph.labels)
+    check_labels(graph.labels, warner)
     if array.dtype.kind in "UO" and len(array) and end_columns(list(map(str, array[0]))):
-        warn(f"the first row, {brief(array[0].tolist())}, was read as an arc, not as a header")
+        warner.warn(
+            f"the first row, {brief(array[0].tolist())}, was read as an arc, not as a header"
+        )
     return graph
 
 
@@ -168,9 +171,9 @@ def is_tigramites(x: object) -> bool:
 def from_tigramite(result: Mapping[str, Any], options: Options) -> Structure:
     """The dictionary that a search returns."""
     graph = _of_links(result["graph"], options)
-    warn_of_triples(result.get("ambiguous_triples") or ())
+    warn_of_triples(result.get("ambiguous_triples") or (), options.warner)
     if "p_matrix" in result and "sepsets" not in result and (result["graph"] == "o-o").any():
-        warn(
+        options.warner.warn(
             "o-o was read as an undirected edge, as PCMCI+ means it; but LPCMCI returns a PAG, "
             "which is no class of DAGs, and PCMCI does not look for colliders"
         )

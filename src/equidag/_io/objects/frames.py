@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import OF_AS_GRAPH, Message
-from equidag._base.errors import InputError, advising, concerning
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.names import folded
 from equidag._base.optional import require
 from equidag._base.wording import brief, counted
@@ -117,7 +117,7 @@ def _matrix(columns: list[NDArray[Any]]) -> NDArray[Any]:
     return np.column_stack(columns) if columns else np.zeros((0, 0))
 
 
-def table_of(frame: Frame, typed: bool = False) -> Table:
+def table_of(frame: Frame, typed: bool = False, warner: Warner = PLAIN) -> Table:
     """With the titles as its first row, and the names of rows if they are words or titles too.
 
     If the frame was `typed`, pandas may have read a title for the header, and made up the rest.
@@ -127,7 +127,7 @@ def table_of(frame: Frame, typed: bool = False) -> Table:
     names = frame.rows if typed and frame.rows else []
     if names and (isinstance(names[-1], str) or {*map(str, names)} == {*titles}):
         titles, columns = ["", *titles], [names, *columns]
-    return table_of_rows([titles, *zip(*columns, strict=True)], 0, typed)
+    return table_of_rows([titles, *zip(*columns, strict=True)], warner, 0, typed)
 
 
 def _cells(values: list[Any]) -> list[Any]:
@@ -139,12 +139,12 @@ def _cells(values: list[Any]) -> list[Any]:
     return [cell if cell == "" else int(cell) for cell in cells] if all(whole) else cells
 
 
-def pairs_in(x: Any, name: str) -> tuple[Any, tuple[Hashable, ...]]:
+def pairs_in(x: Any, name: str, warner: Warner = PLAIN) -> tuple[Any, tuple[Hashable, ...]]:
     """(pairs, nodes) of the argument `name`. If it is no table, it comes back as it is."""
     if (frame := frame_of(x) if hasattr(x, "columns") else None) is None:
         return x, ()
-    with concerning(name), advising(OF_AS_GRAPH):
-        graph = from_frame(frame, Options({}, kind=name))
+    with warner.concerning(name) as named, named.advising(OF_AS_GRAPH) as advised:
+        graph = from_frame(frame, Options({}, kind=name, warner=advised))
     return [*graph.directed, *graph.undirected, *(e[::-1] for e in graph.undirected)], graph.nodes
 
 
@@ -161,7 +161,8 @@ def from_frame(frame: Frame, options: Options) -> Structure:
         any(map(SUM.fullmatch, labels)) or f"Unnamed: {size - 1}" in labels or corner == [""]
     )
     if is_dressed and not (_is_labelled(frame, titles) and corner in ([0], [""])):
-        return graphs.graph_of(locate(table_of(frame, typed=True), use_as_arcs(options)), options)
+        grid = table_of(frame, typed=True, warner=options.warner)
+        return graphs.graph_of(locate(grid, use_as_arcs(options)), options)
     has_words = size and any(isinstance(c, str) and number_in(c) is None for c in frame.column(0))
     if frame.height != size or options.names_columns or has_words:
         problem = "a table must be a square matrix or have the columns from and to"
@@ -170,6 +171,7 @@ def from_frame(frame: Frame, options: Options) -> Structure:
             "the table holds words, which are no numbers of a matrix"
             if has_words and frame.height == size
             else problem,
+            options.warner,
         )
     return _of_matrix(frame, titles, options)
 
@@ -178,32 +180,33 @@ def arcs_of(frame: Frame, options: Options) -> Arcs:
     """For a table that cannot be a matrix."""
     if found := _arcs_in(frame, list(map(str, frame.titles)), options):
         return found
-    raise _no_ends(frame, "the table has no columns such as from and to")
+    raise _no_ends(frame, "the table has no columns such as from and to", options.warner)
 
 
 def _arcs_in(frame: Frame, titles: list[str], options: Options) -> Arcs | None:
     if not (ends := _end_columns(frame, titles, options)):
         sides = (frame.column(place) for place in {0, len(titles) - 1} if titles)
         has_text = not _is_labelled(frame, titles) and any(str in map(type, side) for side in sides)
-        found = with_whole_edges(table_of(frame)) if has_text else None
+        found = with_whole_edges(table_of(frame, warner=options.warner)) if has_text else None
         return arcs_at(*found) if found else None
     for title in (
         titles[e] for e in ends if not all(isinstance(c, Hashable) for c in frame.column(e))
     ):
         raise InputError(f"the column {brief(title)} holds lists, not labels; give each arc a row")
-    table = locate(table_of(frame), Use(lambda row: 2)) if all(titles) else table_of(frame)
+    grid = table_of(frame, warner=options.warner)
+    table = locate(grid, Use(lambda row: 2)) if all(titles) else grid
     return arcs_at(table.with_header(), ends)
 
 
-def _no_ends(frame: Frame, problem: str) -> InputError:
+def _no_ends(frame: Frame, problem: str, warner: Warner) -> InputError:
     found = f"{problem}; it has {counted(frame.height, 'row')} under {brief(frame.titles)}"
-    advice = choose_ends(table_of(frame), has_header=True)
+    advice = choose_ends(table_of(frame, warner=warner), has_header=True)
     return InputError(Message(found, ". If they are arcs, ", advice))
 
 
 def from_edge_strings(cells: list[Any], options: Options) -> Structure:
     """A vector of edges such as "a --> b"."""
-    found = with_whole_edges(table_of_rows([[""], *([cell] for cell in cells)], 0))
+    found = with_whole_edges(table_of_rows([[""], *([cell] for cell in cells)], options.warner, 0))
     if found is None:
         raise InputError('expected a matrix, arcs of shape (k, 2), or edges such as "a --> b"')
     return graphs.graph_of_arcs(arcs_at(*found), options, list)
@@ -217,7 +220,7 @@ def _is_labelled(frame: Frame, titles: list[str]) -> bool:
 def _end_columns(frame: Frame, titles: list[str], options: Options) -> tuple[int, int] | None:
     """The columns of tails and heads, unless the titles are those of a matrix's nodes."""
     if options.ends:
-        return stated_ends(table_of_rows([titles]).with_header(), options.ends)
+        return stated_ends(table_of_rows([titles], options.warner).with_header(), options.ends)
     usual, is_labelled = end_columns(titles), _is_labelled(frame, titles)
     ends = usual or likely_end_columns(titles)
     if options.kind and len(titles) == 2:
@@ -264,7 +267,7 @@ def _of_matrix(frame: Frame, titles: list[str], options: Options) -> Structure:
     if frame.rows is None or frame.rows == frame.titles:
         return from_square(distinct(frame.titles), values, options)
     row_names = list(map(str, frame.rows))
-    names, order = graphs.match_names(row_names, titles, values)
+    names, order = graphs.match_names(row_names, titles, values, options.warner)
     labels = dict(zip(titles + row_names, frame.titles + frame.rows, strict=True))
     if names is titles:
         labels = dict(zip(titles, frame.titles, strict=True))

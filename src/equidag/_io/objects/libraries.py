@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.limits import check_memory
 from equidag._base.optional import require
 from equidag._base.wording import brief
@@ -72,7 +72,7 @@ def from_attributed(
             builder.own_marks = True
         builder.edge(a, mark, b)
     graph = builder.graph(list(builder.positions))
-    _check_stated(stated, graph, directed)
+    _check_stated(stated, graph, directed, options.warner)
     return graph
 
 
@@ -111,34 +111,37 @@ def _of_coded_weights(
 
 
 def _check_stated(
-    stated: Mapping[tuple[Hashable, Hashable], None], graph: Structure, directed: bool
+    stated: Mapping[tuple[Hashable, Hashable], None],
+    graph: Structure,
+    directed: bool,
+    warner: Warner,
 ) -> None:
     if stated and not directed:
         tail, head = map(brief, next(iter(stated)))
-        warn(
+        warner.warn(
             f"attributes were read as the arc {tail} -> {head}, but an undirected graph does not "
             "keep the order of an edge's ends, so its arcs may be reversed; use a directed graph"
         )
     elif stated:
         both = next(((a, b) for a, b in graph.undirected if (a, b) in stated), None)
         if both and both[::-1] in stated:
-            warn(
+            warner.warn(
                 f"the opposite arcs between {brief(both[0])} and {brief(both[1])} were read as an "
                 "undirected edge, though their attributes call each directed"
             )
 
 
 def from_networkx(x: Any, options: Options) -> Structure:
-    graph = from_attributed(x.nodes, _edges(x), x.is_directed(), options)
+    graph = from_attributed(x.nodes, _edges(x, options.warner), x.is_directed(), options)
     if is_a(x, "pgmpy.base", "MAG"):
         marks = x.edges(data="marks", default={})
         refuse_selection_edges([(a, b) for a, b, ends in marks if {*ends.values()} == {"-"}], "MAG")
     if latents := getattr(x, "latents", ()):  # pgmpy's
-        warn_of_unobserved([node for node in graph.nodes if node in latents])
+        warn_of_unobserved([node for node in graph.nodes if node in latents], options.warner)
     return graph
 
 
-def _edges(x: Any) -> Iterator[Edge]:
+def _edges(x: Any, warner: Warner) -> Iterator[Edge]:
     # causal-learn's nx_graph tells -- from <-> only by green and red.
     coloured = x.is_directed() and all(
         isinstance(colour, str) and colour in (("g", "r") if x.has_edge(b, a) else ("b",))
@@ -154,7 +157,7 @@ def _edges(x: Any) -> Iterator[Edge]:
             yield a, b, own
         else:
             if key := next((key for key in unsure if key not in own), None):
-                warn(
+                warner.warn(
                     f"the default {key}={brief(of_dot[key])} was applied to every edge without its "
                     "own, but networkx keeps only one `edge [...]` of a DOT file, and not its "
                     "place; equidag.read reads the file itself"
@@ -242,8 +245,9 @@ def from_causallearn(x: Any, options: Options) -> Structure:
         labels = labels_of([str(label) for label in labels])
     if options.convention != "causal-learn":
         conventions.warn_if_unused(options, "a causal-learn graph")
-    graph = from_square(labels, x.graph, Options({}, "causal-learn", options.bidirected))
-    warn_of_triples([tuple(map(str, triple)) for triple in x.ambiguous_triples])
+    coded = Options({}, "causal-learn", options.bidirected, warner=options.warner)
+    graph = from_square(labels, x.graph, coded)
+    warn_of_triples([tuple(map(str, triple)) for triple in x.ambiguous_triples], options.warner)
     return graph
 
 
@@ -296,7 +300,9 @@ def is_bootstrap(x: object) -> bool:
     return any(name.endswith("BootstrapResult") for name in _classes(x))
 
 
-def from_bootstrap(x: Any) -> tuple[list[Structure], NDArray[np.int64] | None]:
+def from_bootstrap(
+    x: Any, warner: Warner = PLAIN
+) -> tuple[list[Structure], NDArray[np.int64] | None]:
     """(its DAGs, the rows of each if it has kept them)"""
     stack = np.asarray(x.adjacency_matrices_)
     if _classes(x)[0] != "BootstrapResult" or stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
@@ -304,9 +310,8 @@ def from_bootstrap(x: Any) -> tuple[list[Structure], NDArray[np.int64] | None]:
             f"this {_classes(x)[0]} holds more than one graph for each run; pass a stack of its "
             'square matrices, with convention="column-to-row"'
         )
-    graphs = [
-        _of_weights(weights, REVERSED, Options({}, bidirected="conflict")) for weights in stack
-    ]
+    options = Options({}, bidirected="conflict", warner=warner)
+    graphs = [_of_weights(weights, REVERSED, options) for weights in stack]
     for graph in graphs:
         graph.derived = True  # LiNGAM finds one DAG, and not a class
     rows = getattr(x, "resampled_indices_", None)
@@ -411,5 +416,5 @@ def from_pywhy(x: Any, options: Options) -> Structure:
     graph = builder.graph(list(builder.positions))
     if is_a(x, "pywhy_graphs", "ADMG"):  # a PAG is one too
         refuse_selection_edges(list(x.undirected_edges), "mixed graph with hidden variables")
-    warn_of_triples(getattr(x, "excluded_triples", ()))
+    warn_of_triples(getattr(x, "excluded_triples", ()), options.warner)
     return graph

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import REPAIR_CONFLICTS, Advice, Message
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.names import tidy
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.shared.marks import ARC, BIDIRECTED, NO_EDGE, REVERSED, UNDIRECTED, Doubtful
@@ -33,7 +33,7 @@ def labels_of(names: Sequence[str]) -> Sequence[Hashable]:
     return [int(name) for name in names] if all(map(INTEGER.fullmatch, names)) else names
 
 
-def check_labels(labels: Sequence[Hashable], what: str = "nodes") -> None:
+def check_labels(labels: Sequence[Hashable], warner: Warner, what: str = "nodes") -> None:
     """Refuse NaN, and warn once of names so alike that they may be one node typed in two ways."""
     if isinstance(labels, range):
         return
@@ -47,7 +47,7 @@ def check_labels(labels: Sequence[Hashable], what: str = "nodes") -> None:
             raise InputError(f"{brief(label)} stands for a missing value and cannot name a node")
     if twins:
         more = f", as are {len(twins) - 5} more pairs" if len(twins) > 5 else ""
-        warn(
+        warner.warn(
             f"{'; '.join(map(_twins, twins[:5]))} are different {what}{more}, though their names "
             "differ only in case, blanks, the form of a character or a final stop"
         )
@@ -129,7 +129,7 @@ class Builder:
     """Opposite arcs are a cycle if the input has its own mark for an undirected edge."""
 
     def __init__(self, options: Options, own_marks: bool = False) -> None:
-        self.own_marks = own_marks
+        self.own_marks, self.warner = own_marks, options.warner
         #: Whether <-> can only mean a hidden common cause, and not tests that disagree.
         self.has_hidden_causes = False
         self.positions: dict[Any, int] = {}
@@ -208,7 +208,7 @@ class Builder:
         if labels is None:
             labels = labels_of(list(self.positions))
         self._refuse_other_marks(labels)
-        check_labels(labels)
+        check_labels(labels, self.warner)
         self._warn_of_doubts(labels)
         arcs, edges = (
             np.array(ends, np.int32).reshape(-1, 2) for ends in (self._arcs, self._edges)
@@ -243,7 +243,7 @@ class Builder:
     def _warn_of_doubts(self, labels: Sequence[Hashable]) -> None:
         if self._doubts:
             attributes = dict.fromkeys(mark.attribute for _, mark, _, _ in self._doubts)
-            warn(
+            self.warner.warn(
                 f"{listing(attributes, most=5)} may bear on direction, but was passed over in "
                 f"reading the {_listed(self._doubts, labels)}; to mark an edge, give it an "
                 'edge_type such as "-->" or "---"'
@@ -258,7 +258,9 @@ class Builder:
         if self.has_hidden_causes and self._bidirected == "error":
             raise InputError(f"{found}, which stands for a hidden common cause. {_LATENT}")
         if self.has_hidden_causes and self._bidirected == "conflict":
-            warn(f"the {found} is a hidden common cause, which a repair would lose. {_LATENT}")
+            self.warner.warn(
+                f"the {found} is a hidden common cause, which a repair would lose. {_LATENT}"
+            )
         elif self._bidirected == "error":
             raise InputError(
                 Message(
@@ -286,25 +288,25 @@ def _listed(edges: Sequence[tuple[int, str, int, int | None]], labels: Sequence[
 UNOBSERVED, SELECTED, TREATMENT, OUTCOME = "unobserved", "selected", "treatment", "outcome"
 
 
-def warn_of_unobserved(nodes: Sequence[Hashable]) -> None:
+def warn_of_unobserved(nodes: Sequence[Hashable], warner: Warner = PLAIN) -> None:
     if nodes:
-        warn(
+        warner.warn(
             "some nodes are marked as latent, but the graph holds them like any other: pass "
             f"unobserved=[{quoted(nodes)}] to adjustment, effects and check_fit"
         )
 
 
-def warn_of_selected(nodes: Sequence[Hashable]) -> None:
+def warn_of_selected(nodes: Sequence[Hashable], warner: Warner = PLAIN) -> None:
     if nodes:
-        warn(
+        warner.warn(
             f"the sample is marked as selected by {quoted(nodes)}. Adjustment ignores selection, "
             "so an effect may be biased even with a set that it calls valid"
         )
 
 
-def warn_of_triples(triples: Collection[Collection[Hashable]]) -> None:
+def warn_of_triples(triples: Collection[Collection[Hashable]], warner: Warner) -> None:
     if triples:
-        warn(
+        warner.warn(
             f"the search left open whether {listing(map(brief, map(tuple, triples)), most=5)} "
             "are colliders (ambiguous triples); the edges were read as they stand, so the class "
             "may be another"

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from equidag._base.advice import POOL, Advice, Message
-from equidag._base.errors import InputError, LimitError
+from equidag._base.errors import PLAIN, InputError, LimitError, Warner
 from equidag._base.names import tidy
 from equidag._base.wording import brief
 
@@ -80,6 +80,8 @@ class Options(NamedTuple):
     decimal: str | None = None
     #: Whether the graph's CPDAG is asked for, so that any DAG is as likely as a CPDAG.
     may_be_any_dag: bool = False
+    #: Knows which input this is, and what the options are called there.
+    warner: Warner = PLAIN
 
     @property
     def names_columns(self) -> bool:
@@ -118,6 +120,7 @@ def checked_options(
     kind: str | None = None,
     decimal: Any = None,
     may_be_any_dag: bool = False,
+    warner: Warner = PLAIN,
 ) -> Options:
     if decimal is not None and not (isinstance(decimal, str) and decimal in (".", ",")):
         raise _wrong("decimal", "a point or a comma", decimal)
@@ -127,7 +130,9 @@ def checked_options(
     if isinstance(key, bool) or not isinstance(key, str | int | None):
         raise _wrong("key", 'a sheet, or a path such as "results/pc"', key)
     layout = _ends(ends), _where(where), None if key is None else str(key), _threshold(threshold)
-    return Options({}, convention, bidirected, extension, *layout, kind, decimal, may_be_any_dag)
+    return Options(
+        {}, convention, bidirected, extension, *layout, kind, decimal, may_be_any_dag, warner
+    )
 
 
 def _ends(ends: Any) -> tuple[str, str] | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, LimitError, NoExtensionError, warn
+from equidag._base.errors import InputError, LimitError, NoExtensionError
 from equidag._base.wording import brief, counted
 from equidag._io.shared.builder import ABOUT_CIRCLES, Builder, check_labels, refuse_two_cycles
 from equidag._io.shared.marks import ARC, BIDIRECTED, REVERSED, UNDIRECTED, mirrored
@@ -50,7 +50,7 @@ def from_dense(
         transposed = options.convention == "column-to-row"
         graph = Structure.from_matrix(labels, matrix.T if transposed else matrix)
         if graph is not None:
-            check_labels(labels)
+            check_labels(labels, options.warner)
             options.tell(convention=options.convention or DEFAULT)
             return graph if options.convention else _with_transpose_hint(graph, options)
     rows, columns = np.nonzero(matrix)
@@ -89,19 +89,19 @@ def from_cells(
         remedy = "" if are_codes else Message("; ", _if_weights(values[~loops], facing[~loops]))
         raise refuse(loops.argmax(), ": a self-loop, where the diagonal must be 0", remedy)
     if convention in (None, *ZERO_ONE) and (options.threshold is not None or (values == 1).all()):
-        graph = _of_arcs(labels, rows, columns, convention)
+        graph = _of_arcs(labels, rows, columns, options)
         return graph if convention else _with_transpose_hint(graph, options)
     facing = _facing(len(labels), rows, columns, values)
     known = CONVENTIONS if convention else _EVIDENT
     fitting = [name for name in known if _explained(name, values, facing).all()]
     if convention in ZERO_ONE and convention not in fitting:
         if coded := [name for name in fitting if name in TWO_SIDED]:
-            warn(
+            options.warner.warn(
                 "the values were read as weights, so every edge is undirected; if they are the "
                 "marks of edges, choose ",
                 Advice("convention", tuple(coded)),
             )
-        return _of_arcs(labels, rows, columns, convention)
+        return _of_arcs(labels, rows, columns, options)
     if convention is None and len(fitting) > 1:
         raise _unsettled(fitting, values, facing)
     if convention is None and fitting:
@@ -128,7 +128,7 @@ def from_cells(
     if convention != "gadjid" or options.convention:
         return graph
     cell = ((values == 2) & (facing == 0)).argmax()  # without one, several conventions fit
-    warn(
+    options.warner.warn(
         f"the 2 in row {brief(labels[rows[cell]])}, column {brief(labels[columns[cell]])} was read "
         "as gadjid's undirected edge. If the values are weights, or an arc was counted twice, "
         "choose ",
@@ -160,7 +160,9 @@ def _counting(loops: NDArray[np.bool_], values: NDArray[Any], options: Options) 
 def warn_of_diagonal(loops: int, options: Options) -> None:
     options.pass_over("the diagonal")
     if not options.drops_loops:
-        warn(f"passed over {counted(loops, 'cell')} on the diagonal, since a DAG has no self-loop")
+        options.warner.warn(
+            f"passed over {counted(loops, 'cell')} on the diagonal, since a DAG has no self-loop"
+        )
 
 
 def _if_weights(values: NDArray[Any], facing: NDArray[Any]) -> Message:
@@ -215,7 +217,7 @@ def from_weighted_arcs(
         if named:
             return from_cells(labels, rows, columns, values, options)
         if options.convention is None and (values != facing).any():
-            warn(
+            options.warner.warn(
                 "opposite arcs were read as undirected edges, but their weights look like the "
                 "marks of a matrix; if they are, choose ",
                 Advice("convention", (name,)),
@@ -226,14 +228,16 @@ def from_weighted_arcs(
 def warn_if_unused(options: Options, what: str) -> None:
     """For input that is no matrix. Arcs do run from row to column, so that name is no mistake."""
     if options.convention not in (None, DEFAULT):
-        warn(Advice("convention", (options.convention,)), f" does not apply to {what}")
+        options.warner.warn(
+            Advice("convention", (options.convention,)), f" does not apply to {what}"
+        )
 
 
 def _of_arcs(
-    labels: Sequence[Hashable], rows: NDArray[Any], columns: NDArray[Any], convention: str | None
+    labels: Sequence[Hashable], rows: NDArray[Any], columns: NDArray[Any], options: Options
 ) -> Structure:
-    check_labels(labels)
-    ends = [columns, rows] if convention == "column-to-row" else [rows, columns]
+    check_labels(labels, options.warner)
+    ends = [columns, rows] if options.convention == "column-to-row" else [rows, columns]
     return Structure.from_index_arcs(labels, np.column_stack(ends))
 
 
@@ -295,7 +299,7 @@ def _with_transpose_hint(graph: Structure, options: Options) -> Structure:
         and _is_cpdag(Structure.from_indices(graph.labels, arcs[:, ::-1], edges))
         and not _is_cpdag(graph)
     ):
-        warn(
+        options.warner.warn(
             "read with arcs from row to column, the matrix is no CPDAG, but its transpose is one. "
             "For pcalg's amat choose ",
             Advice("convention", ("column-to-row",)),

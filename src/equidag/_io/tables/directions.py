@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from equidag._base.advice import Advice
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError
 from equidag._base.names import folded
 from equidag._base.wording import brief
 from equidag._io.shared.marks import (
@@ -101,7 +101,7 @@ def directions_of(edges: Arcs, columns: list[Column], options: Options) -> Direc
         and not ((other, mark) in refinements and reading.rank is Rank.KINDS)
     )
     if clash := next(clashes, None):
-        warn(clash)
+        options.warner.warn(clash)
     return Directions([mark or edges.plain for mark in chosen], readings)
 
 
@@ -154,7 +154,9 @@ def _marks(edges: Arcs, column: Column) -> Reading | None:
     pointing = [cell for cell in cells if SPELLINGS.get(cell) in (ARC, REVERSED)]
     if pointing and between and edges.ends[0] > edges.ends[1]:
         tail, head = (brief(edges.table.header[end]) for end in edges.ends)
-        warn(f"{brief(pointing[0])} was read with {tail} at its left and {head} at its right")
+        edges.table.warner.warn(
+            f"{brief(pointing[0])} was read with {tail} at its left and {head} at its right"
+        )
     rank = Rank.MARKS if pointing or REVERSED in spelled.values() else Rank.KINDS
     return Reading((column,), [spelled[cell] for cell in column.cells], rank)
 
@@ -251,7 +253,9 @@ def _in_order(edges: Arcs, pair: list[Column]) -> list[Column]:
     if sides not in ([0, 1], [1, 0]) and (numbered or edges.ends[0] < edges.ends[1]):
         sides = [place_of(column.title) for column in pair] if edges.table.header else [0, 1]
         if sides == [None, None]:
-            warn(f"{pair[0].name} was read as the mark at the first node of each row")
+            edges.table.warner.warn(
+                f"{pair[0].name} was read as the mark at the first node of each row"
+            )
             return pair
     if sides not in ([0, 1], [1, 0]):
         raise InputError(

@@ -8,7 +8,7 @@ from itertools import chain, combinations
 from typing import Any, NamedTuple
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError
 from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief
 from equidag._io.shared.builder import INTEGER
@@ -195,7 +195,7 @@ def _as_stated(table: Table, header: Header, options: Options) -> _Found:
     is_usual = bool(ends and not _namesake(body, ends))
     has_header = header is Header.SURE or is_usual or not all(map(str.isdigit, titles))
     if not (has_header or any(first[1:])):
-        warn(f"line {table.line(0)} was read as a node; delete it if it is a title")
+        table.warner.warn(f"line {table.line(0)} was read as a node; delete it if it is a title")
     table = table.with_header(has_header)
     return table, stated_ends(table, options.ends or ("", ""))
 
@@ -254,7 +254,7 @@ def _with_likely_header(table: Table, header: Header, use: Use) -> _Found | None
         return None
     if node := min(names.intersection(words), default=None):
         said = f"line {table.line(0)}, {brief(first)}, was read as an arc, since {brief(node)}"
-        warn(f"{said} is a node; ", _header_or_arc(table, ends))
+        table.warner.warn(f"{said} is a node; ", _header_or_arc(table, ends))
         return None
     return body, ends
 
@@ -284,7 +284,7 @@ def _with_unknown_header(table: Table, header: Header, use: Use) -> _Found:
             _warn_of_header(table, 0)
             return table.with_header(), (0, 1)
         if not (all_numbered and all(are_numbers)):
-            warn(
+            table.warner.warn(
                 f"line {line}, {brief(first)}, was read as part of the graph; "
                 "delete it if it is a title, and ",
                 _header_or_arc(table, (0, 1)),
@@ -316,7 +316,7 @@ def _around_marks(table: Table) -> _Found | None:
 
 def _warn_of_header(table: Table, tail: int) -> None:
     said = f"line {table.line(0)} was read as a header, with arcs from {brief(table.row(0)[tail])}"
-    warn(f"{said}; ", choose_ends(table, has_header=True))
+    table.warner.warn(f"{said}; ", choose_ends(table, has_header=True))
 
 
 def _likelier(table: Table, between: Ends, before: Ends) -> Ends:
@@ -330,7 +330,7 @@ def _likelier(table: Table, between: Ends, before: Ends) -> Ends:
     # Names that recur in both columns are a hint only: a note or a count may be a name too.
     if likeness(between)[0] == likeness(before)[0]:
         tail, head = (table.column(end).number for end in ends)
-        warn(
+        table.warner.warn(
             f"the ends of each edge were taken from columns {tail} and {head}; "
             "to settle it, choose ",
             advice_on_ends(table, between, before),
@@ -413,7 +413,12 @@ def with_whole_edges(table: Table) -> _Found | None:
         cell = column.cells[edges.index(None)]
         raise error_at(column.line_of(cell), f"{brief(cell)} is no edge, such as a --> b")
     rows = zip(map(body.row, range(body.height)), edges, strict=True)
-    split = table_of_rows(((*r[:at], *(edge or ()), *r[at + 1 :]) for r, edge in rows), typed=True)
+    split = table_of_rows(
+        ((*r[:at], *(edge or ()), *r[at + 1 :]) for r, edge in rows), table.warner, typed=True
+    )
     header = [*first[:at], "from", "mark", "to", *first[at + 1 :]] if body.header else []
     split.rows[:, LINE] = body.rows[:, LINE]
-    return Table(*split[:3], body.delimiter, body.decimal, header=header), (at, at + 2)
+    return split._replace(delimiter=body.delimiter, decimal=body.decimal, header=header), (
+        at,
+        at + 2,
+    )

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, Warner
 from equidag._base.names import NameIndex, folded, tidy
 from equidag._base.wording import brief
 from equidag._io.shared.builder import (
@@ -81,7 +81,7 @@ def read(content: str | bytes, options: Options, format: str | None = None) -> S
     # dagitty takes a semicolon for a blank, also in the middle of an edge.
     names = map(str, graph.labels if table.delimiter == ";" else ())
     if name := next((n for n in names if n.startswith(_ARROWS) or n.endswith(_ARROWS)), None):
-        warn(
+        options.warner.warn(
             f"read as a table, in which {brief(name)} is a name; for statements choose ",
             Advice("format", ("dagitty",)),
         )
@@ -208,7 +208,7 @@ def check_ends(arcs: Arcs, options: Options) -> None:
             row = side.index("")
             raise error_at(table.line(row), f"the arc has no {name}: {brief(table.row(row))}")
     if table.header and head < tail and folded(table.header[head]) == "head" and not options.ends:
-        warn(
+        options.warner.warn(
             "arcs were read from tail to head, but in the triples of a knowledge graph they run "
             "from head to tail; choose ",
             advice_on_ends(table, (head, tail), (tail, head)),
@@ -236,7 +236,7 @@ def _check_names(arcs: Arcs) -> None:
     if SUM.fullmatch(last) and last not in arcs.tails and last not in arcs.heads:
         doubts["a node; delete its row if that is a summary"] = last
     for reading, name in doubts.items():
-        warn(f"{brief(name)} was read as {reading}")
+        arcs.table.warner.warn(f"{brief(name)} was read as {reading}")
 
 
 def _of_cells(
@@ -359,7 +359,7 @@ def cells_of(table: Table, options: Options) -> tuple[Sequence[Hashable], NDArra
         column = body.column(body.width - size + place)
         problem = f"column {column.number} holds {brief(column.cells[row])}, not a number"
         raise error_at(body.line(row), problem)
-    names, order = match_names(row_names, header, values)
+    names, order = match_names(row_names, header, values, options.warner)
     if names is not None and not all(name and is_printable(name) for name in names):
         raise error_at(table.line(0), f"expected a name on one line for each node: {brief(names)}")
     if header and row_names:
@@ -402,7 +402,7 @@ def _names_of(table: Table) -> tuple[Sequence[str] | None, Sequence[str] | None,
 
 
 def match_names(
-    rows: Sequence[str] | None, columns: Sequence[str] | None, values: NDArray[Any]
+    rows: Sequence[str] | None, columns: Sequence[str] | None, values: NDArray[Any], warner: Warner
 ) -> tuple[Sequence[str] | None, list[int] | None]:
     """Which of the two name the nodes, and the row for each column if their orders differ."""
     missing = "if these are no names, a row or a column is missing"
@@ -422,7 +422,9 @@ def match_names(
         places = [found.place(re.sub("^[Xx]", "", name) if drops_x else name) for name in columns]
         order = [place for place in places if place is not None]
         if len({*order}) == len(rows) == len(columns):
-            if (counted_rows or counted_columns or drops_x) and _fits_by_place(values, order):
+            if (counted_rows or counted_columns or drops_x) and _fits_by_place(
+                values, order, warner
+            ):
                 return rows if counted_columns else columns, None
             return [rows[index] for index in order], order
     if counted_rows:
@@ -433,13 +435,13 @@ def match_names(
     raise InputError(f"the matrix has a row {brief(stray)} but no such column")
 
 
-def _fits_by_place(values: NDArray[Any], order: list[int]) -> bool:
+def _fits_by_place(values: NDArray[Any], order: list[int], warner: Warner) -> bool:
     """Numbers may name the rows or only count them. The diagonal, which must be 0, often tells."""
     if values.diagonal().any() or (values[order] == values).all():
         return False
     if values[order, range(len(order))].any():
         return True
-    warn(
+    warner.warn(
         "the rows were matched to the columns by their numbers, which come in another order; if "
         "the numbers on one side only count, give rows and columns the same names"
     )
@@ -449,7 +451,7 @@ def _fits_by_place(values: NDArray[Any], order: list[int]) -> bool:
 def warn_of_two_by_two(titles: Sequence[str], options: Options) -> None:
     """For 0,1 and 1,0 under titles such as V1,V2, which may be nodes or a header."""
     if options.convention is None:
-        warn(
+        options.warner.warn(
             f"the two rows under {brief(list(titles))} may be a matrix or two arcs; for a matrix "
             "choose ",
             Advice("convention", conventions.ZERO_ONE),
@@ -462,7 +464,7 @@ def warn_if_rows_are_heads(row_title: str, column_title: str, options: Options) 
     """A matrix whose rows are called to, child or effect may well run from column to row."""
     for axis, title, wrong in (("rows", row_title, 1), ("columns", column_title, 0)):
         if options.convention is None and role_of(title) == wrong:
-            warn(
+            options.warner.warn(
                 f"arcs were read from row to column, though the matrix calls its {axis} "
                 f"{brief(title)}; choose ",
                 Advice("convention", conventions.ZERO_ONE),

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, Warner
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief, listing
 from equidag._io.shared.marks import end_named, mark_in_words
@@ -82,13 +82,13 @@ def locate(grid: Table, use: Use, passed: list[str] | None = None) -> Table:
         _check_widths(table)
     if use.is_data and not is_filled.all():
         table = _with_empty_rows(table, grid.only(~is_filled), use, passed)
-    note_passed(passed)
+    note_passed(passed, table.warner)
     return table
 
 
-def note_passed(passed: list[str]) -> None:
+def note_passed(passed: list[str], warner: Warner) -> None:
     if passed:
-        warn(f"passed over {'; '.join(passed)}")
+        warner.warn(f"passed over {'; '.join(passed)}")
 
 
 def _pass_over(table: Table, rows: Sequence[int], what: str, passed: list[str]) -> None:
@@ -113,7 +113,7 @@ class _Edges:
     """The rows at both ends of a grid. Most belong to the table, and so show which do not."""
 
     def __init__(self, table: Table, use: Use) -> None:
-        table, self._use = table.edges(), use
+        table, self._use, self._warner = table.edges(), use, table.warner
         shown = table.cells[:, :EDGE_COLUMNS]
         texts, size = table.read(shown.ravel()), shown.shape[1]
         self._kinds = {cell: _kind(cell) for cell in {"", *texts}}
@@ -169,7 +169,7 @@ class _Edges:
                 break
             end = first
         if self._has_gap(end - 1) and self._may_be_a_node(last := self._rows[end - 1]):
-            warn(
+            self._warner.warn(
                 f"line {last.line}: {brief(last.filled[0])} was read as a node; "
                 "delete it if it is a note"
             )

@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from equidag._base.errors import Warner
 from equidag._base.wording import brief
 from equidag._io.shared.options import Options, error_at
 from equidag._io.tables.cells import Cells
@@ -34,7 +35,7 @@ def read_table(content: str | bytes, use: Use, options: Options) -> Table:
 def open_table(content: str | bytes, use: Use, options: Options, passed: list[str]) -> Table:
     """All rows but the comments, which are added to `passed`."""
     if isinstance(content, str):
-        table = _of_text(content, use, passed)
+        table = _of_text(content, use, passed, options.warner)
     else:
         from equidag._io.tables import workbook  # kept out of start-up
 
@@ -47,7 +48,7 @@ def open_table(content: str | bytes, use: Use, options: Options, passed: list[st
     return table._replace(decimal=options.decimal)
 
 
-def _of_text(text: str, use: Use, passed: list[str]) -> Table:
+def _of_text(text: str, use: Use, passed: list[str], warner: Warner) -> Table:
     """Lines are emptied and never removed, so that all keep their numbers."""
     delimiter = ""
     if stated := re.match(r"sep=([\t -~])[^\w\n]*\n", text):  # a note for Excel
@@ -72,7 +73,7 @@ def _of_text(text: str, use: Use, passed: list[str]) -> Table:
     if cells.open_quote:
         raise error_at(cells.open_quote, "a quote is never closed")
     read, grid = partial(cells.texts, tidy=tidy_cell), grid_of(cells.numbers, cells.rows)
-    return Table(read, grid, cells.rows, delimiter, scan=cells.scan)
+    return Table(read, grid, cells.rows, warner, delimiter, scan=cells.scan)
 
 
 def _top(text: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError
 from equidag._base.lazy import lazy
 from equidag._base.names import folded
 from equidag._base.wording import brief, counted, quoted
@@ -77,7 +77,7 @@ def chosen(arcs: Arcs, options: Options) -> Arcs:
     if not kept.all():
         options.pass_over(f"{(~kept).sum():,} of {len(kept):,} rows")
         if not kept.any():
-            warn("no row of the table is chosen, so the graph has no edge")
+            options.warner.warn("no row of the table is chosen, so the graph has no edge")
     # A condition on the ends themselves is the way to leave a node out.
     stays: dict[Any, bool] = {}
     for end, side in zip(arcs.ends, (arcs.tails, arcs.heads), strict=True):
@@ -151,7 +151,7 @@ def _warn_of_missing(arcs: Arcs, column: Column, absent: list[bool]) -> None:
     """A node with itself has no p-value, and is no edge anyway."""
     rows = zip(arcs.tails, arcs.heads, absent, arcs.lines, strict=True)
     if lines := [line for tail, head, is_absent, line in rows if is_absent and tail != head]:
-        warn(
+        arcs.table.warner.warn(
             f"left out {counted(len(lines), 'row')} without a number in {column.name}, "
             f"first in line {lines[0]}"
         )
@@ -276,7 +276,7 @@ def check(edges: Arcs, columns: list[Column], marked: bool, options: Options) ->
         notes += [". The " * bool(notes), Message(unread, doubt.remedy)]
     if notes:
         more = f"{len(notes) // 2} columns are in doubt. The " if len(notes) > 10 else ""
-        warn(more, *notes[:10])
+        options.warner.warn(more, *notes[:10])
     if options.kind is None and len(pairs.distinct) < len(pairs.listed):
         _warn_of_repeats(columns, pairs)
 
@@ -306,7 +306,7 @@ def _warn_of_repeats(columns: list[Column], pairs: _Pairs) -> None:
     first: dict[tuple[Hashable, Hashable], str] = {}
     rows = zip(pairs.edges.lines, pairs.listed, column.cells, strict=True)
     line = next(line for line, pair, cell in rows if first.setdefault(pair, cell) != cell)
-    warn(
+    column.table.warner.warn(
         f"line {line} repeats an arc with another value in {column.name}, so the table may hold "
         "several graphs, and they were merged; to pool them use ",
         Advice("by", (column.handle,)),

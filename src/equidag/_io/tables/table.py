@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError, Warner
 from equidag._base.lazy import lazy
 from equidag._base.names import NameIndex, tidy
 from equidag._base.wording import brief, quoted
@@ -49,6 +49,7 @@ class Table(NamedTuple):
     cells: NDArray[np.int32]
     #: For each row: its line, how many cells were written, and whether it begins in quotes.
     rows: NDArray[np.int32]
+    warner: Warner
     #: Empty unless the table was text.
     delimiter: str = ""
     #: The decimal mark, if the user has named it.
@@ -152,7 +153,9 @@ def grid_of(numbers: NDArray[np.int32], rows: NDArray[np.int32]) -> NDArray[np.i
     return grid
 
 
-def table_of_rows(rows: Iterable[Sequence[Any]], first_line: int = 1, typed: bool = False) -> Table:
+def table_of_rows(
+    rows: Iterable[Sequence[Any]], warner: Warner, first_line: int = 1, typed: bool = False
+) -> Table:
     """From objects, with "" for none. Unless people have `typed` them, no row is a remark."""
     listed = list(rows)
     labels = ["", *(cell for row in listed for cell in row)]
@@ -164,6 +167,7 @@ def table_of_rows(rows: Iterable[Sequence[Any]], first_line: int = 1, typed: boo
         lambda cells: [*map(texts.__getitem__, cells.tolist())],
         grid_of(numbers[1:], places),
         places,
+        warner,
         read_labels=None if typed else lambda cells: [*map(labels.__getitem__, cells.tolist())],
     )
 
@@ -257,7 +261,7 @@ class Column:
         place = f"{brief(cell)} in {self.name}"
         if len(shown) == 1:
             if not own and mark not in shown:
-                warn(
+                self.table.warner.warn(
                     f"{place} was read as thousands, as the other "
                     "columns suggest; if it is a fraction, choose ",
                     Advice("decimal", (mark,)),

@@ -9,7 +9,7 @@ import zlib
 from itertools import islice
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError, Warner
 from equidag._base.optional import require
 from equidag._base.wording import brief
 from equidag._io.shared import options as limits
@@ -28,7 +28,7 @@ _Range = tuple[tuple[int, int], tuple[int, int]]
 
 def table_of(data: bytes, options: limits.Options) -> Table:
     """The sheet that `key` names, or else the first that holds anything."""
-    _check_archive(data)
+    _check_archive(data, options.warner)
     calamine = require("python_calamine", "equidag[formats]")
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -46,10 +46,10 @@ def table_of(data: bytes, options: limits.Options) -> Table:
     options.pass_over(*(f"sheet {brief(name)}" for name in names if name != sheet.name))
     if others:
         said = f"of several sheets, only the first, {brief(sheet.name)}, was read; choose "
-        warn(said, Advice("key", (sheet.name, *others)))
+        options.warner.warn(said, Advice("key", (sheet.name, *others)))
     cells = [[_text(cell) for cell in row] for row in rows]
-    _fill_merged(cells, merged, sheet.start)
-    return table_of_rows(cells, sheet.start[0] + 1, typed=True)
+    _fill_merged(cells, merged, sheet.start, options.warner)
+    return table_of_rows(cells, options.warner, sheet.start[0] + 1, typed=True)
 
 
 def _named(key: str, names: list[str]) -> str:
@@ -61,7 +61,9 @@ def _named(key: str, names: list[str]) -> str:
     return names[place]
 
 
-def _fill_merged(cells: list[list[str]], merged: list[_Range], start: tuple[int, int]) -> None:
+def _fill_merged(
+    cells: list[list[str]], merged: list[_Range], start: tuple[int, int], warner: Warner
+) -> None:
     """A cell that spans rows belongs to each. Whose it is if it spans columns is not known."""
     filled = [len(row) - row.count("") for row in cells]
     below_titles = next((index for index, count in enumerate(filled) if count > 1), 0)
@@ -80,7 +82,7 @@ def _fill_merged(cells: list[list[str]], merged: list[_Range], start: tuple[int,
             if filled[row]:
                 cells[row][column] = cells[first][column]
     if wide:
-        warn(
+        warner.warn(
             f"line {wide[0]}: the merged cell {brief(wide[1])} spans several columns, "
             "and was read in the first only"
         )
@@ -90,7 +92,7 @@ def _text(cell: object) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
-def _check_archive(data: bytes) -> None:
+def _check_archive(data: bytes, warner: Warner) -> None:
     """calamine unpacks everything and allocates every cell up to the farthest, so look first."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -104,15 +106,15 @@ def _check_archive(data: bytes) -> None:
                 with archive.open(member) as part:
                     content = part.read(member.file_size + 1)
                 if b"sheetData" in content:
-                    _check_sheet(content)
-                    _check_formulas(content, uncalculated)
+                    _check_sheet(content, warner)
+                    _check_formulas(content, uncalculated, warner)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise InputError(f"the file is no intact xlsx workbook ({error})") from None
 
 
-def _check_sheet(xml: bytes) -> None:
+def _check_sheet(xml: bytes, warner: Warner) -> None:
     columns, rows = {b"A"}, {b"1"}
     for cell in _CELL.finditer(xml):
         columns.add(cell[1])
@@ -123,19 +125,19 @@ def _check_sheet(xml: bytes) -> None:
     if width * max(map(int, rows)) > limits.MAX_SHEET_CELLS:
         raise LimitError(f"a sheet spans more than {limits.MAX_SHEET_CELLS:,} cells")
     if b' t="e"' in xml:
-        warn("the workbook has cells with errors such as #REF!, which were read as empty")
+        warner.warn("the workbook has cells with errors such as #REF!, which were read as empty")
     if _HIDDEN_ROW.search(xml):
-        warn("the workbook has hidden or filtered rows, which were read like the others")
+        warner.warn("the workbook has hidden or filtered rows, which were read like the others")
 
 
-def _check_formulas(xml: bytes, uncalculated: bool) -> None:
+def _check_formulas(xml: bytes, uncalculated: bool, warner: Warner) -> None:
     for formula in _FORMULA.finditer(xml):
         attributes, result = formula.groups()
         is_empty_text = b't="str"' in attributes and not uncalculated
         if (not result and not is_empty_text) or (uncalculated and result == b"0"):
             cell = _CELL.search(attributes)
             place = f", as in {(cell[1] + cell[2]).decode()}," if cell else ""
-            warn(
+            warner.warn(
                 f"formulas{place} have no stored result and were read as "
                 f"{'0' if result else 'empty'}; open the workbook in a spreadsheet and save it"
             )
