@@ -21,7 +21,7 @@ from equidag._io.shared.source import Source, content_of, errors_naming
 from equidag._io.tables.locating import Header, Use, header_in, locate, note_passed, without_sums
 from equidag._io.tables.opening import open_table
 from equidag._io.tables.table import (
-    EDGE_COLUMNS,
+    FIRST_COLUMNS,
     LINE,
     MISSING,
     MISSING_SIGNS,
@@ -103,12 +103,12 @@ def data_in(
     table = _without_arities(table.with_header(_has_header(table, use, nodes)))
     if table.header and not all(table.header):
         table = table.with_columns([at for at, title in enumerate(table.header) if title])
-    meaning = _Meaning(table, said, declared)
+    reader = _ColumnReader(table, said, declared)
     return DataTable(
         list(table.header) or range(table.width),
         table.height,
-        cache(lambda place: meaning.values(table.column(place))),
-        lambda place: meaning.categories(table.column(place)),
+        cache(lambda place: reader.values(table.column(place))),
+        lambda place: reader.categories(table.column(place)),
         is_named=bool(table.header),
         declared={at: bool(declared[n]) for at, n in enumerate(table.header) if n in declared},
     )
@@ -122,17 +122,17 @@ def text_cells(cells: NDArray[Any], name: Hashable, said: DataOptions, is_declar
     texts = list({cell: None for cell in listed if isinstance(cell, str)})
     if not texts:
         return cells
-    has_gaps = any(cell is None or (isinstance(cell, float) and cell != cell) for cell in listed)
+    has_missing = any(cell is None or (isinstance(cell, float) and cell != cell) for cell in listed)
     table = table_of_rows(
-        [[name], *([text] for text in texts), *[[""]] * has_gaps], said.warner, 0, typed=True
+        [[name], *([text] for text in texts), *[[""]] * has_missing], said.warner, 0, typed=True
     )
     table = table._replace(decimal=said.decimal).with_header()
     table.rows[:, LINE] = 0  # a frame has no lines
-    meaning, column = _Meaning(table, said, {}), table.column(0)
+    reader, column = _ColumnReader(table, said, {}), table.column(0)
     if is_declared or not re.search(r"\d", "".join(texts)):
-        read = [*map(meaning.words(column, is_declared).get, column.cells)]
+        read = [*map(reader.words(column, is_declared).get, column.cells)]
     else:
-        read = meaning.values(column).tolist()
+        read = reader.values(column).tolist()
     meant = {text: text if isinstance(v, str) else v for text, v in zip(texts, read, strict=False)}
     return np.fromiter((meant[c] if isinstance(c, str) else c for c in listed), object, len(listed))
 
@@ -145,7 +145,7 @@ def _without_stated(numbers: NDArray[Any], said: DataOptions) -> NDArray[Any]:
     return np.where(np.isin(numbers, stated), np.nan, numbers)
 
 
-class _Meaning:
+class _ColumnReader:
     """The cells of a column as numbers with NaN, or as objects with None for a missing value."""
 
     def __init__(self, table: Table, said: DataOptions, declared: dict[str, set[str]]) -> None:
@@ -221,7 +221,7 @@ class _Meaning:
     @lazy
     def _missing_numbers(self) -> set[str]:
         """How the columns of numbers spell a missing value."""
-        columns = (column.words for column in self._table.columns(EDGE_COLUMNS))
+        columns = (column.words for column in self._table.columns(FIRST_COLUMNS))
         return {word for words in columns if _MISSING.issuperset(words) for word in words}
 
 
@@ -298,12 +298,12 @@ def _has_header(table: Table, use: Use, nodes: Sequence[Hashable]) -> bool:
     # Distinct whole numbers are how pandas and others name columns.
     if "".join(cells).isdigit() and len(cells) == len(numbers):
         if is_expected:
-            is_doubtful = not has_words and all(
+            may_be_sample = not has_words and all(
                 c in body.column(at).cells for at, c in numbers.items()
             )
         else:
-            is_doubtful = any("".join(body.column(at).cells).isdigit() for at in numbers)
-        if is_doubtful:
+            may_be_sample = any("".join(body.column(at).cells).isdigit() for at in numbers)
+        if may_be_sample:
             table.warner.warn(
                 f"{taken_for} the names of the columns; if it is a sample, put a header above it"
             )
@@ -318,7 +318,7 @@ def _without_arities(table: Table) -> Table:
     if not (table.header and table.height > 4 and all(map(str.isdecimal, table.row(0)))):
         return table
     exact = 0
-    for part in table.edges(), table:  # nearly all samples fail on the few rows
+    for part in table.outer_rows(), table:  # nearly all samples fail on the few rows
         for column in part.columns():
             arity, *codes = column.cells
             if not all(

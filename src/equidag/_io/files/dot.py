@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container, Iterator, Sequence
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -29,6 +29,7 @@ from equidag._io.shared.builder import (
 from equidag._io.shared.marks import (
     ARC,
     BIDIRECTED,
+    GRAPHVIZ_KEYS,
     SPELLINGS,
     UNDIRECTED,
     mark_named,
@@ -68,7 +69,7 @@ class Statements(ABC):
     def __init__(self, tokens: Tokens, builder: Builder, doubled: bool) -> None:
         self.tokens, self.builder, self.doubled = tokens, builder, doubled
         self.scopes: list[Scope] = []
-        self._doubts: dict[str, str] = {}
+        self._warnings: dict[str, str] = {}
         self._group_edges = 0
 
     @abstractmethod
@@ -83,13 +84,16 @@ class Statements(ABC):
     def unescaped(self, text: str) -> str:
         """What the text between two quotes stands for."""
 
-    def doubt(self, topic: str, line: int, message: str) -> None:
+    def warn_later(self, topic: str, line: int, message: str) -> None:
         """Keep the first warning on each topic, to give once the file is known to be readable."""
-        self._doubts.setdefault(topic, f"line {line}: {message}")
+        self._warnings.setdefault(topic, f"line {line}: {message}")
 
-    def warn_of_doubts(self) -> None:
-        for message in self._doubts.values():
+    def graph(self, names: Sequence[str]) -> Structure:
+        """The graph of the statements under these names, and then the warnings that have waited."""
+        graph = self.builder.graph(labels_of(names))
+        for message in self._warnings.values():
             self.builder.warner.warn(message)
+        return graph
 
     def group(self, scope: Scope | None = None) -> Collection[str]:
         """Read { statements }, and give the nodes in them."""
@@ -152,10 +156,10 @@ class Statements(ABC):
         if self.tokens.kind == "word" and not word.isalnum():
             if _NO_NAME.search(word):
                 advice = 'arrows are typed -> and --, and quotes "'
-                self.doubt("sign", line, f"{brief(word)} was read as a node; {advice}")
+                self.warn_later("sign", line, f"{brief(word)} was read as a node; {advice}")
             elif self.word_break.search(word, 1):
                 advice = f"{self.tool} splits it at the hyphen unless it is in double quotes"
-                self.doubt("hyphen", line, f"{brief(word)} was read as one name; {advice}")
+                self.warn_later("hyphen", line, f"{brief(word)} was read as one name; {advice}")
         return self.name()
 
     def name(self) -> str:
@@ -206,7 +210,7 @@ _DISGUISES = {
 }
 
 
-class _Edge(NamedTuple):
+class _DotEdge(NamedTuple):
     tail: str
     head: str
     attributes: Attributes
@@ -221,7 +225,7 @@ class _Dot(Statements):
         super().__init__(tokens, builder, doubled)
         self.titles: dict[str, dict[str, str]] = {"label": {}, "name": {}}
         # Edges that a later statement can change: those of a strict graph, and those with a key.
-        self.open_edges: dict[tuple[str, ...], _Edge] = {}
+        self.open_edges: dict[tuple[str, ...], _DotEdge] = {}
         self._defaults: Attributes = {}
 
     def keyword(self, *words: str) -> str | None:
@@ -292,7 +296,7 @@ class _Dot(Statements):
             raise error_at(
                 line, "DOT has -> in a digraph and -- in a graph, and no mix of them", *_DAGITTY
             )
-        edge = _Edge(left, right, self._defaults | attributes, line)
+        edge = _DotEdge(left, right, self._defaults | attributes, line)
         if not self.strict and "key" not in attributes:
             self.add(edge)
             return
@@ -300,10 +304,12 @@ class _Dot(Statements):
         identity = (*ends, "" if self.strict else attributes["key"])
         first = self.open_edges.setdefault(identity, edge)
         if "key" in attributes and first.attributes.get("key") != attributes["key"]:
-            self.doubt("key", line, "a strict graph has one edge a pair, so the key is ignored")
+            self.warn_later(
+                "key", line, "a strict graph has one edge a pair, so the key is ignored"
+            )
         first.attributes.update(attributes)
 
-    def add(self, edge: _Edge) -> None:
+    def add(self, edge: _DotEdge) -> None:
         tail, head, attributes, line = edge
         if not attributes:
             self.builder.edge(tail, self.plain, head, line)
@@ -311,7 +317,9 @@ class _Dot(Statements):
             for key, values in _DISGUISES.items():
                 if key in attributes and values.fullmatch(attributes[key]):
                     between = f"the edge between {brief(tail)} and {brief(head)}"
-                    self.doubt(key, line, f"{key}={brief(attributes[key])} on {between} is ignored")
+                    self.warn_later(
+                        key, line, f"{key}={brief(attributes[key])} on {between} is ignored"
+                    )
             # Whoever spells out the ends of edges does not mean opposite arcs as one edge.
             self.builder.own_marks |= "dir" in attributes or "arrowtail" in attributes
             self.builder.edge(tail, mark_of_attributes(attributes, self.plain, line), head, line)
@@ -336,9 +344,7 @@ def read(text: str, options: Options) -> Structure:
     names = (
         names_by_titles(ids, options.warner, *parser.titles.values()) if only_count(ids) else ids
     )
-    graph = builder.graph(labels_of(names))
-    parser.warn_of_doubts()
-    return graph
+    return parser.graph(names)
 
 
 def _quoted(name: str) -> str:
@@ -383,7 +389,6 @@ _ROLES = {
     **dict.fromkeys(("exposure", "e", "source"), TREATMENT),
     **dict.fromkeys(("outcome", "o", "target"), OUTCOME),
 }
-_DOT_ENDS = ("dir", "arrowhead", "arrowtail")
 # Two words side by side, of which one is in no edge.
 _LOOSE_WORD = r"(?m)(?:^|;) *+[\w.]++ ++\w|\w ++[\w.]++(?: *+(?:$|;)| ++\w)"
 
@@ -405,7 +410,7 @@ class _Dagitty(Statements):
             said = "dagitty has no comma between statements; write several nodes as {a b}"
             if not self.kind:
                 raise error_at(self.tokens.line, said)
-            self.doubt("comma", self.tokens.line, f"a comma was read as a blank: {said}")
+            self.warn_later("comma", self.tokens.line, f"a comma was read as a blank: {said}")
         super().comma()
 
     def describe(self, nodes: list[str], attributes: Attributes, line: int) -> None:
@@ -415,8 +420,10 @@ class _Dagitty(Statements):
         for key in attributes.keys() & _ROLES:
             for node in nodes:
                 self.builder.mark(node, _ROLES[key])
-        if nodes in (["node"], ["edge"]) and attributes.keys() & {*_DOT_ENDS, "shape", "style"}:
-            self.doubt("defaults", line, f"{nodes[0]} was read as a node; dagitty has no defaults")
+        if nodes in (["node"], ["edge"]) and attributes.keys() & {*GRAPHVIZ_KEYS, "shape", "style"}:
+            self.warn_later(
+                "defaults", line, f"{nodes[0]} was read as a node; dagitty has no defaults"
+            )
         label = attributes.get("label")
         if nodes and label in _RESERVED and nodes[0].rstrip("_") == label:
             self.stand_ins[label] = nodes[0]
@@ -429,11 +436,11 @@ class _Dagitty(Statements):
             )
         for key, value in attributes.items():
             word = value or key
-            if key in _DOT_ENDS or (len(word) > 1 and mark_named(word) not in (None, mark)):
+            if key in GRAPHVIZ_KEYS or (len(word) > 1 and mark_named(word) not in (None, mark)):
                 said = (
                     f"{brief(key)} is ignored: in dagitty, the arrow alone tells the kind of edge"
                 )
-                self.doubt("ends", line, said)
+                self.warn_later("ends", line, said)
         self.builder.edge(left, mark, right, line)
 
 
@@ -465,12 +472,10 @@ def read_dagitty(text: str, options: Options) -> Structure:
         tokens.expect(END)
     else:
         parser.statements(END, Scope())
-        _doubt_loose_words(parser, masked)
+        _check_loose_words(parser, masked)
     names = parser.builder.positions
     restored = {name: label for label, name in parser.stand_ins.items() if label not in names}
-    graph = parser.builder.graph(labels_of([restored.get(name, name) for name in names]))
-    parser.warn_of_doubts()
-    return graph
+    return parser.graph([restored.get(name, name) for name in names])
 
 
 def _blanked(found: re.Match[str]) -> str:
@@ -478,13 +483,13 @@ def _blanked(found: re.Match[str]) -> str:
     return " " * len(found[0]) if found[0][0] == "#" else f'"{"_" * (len(found[0]) - 2)}"'
 
 
-def _doubt_loose_words(parser: _Dagitty, masked: str) -> None:
+def _check_loose_words(parser: _Dagitty, masked: str) -> None:
     """Without `dag {` the text may be an edge list, in which a name can have blanks."""
     outside = re.sub(r"\{[^{}]*\}|\[[^\[\]]*\]", lambda found: "=" * len(found[0]), masked)
     if loose := re.search(_LOOSE_WORD, outside):
         advice = "as dagitty has it; put a name of several words in double quotes"
         line = line_of(parser.tokens.source, loose.start())
-        parser.doubt("words", line, f"each word was read as a node, {advice}")
+        parser.warn_later("words", line, f"each word was read as a node, {advice}")
 
 
 def _written(name: str) -> str:

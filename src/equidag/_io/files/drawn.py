@@ -28,9 +28,10 @@ from equidag._io.shared.marks import (
     BIDIRECTED,
     REVERSED,
     UNDIRECTED,
-    Doubtful,
     Topic,
+    UncertainMark,
     mark_of_attributes,
+    mirrored,
     topic_of,
 )
 from equidag._io.shared.options import Options, check_depth, error_at
@@ -38,8 +39,13 @@ from equidag._structure.structure import Structure
 
 # Each edge gets a copy of the defaults, so their number must be bounded for linear time.
 MAX_DEFAULTS = 200
-_YED_HEADS = ("standard", "delta", "white_delta", "plain", "short", "concave", "convex")
-_YED_CIRCLES = ("circle", "transparent_circle")
+# The mark that each of yEd's shapes makes at an end. Any other, such as a diamond, is refused.
+_YED_SHAPES = {
+    **dict.fromkeys(("standard", "delta", "white_delta", "plain", "short"), ">"),
+    **dict.fromkeys(("concave", "convex"), ">"),
+    **dict.fromkeys(("circle", "transparent_circle"), "o"),
+    "none": "-",
+}
 
 
 def check_defaults(defaults: dict[str, Any]) -> dict[str, Any]:
@@ -73,7 +79,7 @@ def mark_of_data(data: Mapping[str, Any], plain: str, line: int | None = None) -
     """`mark_of_attributes` for values that may have come from DOT by pydot, which keeps quotes."""
     bare = {key: v.strip('"') if isinstance(v, str) else v for key, v in data.items()}
     mark = mark_of_attributes(bare, plain, line)
-    return Doubtful(mark, "style='invis'") if bare.get("style") == "invis" else mark
+    return UncertainMark(mark, "style='invis'") if bare.get("style") == "invis" else mark
 
 
 def warn_of_groups(
@@ -90,17 +96,10 @@ def warn_of_groups(
 
 def mark_of_yed(source: str, target: str, line: int) -> str:
     """The mark of an edge with these shapes at its two ends."""
-    return f"{_yed_end(source, '<', line)}-{_yed_end(target, '>', line)}"
-
-
-def _yed_end(shape: str, head: str, line: int) -> str:
-    if shape in _YED_HEADS:
-        return head
-    if shape in _YED_CIRCLES:
-        return "o"
-    if shape != "none":
-        raise error_at(line, f"cannot tell whether the end {brief(shape)} is an arrowhead")
-    return "-"
+    for shape in source, target:
+        if shape not in _YED_SHAPES:
+            raise error_at(line, f"cannot tell whether the end {brief(shape)} is an arrowhead")
+    return f"{mirrored(_YED_SHAPES[source])}-{_YED_SHAPES[target]}"
 
 
 _PLAIN = dict.fromkeys(("true", "1", "directed"), ARC)
@@ -109,7 +108,7 @@ _OWN_ATTRIBUTES = ("id", "source", "target", "sourceport", "targetport", "direct
 
 
 @dataclass
-class _Item:
+class _NodeOrEdge:
     """An open node or edge, and what has been found in it."""
 
     element: Element
@@ -130,7 +129,7 @@ class _GraphMl(XmlReader):
         self.groups: set[str] = set()
         self.graphs = 0
         self.unread_style: int | None = None
-        self._items: list[_Item] = []
+        self._items: list[_NodeOrEdge] = []
         self._key_names: dict[str, str] = {}
         self._edge_defaults: dict[str, str] = {}
         # How many of the open elements hold a value, in which an editor may have its own elements.
@@ -143,7 +142,7 @@ class _GraphMl(XmlReader):
         elif tag in ("node", "edge"):
             if parent.tag != "graph":
                 raise error_at(line, f"a {tag} outside a graph")
-            self._items.append(_Item(element))
+            self._items.append(_NodeOrEdge(element))
             if tag == "node":
                 if "id" not in attributes or attributes["id"] in self.builder.positions:
                     raise error_at(line, "a node needs an id of its own")
@@ -200,7 +199,7 @@ class _GraphMl(XmlReader):
         elif "arrow" in tag or tag.endswith("edgestyle") or tag == "graphmlreference":
             self.unread_style = self.unread_style or line
 
-    def _edge(self, item: _Item, graph: Element) -> None:
+    def _edge(self, item: _NodeOrEdge, graph: Element) -> None:
         _, attributes, line, _ = item.element
         if "source" not in attributes or "target" not in attributes:
             raise error_at(line, "an edge needs a source and a target")
@@ -253,14 +252,14 @@ _YED_ENDS, _CYTOSCAPE_ENDS = ("sourceArrow", "targetArrow"), ("source_arrow", "t
 _ARROWS = {"last": ARC, "first": REVERSED, "both": BIDIRECTED, "none": UNDIRECTED}
 
 
-class _Block(NamedTuple):
+class _GmlList(NamedTuple):
     """The plain values of a [ ... ], and the blocks in it that matter."""
 
     values: dict[str, str]
-    blocks: list[tuple[str, _Block]]
+    blocks: list[tuple[str, _GmlList]]
     line: int
 
-    def named(self, wanted: str) -> list[_Block]:
+    def named(self, wanted: str) -> list[_GmlList]:
         return [block for key, block in self.blocks if key == wanted]
 
 
@@ -270,16 +269,16 @@ def _character(entity: re.Match[str]) -> str:
     return entity[0] if code is None or code > 0x10FFFF else chr(code)
 
 
-def _block(tokens: Tokens, depth: int, line: int) -> _Block:
+def _gml_list(tokens: Tokens, depth: int, line: int) -> _GmlList:
     check_depth(depth)
-    block = _Block({}, [], line)
+    block = _GmlList({}, [], line)
     values = block.values
     while not tokens.accept("]" if depth else END):
         if tokens.kind != "word":
             raise tokens.unexpected("a key or ]" if depth else "a key")
         line, key = tokens.line, tokens.take()
         if tokens.accept("["):
-            inner = _block(tokens, depth + 1, line)
+            inner = _gml_list(tokens, depth + 1, line)
             if {"source", "target"} <= inner.values.keys() and (key, depth) != ("edge", 1):
                 raise error_at(line, "an edge must be called edge, and stand directly in the graph")
             if depth < 2 or (depth == 2 and key == "graphics"):
@@ -299,7 +298,7 @@ def _block(tokens: Tokens, depth: int, line: int) -> _Block:
 
 
 def read_gml(text: str, options: Options) -> Structure:
-    file = _block(Tokens(text, _TOKEN), 0, 1)
+    file = _gml_list(Tokens(text, _TOKEN), 0, 1)
     graphs = file.named("graph")
     if len(graphs) != 1:
         raise InputError(f"expected one graph [ ... ], but found {len(graphs)}")
@@ -307,7 +306,7 @@ def read_gml(text: str, options: Options) -> Structure:
     for number, node in enumerate(nodes):
         if "id" not in node.values or builder.node(node.values["id"]) < number:
             raise error_at(node.line, "a node needs an id of its own")
-    edges = list(_edges(graphs[0], "yFiles" in file.values.get("Creator", ""), options.warner))
+    edges = list(_gml_edges(graphs[0], "yFiles" in file.values.get("Creator", ""), options.warner))
     for edge in edges:
         builder.declared_edge(*edge)
     warn_of_groups(
@@ -323,7 +322,9 @@ def read_gml(text: str, options: Options) -> Structure:
     )
 
 
-def _edges(graph: _Block, from_yed: bool, warner: Warner) -> Iterator[tuple[str, str, str, int]]:
+def _gml_edges(
+    graph: _GmlList, from_yed: bool, warner: Warner
+) -> Iterator[tuple[str, str, str, int]]:
     directed = next((v for key, v in graph.values.items() if key.lower() == "directed"), "0")
     if directed not in ("0", "1"):
         raise InputError(f"directed must be 0 or 1, not {brief(directed)}")

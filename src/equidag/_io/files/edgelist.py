@@ -42,7 +42,7 @@ _QUOTE_IT = Message(
 
 def read(text: str, options: Options) -> Structure:
     builder = Builder(options, own_marks=True)
-    doubtful: dict[str, tuple[int, bool]] = {}
+    suspects: dict[str, tuple[int, bool]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         is_first = not builder.positions
         if simple := _SIMPLE_LINE.fullmatch(line):
@@ -51,7 +51,7 @@ def read(text: str, options: Options) -> Structure:
             for chain in _chains(line, number):
                 names = _names(chain, number)
                 builder.node(names[0])
-                _note_doubts(chain, names, number, doubtful)
+                _note_suspect_names(chain, names, number, suspects)
                 for left, mark, right in zip(names, chain[1::2], names[1:], strict=False):
                     builder.edge(left, SPELLINGS[mark], right, number)
         if is_first and '"' not in line and tuple(map(folded, builder.positions)) in HEADERS:
@@ -63,9 +63,8 @@ def read(text: str, options: Options) -> Structure:
         options.warner.warn(
             f"{brief(graph.labels[0])} was read as a node; if it is a column's title, delete it"
         )
-    for name, (number, has_sign) in doubtful.items():
-        parts = re.findall(r"[\w.]+", name)
-        parts = [part for part in parts if part not in ("and", "or")]
+    for name, (number, has_sign) in suspects.items():
+        parts = [part for part in re.findall(r"[\w.]+", name) if part not in ("and", "or")]
         if has_sign or (len(parts) > 1 and all(part in builder.positions for part in parts)):
             options.warner.warn(
                 f"line {number}: {brief(name)} was read as one name; if it is, put it in quotes"
@@ -74,8 +73,8 @@ def read(text: str, options: Options) -> Structure:
     return graph
 
 
-def _note_doubts(
-    chain: list[str], names: list[str], number: int, doubtful: dict[str, tuple[int, bool]]
+def _note_suspect_names(
+    chain: list[str], names: list[str], number: int, suspects: dict[str, tuple[int, bool]]
 ) -> None:
     """Keep each bare name that is not one word, its line, and whether it has part of an arrow."""
     for index, (written, name) in enumerate(zip(chain[::2], names, strict=True)):
@@ -85,8 +84,8 @@ def _note_doubts(
                 or (index > 0 and _ARROW_END.match(written))
                 or (index < len(names) - 1 and _ARROW_START.search(written))
             )
-            if has_sign or name not in doubtful:
-                doubtful[name] = number, has_sign
+            if has_sign or name not in suspects:
+                suspects[name] = number, has_sign
 
 
 def _chains(line: str, number: int) -> list[list[str]]:
@@ -130,12 +129,11 @@ def _unquoted(written: str, number: int) -> str:
     import json  # kept out of start-up
 
     try:
-        name: str = json.loads(written)
+        return str(json.loads(written))
     except ValueError:
         raise error_at(
             number, f'{brief(written)} is not one quoted name; inside quotes, write \\" and \\\\'
         ) from None
-    return name
 
 
 def _written(name: str) -> str:

@@ -114,7 +114,7 @@ def arcs_of(part: Any, nodes: list[Any], options: Options, by: bool = False) -> 
         return None
     found = of_records(edges, options)
     _unwrapped(part, options)
-    warn_of_parts(document, (key,), options.warner)
+    warn_of_parts([document], (key,), options.warner)
     if flag_in(str(document.get("directed"))) is False or "undirected" in document.values():
         found = found._replace(plain=UNDIRECTED)
     return with_declared(found, nodes_in(document) or nodes, "nodes" in document)
@@ -129,7 +129,7 @@ def _unwrapped(document: Any, options: Options, quietly: bool = False) -> Docume
     has_records = any(are_records(document.get(key)) for key in EDGE_KEYS)
     if isinstance(document.get("graph"), dict) and not has_records:
         if not quietly:
-            warn_of_parts(document, (), options.warner)
+            warn_of_parts([document], (), options.warner)
         document = document["graph"]
     if isinstance(document.get("elements"), dict) and "nodes" not in document:
         return of_cytoscape(document)
@@ -245,9 +245,8 @@ def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structur
 
 
 def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
-    builder, nodes = Builder(options, own_marks=True), list_at(document, "nodes")
-    for node in nodes:
-        builder.node(label_of(node))
+    nodes = list_at(document, "nodes")
+    builder = Builder(options, own_marks=True, nodes=map(label_of, nodes))
     for key, value in document.items():
         if key in WORDS or (mark_of_key(key) and isinstance(value, list)):
             for a, b in map(pair_of, list_at(document, key)):
@@ -259,7 +258,7 @@ def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
     names = names_for_ids(nodes, options.warner)
     graph = builder.graph([names.get(node, node) for node in builder.positions])
     known = (*WORDS, *filter(mark_of_key, document))
-    any(warn_of_parts(holder, known, options.warner) for holder in (document, *nodes))
+    warn_of_parts([document, *nodes], known, options.warner)
     return graph
 
 
@@ -368,11 +367,10 @@ def with_declared(arcs: Arcs, nodes: list[Any], is_strict: bool) -> Arcs:
         return arcs
     records = [node if isinstance(node, dict) else {"id": node} for node in nodes]
     fields = dict.fromkeys(("id", "name", *islice(records[0], 20)))
-    choices = [[r[field] for r in records] for field in fields if _names(records, field)]
+    choices = [[r[field] for r in records] for field in fields if _tells_apart(records, field)]
     for labels in choices:
-        if (found := dict(zip(map(str, labels), labels, strict=True))).keys() >= {
-            *map(str, arcs.nodes)
-        }:
+        found = {str(label): label for label in labels}
+        if found.keys() >= {*map(str, arcs.nodes)}:
             arcs = arcs.renamed({node: found[str(node)] for node in arcs.nodes}, labels)
             return arcs.renamed(
                 names_for_ids(nodes, arcs.table.warner) if labels is choices[0] else {}
@@ -387,7 +385,7 @@ def with_declared(arcs: Arcs, nodes: list[Any], is_strict: bool) -> Arcs:
     return arcs.renamed({}, [*map(label_of, nodes)])
 
 
-def _names(records: list[Document], field: str) -> bool:
+def _tells_apart(records: list[Document], field: str) -> bool:
     values = [record.get(field) for record in records]
     return all(type(value) in (str, int) for value in values) and len({*values}) == len(values)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -11,15 +11,21 @@ from equidag._base.advice import POOL, Advice, Message
 from equidag._base.errors import InputError, Warner
 from equidag._base.wording import brief
 from equidag._io.files.drawn import check_defaults, mark_of_data, names_by_titles, only_count
-from equidag._io.shared.builder import SELECTED, UNOBSERVED, Builder, labels_of, warn_of_triples
-from equidag._io.shared.marks import ARC, NO_EDGE, UNDIRECTED, WORDS, end_columns, mark_named
+from equidag._io.shared.builder import SELECTED, UNOBSERVED, Builder, warn_of_triples
+from equidag._io.shared.marks import (
+    ARC,
+    UNDIRECTED,
+    WORDS,
+    end_columns,
+    mark_named,
+    mark_of_ends,
+)
 from equidag._io.shared.options import Options
 from equidag._io.tables.ends import split_edge
 from equidag._structure.structure import Structure
 
 Document = dict[str, Any]
 EDGE_KEYS = ("edgesSet", "links", "edges", "adjacency")
-_TETRAD_ENDS = {"TAIL": "--", "ARROW": "<>", "CIRCLE": "oo"}
 # Older versions write the place of an end in this list.
 _TETRAD_ORDINALS = dict(enumerate(("TAIL", "ARROW", "CIRCLE", "STAR", "NULL")))
 # Keys that tell of the parts of a graph, and so are unlikely to be nodes.
@@ -82,10 +88,10 @@ def families_in(part: Any) -> dict[str, Document]:
 
 def from_families(part: Any, options: Options) -> Structure:
     """libpgm says the same thrice: by parents, by children, and by the pairs under E."""
-    builder, families = Builder(options, own_marks=True), families_in(part)
+    families = families_in(part)
     whole = part if isinstance(part, dict) and "Vdata" in part else {}
-    for name in (*map(label_of, list_at(whole, "V")), *families):
-        builder.node(str(name))
+    names = (*map(label_of, list_at(whole, "V")), *families)
+    builder = Builder(options, own_marks=True, nodes=map(str, names))
     arcs = [*map(pair_of, list_at(whole, "E"))]
     for name, record in families.items():
         kin = {key: value for key, value in record.items() if value is not None}
@@ -102,18 +108,17 @@ def pair_of(pair: Any) -> tuple[str | int, str | int]:
     return label_of(pair[0]), label_of(pair[1])
 
 
-def warn_of_parts(holder: Any, known: tuple[str, ...], warner: Warner) -> bool:
-    """Warn, and say so, if the object has a key beside those read that may hold edges."""
-    for key, value in holder.items() if isinstance(holder, dict) else ():
-        if (
-            value
-            and key not in known
-            and isinstance(value, list | dict | str)
-            and _PART.search(key)
-        ):
-            warner.warn(f"the key {brief(key)} is passed over; if it holds edges, they are missing")
-            return True
-    return False
+def warn_of_parts(holders: Iterable[Any], known: tuple[str, ...], warner: Warner) -> None:
+    """Warn of the first key of these objects, beside those read, that may hold edges."""
+    keys = (
+        key
+        for holder in holders
+        if isinstance(holder, dict)
+        for key, value in holder.items()
+        if value and key not in known and isinstance(value, list | dict | str) and _PART.search(key)
+    )
+    if key := next(keys, None):
+        warner.warn(f"the key {brief(key)} is passed over; if it holds edges, they are missing")
 
 
 def is_of_a_tool(document: Document, edges: list[Document]) -> bool:
@@ -128,10 +133,9 @@ def is_of_a_tool(document: Document, edges: list[Document]) -> bool:
 
 def from_records(document: Document, options: Options) -> Structure:
     """A list of nodes, and an object for each edge."""
-    builder = Builder(options, own_marks=True)
     nodes = [label_of(node) for node in list_at(document, "nodes")]
+    builder = Builder(options, own_marks=True, nodes=nodes)
     for node, record in zip(nodes, list_at(document, "nodes"), strict=True):
-        builder.node(node)
         if isinstance(record, dict) and (role := _tetrad_role(record.get("nodeType"))):
             builder.mark(node, role)
     key, directed = next(key for key in EDGE_KEYS if key in document), document.get("directed")
@@ -158,7 +162,7 @@ def from_records(document: Document, options: Options) -> Structure:
             [_triple(triple) for triple in list_at(document, "ambiguousTriples")], options.warner
         )
     else:
-        warn_of_parts(document, (key,), options.warner)
+        warn_of_parts([document], (key,), options.warner)
     return graph
 
 
@@ -192,11 +196,8 @@ def _ends_and_mark(edge: Any, directed: Any, defaults: Document) -> tuple[tuple[
     keys = edge.keys() if isinstance(edge, dict) else set()
     if keys >= {"node1", "node2", "endpoint1", "endpoint2"}:
         ends = [_tetrad_end(edge[f"endpoint{end}"]) for end in "12"]
-        if ends == ["NULL", "NULL"]:
-            return ("node1", "node2"), NO_EDGE
-        left, right = map(_TETRAD_ENDS.get, ends)
-        if left and right:
-            return ("node1", "node2"), f"{left[0]}-{right[1]}"
+        if {*ends} <= {*_TETRAD_ORDINALS.values()} and (mark := mark_of_ends(*ends)):
+            return ("node1", "node2"), mark
     elif keys >= {"from", "to", "edge"}:
         if mark := mark_named(edge["edge"]):
             return ("from", "to"), mark
@@ -242,15 +243,14 @@ def is_tree(document: Document) -> bool:
 
 def from_tree(root: Document, options: Options) -> Structure:
     """networkx's `tree_data`."""
-    builder, waiting = Builder(options, own_marks=True), [root]
-    builder.node(label_of(root))
+    builder, waiting = Builder(options, own_marks=True, nodes=[label_of(root)]), [root]
     for node in waiting:
         for child in list_at(node, "children"):
             builder.edge(label_of(node), ARC, label_of(child))
             if isinstance(child, dict):
                 waiting.append(child)
     graph = builder.graph(list(builder.positions))
-    any(warn_of_parts(node, ("children",), options.warner) for node in waiting)
+    warn_of_parts(waiting, ("children",), options.warner)
     return graph
 
 
@@ -266,9 +266,7 @@ def lists_its_children(document: Document) -> bool:
 def from_children(document: Document, options: Options) -> Structure:
     """{node: [children]} or {node: {child: attributes}}. Opposite arcs are an undirected edge."""
     _refuse_lookalikes(document)
-    builder = Builder(options)
-    for node in document:
-        builder.node(node)
+    builder = Builder(options, nodes=document)
     for node, children in document.items():
         for child in children:
             attributes = children[child] if isinstance(children, dict) else {}
@@ -279,7 +277,7 @@ def from_children(document: Document, options: Options) -> Structure:
             for own in attributes.values() if parallel else [attributes]:
                 # JSON's keys are text, so the child 1 is the key "1".
                 builder.edge(node, mark_of_data(own, ARC) if own else ARC, str(child))
-    return builder.graph(labels_of(list(builder.positions)))
+    return builder.graph()
 
 
 def _refuse_lookalikes(document: Document) -> None:
@@ -295,14 +293,14 @@ def _refuse_lookalikes(document: Document) -> None:
         return
     # A node without children may lack a key, but then the rest must leave no doubt.
     named = {str(child) for children in lists for child in children}
-    doubts = (
+    signs_of_other_layout = (
         any(isinstance(children, dict) for children in lists),
         end_columns(list(document)),
         any(_PART.search(k) or LIST_OF_NODES.fullmatch(k) for k in document.keys() - named),
         int in kinds and not all(map(str.isdigit, document)),
         any(re.search("->|<-|--", name) for name in named),
     )
-    if any(doubts):
+    if any(signs_of_other_layout):
         raise UnknownLayoutError(f"{LAYOUTS} with a key for each node")
 
 

@@ -57,6 +57,7 @@ FORMATS = {
     "modelstring": Format("files.networks:read_modelstring", (".modelstring",), writable=False),
     "xlsx": Format("tables.graphs", (".xlsx", ".xlsm"), writable=False),
 }
+_WRITABLE = ", ".join(name for name, entry in FORMATS.items() if entry.writable)
 
 
 def read_graph(
@@ -111,7 +112,7 @@ def write_graph(
     format = format or format_of(extension)
     if format is None:
         raise InputError(
-            f"the extension of {os.fspath(path)} names no format; choose from {_writable()}"
+            f"the extension of {os.fspath(path)} names no format; choose from {_WRITABLE}"
         )
     data = dumps(graph, format, convention, extension, warner).encode()
     if os.fspath(path).lower().endswith(".gz"):
@@ -133,7 +134,7 @@ def dumps(
     extension = f".{format}" if format in ("csv", "tsv") else extension
     options = options_of(format, convention, "error", extension, warner=warner)
     if not FORMATS[format].writable:
-        raise InputError(f"{format} can be read but not written; choose from {_writable()}")
+        raise InputError(f"{format} can be read but not written; choose from {_WRITABLE}")
     if convention is not None and format not in ("csv", "tsv", "matrix"):
         raise InputError(f"a convention applies to a matrix, not to the format {format}")
     return "".join(f"{line}\n" for line in _function(format, "write")(graph, options))
@@ -154,10 +155,6 @@ def format_of(extension: str) -> str | None:
 def _function(format: str, verb: str) -> Any:
     module, _, reader = FORMATS[format].reader.partition(":")
     return getattr(import_module(f"equidag._io.{module}"), verb + reader.removeprefix("read"))
-
-
-def _writable() -> str:
-    return ", ".join(name for name, entry in FORMATS.items() if entry.writable)
 
 
 # How each format begins, after comments. The patterns are compiled only when they are reached.

@@ -77,8 +77,8 @@ def read(text: str, options: Options) -> Structure:
     builder = Builder(options, own_marks=True)
     listed = "\n".join(lines[start : middle - 1])
     # Old versions part the names by blanks, on one line.
-    gap = next((gap for gap in ";,\n" if gap in listed.strip()), " \t")
-    for name in re.split(f"[{gap}\n]", listed):
+    separator = next((separator for separator in ";,\n" if separator in listed.strip()), " \t")
+    for name in re.split(f"[{separator}\n]", listed):
         _add_node(builder, name, start + 1)
     end = len(lines)
     for index, line in enumerate(lines[middle:], middle):
@@ -171,7 +171,7 @@ _CHILDREN = {
 }
 
 
-class _Reader(XmlReader):
+class _TetradXml(XmlReader):
     title, root = "Tetrad graph", "graph|bayesnet"
 
     def __init__(self, options: Options) -> None:
@@ -200,7 +200,7 @@ class _Reader(XmlReader):
 
 
 def read_xml(text: str, options: Options) -> Structure:
-    reader = _Reader(options)
+    reader = _TetradXml(options)
     reader.parse(text)
     if not reader.builder.positions:
         raise InputError("found no <variable> of a Tetrad graph")

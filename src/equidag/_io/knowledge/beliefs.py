@@ -233,11 +233,8 @@ def _probabilities(entries: Iterator[_Belief]) -> dict[Pair, float]:
     found: dict[Pair, _Belief] = {}
     for entry in entries:
         (tail, head), probability, line, _ = entry
-        said, earlier = (
-            f"{tail!r} -> {head!r} has the probability {probability}",
-            found.setdefault(entry.arc, entry),
-        )
-        if earlier.number != probability:
+        said = f"{tail!r} -> {head!r} has the probability {probability}"
+        if (earlier := found.setdefault(entry.arc, entry)).number != probability:
             raise error_at(line, f"{said}, but {earlier.number} on line {earlier.line}")
         rest = found.get((head, tail)) if head != tail else None
         if rest and abs(probability + rest.number - 1) > ROUNDING:

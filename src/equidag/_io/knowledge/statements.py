@@ -171,22 +171,22 @@ _TITLES = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "re
 _TIER = re.compile(r"([0-9]{1,9})([*-]*)(?:[\s,]+(.*))?")
 
 
-class _Line(NamedTuple):
+class _NumberedLine(NamedTuple):
     number: int
     text: str
 
 
 def is_tetrads(text: str) -> bool:
     """It may follow the declarations of variables, or their data."""
-    first = next(_lines(text[:100_000]), _Line(0, "")).text
+    first = next(_lines(text[:100_000]), _NumberedLine(0, "")).text
     has_section = "/" in text and re.search(_START, text)
     return bool(has_section or _SECTION.match(re.split(r"\s+(?://|#)", first)[0]))
 
 
-def _lines(text: str) -> Iterator[_Line]:
+def _lines(text: str) -> Iterator[_NumberedLine]:
     for number, line in enumerate(map(tidy, text.split("\n")), 1):
         if line and not re.match(r"//|#(?:\s|$)", line):
-            yield _Line(number, line)
+            yield _NumberedLine(number, line)
 
 
 def _without_comment(line: str, knowledge: Knowledge) -> str:
@@ -199,7 +199,7 @@ def _without_comment(line: str, knowledge: Knowledge) -> str:
     return line
 
 
-def _refuse_misspelt(line: _Line, knowledge: Knowledge) -> None:
+def _refuse_misspelt(line: _NumberedLine, knowledge: Knowledge) -> None:
     """It would pass for names, and the lines below it for a part of the section above."""
     if len(line.text) < 25 and not any(map(knowledge.is_part_of_a_name, line.text.split())):
         for title in get_close_matches(folded(line.text), _TITLES, n=1, cutoff=0.75):
@@ -209,13 +209,15 @@ def _refuse_misspelt(line: _Line, knowledge: Knowledge) -> None:
 def add_tetrads(text: str, knowledge: Knowledge) -> None:
     if start := re.search(_START, text):
         text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :]
-    cut = (_Line(number, _without_comment(line, knowledge)) for number, line in _lines(text))
+    cut = (
+        _NumberedLine(number, _without_comment(line, knowledge)) for number, line in _lines(text)
+    )
     lines, commas = [line for line in cut if line.text], False
     if lines[0].text.lower().startswith("/knowledge"):
         commas = "comma" in lines.pop(0).text.lower()
-    reader = _Reader(knowledge, commas)
-    temporal: list[_Line] = []
-    sections: list[tuple[str, list[_Line]]] = [("addtemporal", temporal)]
+    reader = _TetradSections(knowledge, commas)
+    temporal: list[_NumberedLine] = []
+    sections: list[tuple[str, list[_NumberedLine]]] = [("addtemporal", temporal)]
     body = None
     for line in lines:
         if heading := _SECTION.match(line.text):
@@ -240,7 +242,7 @@ def add_tetrads(text: str, knowledge: Knowledge) -> None:
             reader.tiers(body)
 
 
-class _Reader(NamedTuple):
+class _TetradSections(NamedTuple):
     knowledge: Knowledge
     #: Whether commas alone separate the names, which may then have blanks.
     commas: bool
@@ -270,7 +272,7 @@ class _Reader(NamedTuple):
             add = self.knowledge.forbid_groups
         add(self.nodes(tails), self.nodes(heads))
 
-    def pairs(self, lines: list[_Line], title: str) -> None:
+    def pairs(self, lines: list[_NumberedLine], title: str) -> None:
         for number, text in lines:
             names = self.names(text)
             if len(names) != 2:
@@ -279,13 +281,13 @@ class _Reader(NamedTuple):
                 raise error_at(number, f"a self-loop on {brief(names[0])}")
             self.state(title, names[:1], names[1:])
 
-    def groups(self, lines: list[_Line], title: str) -> None:
+    def groups(self, lines: list[_NumberedLine], title: str) -> None:
         if len(lines) % 2:
             raise error_at(lines[-1].number, "a group needs a line of tails and a line of heads")
         for tails, heads in zip(lines[::2], lines[1::2], strict=True):
             self.state(title, self.names(tails.text), self.names(heads.text))
 
-    def tiers(self, lines: list[_Line]) -> None:
+    def tiers(self, lines: list[_NumberedLine]) -> None:
         tiers: dict[int, dict[Hashable, None]] = {}
         tier_of: dict[Hashable, int] = {}
         marked: set[tuple[int, str]] = set()

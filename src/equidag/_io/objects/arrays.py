@@ -53,8 +53,7 @@ def from_stack(stack: NDArray[Any], options: Options) -> list[Structure]:
     check_real(stack)
     check_size(stack.shape[1], 0)
     # On its own, a run with only <-> would look like a 0/1 matrix.
-    is_stated = options.convention is not None or options.threshold is not None
-    if not is_stated and (stack == -1).any() and np.isin(stack, (-1, 0, 1)).all():
+    if not options.explains_numbers and (stack == -1).any() and np.isin(stack, (-1, 0, 1)).all():
         options = options._replace(convention="causal-learn")
     graphs, labels, once = [], range(stack.shape[1]), options.warner.once()
     for number, matrix in enumerate(np.asarray(stack)):
@@ -82,8 +81,9 @@ def _holds_arcs(array: NDArray[Any], options: Options) -> bool:
     if len(array) != 2 or array.dtype.kind == "U":
         return True
     a, b, c, d = array.ravel().tolist()
-    is_stated = options.convention is not None or options.threshold is not None
-    return not is_stated and not (a == d == 0 and b in (-1, 0, 1) and c in (-1, 0, 1))
+    return not options.explains_numbers and not (
+        a == d == 0 and b in (-1, 0, 1) and c in (-1, 0, 1)
+    )
 
 
 def distinct(labels: list[Hashable]) -> Sequence[Hashable]:
@@ -93,8 +93,9 @@ def distinct(labels: list[Hashable]) -> Sequence[Hashable]:
 
 def check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        text = "expected a square matrix, or integer arcs of shape (k, 2), "
-        text += f"but the shape is {shape}"
+        text = (
+            f"expected a square matrix, or integer arcs of shape (k, 2), but the shape is {shape}"
+        )
         raise InputError(several_graphs(text) if len(shape) == 3 else text)
     check_size(shape[0], 0)
 
@@ -188,9 +189,7 @@ def _of_links(links: NDArray[Any], options: Options) -> Structure:
     meanings = SPELLINGS | {_CONFLICT: BIDIRECTED}
     if set(cells.values()) <= _WITHOUT_HIDDEN_CAUSES:
         meanings["o-o"] = UNDIRECTED
-    builder = Builder(options, own_marks=True)
-    for node in range(len(links)):
-        builder.node(node)
+    builder = Builder(options, own_marks=True, nodes=range(len(links)))
     for (a, b, lag), link in cells.items():
         mark, facing = meanings.get(link), cells.get((b, a, 0))
         if mark is None or (lag and mark not in (ARC, BIDIRECTED) and "o" not in mark):

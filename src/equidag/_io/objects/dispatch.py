@@ -64,10 +64,7 @@ def _converted(x: Any, options: Options) -> Structure:
         return from_array(x, options)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x):
         return from_scipy(x, options)
-    graph = _of_graph(x, options) or _of_table(x, options)
-    if graph is None:
-        raise _refusal(x)
-    return graph
+    return _of_graph(x, options) or _of_table(x, options)
 
 
 def _of_graph(x: Any, options: Options) -> Structure | None:
@@ -97,7 +94,7 @@ def _of_graph(x: Any, options: Options) -> Structure | None:
     return adapter(x, options)
 
 
-def _of_table(x: Any, options: Options) -> Structure | None:
+def _of_table(x: Any, options: Options) -> Structure:
     # These load the readers of tables, which a matrix or a graph does not need.
     from equidag._io.objects import frames
 
@@ -105,7 +102,9 @@ def _of_table(x: Any, options: Options) -> Structure | None:
         return frames.from_edge_strings(x.tolist(), options)
     if frame := frames.frame_of(x):
         return frames.from_frame(frame, options)
-    return _of_mapping(x, options) if isinstance(x, dict) else None
+    if isinstance(x, dict):
+        return _of_mapping(x, options)
+    raise _refusal(x)
 
 
 def _refusal(x: object) -> InputError:
@@ -148,8 +147,7 @@ def _of_mapping(x: Mapping[Any, Any], options: Options) -> Structure:
         return _of_columns(x, options)
     if _holds_numbers(x, edges):
         raise _no_graph("its values seem to be the numbers of a matrix or of data")
-    nodes = dict.fromkeys([*x, *(child for _, child, _ in edges)])
-    return from_attributed(nodes, edges, True, options)
+    return from_attributed([*x, *(child for _, child, _ in edges)], edges, True, options)
 
 
 def _is_label(child: object, nodes: Mapping[Any, Any]) -> bool:

@@ -35,6 +35,7 @@ from equidag._io.shared.marks import (
     GRAPHVIZ_KEYS,
     REVERSED,
     UNDIRECTED,
+    WORDS,
     mark_of_attributes,
     mark_of_ends,
 )
@@ -50,9 +51,7 @@ Edge = tuple[Hashable, Hashable, Mapping[Any, Any]]
 def from_attributed(
     nodes: Iterable[Hashable], edges: Iterable[Edge], directed: bool, options: Options
 ) -> Structure:
-    builder, plain = Builder(options), ARC if directed else UNDIRECTED
-    for node in nodes:
-        builder.node(node)
+    builder, plain = Builder(options, nodes=nodes), ARC if directed else UNDIRECTED
     edges = list(edges)
     if directed and (coded := _of_coded_weights(builder.positions, edges, options)):
         return coded
@@ -132,7 +131,7 @@ def _check_stated(
 
 
 def from_networkx(x: Any, options: Options) -> Structure:
-    graph = from_attributed(x.nodes, _edges(x, options.warner), x.is_directed(), options)
+    graph = from_attributed(x.nodes, _networkx_edges(x, options.warner), x.is_directed(), options)
     if is_a(x, "pgmpy.base", "MAG"):
         marks = x.edges(data="marks", default={})
         refuse_selection_edges([(a, b) for a, b, ends in marks if {*ends.values()} == {"-"}], "MAG")
@@ -141,7 +140,7 @@ def from_networkx(x: Any, options: Options) -> Structure:
     return graph
 
 
-def _edges(x: Any, warner: Warner) -> Iterator[Edge]:
+def _networkx_edges(x: Any, warner: Warner) -> Iterator[Edge]:
     # causal-learn's nx_graph tells -- from <-> only by green and red.
     coloured = x.is_directed() and all(
         isinstance(colour, str) and colour in (("g", "r") if x.has_edge(b, a) else ("b",))
@@ -209,7 +208,7 @@ def to_pgmpy(graph: Structure) -> Any:
 
 
 def from_igraph(x: Any, options: Options) -> Structure:
-    labels = _labels(x)
+    labels = _igraph_labels(x)
     columns = {key: x.es[key] for key in x.es.attributes()}
     edges = (
         (
@@ -227,7 +226,7 @@ def _is_set(value: object) -> bool:
     return not (value is None or (isinstance(value, str) and not value) or is_missing(value))
 
 
-def _labels(x: Any) -> Sequence[Hashable]:
+def _igraph_labels(x: Any) -> Sequence[Hashable]:
     """The names; else what networkx, GML or GraphML called the nodes; else their numbers."""
     for key in ("name", "_nx_name"):
         if key in x.vs.attributes():
@@ -272,17 +271,17 @@ _UNCHECKED = ("LiNA", "MDLiNA")
 
 
 def is_lingam(x: object) -> bool:
-    return bool(_classes(x))
+    return bool(_lingam_classes(x))
 
 
-def _classes(x: object) -> list[str]:
+def _lingam_classes(x: object) -> list[str]:
     return [
         kind.__name__ for kind in type(x).__mro__ if f"{kind.__module__}.".startswith(_PACKAGES)
     ]
 
 
 def from_lingam(x: Any, options: Options) -> Structure:
-    weights, kind = getattr(x, "adjacency_matrix_", None), _classes(x)[0]
+    weights, kind = getattr(x, "adjacency_matrix_", None), _lingam_classes(x)[0]
     if weights is not None and len(getattr(x, "adjacency_matrices_", ())) > 1:
         raise InputError(
             f"this {kind} holds a graph for each group; pass one of its adjacency_matrices_ to "
@@ -297,17 +296,17 @@ def from_lingam(x: Any, options: Options) -> Structure:
 
 
 def is_bootstrap(x: object) -> bool:
-    return any(name.endswith("BootstrapResult") for name in _classes(x))
+    return any(name.endswith("BootstrapResult") for name in _lingam_classes(x))
 
 
 def from_bootstrap(
     x: Any, warner: Warner = PLAIN
 ) -> tuple[list[Structure], NDArray[np.int64] | None]:
     """(its DAGs, the rows of each if it has kept them)"""
-    stack = np.asarray(x.adjacency_matrices_)
-    if _classes(x)[0] != "BootstrapResult" or stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
+    stack, kind = np.asarray(x.adjacency_matrices_), _lingam_classes(x)[0]
+    if kind != "BootstrapResult" or stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
         raise InputError(
-            f"this {_classes(x)[0]} holds more than one graph for each run; pass a stack of its "
+            f"this {kind} holds more than one graph for each run; pass a stack of its "
             'square matrices, with convention="column-to-row"'
         )
     options = Options({}, bidirected="conflict", warner=warner)
@@ -331,25 +330,23 @@ _NETWORKS = ("BayesNet", "BayesNetFragment")
 
 
 def is_pyagrum(x: object) -> bool:
-    return _is(x, *_NETWORKS, "EssentialGraph", "DiGraph", "UndiGraph")
+    return _is_of_pyagrum(x, *_NETWORKS, "EssentialGraph", "DiGraph", "UndiGraph")
 
 
-def _is(x: object, *classes: str) -> bool:
+def _is_of_pyagrum(x: object, *classes: str) -> bool:
     return any(is_a(x, module, name) for module in ("pyagrum", "pyAgrum") for name in classes)
 
 
 def from_pyagrum(x: Any, options: Options) -> Structure:
-    if _is(x, "EssentialGraph"):
+    if _is_of_pyagrum(x, "EssentialGraph"):
         # Its own nameFromId asks the network, and crashes if that is gone. This copy has the names.
         x = x.pdag()
     ids = sorted(x.nodes())
-    labels = dict(zip(ids, distinct([_label(x, node) for node in ids]), strict=True))
-    builder = Builder(options, own_marks=_is(x, "MixedGraph"))
-    for label in labels.values():
-        builder.node(label)
+    labels = dict(zip(ids, distinct([_pyagrum_label(x, node) for node in ids]), strict=True))
+    builder = Builder(options, own_marks=_is_of_pyagrum(x, "MixedGraph"), nodes=labels.values())
     for a, b in x.arcs() if hasattr(x, "arcs") else ():
         builder.edge(labels[a], ARC, labels[b])
-    is_pag = _is(x, "PAG")
+    is_pag = _is_of_pyagrum(x, "PAG")
     for a, b in sorted(x.edges()) if hasattr(x, "edges") else ():
         # markAt(a, b) is the mark at b: a circle, a tail or an arrowhead.
         mark = f"{'o-<'[x.markAt(b, a)]}-{'o->'[x.markAt(a, b)]}" if is_pag else UNDIRECTED
@@ -359,8 +356,8 @@ def from_pyagrum(x: Any, options: Options) -> Structure:
     return builder.graph(list(labels.values()))
 
 
-def _label(x: Any, node: int) -> Hashable:
-    if _is(x, *_NETWORKS):
+def _pyagrum_label(x: Any, node: int) -> Hashable:
+    if _is_of_pyagrum(x, *_NETWORKS):
         return str(x.variable(node).name())
     return str(x.nameFromId(node)) if hasattr(x, "hasName") and x.hasName(node) else node
 
@@ -396,14 +393,12 @@ def to_pyagrum(graph: Structure) -> Any:
         return filled(gum.MixedGraph())
 
 
-_MARKS = {"directed": ARC, "undirected": UNDIRECTED, "bidirected": BIDIRECTED, "circle": "--o"}
+_PYWHY_MARKS = WORDS | {"circle": "--o"}
 
 
 def from_pywhy(x: Any, options: Options) -> Structure:
-    builder = Builder(options, own_marks=True)
-    for node in x.nodes:
-        builder.node(node)
-    marks = {getattr(x, f"{kind}_edge_name", kind): mark for kind, mark in _MARKS.items()}
+    builder = Builder(options, own_marks=True, nodes=x.nodes)
+    marks = {getattr(x, f"{kind}_edge_name", kind): mark for kind, mark in _PYWHY_MARKS.items()}
     for name, layer in x.get_graphs().items():
         edges, mark = list(layer.edges()), marks.get(name)
         if edges and (mark is None or (mark == ARC and not layer.is_directed())):

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from itertools import repeat
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from equidag._base.advice import REPAIR_CONFLICTS, Advice, Message
 from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.names import tidy
 from equidag._base.wording import brief, listing, quoted
-from equidag._io.shared.marks import ARC, BIDIRECTED, NO_EDGE, REVERSED, UNDIRECTED, Doubtful
+from equidag._io.shared.marks import ARC, BIDIRECTED, NO_EDGE, REVERSED, UNDIRECTED, UncertainMark
 from equidag._io.shared.options import Options, error_at
 from equidag._structure.labels import is_missing
 from equidag._structure.structure import Structure
@@ -128,16 +128,18 @@ _LATENT = (
 class Builder:
     """Opposite arcs are a cycle if the input has its own mark for an undirected edge."""
 
-    def __init__(self, options: Options, own_marks: bool = False) -> None:
+    def __init__(
+        self, options: Options, own_marks: bool = False, nodes: Iterable[Hashable] = ()
+    ) -> None:
         self.own_marks, self.warner = own_marks, options.warner
         #: Whether <-> can only mean a hidden common cause, and not tests that disagree.
         self.has_hidden_causes = False
-        self.positions: dict[Any, int] = {}
+        self.positions: dict[Any, int] = dict(zip(dict.fromkeys(nodes), count()))
         self._roles: dict[str, dict[int, None]] = {}
         self._bidirected, self._drops_loops = options.bidirected, options.drops_loops
         self._arcs, self._edges = array("i"), array("i")
         self._others: list[tuple[int, str, int, int | None]] = []
-        self._doubts: list[tuple[int, Doubtful, int, int | None]] = []
+        self._uncertain: list[tuple[int, UncertainMark, int, int | None]] = []
 
     def node(self, name: Hashable) -> int:
         return self.positions.setdefault(name, len(self.positions))
@@ -153,8 +155,8 @@ class Builder:
             if self._drops_loops:
                 return
             raise error_at(line, f"a self-loop on {brief(left)}")
-        if type(mark) is Doubtful:
-            self._doubts.append((a, mark, b, line))
+        if type(mark) is UncertainMark:
+            self._uncertain.append((a, mark, b, line))
         if mark == ARC:
             self._arcs.extend((a, b))
         elif mark == UNDIRECTED:
@@ -164,16 +166,8 @@ class Builder:
         elif mark != NO_EDGE:
             self._others.append((a, mark, b, line))
 
-    def edges(
-        self,
-        nodes: list[Any],
-        tails: list[Any],
-        marks: list[str],
-        heads: list[Any],
-        lines: list[int],
-    ) -> None:
+    def edges(self, tails: list[Any], marks: list[str], heads: list[Any], lines: list[int]) -> None:
         """The rows of a table. If all have one mark, no loop in Python is needed."""
-        self.positions = dict(zip(nodes, range(len(nodes)), strict=True))
         ends = np.array(
             [[*map(self.positions.get, side, repeat(-1))] for side in (tails, heads)], np.intc
         )
@@ -209,7 +203,7 @@ class Builder:
             labels = labels_of(list(self.positions))
         self._refuse_other_marks(labels)
         check_labels(labels, self.warner)
-        self._warn_of_doubts(labels)
+        self._warn_of_uncertain(labels)
         arcs, edges = (
             np.array(ends, np.int32).reshape(-1, 2) for ends in (self._arcs, self._edges)
         )
@@ -224,14 +218,13 @@ class Builder:
         else:
             both_ways = np.concatenate([arcs, softened, softened[:, ::-1]])
             graph = Structure.from_index_arcs(labels, both_ways)
-        graph = self._with_conflicts(graph) if self._bidirected == "conflict" else graph
+        if self._others and self._bidirected == "conflict":
+            graph = self._with_conflicts(graph)
         graph.roles = {role: tuple(labels[at] for at in ats) for role, ats in self._roles.items()}
         return graph
 
     def _with_conflicts(self, graph: Structure) -> Structure:
         """Each <-> as two arcs: an arrowhead at both ends, whatever else joins the nodes."""
-        if not self._others:
-            return graph
         pairs = [pair for a, _, b, _ in self._others for pair in ((a, b), (b, a))]
         arcs, edges = graph.index_edges()
         conflicts = set(pairs)
@@ -240,12 +233,12 @@ class Builder:
         graph.keeps_conflicts = True
         return graph
 
-    def _warn_of_doubts(self, labels: Sequence[Hashable]) -> None:
-        if self._doubts:
-            attributes = dict.fromkeys(mark.attribute for _, mark, _, _ in self._doubts)
+    def _warn_of_uncertain(self, labels: Sequence[Hashable]) -> None:
+        if self._uncertain:
+            attributes = dict.fromkeys(mark.attribute for _, mark, _, _ in self._uncertain)
             self.warner.warn(
                 f"{listing(attributes, most=5)} may bear on direction, but was passed over in "
-                f"reading the {_listed(self._doubts, labels)}; to mark an edge, give it an "
+                f"reading the {_listed(self._uncertain, labels)}; to mark an edge, give it an "
                 'edge_type such as "-->" or "---"'
             )
 

@@ -182,15 +182,15 @@ _MARK_KEYS = ("edge_type", "type", "edge", "mark")
 _NAME_KEYS = ("id", "key", "name", "source", "target", "from", "to")
 
 
-class Doubtful(str):
+class UncertainMark(str):
     """A mark read in spite of an attribute that may say otherwise. `Builder` warns of it, once."""
 
     attribute: str
 
-    def __new__(cls, mark: str, attribute: str = "") -> Doubtful:
-        doubtful = super().__new__(cls, mark)
-        doubtful.attribute = attribute
-        return doubtful
+    def __new__(cls, mark: str, attribute: str = "") -> UncertainMark:
+        uncertain = super().__new__(cls, mark)
+        uncertain.attribute = attribute
+        return uncertain
 
 
 def mark_named(text: object) -> str | None:
@@ -245,7 +245,7 @@ def flag_named(title: str) -> tuple[str | None, str | None] | None:
 def mark_of_attributes(attributes: Mapping[str, Any], plain: str, line: int | None = None) -> str:
     """The mark of an edge whose attributes may overrule the graph's `plain` kind of edge.
 
-    It is `Doubtful` if an attribute that was not understood, or not followed, may bear on it.
+    It is `UncertainMark` if an attribute that was not understood, or not followed, may bear on it.
     """
     # Most attributes are weights and looks.
     telling = {
@@ -275,7 +275,7 @@ def mark_of_attributes(attributes: Mapping[str, Any], plain: str, line: int | No
         mark = min(known, key=lambda other: other == ARC, default=plain)
     for key, other in said.items():
         if not _agrees(key, telling[key], other, mark):
-            return Doubtful(mark, f"{key}={brief(attributes[key])}")
+            return UncertainMark(mark, f"{key}={brief(attributes[key])}")
     return mark
 
 

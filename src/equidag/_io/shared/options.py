@@ -89,6 +89,11 @@ class Options(NamedTuple):
         return bool(self.ends or self.where)
 
     @property
+    def explains_numbers(self) -> bool:
+        """Whether the user has said what the numbers mean, and so that they are no nodes."""
+        return self.convention is not None or self.threshold is not None
+
+    @property
     def drops_loops(self) -> bool:
         """R's expand.grid puts self-loops in a blacklist, and every DAG obeys them."""
         return self.kind == "forbidden"

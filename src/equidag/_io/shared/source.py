@@ -152,11 +152,8 @@ def _evident_encoding(data: bytes) -> str:
             return "utf-16-le"
         if data[0] == data[2] == 0:
             return "utf-16-be"
-    if data.startswith(b"<?xml"):
-        declared = re.match(rb"""[^>]*encoding=["']([\w.-]+)""", data[:200])
-        if declared:
-            return declared[1].decode()
-    return "utf-8"
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", data[:200])
+    return declared[1].decode() if declared else "utf-8"
 
 
 def _without_code_fence(text: str) -> str:

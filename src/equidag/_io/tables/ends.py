@@ -29,8 +29,8 @@ from equidag._io.shared.marks import (
 from equidag._io.shared.options import Options, conditions_in, error_at, written_ends
 from equidag._io.tables.locating import MOST_NOTES, Header, Use, header_in, is_title
 from equidag._io.tables.table import (
-    EDGE_ROWS,
     LINE,
+    OUTER_ROWS,
     QUOTED,
     Column,
     Table,
@@ -58,7 +58,7 @@ class Arcs(NamedTuple):
     heads: list[Any]
     #: All that the table names, in its order, with or without an edge.
     nodes: list[Any]
-    #: The columns that the user has spoken of, which are not doubted.
+    #: The columns that the user has spoken of, which are not checked.
     said: frozenset[int] = frozenset()
     #: The mark of an edge that no column marks.
     plain: str = ARC
@@ -112,7 +112,8 @@ def arcs_at(table: Table, ends: Ends, has_lone_nodes: bool = True) -> Arcs:
     if table.delimiter == " ":  # R prints a missing word so
         heads = ["" if head == "<NA>" else head for head in heads]
     if "" in heads and table.read_labels is None and all(map(INTEGER.fullmatch, tails)):
-        whole = [head.removesuffix(".0") for head in heads]  # as pandas writes them beside a gap
+        # pandas writes integers as 1.0 in a column with a missing value.
+        whole = [head.removesuffix(".0") for head in heads]
         heads = whole if all(INTEGER.fullmatch(head or "0") for head in whole) else heads
     nodes = dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))
     arcs = Arcs(table, ends, tails, heads, [node for node in nodes if node != ""])
@@ -213,10 +214,9 @@ def _namesake(table: Table, ends: Ends) -> str | None:
 
 def _refuse_later_header(table: Table, use: Use) -> None:
     """Further down, V1,V2 is an arc, but cause,effect may be a header below a stray row."""
-    for row in range(
-        1,
-        min(table.height, MOST_NOTES) if use.nodes is None and not use.titles(table.row(0)) else 0,
-    ):
+    if use.nodes is not None or use.titles(table.row(0)):
+        return
+    for row in range(1, min(table.height, MOST_NOTES)):
         if (ends := end_columns(cells := table.row(row))) and not cells[ends[0]][-1].isdigit():
             words = brief([cells[end] for end in ends])
             problem = f"{words} looks like a header, but the row above it like an arc; "
@@ -355,7 +355,7 @@ def _header_or_arc(table: Table, ends: Ends) -> Message:
 def choose_ends(table: Table, has_header: bool = False) -> Message:
     """The end of a message: the option for the two columns that are likeliest to hold nodes."""
     first = table.row(0)
-    body = table.only(slice(min(1, table.height - 1), 2 * EDGE_ROWS))
+    body = table.only(slice(min(1, table.height - 1), 2 * OUTER_ROWS))
     cells = [{*column.cells} - {""} for column in body.columns(50)]
     if len(cells) < 2:
         return Message("a table of arcs needs a column of tails and one of heads")

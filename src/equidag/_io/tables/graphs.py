@@ -194,8 +194,8 @@ def graph_of_all(arcs: Arcs, options: Options, labelling: Labelling | None = Non
     options.pass_over(*(column.name for column in unread))
     if not any(len(reading.columns) == 2 for reading in directions.readings):
         conventions.warn_if_unused(options, "a table of arcs")
-    builder = Builder(options, directions.has_own_marks)
-    builder.edges(arcs.nodes, arcs.tails, directions.marks, arcs.heads, arcs.lines)
+    builder = Builder(options, directions.has_own_marks, arcs.nodes)
+    builder.edges(arcs.tails, directions.marks, arcs.heads, arcs.lines)
     nodes = list(builder.positions)
     return builder.graph(labels_with_past(nodes, labelling) if lag else labelling(nodes))
 
@@ -217,7 +217,7 @@ def check_ends(arcs: Arcs, options: Options) -> None:
 
 def _check_names(arcs: Arcs) -> None:
     """Of the names that are more likely a slip, the first of each kind is named."""
-    known, doubts = set(arcs.nodes), dict[str, str]()
+    known, slips = set(arcs.nodes), dict[str, str]()
     for name in filter(
         re.compile(r"\W|^(?:NA|NaN|nan|NAN|NaT|NULL|null|None)$").search, arcs.nodes
     ):
@@ -227,15 +227,15 @@ def _check_names(arcs: Arcs) -> None:
             raise error_at(line, f"a line break or control character in the name {brief(name)}")
         parts = [part.strip() for part in re.split("[,;|]", name)]
         if name in NO_VALUE and name not in arcs.tails and name in arcs.heads:
-            doubts.setdefault("a node; leave the cell empty for an isolated node", name)
+            slips.setdefault("a node; leave the cell empty for an isolated node", name)
         elif re.match(r"#(?!N/A)[^\W\d]", name):
-            doubts.setdefault("a node; a comment begins with # and a space", name)
+            slips.setdefault("a node; a comment begins with # and a space", name)
         elif name.startswith(("['", "[]")) or (len(parts) > 1 and known.issuperset(parts)):
-            doubts.setdefault("one node; if it lists several, give each arc a row", name)
+            slips.setdefault("one node; if it lists several, give each arc a row", name)
     last = arcs.nodes[-1] if arcs.nodes else ""
     if SUM.fullmatch(last) and last not in arcs.tails and last not in arcs.heads:
-        doubts["a node; delete its row if that is a summary"] = last
-    for reading, name in doubts.items():
+        slips["a node; delete its row if that is a summary"] = last
+    for reading, name in slips.items():
         arcs.table.warner.warn(f"{brief(name)} was read as {reading}")
 
 
@@ -253,7 +253,7 @@ def _of_cells(
         or arcs.plain != ARC
     ):
         return None
-    # If rows were other_columns.chosen, the nodes keep the order that they had before.
+    # If rows were chosen, the nodes keep the order that they had before.
     named = chain(arcs.nodes if arcs.said else (), chain.from_iterable(arcs.pairs), arcs.nodes)
     positions = {node: at for at, node in enumerate(dict.fromkeys(named))}
     rows = zip(arcs.tails, arcs.heads, column.cells, strict=True)
@@ -303,10 +303,12 @@ def write_arcs(graph: Structure, options: Options) -> Iterator[str]:
     header = next((words for words in spellings if taken.isdisjoint(words)), None)
     if header is None:
         raise InputError("a table of arcs cannot hold this graph: every header is a node's name")
-    cells, gap = [written_cell(name) for name in names], delimiter_for(options.extension)
-    yield gap.join(header)
-    yield from edge_lines(graph, cells, f"{{0}}{gap}{{1}}", f"{{0}}{gap}{{1}}\n{{1}}{gap}{{0}}")
-    yield from (cells[node] + gap for node in isolated(graph))
+    cells, delimiter = [written_cell(name) for name in names], delimiter_for(options.extension)
+    yield delimiter.join(header)
+    yield from edge_lines(
+        graph, cells, f"{{0}}{delimiter}{{1}}", f"{{0}}{delimiter}{{1}}\n{{1}}{delimiter}{{0}}"
+    )
+    yield from (cells[node] + delimiter for node in isolated(graph))
 
 
 # Numbers of rows and columns, bare or as R prints them.
@@ -341,8 +343,7 @@ def is_matrix(table: Table, options: Options) -> bool:
     if not square or width == 1 or not titles[0]:
         return square
     is_small = last[-2][0] == 0 and {*last[-2], *last[-1]} <= {-1, 0, 1}
-    is_stated = options.convention is not None or options.threshold is not None
-    return is_stated or (is_small and (height == 2 or None in last[0]))
+    return options.explains_numbers or (is_small and (height == 2 or None in last[0]))
 
 
 def graph_of_matrix(table: Table, options: Options) -> Structure:
@@ -482,7 +483,10 @@ def write_matrix(graph: Structure, options: Options) -> Iterator[str]:
         raise InputError("a matrix in text cannot hold a graph without nodes")
     values = conventions.to_dense(graph, options.convention)
     cells = list(map(written_cell, names_to_write(graph, "a matrix", fits_a_cell)))
-    gap, digits = delimiter_for(options.extension), np.array(["0", "1", "2", "3", "-1"], object)
-    yield gap + gap.join(cells)
+    delimiter, digits = (
+        delimiter_for(options.extension),
+        np.array(["0", "1", "2", "3", "-1"], object),
+    )
+    yield delimiter + delimiter.join(cells)
     for cell, row in zip(cells, values, strict=True):
-        yield cell + gap + gap.join(digits[row].tolist())
+        yield cell + delimiter + delimiter.join(digits[row].tolist())

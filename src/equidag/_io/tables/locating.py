@@ -19,10 +19,10 @@ from equidag._base.wording import brief, listing
 from equidag._io.shared.marks import end_named, mark_in_words
 from equidag._io.shared.options import error_at
 from equidag._io.tables.table import (
-    EDGE_COLUMNS,
-    EDGE_ROWS,
+    FIRST_COLUMNS,
     MISSING_SIGNS,
     NO_VALUE,
+    OUTER_ROWS,
     WIDTH,
     Table,
     number_in,
@@ -70,13 +70,13 @@ def locate(grid: Table, use: Use, passed: list[str] | None = None) -> Table:
     if not is_filled.any():
         raise InputError("the table is empty")
     table = grid if is_filled.all() else grid.only(is_filled)
-    edges = _Edges(table, use)
-    start = edges.start()
-    stop = table.height - edges.footer_size(start)
+    outer = _OuterRows(table, use)
+    start = outer.start()
+    stop = table.height - outer.footer_size(start)
     _pass_over(table, range(start), "above the table", passed)
     _pass_over(table, range(stop, table.height), "below the table", passed)
-    rows = np.r_[start, start + 2 : stop] if edges.has_units(start) else slice(start, stop)
-    _pass_over(table, [start + 1] * edges.has_units(start), "as a row of units", passed)
+    rows = np.r_[start, start + 2 : stop] if outer.has_units(start) else slice(start, stop)
+    _pass_over(table, [start + 1] * outer.has_units(start), "as a row of units", passed)
     table = without_sums(_squared(table.only(rows), use), use, passed)
     if not use.has_short_rows:
         _check_widths(table)
@@ -109,12 +109,12 @@ class _Row(NamedTuple):
     is_quoted: bool
 
 
-class _Edges:
+class _OuterRows:
     """The rows at both ends of a grid. Most belong to the table, and so show which do not."""
 
     def __init__(self, table: Table, use: Use) -> None:
-        table, self._use, self._warner = table.edges(), use, table.warner
-        shown = table.cells[:, :EDGE_COLUMNS]
+        table, self._use, self._warner = table.outer_rows(), use, table.warner
+        shown = table.cells[:, :FIRST_COLUMNS]
         texts, size = table.read(shown.ravel()), shown.shape[1]
         self._kinds = {cell: _kind(cell) for cell in {"", *texts}}
         self._rows = [
@@ -160,15 +160,17 @@ class _Edges:
         """How many rows at the end are notes. An empty line above them makes that likelier."""
         end = size = len(self._rows)
         while end > max(start + 1, size - MOST_NOTES):
-            gaps = (
-                at for at in range(end - 1, max(start, end - MOST_NOTES), -1) if self._has_gap(at)
+            breaks = (
+                at
+                for at in range(end - 1, max(start, end - MOST_NOTES), -1)
+                if self._follows_blank(at)
             )
-            firsts = (next(gaps, end - 1), end - 1)
+            firsts = (next(breaks, end - 1), end - 1)
             notes = (f for f in firsts if all(self._is_note(at, start, f) for at in range(f, end)))
             if (first := next(notes, None)) is None:
                 break
             end = first
-        if self._has_gap(end - 1) and self._may_be_a_node(last := self._rows[end - 1]):
+        if self._follows_blank(end - 1) and self._may_be_a_node(last := self._rows[end - 1]):
             self._warner.warn(
                 f"line {last.line}: {brief(last.filled[0])} was read as a node; "
                 "delete it if it is a note"
@@ -183,7 +185,7 @@ class _Edges:
         others = len(rows[1].filled) - len(self._numeric)
         return not (others or any(re.match(r"[<>]|[-+]?\d", cell) for cell in rows[1].filled))
 
-    def _has_gap(self, at: int) -> bool:
+    def _follows_blank(self, at: int) -> bool:
         """Whether an empty line or row comes before this one."""
         return 0 < at < len(self._rows) and self._rows[at].line > self._rows[at - 1].line + 1
 
@@ -230,7 +232,7 @@ class _Edges:
         if is_usual and not all(map(is_title, self._rows[header].filled)):
             return False
         for at in reversed(range(header)):
-            row, is_apart = self._rows[at], is_apart or self._has_gap(at + 1)
+            row, is_apart = self._rows[at], is_apart or self._follows_blank(at + 1)
             is_wordy = has_short_names and " " in "".join(row.filled)
             is_prose = _is_prose(row, names) or (
                 is_wordy and not self._has_names(row.filled, names)
@@ -261,11 +263,9 @@ class _Edges:
         """
         row, is_above = self._rows[at], stop is None
         numeric, is_alone = self._in_numeric(row), not row.filled[1:]
-        is_misfit, is_sparse = (
-            row.width != self._width or str in numeric,
-            len(row.filled) < self._enough,
-        )
-        is_apart = self._has_gap(start if stop is None else stop)
+        is_misfit = row.width != self._width or str in numeric
+        is_sparse = len(row.filled) < self._enough
+        is_apart = self._follows_blank(start if stop is None else stop)
         if (
             self._width < 2
             or self._kinds[row.filled[0]] is float
@@ -301,7 +301,7 @@ def _kind(cell: str) -> type | None:
 
 def _squared(table: Table, use: Use) -> Table:
     """Without empty margins, and with an empty title where R has written none above row names."""
-    is_used = np.asarray(table.edges().cells.any(axis=0))
+    is_used = np.asarray(table.outer_rows().cells.any(axis=0))
     is_used[~is_used] = table.cells[:, ~is_used].any(axis=0)
     used = np.flatnonzero(is_used)
     left, right = int(used[0]), max(int(used[-1]) + 1, min(int(used[0]) + 2, table.width))
@@ -309,7 +309,7 @@ def _squared(table: Table, use: Use) -> Table:
     widths = rows[:, WIDTH] = rows[:, WIDTH].clip(max=right) - left
     table = table._replace(cells=cells[:, : widths.max()], rows=rows, margin=left)
     if table.height > 1 and (widths[1:] == widths[0] + 1).all():
-        names = table.only(slice(1, EDGE_ROWS)).column(0)
+        names = table.only(slice(1, OUTER_ROWS)).column(0)
         is_short_row = (
             use.has_short_rows and use.nodes and any(map(use.nodes.exactly, table.row(0)))
         )
@@ -374,8 +374,8 @@ def _summaries(table: Table, nodes: NameIndex) -> list[int]:
         if "otal" in (text := "\n".join(labels.cells)).lower()
         else []
     )
-    edges = (*labels.cells[:1], *amid, *labels.cells[-MOST_NOTES:])
-    words = {word for word in edges if SUM.fullmatch(word) and not nodes.exactly(word)}
+    outer = (*labels.cells[:1], *amid, *labels.cells[-MOST_NOTES:])
+    words = {word for word in outer if SUM.fullmatch(word) and not nodes.exactly(word)}
     end = table.height
     while end > first and (
         labels.cells[end - first - 1] in words or _SUMMARY.fullmatch(labels.cells[end - first - 1])
@@ -393,8 +393,8 @@ def _ends_in_sums(table: Table, least: int, use: Use) -> bool:
     last, terms = table.row(-1), 0
     if use.nodes is not None and use.nodes.exactly(last[0]) and _kind(last[0]) is str:
         return False
-    sample = table.edges().only(slice(1, -1))
-    for place, cell in enumerate(last[:EDGE_COLUMNS]):
+    sample = table.outer_rows().only(slice(1, -1))
+    for place, cell in enumerate(last[:FIRST_COLUMNS]):
         if _kind(cell) is float:
             # Most tables fail at once, since the sum must exceed its terms if these are positive.
             some = np.array([*map(number_in, sample.column(place).cells)], np.float64)
@@ -419,14 +419,14 @@ def is_title(cell: str) -> bool:
 
 def header_in(table: Table, use: Use) -> Header:
     """Whether the first row of a located table is its header."""
-    first, body = table.row(0), table.only(slice(1, 2 * EDGE_ROWS))
+    first, body = table.row(0), table.only(slice(1, 2 * OUTER_ROWS))
     score, words = use.titles(first), [at for at, cell in enumerate(first) if is_title(cell)]
     if table.has_row_names or (score >= 2 and not use.is_data):
         return Header.SURE
     listed = None if use.is_data else use.nodes
     words = [at for at in words if listed is None or not listed.exactly(first[at])]
     has_corner = not first[0] and body.cells[:, 0].all() and (words or not use.is_data)
-    filled = (body.column(place).filled for place in words[:EDGE_COLUMNS])
+    filled = (body.column(place).filled for place in words[:FIRST_COLUMNS])
     if body.height and (has_corner or any(c and not any(map(is_title, c)) for c in filled)):
         return Header.SURE
     if listed is not None and score < 1 and _lists_nodes(table, listed):

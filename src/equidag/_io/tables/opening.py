@@ -157,12 +157,8 @@ class _Comments:
     """A # or // begins a comment, unless the line reads better with it as part of a cell."""
 
     def __init__(self, rows: list[list[str]], delimiter: str, width: int, use: Use) -> None:
-        self._delimiter, self._width, self._nodes, self._titles = (
-            delimiter,
-            width,
-            use.nodes or (),
-            use.titles,
-        )
+        self._delimiter, self._width = delimiter, width
+        self._nodes, self._titles = use.nodes or (), use.titles
         self._counts = Counter(cell for row in rows if len(row) == width for cell in row[:200])
 
     def cut_from(self, text: str, passed: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The columns beside the ends of arcs: the rows that they choose, and the doubts that they raise.
+"""The columns beside the ends of arcs: the rows that they choose, and whether they bear on an edge.
 
 A condition is never run as code, and no column may bear on an edge in silence.
 """
@@ -196,18 +196,9 @@ _LAGS = {"lag", "tau", "delay"}
 _SIGNS = {"sign", "effect", "polarity"}
 _P_VALUES = {"p", "pval", "pvalue", "padj", "q", "qval", "qvalue", "fdr"}
 # Under these, a share of 0 speaks for the arc, or says nothing of it.
-_NO_SCORES = _P_VALUES | {
-    "no",
-    "error",
-    "se",
-    "sd",
-    "std",
-    "lower",
-    "upper",
-    "low",
-    "high",
-    "x",
-    "y",
+_NO_SCORES = {
+    *_P_VALUES,
+    *("no", "error", "se", "sd", "std", "lower", "upper", "low", "high", "x", "y"),
 }
 
 _KEEP = "keep the rows that are arcs with "
@@ -221,14 +212,14 @@ def number_of(cell: str) -> float | None:
     return float(flag) if number is None and (flag := flag_in(cell)) is not None else number
 
 
-class _Doubt(NamedTuple):
+class _Objection(NamedTuple):
     cell: str
     remedy: str
     #: Whether the rows cannot be the plain arcs that they would be read as.
-    grave: bool = False
+    is_fatal: bool = False
 
 
-class _Pairs:
+class _ListedPairs:
     def __init__(self, edges: Arcs) -> None:
         self.edges, self.listed = edges, edges.pairs
 
@@ -253,27 +244,30 @@ def check(edges: Arcs, columns: list[Column], marked: bool, options: Options) ->
     if not columns:
         return
     _refuse_scores(edges, [] if options.kind == "beliefs" else columns)
-    pairs, notes = _Pairs(edges), list[str]()
+    pairs, notes = _ListedPairs(edges), list[str]()
     for column in columns:
         numbers = {cell: number_of(cell) for cell in column.filled}
-        doubt = None if options.ends else _of_nodes(column, pairs)
-        if doubt is None and None not in numbers.values():
-            # Beliefs are about all pairs, whatever their further scores.
-            is_scored = options.kind == "beliefs" and topic_of(column.title) is Topic.OTHER
-            doubt = None if is_scored else _of_numbers(column, numbers, pairs)
-        elif doubt is None:
-            doubt = _of_zero(column, numbers) or _of_words(column, pairs, marked)
-        if doubt is None:
+        objection = None if options.ends else _objection_to_nodes(column, pairs)
+        if None in numbers.values():
+            objection = (
+                objection
+                or _objection_to_zero(column, numbers)
+                or _objection_to_words(column, pairs, marked)
+            )
+        # Beliefs are about all pairs, whatever their further scores.
+        elif options.kind != "beliefs" or topic_of(column.title) is not Topic.OTHER:
+            objection = objection or _objection_to_numbers(column, numbers, pairs)
+        if objection is None:
             continue
-        line, cell = column.line_of(doubt.cell), brief(doubt.cell)
-        if doubt.grave:
+        line, cell = column.line_of(objection.cell), brief(objection.cell)
+        if objection.is_fatal:
             problem = f"{cell} in {column.name} is not understood"
-            if folded(column.title) in CELL_TITLES and numbers.get(doubt.cell) == 0:
+            if folded(column.title) in CELL_TITLES and numbers.get(objection.cell) == 0:
                 title = column.name if column.title == "0" else f"the {folded(column.title)}"
                 problem = f"{title} is 0"
-            raise error_at(line, f"{problem}; ", doubt.remedy)
+            raise error_at(line, f"{problem}; ", objection.remedy)
         unread = f"{column.name} ({cell} in line {line}) may bear on the edges, but was not read; "
-        notes += [". The " * bool(notes), Message(unread, doubt.remedy)]
+        notes += [". The " * bool(notes), Message(unread, objection.remedy)]
     if notes:
         more = f"{len(notes) // 2} columns are in doubt. The " if len(notes) > 10 else ""
         options.warner.warn(more, *notes[:10])
@@ -295,7 +289,7 @@ def _refuse_scores(edges: Arcs, columns: list[Column]) -> None:
         )
 
 
-def _warn_of_repeats(columns: list[Column], pairs: _Pairs) -> None:
+def _warn_of_repeats(columns: list[Column], pairs: _ListedPairs) -> None:
     """Name the column that tells the repeats apart best, and of such the one with fewest values."""
 
     def fit(column: Column) -> tuple[int, int]:
@@ -315,13 +309,13 @@ def _warn_of_repeats(columns: list[Column], pairs: _Pairs) -> None:
     )
 
 
-def _of_nodes(column: Column, pairs: _Pairs) -> _Doubt | None:
+def _objection_to_nodes(column: Column, pairs: _ListedPairs) -> _Objection | None:
     """A second table beside the first, or a column that names the cause among the two ends."""
     edges = pairs.edges
     if column.title and column.title in (edges.table.header[end] for end in edges.ends):
         numbers = written_ends(*(str(edges.table.column(end).number) for end in edges.ends))
         remedy = "keep all arcs in one pair of columns, or choose a pair by number, as in "
-        return _Doubt(column.cells[0], Message(remedy, Advice("ends", (numbers,))))
+        return _Objection(column.cells[0], Message(remedy, Advice("ends", (numbers,))))
     picked = {}
     for cell, *ends in zip(column.cells, map(str, edges.tails), map(str, edges.heads), strict=True):
         if cell in ends:
@@ -332,23 +326,25 @@ def _of_nodes(column: Column, pairs: _Pairs) -> _Doubt | None:
     if len(picked) == 2 or (role is not None and 1 - role in picked):
         if role is None and all(map(str.isdigit, picked.values())):
             return None  # small numbers coincide
-        return _Doubt(picked[0 if 0 in picked else 1], "put each arc's tail first, under from")
+        return _Objection(picked[0 if 0 in picked else 1], "put each arc's tail first, under from")
     return None
 
 
-def _of_zero(column: Column, numbers: dict[str, float | None]) -> _Doubt | None:
+def _objection_to_zero(column: Column, numbers: dict[str, float | None]) -> _Objection | None:
     """A 0 that says outright that its pair is no arc."""
     zero = next((cell for cell, number in numbers.items() if number == 0), None)
     words = set(words_of(column.title))
     is_flag = set(numbers.values()) <= {0, 1} and words and words <= _PRESENCE
     if zero is None or not (is_flag or folded(column.title) in CELL_TITLES):
         return None
-    return _Doubt(zero, Message(_KEEP, column.where(f"!={zero}")), grave=True)
+    return _Objection(zero, Message(_KEEP, column.where(f"!={zero}")), is_fatal=True)
 
 
-def _of_numbers(column: Column, numbers: dict[str, float | None], pairs: _Pairs) -> _Doubt | None:
-    if (doubt := _of_zero(column, numbers)) or not numbers:
-        return doubt
+def _objection_to_numbers(
+    column: Column, numbers: dict[str, float | None], pairs: _ListedPairs
+) -> _Objection | None:
+    if (objection := _objection_to_zero(column, numbers)) or not numbers:
+        return objection
     words, topic = set(words_of(column.title)), topic_of(column.title)
     values, where = set(numbers.values()), column.where
     zero = next((cell for cell, number in numbers.items() if number == 0), None)
@@ -356,37 +352,39 @@ def _of_numbers(column: Column, numbers: dict[str, float | None], pairs: _Pairs)
     unusual = next((cell for cell, number in numbers.items() if number != 1), None)
     if words & _LAGS:
         remedy = "if it has the whole steps by which the tail comes first, call it lag"
-        return _Doubt(other, remedy) if other else None
+        return _Objection(other, remedy) if other else None
     if topic is Topic.DIRECTION and not words & _SIGNS:
         if "strength" in map(folded, pairs.edges.table.header):
-            return _Doubt(column.cells[0], Message("keep the likelier arcs with ", where(">=0.5")))
+            return _Objection(
+                column.cells[0], Message("keep the likelier arcs with ", where(">=0.5"))
+            )
         is_off = other is None and words & {"reversed", "flipped", "bidirectional", "symmetric"}
-        return None if is_off else _Doubt(unusual or column.cells[0], _NO_MARK)
+        return None if is_off else _Objection(unusual or column.cells[0], _NO_MARK)
     if values <= {0, 1} and other and (zero or "" in column.cells):
         remedy = Message(f"if it tells which pairs are arcs, {_KEEP}", where(f"={other}"))
-        return _Doubt(zero or "", remedy, grave=bool(zero) and pairs.are_all)
+        return _Objection(zero or "", remedy, is_fatal=bool(zero) and pairs.are_all)
     if topic is Topic.KIND and unusual and values <= set(range(-1, 11)):
         counts_rows = len(numbers) == len(column.cells) and folded(column.title) in _PRESENCE
-        return None if counts_rows else _Doubt(unusual, _NO_MARK)
+        return None if counts_rows else _Objection(unusual, _NO_MARK)
     is_share = other and all(0 <= (value or 0) <= 1 for value in values) and not words & _NO_SCORES
     if zero and (not words or words & _SCORES or is_share):
-        return _Doubt(zero, Message(f"if 0 means no arc, {_KEEP}", where("!=0")))
+        return _Objection(zero, Message(f"if 0 means no arc, {_KEEP}", where("!=0")))
     if len(values) > 1 and pairs.are_all:
         sizes = sorted(abs(value or 0) for value in values)
         middle = sizes[(len(sizes) - 1) // 2]
         bound = where("<0.05" if words & _P_VALUES else f">{middle}")
         if any((value or 0) < 0 for value in values):
             bound = Advice("threshold", (middle,))
-        return _Doubt(next(iter(numbers)), Message(f"{_ALL_PAIRS}a bound such as ", bound))
+        return _Objection(next(iter(numbers)), Message(f"{_ALL_PAIRS}a bound such as ", bound))
     return None
 
 
-def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
+def _objection_to_words(column: Column, pairs: _ListedPairs, marked: bool) -> _Objection | None:
     topic, cells = topic_of(column.title), column.distinct
     if topic is Topic.OTHER and not column.title and len(cells) <= 10:
         topic = Topic.KIND  # without a title, a column of a few words may be anything
 
-    def unknown_mark(cell: str, grave: bool = False) -> _Doubt:
+    def unknown_mark(cell: str, is_fatal: bool = False) -> _Objection:
         # A condition can only keep or delete an edge, which is wrong for one of another kind.
         remedy = Message(_NO_MARK)
         if is_absent(cell):
@@ -395,7 +393,7 @@ def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
             remedy = Message(
                 remedy, "; if all are plain arcs, say so with ", column.where(f"={cell}")
             )
-        return _Doubt(cell, remedy, grave)
+        return _Objection(cell, remedy, is_fatal)
 
     for cell in cells:
         unsettled = topic is not Topic.OTHER and len(cells) > 1 and is_unsettled(cell)
@@ -408,10 +406,10 @@ def _of_words(column: Column, pairs: _Pairs, marked: bool) -> _Doubt | None:
         return None
     if topic is Topic.OTHER:
         if _LAGS.intersection(words_of(column.title)):
-            return _Doubt(cells[0], "write each lag as a whole number, in a column called lag")
+            return _Objection(cells[0], "write each lag as a whole number, in a column called lag")
         # Words such as dependent and independent may pick the arcs from a list of all pairs.
         if len(cells) == 2 and pairs.are_all:
-            return _Doubt(
+            return _Objection(
                 cells[0], Message(_ALL_PAIRS, column.where(*(f"={cell}" for cell in cells)))
             )
         return None

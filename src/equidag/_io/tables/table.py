@@ -33,7 +33,7 @@ NO_VALUE = {"", "None", *MISSING}
 #: The columns of `Table.rows`.
 LINE, WIDTH, QUOTED = range(3)
 #: So many rows at each end, and so many columns, show how a table is laid out.
-EDGE_ROWS, EDGE_COLUMNS = 100, 200
+OUTER_ROWS, FIRST_COLUMNS = 100, 200
 
 # A spreadsheet runs a cell that begins like a formula; an apostrophe before it keeps it text.
 _FORMULA = re.compile(r"'*(?:[=+@]|-(?![0-9]+$))")
@@ -56,7 +56,7 @@ class Table(NamedTuple):
     decimal: str | None = None
     #: As `read`, for a table of objects, whose nodes need not be text.
     read_labels: Callable[[NDArray[np.int32]], list[Any]] | None = None
-    #: Reads numbers straight from the text, if there is one, with a decimal mark for doubts.
+    #: Reads numbers straight from the text, if there is one, given the decimal mark for 1.485.
     scan: Callable[[NDArray[np.int32], int], _Scan] | None = None
     header: Sequence[str] = ()
     #: The empty columns that were left out at the left. Users count them.
@@ -99,10 +99,10 @@ class Table(NamedTuple):
         rows = np.tile(np.array([self.line(0), self.height, 0], np.int32), (self.width, 1))
         return self._replace(cells=self.cells.T, rows=rows)
 
-    def edges(self) -> Table:
+    def outer_rows(self) -> Table:
         """The rows at both ends."""
         size = self.height
-        return self.only(np.r_[: min(size, EDGE_ROWS), max(size - EDGE_ROWS, EDGE_ROWS) : size])
+        return self.only(np.r_[: min(size, OUTER_ROWS), max(size - OUTER_ROWS, OUTER_ROWS) : size])
 
     def column(self, place: int) -> Column:
         return Column(self, place)
@@ -256,7 +256,7 @@ class Column:
         # The point of a number in a workbook or a frame is ours, and no user's.
         own = self.marks_shown() | ({mark} - {","} if not delimiter else set())
         shown = own.copy()
-        for column in self.table.edges().columns(EDGE_COLUMNS) if not own else ():
+        for column in self.table.outer_rows().columns(FIRST_COLUMNS) if not own else ():
             shown |= column.marks_shown() if NO_VALUE.issuperset(column.words) else set()
         place = f"{brief(cell)} in {self.name}"
         if len(shown) == 1:
