@@ -31,6 +31,7 @@ def _plain(name: str) -> str:
 
 def _in_r(name: str) -> str:
     """What R's make.names leaves of it. Node 1 is not X1, which may as well be node 0."""
+    # R puts an X before a name that does not begin with a letter.
     start = "x" * bool(re.match(r"(?![0-9]+$)[\W\d_]", name))
     return start + re.sub(r"\W", ".", _plain(name))
 
@@ -57,6 +58,7 @@ class NameIndex:
 
     @lazy
     def _exact(self) -> dict[Hashable, list[int]]:
+        # The label "1" itself wins over the text of the label 1.
         return self._index(lambda label: tidy(str(label))) | self._index(lambda label: label)
 
     @lazy
@@ -94,7 +96,10 @@ class NameIndex:
         return [self.labels[place] for place in map(self.place, names) if place is not None]
 
     def note_respelled(self, has_stops: bool = False, warner: Warner = PLAIN) -> None:
-        """`has_stops` is for Tetrad's files, which can only write a blank as a stop."""
+        """Warn of the names that were found in another spelling.
+
+        `has_stops` is for Tetrad's files, which can only write a blank as a stop.
+        """
         pairs = [
             f"{brief(own)} is {brief(name)}"
             for name, own in self.respelled.items()

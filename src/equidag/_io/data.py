@@ -33,12 +33,14 @@ from equidag._io.tables.table import (
 from equidag._statistics.columns import DataTable
 
 _MISSING = {"", *MISSING, *MISSING_SIGNS}
+# The line that opens a section in Tetrad's files of data, such as /variables.
 _SECTION = (
     r"(?m)/(?<!\S/)"
     r"((?i:variables|discretevars|knowledge|covariance|(?:discrete|continuous)?data))[ \t]*$"
 )
 # As a program writes a number: no 0 before it, and none after a fraction.
 _PLAIN_CODE = re.compile(r"(?i)-?(?:0|[1-9]\d*)(?:[.,](?:0+|\d*[1-9]))?|true|false")
+# The titles of columns that describe a gene, and are no samples though they may hold numbers.
 _ANNOTATION = re.compile(
     r"chr\w*|start|end|strand|length|(?:gene|entrez|probe|entrezgene)?id|entrez"
 )
@@ -63,7 +65,7 @@ def read_data(
     nodes: Sequence[Hashable] = (),
     said: DataOptions = DataOptions(),  # noqa: B008
 ) -> DataTable:
-    """The graph's nodes help to find the header."""
+    """The data in a file or a workbook. The graph's nodes help to find the header."""
     options = checked_options(None, "error", decimal=said.decimal, key=said.key, warner=said.warner)
     passed: list[str] = []
     with errors_naming(source):
@@ -81,6 +83,7 @@ def _use(nodes: Sequence[Hashable], said: DataOptions) -> Use:
 
     def titles(row: Sequence[str]) -> float:
         count = sum(number_in(cell) is None and cell in names for cell in set(row))
+        # One name alone may be a category, or a word in a title.
         return count if count > 1 else 0
 
     return Use(titles, names, is_data=True, keeps_empty_rows=said.drops_missing)
@@ -93,7 +96,10 @@ def data_in(
     passed: list[str],
     declared: dict[str, set[str]] | None = None,
 ) -> DataTable:
-    """`declared` has the categories of Tetrad's variables; a continuous one has none."""
+    """The samples or the covariance matrix in a grid. A column is read when it is asked for.
+
+    `declared` has the categories of Tetrad's variables; a continuous one has none.
+    """
     grid = grid._replace(warner=said.warner)
     if matrix := _tetrad_covariance(grid):
         note_passed(passed, said.warner)
@@ -123,6 +129,7 @@ def text_cells(cells: NDArray[Any], name: Hashable, said: DataOptions, is_declar
     if not texts:
         return cells
     has_missing = any(cell is None or (isinstance(cell, float) and cell != cell) for cell in listed)
+    # Each distinct text is read once. The empty cell bears on whether NA is a category.
     table = table_of_rows(
         [[name], *([text] for text in texts), *[[""]] * has_missing], said.warner, 0, typed=True
     )
@@ -152,8 +159,9 @@ class _ColumnReader:
         self._table, self._said, self._declared = table, said, declared
 
     def values(self, column: Column) -> NDArray[Any]:
-        """For a column that nobody has declared categorical. Percentages have no one unit."""
+        """The values of a column that nobody has declared categorical."""
         numbers, stated = column.numbers, self._said.missing_values or frozenset()
+        # A percentage stays a word, since its unit is unknown.
         if all(
             w in _MISSING | stated or ("%" not in w and number_in(w) is not None)
             for w in column.words
@@ -205,6 +213,7 @@ class _ColumnReader:
         drops = self._said.drops_missing
         if not words or (are_codes and (drops or not is_declared)):
             return False
+        # Where missing values are left empty, a word such as NA is unlikely to be one too.
         is_unlikely = "" in column.distinct or self._missing_numbers == {""}
         said = f"{quoted(words)} in {column.name} was read as"
         if is_declared and not are_codes and (is_unlikely or not drops):
@@ -246,6 +255,7 @@ def _without_sections(text: str, passed: list[str]) -> tuple[str, dict[str, set[
                 found_values = re.findall(r'"([^"]*)"|([^\s,=]+)', values)
                 categories = {in_quotes or bare for in_quotes, bare in found_values}
                 declared[tidy(variable)] = set() if folded(values) == "continuous" else categories
+        # Other sections leave their line breaks, so that the rows keep their numbers.
         parts.append(body if name.endswith(("data", "covariance")) else "\n" * body.count("\n"))
     return "".join(parts), declared
 
@@ -264,7 +274,11 @@ def _with_samples_as_rows(table: Table, use: Use, nodes: NameIndex) -> Table:
 
 
 def _turned(table: Table, names: int, own: Table, use: Use) -> Table:
-    """Beside the column of `names` there may be descriptions, or places in the genome."""
+    """The table transposed, with the column of `names` as its header, and a warning.
+
+    Beside that column there may be descriptions, or places in the genome, which are left out. `own`
+    has some rows of nodes, which show what the columns hold.
+    """
     titles, passed, places = table.row(0), list[str](), range(names + 1, table.width)
     kinds = [{number_in(cell) is None for cell in own.column(at).filled} for at in places[:20]]
     others = [
@@ -285,7 +299,10 @@ def _turned(table: Table, names: int, own: Table, use: Use) -> Table:
 
 
 def _has_header(table: Table, use: Use, nodes: Sequence[Hashable]) -> bool:
-    """Where nothing else tells, a first row is judged by its numbers, with a warning in doubt."""
+    """Whether the first row names the columns.
+
+    Where nothing else tells, it is judged by its numbers, with a warning if they leave it open.
+    """
     first, body = table.row(0), table.with_header()
     numbers = {at: cell for at, cell in enumerate(first) if number_in(cell) is not None}
     if (header := header_in(table, use)) is not Header.UNKNOWN or not numbers:
@@ -314,7 +331,10 @@ def _has_header(table: Table, use: Use, nodes: Sequence[Hashable]) -> bool:
 
 
 def _without_arities(table: Table) -> Table:
-    """GOBNILP and benchpress write first how many values each column has, which count from 0."""
+    """The table without a first row that says how many values each column has.
+
+    GOBNILP and benchpress write such a row, and count the values from 0.
+    """
     if not (table.header and table.height > 4 and all(map(str.isdecimal, table.row(0)))):
         return table
     exact = 0
@@ -326,6 +346,7 @@ def _without_arities(table: Table) -> Table:
             ):
                 return table
             exact += part is table and f"{float(arity) - 1:.0f}" in codes and float(arity) > 1
+    # A sample may be above all others, but hardly by exactly 1 in most columns.
     if 2 * exact <= table.width:
         return table
     note_passed(
@@ -335,7 +356,10 @@ def _without_arities(table: Table) -> Table:
 
 
 def _tetrad_covariance(grid: Table) -> DataTable | None:
-    """The sample size, the names, and the lower triangle or the whole matrix; else None."""
+    """The covariance matrix, if the grid is laid out as Tetrad saves one.
+
+    That is the sample size, the names, and the lower triangle or the whole matrix.
+    """
     top = [cell for cell in grid.row(0) if cell] if grid.height else []
     if len(top) != 1 or not re.fullmatch("[0-9]{1,18}", top[0]) or top[0] != grid.row(0)[0]:
         return None
@@ -355,6 +379,7 @@ def _tetrad_covariance(grid: Table) -> DataTable | None:
     matrix = Column(body, 0, body.cells[:, :size]).numbers.reshape(size, size)
     if is_triangle:
         matrix = np.where(np.tri(size, dtype=bool), matrix, matrix.T)
+    # Halved, so that the difference of two huge numbers cannot overflow.
     elif not np.allclose(matrix / 2, matrix.T / 2, 1e-6, 0, equal_nan=True):
         return None  # samples, below a title that is a number
     if not all(names):

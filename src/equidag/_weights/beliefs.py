@@ -59,6 +59,7 @@ def beliefs_about(graph: Structure, given: Any, warner: Warner = PLAIN) -> Belie
 
 
 def _numbered(graph: Structure, given: Any) -> Beliefs:
+    """The stated beliefs as pairs of vertices, once their keys and numbers are checked."""
     if not hasattr(given, "items"):
         raise InputError(f"arcs must be a dict of (tail, head): probability, not {brief(given)}")
     keys, values = [], []
@@ -91,6 +92,7 @@ def _both_ways(graph: Structure, stated: Beliefs) -> Beliefs:
         raise InputError(f"arcs has two probabilities for {_in_words(graph, arc)}")
     paired = among(arcs[:, ::-1], arcs)
     forth, shares = arcs[paired], probabilities[paired]
+    # Sorted by head and then tail, each arc stands in the place of its opposite.
     rests = shares[np.lexsort((forth[:, 0], forth[:, 1]))]
     for at in np.flatnonzero(abs(shares + rests - 1) > ROUNDING)[:1]:
         raise InputError(

@@ -115,6 +115,7 @@ class Statements(ABC):
         self.tokens.take()
 
     def statement(self) -> None:
+        """Read an attribute of the graph, some nodes, or a chain of links."""
         tokens, line = self.tokens, self.tokens.line
         operands, links = [self.operand()], []
         if tokens.accept("="):  # an attribute of the graph
@@ -139,6 +140,7 @@ class Statements(ABC):
     def add_nodes(self, nodes: list[str]) -> None:
         for node in nodes:
             self.builder.node(node)
+        # The outermost scope is never an end of a link, so it needs no list.
         for scope in self.scopes[:0:-1]:
             scope.nodes.update(dict.fromkeys(nodes))
 
@@ -195,6 +197,7 @@ _TOKEN = (
     rf"|(?P<keyword>(?i:strict|(?:di|sub)?graph|node|edge)(?!-?{_LETTER}))"
     rf"|(?P<word>(?:-?{_LETTER}++)+)|(?P<symbol>[{{}}\[\]=;,:+<])"
 )
+# The exact layout of release 0.1.0; see DOUBLED.
 _RELEASED = (
     rf"\s*digraph \{{\n(?:  {DOUBLED};\n)+"
     rf"(?:  {DOUBLED} -> {DOUBLED}(?: \[dir=(?:forward|none)\])?;\n)*\}}\s*"
@@ -265,9 +268,11 @@ class _Dot(Statements):
         return nodes
 
     def unescaped(self, text: str) -> str:
+        # Graphviz unescapes only a quote and a line break; a doubled backslash stays doubled.
         return re.sub(r'(\\\\)|\\(")|\\\n', r"\1\2", text)
 
     def string(self) -> str:
+        """Read a string in quotes, or one of HTML between balanced angle brackets."""
         if self.tokens.kind != "<":
             return super().string()
         tokens, depth = self.tokens, 0
@@ -286,12 +291,14 @@ class _Dot(Statements):
     def describe(self, nodes: list[str], attributes: Attributes, line: int) -> None:
         self.add_nodes(nodes)
         for key, titles in self.titles.items():
+            # \N is Graphviz's default label, and stands for the id.
             if attributes.get(key, "") not in ("", r"\N"):
                 title = undoubled(attributes[key])
                 # pyAgrum puts the id before the name.
                 titles |= {node: title.removeprefix(f"({node}) ") for node in nodes}
 
     def link(self, left: str, link: str, right: str, attributes: Attributes, line: int) -> None:
+        """Add the edge now, or keep it open if a later statement can still change it."""
         if (link == "--") != (self.plain == UNDIRECTED):
             raise error_at(
                 line, "DOT has -> in a digraph and -- in a graph, and no mix of them", *_DAGITTY
@@ -310,6 +317,7 @@ class _Dot(Statements):
         first.attributes.update(attributes)
 
     def add(self, edge: _DotEdge) -> None:
+        """Add the edge as Graphviz would draw it, unless it is invisible."""
         tail, head, attributes, line = edge
         if not attributes:
             self.builder.edge(tail, self.plain, head, line)
@@ -326,6 +334,7 @@ class _Dot(Statements):
 
 
 def read(text: str, options: Options) -> Structure:
+    """The graph of a DOT file. Ids that only count the nodes give way to their labels."""
     tokens, builder = Tokens(text, _TOKEN), Builder(options)
     parser = _Dot(tokens, builder, "\\\\" in text and bool(re.fullmatch(_RELEASED, text)))
     parser.strict = bool(parser.keyword("strict"))
@@ -362,6 +371,7 @@ def _label(name: str) -> str:
 def write(graph: Structure, options: Options) -> Iterator[str]:
     texts = names_to_write(graph, "DOT")
     names = list(map(_quoted, texts))
+    # Without dir, opposite arcs would be read back as an undirected edge.
     arc = "  {} -> {} [dir=forward];" if len(graph.opposite_arcs()) else "  {} -> {};"
     yield "digraph {"
     yield from (f"  {name}{_label(text)};" for name, text in zip(names, texts, strict=True))
@@ -377,6 +387,7 @@ _DAGITTY_TOKEN = (
 )
 _NAME = rf"(?:[\w.]++|{DOUBLED})"
 _DAGITTY_RELEASED = rf"\s*p?dag \{{\n((?:{_NAME}\n)+)(?:{_NAME} -[->] {_NAME}\n)*\}}\s*"
+# Such as `dag name {`, in a text whose quoted names `_blanked` has made underscores.
 _HEAD = (
     r"(?i)(?<![\w.-])(?:strict[\s;]*+)?(p?dag|mag|pag|(?:di)?graph)"
     r'(?:[\s;]++[\w.][\w.-]*+|[\s;]*+"_*+")?[\s;]*+\{'
@@ -414,6 +425,7 @@ class _Dagitty(Statements):
         super().comma()
 
     def describe(self, nodes: list[str], attributes: Attributes, line: int) -> None:
+        """Add the nodes with their roles, such as exposure, and note stand-ins."""
         if nodes == ["graph"] and attributes:  # the same as bb="..." on its own
             return
         self.add_nodes(nodes)
@@ -425,10 +437,13 @@ class _Dagitty(Statements):
                 "defaults", line, f"{nodes[0]} was read as a node; dagitty has no defaults"
             )
         label = attributes.get("label")
+        # A stand-in from `write_dagitty`, which gets its own name back.
         if nodes and label in _RESERVED and nodes[0].rstrip("_") == label:
             self.stand_ins[label] = nodes[0]
 
     def link(self, left: str, link: str, right: str, attributes: Attributes, line: int) -> None:
+        """Add the edge that the arrow alone stands for, and warn of attributes that differ."""
+        # dagitty writes a circle as @.
         mark = _MARKS[link.replace("@", "o")]
         if mark == UNDIRECTED and self.kind in ("mag", "pag"):
             raise error_at(
@@ -445,6 +460,7 @@ class _Dagitty(Statements):
 
 
 def read_dagitty(text: str, options: Options) -> Structure:
+    """The graph of dagitty's statements, with or without `dag {`, or of its older format."""
     released = re.fullmatch(_DAGITTY_RELEASED, text) if "\\\\" in text else None
     doubled = released is not None and "\\\\" in released[1]
     quoted = DOUBLED if doubled else _QUOTED
@@ -500,6 +516,7 @@ def _written(name: str) -> str:
 
 
 def write_dagitty(graph: Structure, options: Options) -> Iterator[str]:
+    """The lines of a dag or a pdag, with stand-ins for the names that dagitty reserves."""
     texts = names_to_write(graph, "dagitty")
     names = list(map(_written, texts))
     # The semicolon tells a backslash that is meant from one that an earlier release doubled.
@@ -526,6 +543,11 @@ _MOST_WORDS = 20
 
 
 def _read_older(text: str, options: Options) -> Structure:
+    """The graph of dagitty's older format.
+
+    It has a line for each node with its status, a blank line, and then either each node with its
+    children or a 0/1 matrix. Opposite arcs in the former are <->.
+    """
     first = line_of(text, len(text) - len(text.lstrip()))
     listed, *rest = re.split(r"\n[ \t]*\n", text.strip(), maxsplit=1)
     if not rest:

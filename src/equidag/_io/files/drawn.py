@@ -136,6 +136,7 @@ class _GraphMl(XmlReader):
         self._in_value = 0
 
     def start(self, element: Element, parent: Element) -> None:
+        """Open a node, an edge, a key or a graph, and refuse what no plain graph has."""
         tag, attributes, line, _ = element
         if self._in_value or tag in ("data", "default"):
             self._in_value += 1
@@ -215,6 +216,7 @@ class _GraphMl(XmlReader):
 
 
 def read_graphml(text: str, options: Options) -> Structure:
+    """The one graph of a GraphML file, with the nodes of its groups."""
     reader = _GraphMl(options)
     reader.parse(text)
     if reader.graphs != 1:
@@ -270,6 +272,7 @@ def _character(entity: re.Match[str]) -> str:
 
 
 def _gml_list(tokens: Tokens, depth: int, line: int) -> _GmlList:
+    """Read keys and values up to the closing bracket or, at depth 0, the end of the file."""
     check_depth(depth)
     block = _GmlList({}, [], line)
     values = block.values
@@ -281,9 +284,11 @@ def _gml_list(tokens: Tokens, depth: int, line: int) -> _GmlList:
             inner = _gml_list(tokens, depth + 1, line)
             if {"source", "target"} <= inner.values.keys() and (key, depth) != ("edge", 1):
                 raise error_at(line, "an edge must be called edge, and stand directly in the graph")
+            # Only the graph, its nodes and edges, and their graphics are kept.
             if depth < 2 or (depth == 2 and key == "graphics"):
                 block.blocks.append((key, inner))
             elif topic_of(key) is Topic.DIRECTION:
+                # Kept as a value that is not understood, so that it draws a warning.
                 values[key] = "[...]"
             continue
         if key in values and key in ("id", "source", "target", "directed", "dir", "edge_type"):
@@ -298,12 +303,14 @@ def _gml_list(tokens: Tokens, depth: int, line: int) -> _GmlList:
 
 
 def read_gml(text: str, options: Options) -> Structure:
+    """The one graph of a GML file. Nodes go by their labels or names, and else by their ids."""
     file = _gml_list(Tokens(text, _TOKEN), 0, 1)
     graphs = file.named("graph")
     if len(graphs) != 1:
         raise InputError(f"expected one graph [ ... ], but found {len(graphs)}")
     builder, nodes = Builder(options), graphs[0].named("node")
     for number, node in enumerate(nodes):
+        # An id that was seen before keeps its earlier position.
         if "id" not in node.values or builder.node(node.values["id"]) < number:
             raise error_at(node.line, "a node needs an id of its own")
     edges = list(_gml_edges(graphs[0], "yFiles" in file.values.get("Creator", ""), options.warner))
@@ -325,6 +332,7 @@ def read_gml(text: str, options: Options) -> Structure:
 def _gml_edges(
     graph: _GmlList, from_yed: bool, warner: Warner
 ) -> Iterator[tuple[str, str, str, int]]:
+    """The source, mark, target and line of each edge. Drawn arrows overrule `directed`."""
     directed = next((v for key, v in graph.values.items() if key.lower() == "directed"), "0")
     if directed not in ("0", "1"):
         raise InputError(f"directed must be 0 or 1, not {brief(directed)}")
@@ -358,6 +366,7 @@ def write_gml(graph: Structure, options: Options) -> Iterator[str]:
     names = names_to_write(graph, "GML", lambda name: True)
     yield "graph [\n  directed 1"
     for number, name in enumerate(names):
+        # GML is ASCII, and has entities for all else.
         label = re.sub(r'[^ -~]|["&<>]', lambda match: f"&#{ord(match[0])};", name)
         yield f'  node [ id {number} label "{label}" ]'
     arc, back = "  edge [ source {0} target {1} ]", "  edge [ source {1} target {0} ]"

@@ -21,6 +21,7 @@ from equidag._io.shared.marks import HEADERS, SPELLINGS
 from equidag._io.shared.options import Options, error_at, line_of
 from equidag._structure.structure import MAX_NODES, Structure
 
+# Most lines are like this, and need not be split into pieces.
 _SIMPLE_LINE = re.compile(r"([A-Za-z0-9_.]+) (->|--) ([A-Za-z0-9_.]+)")
 # Marks that begin or end with a letter, or are a single dash, need blanks around them.
 _PIECE = re.compile(
@@ -29,6 +30,7 @@ _PIECE = re.compile(
 )
 # Signs that unquoted text is more than a name: a bullet, a number, attributes, half an arrow.
 _MORE_THAN_A_NAME = re.compile(r"^(?:\d+[.)]|[*•])\s|\s[(\[]|[{}<>=]|:(?:\s|$)|^-\D|-$|^'.*'$")
+# It may be a weight, as in `a -> b 0.5`.
 _LAST_NUMBER = re.compile(r"\s[-+]?[\d.]+(?:e[-+]?\d+)?$")
 # An arrow that we do not know, or the part of one that is left on a name, as in `a o->b`.
 _OTHER_ARROW = re.compile("[\u2190-\u21ff\u2794-\u27bf\u27f5-\u27ff\u2900-\u297f]")
@@ -41,6 +43,7 @@ _QUOTE_IT = Message(
 
 
 def read(text: str, options: Options) -> Structure:
+    """The graph of an edge list, with a warning where a name may be more than one."""
     builder = Builder(options, own_marks=True)
     suspects: dict[str, tuple[int, bool]] = {}
     for number, line in enumerate(text.split("\n"), 1):
@@ -64,6 +67,7 @@ def read(text: str, options: Options) -> Structure:
             f"{brief(graph.labels[0])} was read as a node; if it is a column's title, delete it"
         )
     for name, (number, has_sign) in suspects.items():
+        # `a + b` or `a and b` is suspect if a and b are nodes too.
         parts = [part for part in re.findall(r"[\w.]+", name) if part not in ("and", "or")]
         if has_sign or (len(parts) > 1 and all(part in builder.positions for part in parts)):
             options.warner.warn(
@@ -91,6 +95,7 @@ def _note_suspect_names(
 def _chains(line: str, number: int) -> list[list[str]]:
     """The statements of a line, each as name, mark, name, ..., with quotes still on."""
     chains = [[""]]
+    # The odd pieces are what the pattern matched, and the even ones the text between.
     for index, piece in enumerate(_PIECE.split(line)):
         if index % 2 and piece[0] == '"' and chains[-1][-1].strip():
             raise error_at(number, f"expected an arrow before {brief(piece)}; ", _QUOTE_IT)
@@ -107,6 +112,7 @@ def _chains(line: str, number: int) -> list[list[str]]:
 
 
 def _names(chain: list[str], number: int) -> list[str]:
+    """The names in a chain, without quotes. A bare one that may be more than a name is refused."""
     names = []
     for index, written in enumerate(word.strip() for word in chain[::2]):
         if not written:
@@ -156,11 +162,13 @@ def write(graph: Structure, options: Options) -> Iterator[str]:
 
 
 def read_gr(text: str, options: Options) -> Structure:
+    """The undirected graph of a .gr file, whose edges must be as many as its header says."""
     if "c" in text or "#" in text:
         text = re.sub(r"(?m)^(?:c\b|#).*", "", text)
     start = len(text) - len(text.lstrip())
     header_line = line_of(text, start)
     header, _, body = text[start:].partition("\n")
+    # The header may also be `p tw n m`.
     counts = header.split()[2:] if header.startswith("p ") else header.split()
     if len(counts) != 2 or not all(map(_is_number, counts)):
         raise error_at(header_line, f"expected the numbers of nodes and edges, not {brief(header)}")

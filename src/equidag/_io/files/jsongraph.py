@@ -75,7 +75,7 @@ def read(text: str, options: Options) -> Structure:
 
 
 def from_part(part: Any, nodes: list[Any], options: Options) -> Structure:
-    """`nodes` are listed beside the part."""
+    """The graph of a document or a part of one, in any layout. `nodes` are listed beside it."""
     try:
         if not options.names_columns and families_in(part):
             return from_families(part, options)
@@ -161,6 +161,9 @@ def _from_object(document: Document, options: Options) -> Structure:
 
 
 def parsed(text: str) -> Any:
+    """The document in a text of JSON, of JSON Lines with an arc on each, or of libpgm."""
+    # The parser recurses, so the depth is checked first, outside the strings. Setting bit 32 turns
+    # square brackets into braces.
     brackets = np.frombuffer(re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"?', "", text).encode(), np.uint8) | 32
     steps = brackets[(brackets == ord("{")) | (brackets == ord("}"))].astype(np.int8)
     check_depth(int(np.cumsum(ord("|") - steps).max(initial=0)))  # | lies between { and }
@@ -175,6 +178,7 @@ def parsed(text: str) -> Any:
         if has_more and (records := _records_by_line(text)):
             return records
         raise error_at(error.lineno, several_graphs(problem) if has_more else problem) from None
+    # It is a ValueError too. The only other is Python's limit on the digits of an integer.
     except InputError:
         raise
     except ValueError:
@@ -204,6 +208,7 @@ def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structure:
+    """The graph of a bare list: of records, edges as text, rows of cells, or pairs."""
     if parts_of(rows):
         raise UnknownLayoutError("the JSON is a list of graphs, or of other lists and objects")
     if are_records(rows):
@@ -245,6 +250,7 @@ def _from_array(rows: list[Any], nodes: list[Any], options: Options) -> Structur
 
 
 def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
+    """The graph of our own layout, which has pairs under "directed" and "undirected"."""
     nodes = list_at(document, "nodes")
     builder = Builder(options, own_marks=True, nodes=map(label_of, nodes))
     for key, value in document.items():
@@ -307,6 +313,7 @@ def of_records(records: list[Document], options: Options) -> Arcs:
     title = arcs.table.header[arcs.ends[1]]
     joined = set(arcs.lines)
     for line, record in enumerate(records, 1):
+        # A record without a head is an isolated node, unless it has other fields too.
         if line not in joined and len(record) > 1 and title not in record:
             raise InputError(f"the edge {brief(record)} has no {brief(title)}")
     for node in arcs.nodes:
@@ -315,7 +322,10 @@ def of_records(records: list[Document], options: Options) -> Arcs:
 
 
 def of_columns(document: Document, options: Options) -> frames.Frame | None:
-    """{title: cells} or, as pandas writes it, {title: {row: cell}}; None if it may be more."""
+    """The frame of {title: cells} or, as pandas writes it, of {title: {row: cell}}.
+
+    None if the document may be something else, such as {node: [children]}.
+    """
     columns = list(document.values())
     if len(columns) < 2 or not all(isinstance(column, list | dict) for column in columns):
         return None
@@ -359,7 +369,7 @@ def from_matrix_by_names(document: Document, options: Options) -> Structure:
 
 
 def with_declared(arcs: Arcs, nodes: list[Any], is_strict: bool) -> Arcs:
-    """With the nodes that the document lists. Edges name them by any field, or by their places.
+    """The arcs with the nodes that the document lists, which edges name by any field or by place.
 
     A list that does not fit the edges is refused if `is_strict`, and else is none of theirs.
     """
@@ -391,6 +401,7 @@ def _tells_apart(records: list[Document], field: str) -> bool:
 
 
 def _first_place(named: Collection[Any], labels: list[Any], warner: Warner) -> int | None:
+    """0 or 1, if the ends are places in the list of nodes that count from there."""
     if not all(type(node) is int for node in named) or any(type(x) is int for x in labels):
         return None
     first = int(max(named) == len(labels))

@@ -30,6 +30,7 @@ EDGE_KEYS = ("edgesSet", "links", "edges", "adjacency")
 _TETRAD_ORDINALS = dict(enumerate(("TAIL", "ARROW", "CIRCLE", "STAR", "NULL")))
 # Keys that tell of the parts of a graph, and so are unlikely to be nodes.
 _PART = re.compile(r"(?i)edge|link|(?<![a-z])arc|direct|adjacen|parent|child|arrow")
+# The keys under which a document lists its nodes. libpgm's is V.
 LIST_OF_NODES = re.compile(
     r"(?i)nodes|vertices|variables|names|columns|labels|features|vars|(?-i:V)"
     r"|(?:node|vertex|var|variable|feature|column)_?(?:name|label|id|list|set|order)s?|all_?nodes"
@@ -87,7 +88,10 @@ def families_in(part: Any) -> dict[str, Document]:
 
 
 def from_families(part: Any, options: Options) -> Structure:
-    """libpgm says the same thrice: by parents, by children, and by the pairs under E."""
+    """The graph of nodes that list their parents.
+
+    libpgm says the same thrice: by parents, by children, and by the pairs under E.
+    """
     families = families_in(part)
     whole = part if isinstance(part, dict) and "Vdata" in part else {}
     names = (*map(label_of, list_at(whole, "V")), *families)
@@ -132,7 +136,7 @@ def is_of_a_tool(document: Document, edges: list[Document]) -> bool:
 
 
 def from_records(document: Document, options: Options) -> Structure:
-    """A list of nodes, and an object for each edge."""
+    """The graph of a list of nodes and an object for each edge, from networkx, Tetrad or caugi."""
     nodes = [label_of(node) for node in list_at(document, "nodes")]
     builder = Builder(options, own_marks=True, nodes=nodes)
     for node, record in zip(nodes, list_at(document, "nodes"), strict=True):
@@ -145,6 +149,7 @@ def from_records(document: Document, options: Options) -> Structure:
     places = dict(enumerate(nodes)) if all(isinstance(node, str) for node in nodes) else {}
     for edge in _flattened(nodes, edges) if key == "adjacency" else edges:
         ends, mark = _ends_and_mark(edge, directed, defaults)
+        # In networkx's layout, opposite arcs are an undirected edge.
         builder.own_marks &= ends != ("source", "target")
         left, right = (label_of(edge[end]) for end in ends)
         if places and isinstance(left, int) and isinstance(right, int):
@@ -264,7 +269,10 @@ def lists_its_children(document: Document) -> bool:
 
 
 def from_children(document: Document, options: Options) -> Structure:
-    """{node: [children]} or {node: {child: attributes}}. Opposite arcs are an undirected edge."""
+    """The graph of {node: [children]} or {node: {child: attributes}}.
+
+    Opposite arcs are an undirected edge.
+    """
     _refuse_lookalikes(document)
     builder = Builder(options, nodes=document)
     for node, children in document.items():
@@ -281,7 +289,10 @@ def from_children(document: Document, options: Options) -> Structure:
 
 
 def _refuse_lookalikes(document: Document) -> None:
-    """Columns of a table, rows of a matrix and the parts of a graph are lists under keys too."""
+    """Refuse a document that only has the shape of {node: [children]}.
+
+    Columns of a table, rows of a matrix and the parts of a graph are lists under keys too.
+    """
     lists = list(document.values())
     if not lists or not all(isinstance(children, list | dict) for children in lists):
         raise UnknownLayoutError(LAYOUTS)

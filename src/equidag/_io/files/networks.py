@@ -19,7 +19,10 @@ from equidag._structure.structure import Structure
 
 
 class Families:
-    """`block` is the format's word for the part that lists a variable's parents."""
+    """The variables of a network and the parents of each, which may come in any order.
+
+    `block` is the format's word for the part that lists a variable's parents.
+    """
 
     def __init__(self, options: Options, block: str) -> None:
         self._builder, self._block = Builder(options, own_marks=True), block
@@ -73,6 +76,7 @@ def read_blocks(text: str, options: Options, dialect: Dialect) -> Families:
 
 
 def _block(tokens: Tokens, families: Families, dialect: Dialect) -> None:
+    """Read one block: a variable, its parents, or settings, which are passed over."""
     while tokens.text in dialect.adjectives:
         tokens.take()
     if tokens.text not in (*dialect.settings, *dialect.variables, dialect.family):
@@ -105,7 +109,10 @@ def _block(tokens: Tokens, families: Families, dialect: Dialect) -> None:
 
 
 def _class(tokens: Tokens, families: Families, dialect: Dialect) -> None:
-    """Hugin's editor wraps a network in `class name { ... }`, with settings among the blocks."""
+    """Read the blocks inside `class name { ... }`, and pass over the settings among them.
+
+    Hugin's editor wraps a network so.
+    """
     tokens.take()
     _name(tokens)
     tokens.expect("{")
@@ -268,6 +275,7 @@ _FAMILY = r"""(?P<skip>\[1\] +"(?=\[)|["']|#.*)|(?P<family>\[[^\[\]]*\])"""
 
 
 def read_modelstring(text: str, options: Options) -> Structure:
+    """The DAG of bnlearn's model string, such as [a][b][c|a:b]."""
     tokens, builder = Tokens(text, _FAMILY), Builder(options, own_marks=True)
     families: list[tuple[str, list[str], int]] = []
     while tokens.kind != END:
@@ -279,6 +287,7 @@ def read_modelstring(text: str, options: Options) -> Structure:
             raise error_at(line, f"{brief(family)} is a list, not a model string")
         builder.node(child)
         families.append((child, listed.split(":") if bar else [], line))
+    # A parent may be declared after its child.
     for child, parents, line in families:
         for parent in parents:
             builder.declared_edge(tidy(parent), ARC, child, line)

@@ -31,8 +31,10 @@ def read_npy(data: bytes, options: Options) -> Structure:
 
 
 def array_in(data: bytes) -> NDArray[Any]:
+    """The array of an .npy file, if it holds numbers or text and its size fits its header."""
     if not data.startswith(NPY_MAGIC):
         raise InputError("the file does not begin like one of numpy.save")
+    # Version 1 gives the length of its header in two bytes, and later ones in four.
     start = 10 if data[6:7] == b"\x01" else 12
     end = start + int.from_bytes(data[8:start], "little")
     header = data[start:end][:1000]
@@ -55,6 +57,7 @@ def array_in(data: bytes) -> NDArray[Any]:
             f"the .npy header promises {promised:,} bytes, but {max(found, 0):,} follow; "
             + ("is the file truncated?" if found < promised else "save one array a file")
         )
+    # An empty array could claim any number of rows at no cost in bytes.
     if not promised and max(shape) > 2:
         raise InputError(f"the array of shape {shape} is empty")
     array = np.frombuffer(data, dtype, offset=end)
@@ -65,13 +68,16 @@ def array_in(data: bytes) -> NDArray[Any]:
     return array.reshape(shape, order="F" if order[1] == b"True" else "C")
 
 
+# A repr has a name such as array( before the brackets, and keywords such as dtype= after.
 _OPENING = re.compile(r"(?:\s++|#.*+)*(?:[\w.]++\(\s*+)?\[")
 _ROW = re.compile(r"\s*+\[([^\[\]]*+)\]\s*+,?")
 _CLOSING = re.compile(r"\s*+\]\s*+(?:(?:,\s*+\w+=(?:\([^()]*\)|[^,()]++))*\))?\s*+")
+# Up to 15 digits pass through a float unchanged.
 _INTEGER = re.compile(r"-?[0-9]{1,15}")
 
 
 def read_printed(text: str, options: Options) -> Structure:
+    """The graph of the text that `print` or `repr` gives for a matrix."""
     if (cut := text.find("...")) >= 0:
         raise error_at(
             line_of(text, cut),

@@ -61,6 +61,7 @@ class Tokens:
 
 
 _COMMENT, _LITERAL = r"(?><!--.*?(?:-->|\Z))", r""""[^"]*+"|'[^']*+'"""
+# The group is the declaration, in whose quotes and comments a > or a ] ends nothing.
 _DOCTYPE = (
     rf"(?s)(?:\s++|{_COMMENT})*"
     rf"""(<!DOCTYPE(?:{_LITERAL}|[^\[>"'])*(?:\[(?>{_COMMENT}|{_LITERAL}|[^\]"'])*\]\s*)?>)"""
@@ -100,6 +101,7 @@ class XmlReader(ABC):
     def end(self, element: Element, parent: Element) -> None: ...
 
     def parse(self, text: str) -> None:
+        """Go through the whole text. No entity is expanded, and malformed XML is an InputError."""
         # The text is decoded already, and may have blank lines before its declaration.
         text = re.sub(r"\A(\s*)<\?xml[^>\n]*>", r"\1", text)
         if self.has_doctype and (found := re.match(_DOCTYPE, text)):

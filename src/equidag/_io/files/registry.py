@@ -68,7 +68,7 @@ def read_graph(
     bidirected: str,
     **layout: Any,
 ) -> Structure:
-    """`layout` has `ends`, `where`, `warner` and other fields of `Options`."""
+    """The one graph in a file. `layout` has `ends`, `warner` and other fields of `Options`."""
     options = options_of(format, convention, bidirected, extension_of(path), **layout)
     with errors_naming(path):
         if isinstance(path, str | os.PathLike) and os.path.isdir(path):
@@ -106,6 +106,7 @@ def write_graph(
     convention: str | None,
     warner: Warner = PLAIN,
 ) -> None:
+    """Write the file whole or not at all, in the format that its extension names by default."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path to write to, not {type(path).__name__}")
     extension = extension_of(path)
@@ -118,6 +119,7 @@ def write_graph(
     if os.fspath(path).lower().endswith(".gz"):
         import gzip
 
+        # Without a time stamp, the same graph gives the same bytes.
         data = gzip.compress(data, 6, mtime=0)
     with atomic_write(path) as file:
         file.write(data)
@@ -208,12 +210,16 @@ _COUNTS = r"([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*\n"
 _ARROW = r"[^\s|<-] *(?:<?-+>|<?--+|<-|[→←↔]|(?<= )(?:[-\u2013\u2014]|o-o|o->) ) *[^\s,;|>-]"
 # One between two names after a semicolon or a comma, which dagitty has too.
 _LATER_ARROW = r"[\w}] *(?:->|<-) *[\w{]"
+# Most patterns look no further, so that a large file costs them no more.
 _HEAD = 100_000
 NO_EDGES = "# an edge list without edges"
 
 
 def detect(text: str, options: Options) -> str:
-    """If the user has named columns, whatever is not plainly something else is a table."""
+    """The format of a text: by how it begins, then by its extension, then by its lines.
+
+    If the user has named columns, whatever is not plainly something else is a table.
+    """
     by_extension, has_columns = format_of(options.extension), options.names_columns
     if text.startswith(NO_EDGES):
         return "edgelist"
@@ -242,6 +248,7 @@ def detect(text: str, options: Options) -> str:
         raise InputError("the file holds Tetrad's knowledge, not a graph")
     if has_columns or re.match(r"\t\S+\n\d+\t", text):  # pandas' index beside one column
         return "csv"
+    # An arrow or a brace inside a quoted name says nothing of the format.
     unquoted = re.sub(r'"(?:[^"\\\n]|\\.)*"?', "q", head)
     has_statements = re.search(_STATEMENTS, re.sub("#.*", "", unquoted))
     if _is_edge_list(head, unquoted, by_extension):
@@ -261,11 +268,13 @@ def _by_root(head: str) -> str:
 
 
 def _is_older_dagitty(text: str, warner: Warner) -> bool:
+    """Whether the text lists nodes with their statuses, and after a blank line their children."""
     found = re.match(_STATUS_LINES, text)
     if not found:
         return False
     rows = [line.split() for line in found[0][:-1].strip().split("\n")]
     names, statuses = {row[0] for row in rows}, {row[1] for row in rows}
+    # A third word is a position, such as @1,2, which no table of arcs has.
     if any(len(row) > 2 for row in rows):
         return True
     if len(names) < len(rows) or not names.issuperset(
@@ -283,6 +292,7 @@ def _is_older_dagitty(text: str, warner: Warner) -> bool:
 
 
 def _is_edge_list(head: str, unquoted: str, by_extension: str | None) -> bool:
+    """Whether the lines with an arrow between two names outweigh those that look like rows."""
     if by_extension in ("csv", "tsv") and re.match(".*[,;\t]", unquoted):
         return False
     if re.search(r"(?im)^(from[,;\s]+to|source[,;\s]+target)\b(?! *[-<])", head):
@@ -291,17 +301,22 @@ def _is_edge_list(head: str, unquoted: str, by_extension: str | None) -> bool:
     lines = re.sub(r"(?m)#.*|^[-=+:| ]+$", "", unquoted).split("\n")
     has_edge = [bool(re.search(_ARROW, re.sub("[,;].*", "", line))) for line in lines[:200]]
     others = [line for line, is_edge in zip(lines, has_edge, strict=False) if not is_edge]
+    # A line with only blanks in it may also be a name or a title, so it counts half.
     rows = sum(1 if re.search("[,;|\t]", line) else 0.5 * (" " in line.strip()) for line in others)
     is_rare = rows > max(sum(has_edge), 1)
     return not is_rare and bool(re.search(_ARROW, re.sub("[,;].*", "", "\n".join(lines))))
 
 
 def _gr_or_table(text: str, counts: re.Match[str]) -> str:
-    """A first line of two numbers counts nodes and edges in .gr, and is an arc in a table."""
+    """The format of a text that begins with two numbers, or an error if both fit.
+
+    They count the nodes and edges in .gr, and are an arc in a table.
+    """
     nodes, edges, body = int(counts[1]), int(counts[2]), text[counts.end() :]
     if re.match(r"[ \t]*\n", body):
         return "gr"
     pairs, stop = read_pairs(body.encode(errors="replace"), 1, nodes)
+    # The count fits the lines below, or is too large for a node, as in a truncated .gr file.
     if stop is None and len(pairs) and (edges == len(pairs) or edges > max(nodes, len(pairs))):
         raise InputError(
             Message(

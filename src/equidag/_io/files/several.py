@@ -29,6 +29,7 @@ from equidag._structure.structure import Structure
 
 #: By name. The name is None for the only graph of a file.
 Graphs = dict[Hashable, Structure]
+# A line that is a document of its own, as in JSON Lines.
 _WHOLE_JSON = r'\s*+(?:\{".*\}|\[\[.*\]\])\s*+'
 
 
@@ -41,6 +42,10 @@ def read_graphs(
     bidirected: str,
     **layout: Any,
 ) -> Graphs:
+    """All graphs in a file, a folder or the files of a pattern, by name.
+
+    `layout` is as for `read_graph`. Each kind of warning is given for the first graph only.
+    """
     once: Warner = layout.get("warner", PLAIN).once()
 
     def graphs_in(file: Source) -> Graphs:
@@ -57,7 +62,7 @@ def read_graphs(
 
 
 def _files_at(path: Source) -> dict[str, str] | None:
-    """By their names, with run2 before run10. None if the path is one file."""
+    """The files of a folder or a pattern by name, with run2 before run10; None for one file."""
     if not isinstance(path, str | os.PathLike):
         return None
     text = os.fspath(path)
@@ -87,6 +92,7 @@ def _nested(groups: dict[Any, Graphs]) -> Graphs:
 def _in_content(
     content: str | bytes, by: Hashable | None, format: str | None, options: Options
 ) -> Graphs:
+    """The graphs of one file: by a column, or from lines of JSON, a stack or a document's parts."""
     if by is not None:
         return _split(content, str(by), format, options)
     if isinstance(content, str) and format in (None, "json"):
@@ -140,7 +146,7 @@ def _in_parts(parts: dict[Any, Any], nodes: list[Any] | None, options: Options) 
 
 
 def _split(content: str | bytes, by: str, format: str | None, options: Options) -> Graphs:
-    """The column is named by its title, or by its number from 1."""
+    """A graph for each value in the column `by`, which is a title or a number from 1."""
     if isinstance(content, bytes) and content.startswith(NPY_MAGIC):
         raise InputError("an array has no column to be split by")
     if isinstance(content, str) and (
@@ -163,7 +169,10 @@ def _split(content: str | bytes, by: str, format: str | None, options: Options) 
 
 
 def _of_arcs(arcs: Arcs, by: str, options: Options, labelling: Labelling | None) -> Graphs:
-    """A condition on the column `by` chooses graphs, and any other chooses their arcs."""
+    """A graph for each group of arcs with one value in the column `by`.
+
+    A condition on that column chooses graphs, and any other chooses their arcs.
+    """
     place = arcs.table.place_of(by)
     if place in arcs.ends:
         raise InputError(f"the column {brief(by)} holds the ends of arcs, and not names of graphs")
@@ -184,7 +193,7 @@ def _of_arcs(arcs: Arcs, by: str, options: Options, labelling: Labelling | None)
 
 
 def _of_blocks(table: Table, by: str, format: str | None, options: Options) -> Graphs:
-    """Without the column, each group of rows is a table of arcs or a matrix."""
+    """A graph for each group of rows, which without the column `by` is arcs or a matrix."""
     first, place = table.row(0), table.with_header().place_of(by)
     header = [0] if titled(first, by) or end_columns(first) else []
     rest = table.with_columns([at for at in range(table.width) if at != place])
@@ -212,8 +221,9 @@ def _named(groups: dict[str, list[int]]) -> Iterator[tuple[Hashable, list[int]]]
 
 
 def _with_all_nodes(graphs: Graphs, labelling: Labelling) -> Graphs:
-    """The graphs of one table have the same nodes, though each lists only its edges."""
+    """The graphs of one table on the same nodes, though each lists only those of its edges."""
 
+    # Back to the cell's text, since 1 may have become an integer in one graph and not in another.
     def written(node: Any) -> Any:
         if isinstance(node, tuple):
             return Past(written(node[0]), -node[1])

@@ -67,6 +67,7 @@ def _triple_in(text: str) -> list[str]:
 
 
 def read(text: str, options: Options) -> Structure:
+    """The graph under "Graph Nodes:" and "Graph Edges:". A log around it is passed over."""
     lines = [line.strip() for line in text.split("\n")]
     if lines.count("Graph Nodes:") != 1:
         raise InputError(f'expected one line "Graph Nodes:", found {lines.count("Graph Nodes:")}')
@@ -96,9 +97,10 @@ def read(text: str, options: Options) -> Structure:
 
 
 def _warn_of_unlikely_edges(lines: list[str], first: int, warner: Warner) -> None:
-    """After a bootstrap, Tetrad may list an edge that most runs lack."""
+    """Warn of the first edge that most runs lack, which Tetrad may list after a bootstrap."""
     for number, line in enumerate(lines, first):
         absent = re.search(r"\[no edge\]:(\d[.,]\d+)", line)
+        # [edge] is no state of its own, but the sum of several.
         shares = re.findall(r"(?<!\[edge)\]:(\d[.,]\d+)", line)
         if (
             absent
@@ -124,6 +126,7 @@ def _joins_nodes(line: str, builder: Builder) -> bool:
 
 
 def _check_sections(lines: list[str], start: int, builder: Builder) -> None:
+    """Look through the lines after the edges for further edges, and for ambiguous triples."""
     triples, in_triples, stray = [], False, None
     for number, line in enumerate(lines[start:], start + 1):
         if edge := _EDGE.fullmatch(line):
@@ -154,6 +157,7 @@ def write(graph: Structure, options: Options) -> Iterator[str]:
         yield f"{number}. {edge}"
 
 
+# The elements that each may hold. Any other is refused, since it might hold edges.
 _CHILDREN = {
     "graph": ("variables", "edges", "ambiguities", "underlines", "dottedunderlines"),
     "variables": ("variable",),

@@ -55,7 +55,7 @@ def read_beliefs(
     convention: str | None = None,
     **layout: Any,
 ) -> dict[Pair, float]:
-    """{(tail, head): probability}, in the labels of a closed graph."""
+    """The beliefs in a file, as {(tail, head): probability} in the labels of a closed graph."""
     options = checked_options(convention, "error", kind="beliefs", **layout)
     with errors_naming(source):
         table = read_table(content_of(source, encoding), use := _use(graph, options), options)
@@ -67,7 +67,7 @@ def read_beliefs(
 def beliefs_in(
     x: Any, graph: Structure, frequencies: bool, warner: Warner = PLAIN
 ) -> dict[Pair, float]:
-    """The same for a data frame or, with `frequencies`, a dict or an array."""
+    """The beliefs in a data frame or, with `frequencies`, in a dict or an array."""
     if hasattr(x, "columns") and (frame := frames.frame_of(x)):
         options = Options({}, "row-to-column" if frequencies else None, kind="beliefs")
         use = _use(graph, options)
@@ -122,6 +122,7 @@ def _use(graph: Structure, options: Options) -> Use:
 def _of_table(
     table: Table, use: Use, graph: Structure, frequencies: bool, options: Options
 ) -> dict[Pair, float]:
+    """The beliefs in a located table: rows of arcs with a number, or a matrix of frequencies."""
     cells = None if options.names_columns else _cells_in(table, options)
     if cells and frequencies:
         labels, values = cells
@@ -211,6 +212,7 @@ def _entries(
     pairs = ((pair, row) for row, pair in enumerate(arcs.pairs) if marks[row] in (ARC, REVERSED))
     for arc, row in _among_nodes(pairs, graph, options.warner, arcs):
         cell = column.cells[row]
+        # A % in the title holds for the cells that have none.
         number = float(column.numbers[row]) / (
             100 if "%" in column.title and "%" not in cell else 1
         )
@@ -230,6 +232,7 @@ def _check_number(cell: str, number: float, is_frequency: bool, line: int) -> No
 
 
 def _probabilities(entries: Iterator[_Belief]) -> dict[Pair, float]:
+    """The probability of each arc. Repeated rows must agree, and opposite ones add up to 1."""
     found: dict[Pair, _Belief] = {}
     for entry in entries:
         (tail, head), probability, line, _ = entry
@@ -268,6 +271,7 @@ def _of_frequencies(
     for (tail, head), count in counts.items():
         opposite = counts.get((head, tail), 0)
         if count and tail != head:
+            # In this form, two huge counts cannot overflow in their sum.
             shares[tail, head] = 1 / (1 + opposite / count)
     return _without_settled(shares, graph, warner)
 
@@ -275,7 +279,7 @@ def _of_frequencies(
 def _of_matrix(
     labels: Sequence[Hashable], cells: NDArray[Any], graph: Structure, warner: Warner
 ) -> dict[Pair, float]:
-    """The cell in row a and column b counts a -> b."""
+    """The beliefs from a matrix in which the cell in row a and column b counts a -> b."""
     for row, column in np.argwhere(~((cells >= 0) & np.isfinite(cells)))[:1]:
         raise InputError(
             f"the frequency in row {brief(labels[row])}, column {brief(labels[column])} is "
@@ -295,7 +299,10 @@ def _of_matrix(
 def _without_settled(
     shares: Mapping[Pair, float], graph: Structure, warner: Warner
 ) -> dict[Pair, float]:
-    """A few runs with the opposite of an arc that the class directs must not rule out the class."""
+    """The shares without those of edges that the class directs, with a warning if they differ.
+
+    A few runs with the opposite of such an arc must not rule out the class.
+    """
     arcs = set(graph.directed)
     against = [arc for arc, share in shares.items() if share > 0 and arc[::-1] in arcs]
     against += [arc[::-1] for arc, share in shares.items() if share < 1 and arc in arcs]

@@ -25,11 +25,13 @@ from equidag._io.tables.opening import open_table, read_table
 from equidag._io.tables.other_columns import chosen
 from equidag._structure.structure import Structure
 
+# The words in a file's name that tell its kind.
 _NAMES = {
     "forbidden": r"black[-_ ]?list|forbid|(?<![a-z])bl(?![a-z])",
     "required": r"white[-_ ]?list|require|(?<![a-z])wl(?![a-z])",
 }
 KINDS = (*_NAMES, "tiers")
+# Options of reading a graph, which no message about knowledge may advise.
 _NO_SUCH_OPTIONS = dict.fromkeys(("bidirected", "repair", "pool"), "")
 _JSON = r'\s*(?:\{\s*"|\[\s*[\[{])'
 _TIER_LABEL = r"(?im)^((?:tier ?)?[0-9]+):(?![;\t])"  # as in "Tier 1: a, b"
@@ -44,7 +46,11 @@ def add_file(
     convention: str | None = None,
     **stated: Any,
 ) -> bool:
-    """False for a list of arcs of which neither `kind` nor the file's name tells the kind."""
+    """Add what a file states: Tetrad's sections, JSON, tiers or a list of arcs.
+
+    False for a list of arcs of which neither `kind` nor the file's name tells the kind. `stated`
+    has `ends`, `warner` and other fields of `Options`.
+    """
     name = os.path.basename(name_of(path)).lower()
     kinds = [kind] if kind else [kind for kind in _NAMES if re.search(_NAMES[kind], name)]
     kind = kinds[0] if len(kinds) == 1 else None
@@ -69,7 +75,10 @@ def add_file(
 
 
 def _add_json(knowledge: Knowledge, document: Any, options: Options) -> bool:
-    """Tiers, alone or under "tiers" beside the pairs that are "required" and "forbidden"."""
+    """Add tiers, alone or under "tiers" beside the pairs that are "required" and "forbidden".
+
+    False if nothing says that the document holds such.
+    """
     part = jsonlayouts.at_key(document, options)[0]
     whole = part if isinstance(part, dict) and part.keys() & {*KINDS, "temporal_order"} else {}
     if not (whole or options.kind or re.search(r"(?i)'tier\W?\d*'", str(part)[:10_000])):
@@ -89,6 +98,7 @@ def _add_json(knowledge: Knowledge, document: Any, options: Options) -> bool:
 def _has_tiers(content: str | bytes, knowledge: Knowledge, options: Options) -> bool:
     if isinstance(content, str) and not re.search("(?i)tier", content[:10_000]):
         return False
+    # Only a trial: the real reading gives the warnings and fills in the account.
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         use = use_as_tiers(knowledge.names)
         table = open_table(content, use, options._replace(account={}), [])
@@ -99,6 +109,7 @@ def _has_tiers(content: str | bytes, knowledge: Knowledge, options: Options) -> 
 def _listed(
     content: str | bytes, format: str | None, knowledge: Knowledge, options: Options
 ) -> Structure:
+    """A blacklist or a whitelist as a graph. The known nodes help to find a table's header."""
     found = registry.format_in(content, format, options)
     has_attributes = isinstance(content, str) and content.rstrip().endswith("}")
     if found not in ("csv", "tsv", "arcs", "xlsx") or has_attributes:
@@ -128,6 +139,7 @@ def _refuse_other_kind(edges: Arcs, kind: str) -> None:
 
 
 def is_knowledge(x: object) -> bool:
+    # By name, so that neither library is imported.
     names = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(x).__mro__}
     return bool(names & {("pgmpy", "ExpertKnowledge"), ("causallearn", "BackgroundKnowledge")})
 
@@ -143,7 +155,7 @@ def add_frame(
     convention: str | None,
     **stated: Any,
 ) -> bool:
-    """False for a list of arcs of unknown kind."""
+    """Add the tiers or the arcs in a frame, as `add_file` does. False for arcs of unknown kind."""
     if kind == "tiers" or titles_of_tiers(list(map(str, frame.titles))):
         grid = table_of(frame, warner=stated.get("warner", PLAIN))
         knowledge.add_tiers(tiers_in(grid, knowledge.names, []))
@@ -168,6 +180,7 @@ def _add_pgmpy(knowledge: Knowledge, x: Any) -> None:
 
 
 def _add_causallearn(knowledge: Knowledge, x: Any) -> None:
+    """Add the rules by node, the rules by pattern and the tiers of a BackgroundKnowledge."""
     rules = (x.required_rules_specs, knowledge.require), (x.forbidden_rules_specs, knowledge.forbid)
     for arcs, add in rules:
         for tail, head in sorted((tail.get_name(), head.get_name()) for tail, head in arcs):
@@ -208,7 +221,10 @@ def without_tables(
 def understood(
     graph: Structure, required: Any, forbidden: Any, tiers: Any, warner: Warner = PLAIN
 ) -> dict[str, Any]:
-    """The same for one graph. Any of the three may be a whole object of knowledge."""
+    """The arguments of `given` for one graph, with lists in place of tables and objects.
+
+    Any of the three may be a whole object of knowledge.
+    """
     stated = without_tables(required, forbidden, tiers, NameIndex(graph.nodes), warner)
     if not any(map(is_knowledge, stated.values())):
         return stated

@@ -28,6 +28,7 @@ class Knowledge:
     def __init__(
         self, nodes: Iterable[Hashable], graph: Structure | None = None, warner: Warner = PLAIN
     ) -> None:
+        """Begin with no statement. The `warner` gives the warnings of `keywords`."""
         self.names, self._warner = NameIndex(nodes), warner
         self._required: dict[Pair, None] = {}
         # Whitelisted both ways: the edge is there, and its direction is open.
@@ -70,6 +71,7 @@ class Knowledge:
         }
 
     def _matching(self, pattern: str) -> dict[Hashable, None]:
+        # Only * is a wildcard here, so fnmatch's others are escaped.
         literal = re.sub(r"[\[?]", r"[\g<0>]", pattern)
         return self.matching(re.compile(fnmatch.translate(literal)).match)
 
@@ -132,7 +134,10 @@ class Knowledge:
                 (self._joined if (b, a) in arcs else self._required).update(pairs)
 
     def keywords(self, also_required: Iterable[Pair] = ()) -> dict[str, Any]:
-        """`also_required` are arcs that were stated elsewhere."""
+        """The arguments of `given`, with warnings of unknown names and of clashes.
+
+        `also_required` are arcs that were stated elsewhere.
+        """
         self.names.note_respelled(has_stops=True, warner=self._warner)
         if absent := self.names.absent:
             self._warner.warn(
@@ -168,6 +173,7 @@ _SECTION = re.compile(
 )
 _START = r"(?mi)^[ \t]*/knowledge"
 _TITLES = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
+# The number of a tier, its marks and its names.
 _TIER = re.compile(r"([0-9]{1,9})([*-]*)(?:[\s,]+(.*))?")
 
 
@@ -207,7 +213,9 @@ def _refuse_misspelt(line: _NumberedLine, knowledge: Knowledge) -> None:
 
 
 def add_tetrads(text: str, knowledge: Knowledge) -> None:
+    """Add the sections of a file of Tetrad's knowledge. All addtemporal sections are one order."""
     if start := re.search(_START, text):
+        # What comes before is dropped, but the lines keep their numbers.
         text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :]
     cut = (
         _NumberedLine(number, _without_comment(line, knowledge)) for number, line in _lines(text)
@@ -243,6 +251,8 @@ def add_tetrads(text: str, knowledge: Knowledge) -> None:
 
 
 class _TetradSections(NamedTuple):
+    """Adds the lines of each kind of section to the knowledge."""
+
     knowledge: Knowledge
     #: Whether commas alone separate the names, which may then have blanks.
     commas: bool
@@ -288,6 +298,10 @@ class _TetradSections(NamedTuple):
             self.state(title, self.names(tails.text), self.names(heads.text))
 
     def tiers(self, lines: list[_NumberedLine]) -> None:
+        """Order the tiers by their numbers, and follow their marks.
+
+        A * forbids the arcs within a tier, and a - those to any tier beyond the next.
+        """
         tiers: dict[int, dict[Hashable, None]] = {}
         tier_of: dict[Hashable, int] = {}
         marked: set[tuple[int, str]] = set()

@@ -15,6 +15,7 @@ from equidag._io.tables.ends import numbers_rows
 from equidag._io.tables.locating import Header, Use, header_in, locate, note_passed
 from equidag._io.tables.table import NO_VALUE, WIDTH, Column, Table, number_in, table_of_rows
 
+# Folded titles: that of one tier, such as Tier 2, and that of a column of tiers' numbers.
 _NUMBERED = re.compile(r"(?:tier|layer|level|stage|wave|t)([0-9]{1,9})")
 _ORDER = re.compile(
     r"(?:temporal|causal|time)?(?:tier|layer|level|stage|wave|order|rank|time)s?(?:n\w*)?"
@@ -33,7 +34,11 @@ def use_as_tiers(nodes: NameIndex | None) -> Use:
 
 
 def table_of_json(part: Any, warner: Warner) -> Table:
-    """A list of tiers, tiers by their titles, nodes with their numbers, or records of such."""
+    """The table for tiers in JSON.
+
+    They may be a list of tiers, tiers by their titles, nodes with their numbers, or records of
+    such.
+    """
     if isinstance(part, list) and all(isinstance(record, dict) for record in part):
         # Records of whole tiers need no numbers.
         part = [
@@ -98,8 +103,10 @@ def tiers_in(grid: Table, nodes: NameIndex | None, passed: list[str]) -> list[li
         ]
     )
     numbered = [c for c in columns if _NUMBERED.fullmatch(folded(c.title))]
+    # One column numbers the tiers of the rows; or else each column is a tier.
     if len(ranks) == 1 and len(numbered) < 2:
         used = [c for c in columns if c is not ranks[0] and holds_nodes(c)]
+        # A further column with a title is about something else; one without continues the row.
         used = [c for c in used if not (c.title and used[0] is not c)] or [
             c for c in columns if c is not ranks[0]
         ][:1]
@@ -118,7 +125,7 @@ def tiers_in(grid: Table, nodes: NameIndex | None, passed: list[str]) -> list[li
 
 
 def _names(cells: list[Any], nodes: NameIndex | None) -> list[Any]:
-    """A cell may list several nodes."""
+    """The names in some cells, of which one may list several nodes."""
     names, known = list[Any](), nodes or NameIndex(())
     for cell in cells:
         parts = [

@@ -27,6 +27,7 @@ from equidag._structure.structure import Structure, check_size
 
 
 def from_array(x: NDArray[Any], options: Options) -> Structure:
+    """The graph of a NumPy array: tigramite's links, two columns of arcs, or a square matrix."""
     if is_a(x, "numpy.ma", "MaskedArray") and np.ma.is_masked(x):
         raise InputError("the array has masked cells")
     names = getattr(x, "columns", None)  # gCastle's Tensor
@@ -182,7 +183,10 @@ def from_tigramite(result: Mapping[str, Any], options: Options) -> Structure:
 
 
 def _of_links(links: NDArray[Any], options: Options) -> Structure:
-    """The present variables are 0..n-1, and a past one with a link is (variable, -lag)."""
+    """The graph of tigramite's array of links.
+
+    The present variables are 0..n-1, and a past one with a link is (variable, -lag).
+    """
     conventions.warn_if_unused(options, "an array of links")
     links = np.atleast_3d(links)
     cells = {(a, b, lag): str(links[a, b, lag]) for a, b, lag in np.argwhere(links != "").tolist()}
@@ -200,6 +204,7 @@ def _of_links(links: NDArray[Any], options: Options) -> Structure:
             raise InputError(
                 f"graph[{a}, {b}, 0] is {brief(link)}, but graph[{b}, {a}, 0] is {brief(facing)}"
             )
+        # A link within one time step stands in both cells, and is added once.
         if lag or a <= b or not facing:
             builder.edge((a, -lag) if lag else a, mark, b)
     return builder.graph(list(builder.positions))

@@ -60,6 +60,7 @@ def from_object(
 
 
 def _converted(x: Any, options: Options) -> Structure:
+    # A vector of text holds edges such as "a --> b", which are read as a table.
     if isinstance(x, np.ndarray) and not (x.ndim == 1 and x.dtype.kind in "UO"):
         return from_array(x, options)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(x):
@@ -68,6 +69,7 @@ def _converted(x: Any, options: Options) -> Structure:
 
 
 def _of_graph(x: Any, options: Options) -> Structure | None:
+    """The graph of another library's graph, or of a search's result; None for anything else."""
     if is_a(x, "pandas", "DataFrame") or is_a(x, "pandas", "Series"):
         return None  # its columns are attributes too
     # What a search returns: pgmpy's estimators, and causal-learn's ges and pc.
@@ -89,6 +91,7 @@ def _of_graph(x: Any, options: Options) -> Structure | None:
         adapter = from_lingam
     else:
         return None
+    # lingam's matrices do run from column to row, so that name is no mistake.
     if adapter is not from_lingam or options.convention != "column-to-row":
         conventions.warn_if_unused(options, f"a {type(x).__name__}")
     return adapter(x, options)
@@ -126,6 +129,7 @@ _SECTIONS = {"nodes", "edges", "arcs", "links", "directed", "undirected", "verti
 
 
 def _of_mapping(x: Mapping[Any, Any], options: Options) -> Structure:
+    """The graph of {node: [children]} or of a table's columns. Other dicts are refused."""
     if options.names_columns:
         return _of_columns(x, options)
     for key, value in x.items():

@@ -67,10 +67,11 @@ def frame_of(x: Any) -> Frame | None:
 
 
 def _of_pandas(x: Any) -> Frame:
-    """A DataFrame, or a Series: a stacked matrix or edges as text."""
+    """The frame of a DataFrame, or of a Series: a stacked matrix or edges as text."""
     if x.ndim == 1:
         x = x.to_frame()
     levels = [str(name) for name in x.index.names]
+    # After stack(), the two ends of each pair are the levels of the index.
     if len(levels) == 2 and (x.shape[1] == 1 < len(x) or end_columns(levels)):
         x = x.reset_index(allow_duplicates=True)
 
@@ -94,6 +95,7 @@ def _of_polars(x: Any) -> Frame:
 
 
 def _of_pyarrow(x: Any) -> Frame:
+    """The frame of a Table or a RecordBatch, with the row names that pandas has stored in it."""
     stored = (x.schema.pandas_metadata or {}).get("index_columns", ())
     # pandas stores its index behind the other columns, or as a range in the metadata.
     if index := [name for name in stored if isinstance(name, str) and name in x.column_names]:
@@ -112,6 +114,7 @@ def _of_pyarrow(x: Any) -> Frame:
 
 
 def _matrix(columns: list[NDArray[Any]]) -> NDArray[Any]:
+    # NumPy would turn the numbers beside a column of text into text.
     if any(column.dtype.kind not in "biuf" for column in columns):
         columns = [column.astype(object) for column in columns]
     return np.column_stack(columns) if columns else np.zeros((0, 0))
@@ -149,6 +152,7 @@ def pairs_in(x: Any, name: str, warner: Warner = PLAIN) -> tuple[Any, tuple[Hash
 
 
 def from_frame(frame: Frame, options: Options) -> Structure:
+    """The graph of a frame: a table of arcs if it has such columns, and else a square matrix."""
     if not options.names_columns:
         frame = _with_names_as_index(frame, list(map(str, frame.titles))) or frame
     titles = list(map(str, frame.titles))
@@ -194,6 +198,7 @@ def _arcs_in(frame: Frame, titles: list[str], options: Options) -> Arcs | None:
     ):
         raise InputError(f"the column {brief(title)} holds lists, not labels; give each arc a row")
     grid = table_of(frame, warner=options.warner)
+    # The titles are known to be the header; only notes and sums below are looked for.
     table = locate(grid, Use(lambda row: 2)) if all(titles) else grid
     return arcs_at(table.with_header(), ends)
 
@@ -240,7 +245,10 @@ def _end_columns(frame: Frame, titles: list[str], options: Options) -> tuple[int
 
 
 def _with_names_as_index(frame: Frame, titles: list[str]) -> Frame | None:
-    """A matrix whose first column names its rows, as one read without `index_col` has."""
+    """The matrix with its first column as the row names; None unless that column holds them.
+
+    A frame that was read without `index_col` has them there.
+    """
     if len(titles) != frame.height + 1 or not frame.height:
         return None
     names = frame.column(0)
@@ -260,6 +268,7 @@ def _with_names_as_index(frame: Frame, titles: list[str]) -> Frame | None:
 
 
 def _of_matrix(frame: Frame, titles: list[str], options: Options) -> Structure:
+    """The graph of a square frame, whose rows are matched to its columns by name."""
     values = as_numbers(frame.block(0))
     graphs.warn_if_rows_are_heads(*frame.axes, options)
     if any(map(is_missing, [*frame.titles, *(frame.rows or ())])):
@@ -268,6 +277,7 @@ def _of_matrix(frame: Frame, titles: list[str], options: Options) -> Structure:
         return from_square(distinct(frame.titles), values, options)
     row_names = list(map(str, frame.rows))
     names, order = graphs.match_names(row_names, titles, values, options.warner)
+    # Names are matched as text, but the nodes keep the frame's own objects.
     labels = dict(zip(titles + row_names, frame.titles + frame.rows, strict=True))
     if names is titles:
         labels = dict(zip(titles, frame.titles, strict=True))

@@ -51,6 +51,7 @@ Edge = tuple[Hashable, Hashable, Mapping[Any, Any]]
 def from_attributed(
     nodes: Iterable[Hashable], edges: Iterable[Edge], directed: bool, options: Options
 ) -> Structure:
+    """The graph of edges with attributes, which may overrule whether it is `directed`."""
     builder, plain = Builder(options, nodes=nodes), ARC if directed else UNDIRECTED
     edges = list(edges)
     if directed and (coded := _of_coded_weights(builder.positions, edges, options)):
@@ -115,6 +116,7 @@ def _check_stated(
     directed: bool,
     warner: Warner,
 ) -> None:
+    """Warn where attributes call edges arcs, but the graph may have lost their direction."""
     if stated and not directed:
         tail, head = map(brief, next(iter(stated)))
         warner.warn(
@@ -141,6 +143,7 @@ def from_networkx(x: Any, options: Options) -> Structure:
 
 
 def _networkx_edges(x: Any, warner: Warner) -> Iterator[Edge]:
+    """The visible edges, each with its own attributes over the graph's defaults."""
     # causal-learn's nx_graph tells -- from <-> only by green and red.
     coloured = x.is_directed() and all(
         isinstance(colour, str) and colour in (("g", "r") if x.has_edge(b, a) else ("b",))
@@ -258,6 +261,7 @@ def to_causallearn(graph: Structure) -> Any:
     result.graph = matrix
     # dpath[b, a] says that a is an ancestor of b, or b itself.
     result.dpath = np.eye(len(matrix), dtype=bool) | ((matrix == 1) & (matrix.T == -1))
+    # Warshall's transitive closure.
     for middle, ancestors in enumerate(result.dpath):
         result.dpath[result.dpath[:, middle]] |= ancestors
     result.dpath = result.dpath.astype(int)
@@ -302,7 +306,7 @@ def is_bootstrap(x: object) -> bool:
 def from_bootstrap(
     x: Any, warner: Warner = PLAIN
 ) -> tuple[list[Structure], NDArray[np.int64] | None]:
-    """(its DAGs, the rows of each if it has kept them)"""
+    """The DAGs of lingam's bootstrap, and the rows of each resample if it has kept them."""
     stack, kind = np.asarray(x.adjacency_matrices_), _lingam_classes(x)[0]
     if kind != "BootstrapResult" or stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
         raise InputError(
@@ -338,6 +342,7 @@ def _is_of_pyagrum(x: object, *classes: str) -> bool:
 
 
 def from_pyagrum(x: Any, options: Options) -> Structure:
+    """The graph of a network or any graph of pyAgrum, by names where it has them."""
     if _is_of_pyagrum(x, "EssentialGraph"):
         # Its own nameFromId asks the network, and crashes if that is gone. This copy has the names.
         x = x.pdag()
@@ -363,12 +368,14 @@ def _pyagrum_label(x: Any, node: int) -> Hashable:
 
 
 def to_pyagrum(graph: Structure) -> Any:
+    """A BayesNet of binary variables for a DAG; else a PDAG or, if that refuses, a MixedGraph."""
     gum = require("pyagrum", "pyagrum")
     refuse_two_cycles(graph, "pyAgrum")
     names = names_to_write(graph, "pyAgrum", lambda name: name and is_printable(name))
     arcs, edges = (ends.tolist() for ends in graph.index_edges())
     if not edges and find_order(graph) is not None:
         # Given a bare DAG, pyAgrum's learner ignores the names, and takes the columns in order.
+        # A node's table doubles with each parent.
         cells = sum(2 << count for count in Counter(head for _, head in arcs).values())
         check_memory(cells, 8, "cells of its tables", "leave out some of a node's parents")
         network = gum.BayesNet()
@@ -397,6 +404,7 @@ _PYWHY_MARKS = WORDS | {"circle": "--o"}
 
 
 def from_pywhy(x: Any, options: Options) -> Structure:
+    """The graph of pywhy-graphs' mixed graph, which has a layer for each type of edge."""
     builder = Builder(options, own_marks=True, nodes=x.nodes)
     marks = {getattr(x, f"{kind}_edge_name", kind): mark for kind, mark in _PYWHY_MARKS.items()}
     for name, layer in x.get_graphs().items():

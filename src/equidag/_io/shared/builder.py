@@ -24,7 +24,9 @@ from equidag._io.shared.options import Options, error_at
 from equidag._structure.labels import is_missing
 from equidag._structure.structure import Structure
 
+# Only what reads back the same, so not 007, and what fits in 64 bits.
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+# Control characters, halves of surrogate pairs, and the two codes that XML forbids too.
 CONTROL = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -126,7 +128,11 @@ _LATENT = (
 
 
 class Builder:
-    """Opposite arcs are a cycle if the input has its own mark for an undirected edge."""
+    """Collects the nodes and marked edges that a reader finds, and makes the graph of them.
+
+    Opposite arcs are a cycle if the input has its `own_marks` for an undirected edge, and else they
+    are such an edge. The first `nodes` keep their order.
+    """
 
     def __init__(
         self, options: Options, own_marks: bool = False, nodes: Iterable[Hashable] = ()
@@ -148,6 +154,7 @@ class Builder:
         self._roles.setdefault(role, {})[self.node(name)] = None
 
     def edge(self, left: Hashable, mark: str, right: Hashable, line: int | None = None) -> None:
+        """Add an edge, and its ends if they are new. `graph` judges the marks that no DAG has."""
         positions = self.positions
         a = positions.setdefault(left, len(positions))
         b = positions.setdefault(right, len(positions))
@@ -167,7 +174,7 @@ class Builder:
             self._others.append((a, mark, b, line))
 
     def edges(self, tails: list[Any], marks: list[str], heads: list[Any], lines: list[int]) -> None:
-        """The rows of a table. If all have one mark, no loop in Python is needed."""
+        """Add the rows of a table. If all have one mark, no loop in Python is needed."""
         ends = np.array(
             [[*map(self.positions.get, side, repeat(-1))] for side in (tails, heads)], np.intc
         )
@@ -213,6 +220,7 @@ class Builder:
             joined = set(map(frozenset, arcs.tolist()))
             pairs = [(a, b) for a, _, b, _ in self._others if frozenset((a, b)) not in joined]
             softened = np.array(pairs, np.int32).reshape(-1, 2)
+        # An input with an undirected edge evidently has its own mark for one.
         if self.own_marks or len(edges):
             graph = Structure.from_indices(labels, arcs, np.concatenate([edges, softened]))
         else:
@@ -243,6 +251,7 @@ class Builder:
             )
 
     def _refuse_other_marks(self, labels: Sequence[Hashable]) -> None:
+        """Refuse circles, and <-> unless the user has said what becomes of it."""
         if circled := [edge for edge in self._others if edge[1] != BIDIRECTED]:
             raise InputError(f"circle marks on {_listed(circled, labels)}. {ABOUT_CIRCLES}")
         if not self._others:

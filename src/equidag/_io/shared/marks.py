@@ -32,6 +32,7 @@ _DIRECTION = (
     r"|arrow(?:s|head|tail|type|mode|style)?|backward|reversed?|flip(?:ped)?|symmetric|mutual"
     r"|richtung|direcci[oó]n|dire[cç][aã]o|\w*方向\w*"
 )
+# With one of these, a title such as arrow_size is about the picture.
 _LOOKS = r"size|width|length|scale|colou?r"
 _KIND = (
     r"(?:edge|arc|link)?(?:type|kind)|edge|arc|link|relation(?:ship)?|interaction|dependency"
@@ -43,7 +44,9 @@ _HARMLESS = (
     r"|(?:activat|inhibit|repress|promot|stimulat|increas|decreas|reduc|enhanc|suppress|influenc"
     r"|affect|(?:up|down)?-?regulat)(?:e|es|s|ing|ion|ory?)?"
 )
+# A whole value that is drawn like an edge, such as <=>, o-* or an arrow of Unicode.
 _SYMBOL = r"[<ox*]?[-=\u2013\u2014]{1,4}[>ox*]?|[<>]|<>|o>|<o|oo|[\u2190-\u21ff⟵⟶⟷]"
+# Undirected, bidirected or partly directed, in a few languages, and the names of ends.
 _NO_ARC = (
     r"(?i)(?<![a-z])(?:un|bi|non?|not|partial(?:ly)?|semi)[-_ ]?"
     r"(?:dir(?![a-z])|direct|orient|dirig)|ungerichtet|[无無双雙]向|circle|^tail$"
@@ -54,6 +57,7 @@ _UNSETTLED = (
     r"(?i)associat|correlat|confound|ambig|undetermined|undecided|unresolved"
     r"|^(?:both|either|mutual)$"
 )
+# Weaker hints than those above: enough for a warning, but never for a refusal.
 _UNSURE = r"(?i)latent|uncertain|partial|symmetric|conflict|^(?:line|u)$"
 _TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "1,0", "wahr"), True) | dict.fromkeys(
     ("false", "f", "no", "n", "0", "0.0", "0,0", "falsch"), False
@@ -95,6 +99,7 @@ def place_of(title: str) -> int | None:
     """0 if the title speaks of the first of two nodes, 1 if of the second."""
     words = words_of(title)
     side = _side(words, _PLACES)
+    # Alone, "end" is the opposite of "start"; in end1 or end_a, the other word decides.
     return 1 if side is None and "end" in words else side
 
 
@@ -174,9 +179,11 @@ _TITLED_WORDS = {
     **dict.fromkeys(("backward", "backwards", "back", "reverse", "reversed"), REVERSED),
     **{"undir": UNDIRECTED, "bidir": BIDIRECTED},
 }
+# Words that add nothing to a mark, as in undirected_association.
 _FILLERS = ("edge", "type", "arc", "link", "causal", "association")
 _ENDS = {"tail": "-", "arrow": ">", "arrowhead": ">", "circle": "o", "null": "."}
 _ENDS |= {"-": "-", ">": ">", "<": ">", "o": "o"}
+# Attributes that state the mark outright, in order of preference.
 _MARK_KEYS = ("edge_type", "type", "edge", "mark")
 # Their values are names, which may look like anything.
 _NAME_KEYS = ("id", "key", "name", "source", "target", "from", "to")
@@ -214,6 +221,7 @@ def mark_in_words(text: str) -> str | None:
     if not re.fullmatch(r"[A-Za-z]+(?:[-_. ][A-Za-z]+)* ?", phrase):
         return None
     mark = _PHRASES.get("".join(word for word in words if word not in _FILLERS))
+    # Two words for the ends, as in TAIL-ARROW.
     if mark is None and len(words) == 2 and min(map(len, words)) > 1:
         mark = mark_of_ends(*words)
     return mark if not symbol or SPELLINGS.get(symbol.removesuffix(")")) == mark else None
@@ -353,6 +361,7 @@ def _agrees(key: str, value: str, said: str | None, mark: str) -> bool:
     if said is None:
         topic = topic_of(key)
         if topic is Topic.DIRECTION:
+            # reversed=False leaves the edge as it is.
             is_off = flag_in(value) is False and not {"reversed", "bidirected"}.isdisjoint(
                 words_of(key)
             )
@@ -421,6 +430,7 @@ def likely_end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
             return words.index(tail), words.index(head)
     if words == ["index", "variable", "value"] or (len(cells) == 3 and not any(cells[:2])):
         return 0, 1  # a matrix that pandas has melted, or stacked into a Series
+    # Otherwise, two titles that differ only in the word for their side.
     sides: dict[tuple[str, ...], dict[int | None, int]] = {}
     for column, cell in enumerate(cells if _SOME_END.search(" ".join(words)) else ()):
         parts = words_of(cell)

@@ -59,6 +59,7 @@ _APPLIES_TO = {
     "threshold": "a matrix, or to a table of arcs with one column of numbers",
 }
 SIGN = re.compile("<=|>=|!=|==|=|<|>")
+# A title in `ends`: in double quotes as in CSV, or bare up to the comma.
 _NAME = r'\s*+(?:"((?:[^"]|"")*+)"|([^,]*+))\s*+'
 
 
@@ -127,6 +128,7 @@ def checked_options(
     may_be_any_dag: bool = False,
     warner: Warner = PLAIN,
 ) -> Options:
+    """The `Options` for one input, from what the user has passed, or an error that names it."""
     if decimal is not None and not (isinstance(decimal, str) and decimal in (".", ",")):
         raise _wrong("decimal", "a point or a comma", decimal)
     if convention is not None:
@@ -166,6 +168,7 @@ def _threshold(threshold: Any) -> float | None:
     if isinstance(threshold, Real) and not isinstance(threshold, bool):
         number: Any = threshold
         if 0 <= number < math.inf:
+            # A larger integer would overflow as a float.
             return float(min(number, 2**1023))
     raise _wrong("threshold", "a number of 0 or more", threshold)
 

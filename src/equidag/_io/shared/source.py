@@ -107,8 +107,10 @@ def _is_workbook(data: bytes) -> bool:
 
 def _refuse_stored_objects(data: bytes) -> None:
     """Say what to do with the binary files that Python's users have beside .npy."""
+    # An .npz is a zip archive too. Its first name begins at byte 30, with its length at byte 26.
     if _is_workbook(data) and data[30 : 30 + int.from_bytes(data[26:28], "little")][-4:] == b".npy":
         raise InputError("an .npz file holds several arrays; save the matrix with numpy.save")
+    # A pickle begins with the number of its protocol.
     if re.match(rb"\x80[\x02-\x05]", data):
         raise InputError(
             "a pickle is never opened, since that can run its code; if you trust it, "
@@ -147,6 +149,7 @@ def _decoded(data: bytes, encoding: str | None) -> str:
 
 
 def _evident_encoding(data: bytes) -> str:
+    # Without a byte-order mark, UTF-16 shows in the zero beside each ASCII character.
     if len(data) >= 4 and data[:4].count(0) == 2:
         if data[1] == data[3] == 0:
             return "utf-16-le"
@@ -187,6 +190,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replacing(target: str) -> Iterator[BinaryIO]:
+    # In the same folder, since a rename is atomic only within one file system.
     draft = os.path.join(os.path.dirname(target), f".equidag-{os.urandom(8).hex()}.tmp")
     with _removed_afterwards(draft):
         with open(draft, "xb") as file:
@@ -200,7 +204,10 @@ def _replacing(target: str) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _removed_afterwards(draft: str) -> Iterator[None]:
-    """Also when `timeout`, a scheduler or a closed terminal ends the process, as it still does."""
+    """Delete the draft when the block ends, if it is still there.
+
+    Also when `timeout`, a scheduler or a closed terminal ends the process, as it still does.
+    """
 
     def remove() -> None:
         with suppress(FileNotFoundError):

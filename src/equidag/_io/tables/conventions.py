@@ -46,6 +46,7 @@ def from_dense(
     labels: Sequence[Hashable], matrix: NDArray[Any], options: Options, lines: _Lines = None
 ) -> Structure:
     """The graph of a square array. `lines` has the line of each row, for messages."""
+    # A matrix of 0s and 1s takes the compiled path.
     if options.convention in (None, *ZERO_ONE) and options.threshold is None:
         transposed = options.convention == "column-to-row"
         graph = Structure.from_matrix(labels, matrix.T if transposed else matrix)
@@ -65,7 +66,11 @@ def from_cells(
     options: Options,
     lines: _Lines = None,
 ) -> Structure:
-    """The graph of the non-zero cells of a square matrix, each given once."""
+    """The graph of the non-zero cells of a square matrix, each given once.
+
+    Without a named convention, ones are arcs from row to column, and other values are read in the
+    one convention that explains them all.
+    """
 
     def refuse(cell: Any, *reason: str | Advice) -> InputError:
         row, column = int(rows[cell]), int(columns[cell])
@@ -94,6 +99,7 @@ def from_cells(
     facing = _facing(len(labels), rows, columns, values)
     known = CONVENTIONS if convention else _EVIDENT
     fitting = [name for name in known if _explained(name, values, facing).all()]
+    # The user has named only the direction, so whatever is no code is a weight.
     if convention in ZERO_ONE and convention not in fitting:
         if coded := [name for name in fitting if name in TWO_SIDED]:
             options.warner.warn(
@@ -107,6 +113,7 @@ def from_cells(
     if convention is None and fitting:
         convention = fitting[0]
     if convention not in fitting:
+        # The cell to blame is one that the best-fitting convention does not explain.
         nearest = convention or max(known, key=lambda n: _explained(n, values, facing).sum())
         cell = _explained(nearest, values, facing).argmin()
         advice = _if_weights(values, facing)
@@ -166,7 +173,10 @@ def warn_of_diagonal(loops: int, options: Options) -> None:
 
 
 def _if_weights(values: NDArray[Any], facing: NDArray[Any]) -> Message:
-    """The advised threshold is the least that leaves no two opposite weights of different size."""
+    """The advice on reading the values as weights or frequencies.
+
+    Its threshold is the least that leaves no two opposite weights of different size.
+    """
     sizes = np.abs([values, facing])
     least = float(sizes.min(axis=0)[sizes[0] != sizes[1]].max(initial=0))
     most, fewest, what = float(values.max(initial=0)), values.min(initial=np.inf), "weights"
@@ -183,6 +193,7 @@ def _if_weights(values: NDArray[Any], facing: NDArray[Any]) -> Message:
 
 
 def _unsettled(fitting: list[str], values: NDArray[Any], facing: NDArray[Any]) -> InputError:
+    """The error for a matrix that several conventions explain."""
     if not any(_explained(name, values, facing, circles=False).all() for name in fitting):
         return InputError(
             Message(
@@ -247,6 +258,7 @@ def _facing(
     """M[b, a] for each cell M[a, b]."""
     keys, wanted = rows.astype(np.int64) * size + columns, columns.astype(np.int64) * size + rows
     order = np.argsort(keys, kind="stable")
+    # A search past the end wraps around, and then fails the comparison.
     found = order[np.searchsorted(keys[order], wanted) % max(len(keys), 1)]
     return np.where(keys[found] == wanted, values[found], 0)
 
@@ -279,11 +291,14 @@ def _decoded(
     convention: str,
     options: Options,
 ) -> Structure:
+    """The graph of cells that are all codes of this convention."""
     builder = Builder(options, own_marks=True)
     for (near, far), mark in _CODES[convention].items():
+        # Only cells other than 0 are listed, so such an arc is seen from its head.
         if near == 0:
             near, far, mark = far, near, REVERSED
         chosen = (values == near) & (facing == far)
+        # An edge with the same code in both cells is taken from the upper one only.
         builder.numbered_edges(cells[chosen & ((near != far) | (cells[:, 0] < cells[:, 1]))], mark)
     return builder.graph(labels)
 

@@ -121,7 +121,7 @@ def _words(column: Column) -> Reading | None:
 
 
 def _flags(column: Column) -> Reading | None:
-    """A column such as directed, true or false."""
+    """The marks in a column such as directed, true or false, if it is one."""
     meanings = flag_named(column.title)
     if meanings is None:
         return None
@@ -140,7 +140,7 @@ def _flags(column: Column) -> Reading | None:
 
 
 def _marks(edges: Arcs, column: Column) -> Reading | None:
-    """A column of arrows, or of words for them."""
+    """The marks in a column of arrows, or of words for them, if it is one."""
     cells = column.distinct
     between = min(edges.ends) < column.place < max(edges.ends)
     # A lone dash also stands for "nothing" or "inhibits", so it takes a real mark to decide.
@@ -168,7 +168,7 @@ def _no_mark(column: Column, cell: str) -> InputError:
 
 
 def _spelled_edges(edges: Arcs, column: Column) -> Reading | None:
-    """A column that writes each edge out, as in `b -> a` beside the ends a and b."""
+    """The marks in a column that writes each edge out, as `b -> a` beside the ends a and b."""
     found = []
     for cell, tail, head in zip(
         column.cells, map(str, edges.tails), map(str, edges.heads), strict=True
@@ -192,7 +192,7 @@ def _mark_between(cell: str, left: str, right: str) -> str | None:
 
 
 def _graphviz(columns: list[Column]) -> Reading | None:
-    """The attributes dir, arrowhead and arrowtail, as columns."""
+    """The marks that Graphviz would draw, if there are columns dir, arrowhead or arrowtail."""
     used = {column.title: column for column in columns if column.title in GRAPHVIZ_KEYS}
     if not used or ("dir" in used and not {*used["dir"].cells} <= {"", *GRAPHVIZ_DIRS}):
         return None
@@ -202,6 +202,7 @@ def _graphviz(columns: list[Column]) -> Reading | None:
         return mark_of_attributes(dict(zip(used, cells, strict=True)), ARC)
 
     shapes = {cell for column in used.values() for cell in column.cells}
+    # Flags, and ends such as TAIL, are no shapes of Graphviz; other readings take them.
     if any(flag_in(shape) is not None or shape.isupper() for shape in shapes):
         return None
     found = list(map(mark_of, *(column.cells for column in used.values())))
@@ -209,7 +210,7 @@ def _graphviz(columns: list[Column]) -> Reading | None:
 
 
 def _endpoints(edges: Arcs, columns: list[Column], options: Options) -> Reading | None:
-    """Two columns with the mark at each end, in words or in the numbers of a matrix."""
+    """The marks from two columns with one end each, in words or in the numbers of a matrix."""
     pair = [column for column in columns if _may_hold_ends(column)]
     if len(pair) != 2 or {*pair[0].distinct, *pair[1].distinct} == {"-"}:
         return None
@@ -266,8 +267,10 @@ def _in_order(edges: Arcs, pair: list[Column]) -> list[Column]:
 
 
 def _convention(near: Column, far: Column, numbers: set[float | None], options: Options) -> str:
+    """The convention of two columns of numbered ends, or an error that asks for it."""
     if options.convention in TWO_SIDED:
         return options.convention
+    # Of the two conventions, only this one has a -1.
     if -1 in numbers:
         return "causal-learn"
     # py-tetrad's users copy M[from, to] and M[to, from], so the arrowhead at To is in the first

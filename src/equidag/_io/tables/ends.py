@@ -107,7 +107,10 @@ def numbers_rows(column: Column) -> bool:
 
 
 def arcs_at(table: Table, ends: Ends, has_lone_nodes: bool = True) -> Arcs:
-    """A row with an empty head is a node without edges, unless it has a mark."""
+    """The arcs in these two columns.
+
+    A row with an empty head is a node without edges, unless it has a mark.
+    """
     tails, heads = map(table.labels, ends)
     if table.delimiter == " ":  # R prints a missing word so
         heads = ["" if head == "<NA>" else head for head in heads]
@@ -135,7 +138,10 @@ def use_as_arcs(
     nodes: NameIndex | None = None,
     usual: Callable[[Sequence[str]], float] = titles_of_arcs,
 ) -> Use:
-    """The header is surely the first row with the titles that the user has named."""
+    """How to know the header of a table of arcs.
+
+    It is surely the first row with the titles that the user has named.
+    """
 
     def titles(row: Sequence[str]) -> float:
         stated = _stated_titles(options, len(row))
@@ -160,7 +166,7 @@ def _stated_titles(options: Options, width: int) -> list[str]:
 
 
 def arcs_in(table: Table, use: Use, options: Options) -> Arcs:
-    """Those of a located table."""
+    """The arcs of a located table: in the columns that the user, the header or the cells show."""
     header, first = header_in(table, use), table.row(0)
     if table.has_row_names and not options.ends:
         _refuse_missing_title(table.with_header())
@@ -207,6 +213,7 @@ def _names_in(table: Table, ends: Ends) -> set[str]:
 
 def _namesake(table: Table, ends: Ends) -> str | None:
     """source,target above target,x is as likely an arc, and so is V1,V2 above V3,V4."""
+    # A last digit of the title stands for any number.
     stems = (re.sub(r"\d$", r"\\d+", re.escape(table.header[end])) for end in ends)
     names = "\n".join(["", *table.column(ends[0]).cells, *table.column(ends[1]).cells, ""])
     return min(re.findall("\n(" + "|".join(stems) + ")(?=\n)", names), default=None)
@@ -236,7 +243,7 @@ def _refuse_missing_title(table: Table) -> None:
 
 
 def _with_likely_header(table: Table, header: Header, use: Use) -> _Found | None:
-    """A first row such as u,v or Node A,Node B, unless it is more like an arc."""
+    """The table under a header such as u,v or Node A,Node B; None if that is more like an arc."""
     first, body = table.row(0), table.with_header()
     ends = likely_end_columns(first)
     if ends is None or not body.height:
@@ -260,6 +267,7 @@ def _with_likely_header(table: Table, header: Header, use: Use) -> _Found | None
 
 
 def _with_unknown_header(table: Table, header: Header, use: Use) -> _Found:
+    """The last resort: the ends are beside a column of marks, or else the first two columns."""
     first, line = table.row(0), table.line(0)
     if table.width < 2:
         raise error_at(
@@ -278,6 +286,7 @@ def _with_unknown_header(table: Table, header: Header, use: Use) -> _Found:
         raise error_at(line, f"cannot tell which of {brief(first)} to read; ", choose_ends(table))
     names = _names_in(table.with_header(), (0, 1))
     are_numbers = [bool(INTEGER.fullmatch(cell)) for cell in first[:2]]
+    # A first row of which neither name comes again may be a header.
     if use.nodes is None and names and names.isdisjoint(first[:2]):
         all_numbered = all(map(INTEGER.fullmatch, names))
         if all_numbered and not any(are_numbers):
@@ -293,10 +302,12 @@ def _with_unknown_header(table: Table, header: Header, use: Use) -> _Found:
 
 
 def _around_marks(table: Table) -> _Found | None:
-    """Without a known header, the ends stand on both sides of a column of marks, or before it."""
+    """The ends on both sides of a column of marks, or before it; None without such a column."""
     first, last = table.row(0), table.row(-1)
+    # The last row is surely no header. Here it has a word for each end, as in a,b,TAIL,ARROW.
     if len(last) == 4 and all(end_named(cell) and len(cell) > 1 for cell in last[2:]):
         return table.with_header(end_named(first[2]) is None), (0, 1)
+    # A dash in the last column may stand for an empty cell, or for a sign.
     places = (at for at in range(1, len(last)) if at + 1 < len(last) or last[at] not in DASHES)
     middle = next((at for at in places if mark_in_words(last[at])), None)
     if middle is None or len(last) < 3:
@@ -320,6 +331,8 @@ def _warn_of_header(table: Table, tail: int) -> None:
 
 
 def _likelier(table: Table, between: Ends, before: Ends) -> Ends:
+    """Of the ends around a column of marks and those before it, the two that are more alike."""
+
     def likeness(ends: Ends) -> tuple[bool, bool]:
         """Whether two columns hold the same kind of cell, and whether they share any."""
         sides = [{*table.column(end).cells} - {""} for end in ends]
@@ -382,6 +395,7 @@ def choose_ends(table: Table, has_header: bool = False) -> Message:
 def split_edge(cell: str) -> tuple[str, str, str] | None:
     """The tail, mark and head of `a --> b`, `1. a --> b dd nl` or `a->b`."""
     words = cell.split(" ")
+    # Tetrad numbers its edges.
     if len(words) > 3 and re.fullmatch(r"[0-9]+\.", words[0]):
         del words[0]
     # Bootstrap shares, which have marks of their own, come in brackets.
@@ -393,6 +407,7 @@ def split_edge(cell: str) -> tuple[str, str, str] | None:
             stop -= 1
         tail, head = " ".join(words[:middle]).strip(), " ".join(words[middle + 1 : stop]).strip()
         return tail, words[middle].replace(NO_EDGE, "no edge"), head
+    # Without blanks only a real arrow, or three dashes, can be told from a part of a name.
     parts = re.split(r"(<-{1,2}>|-{1,2}>|<--?|---|[→←↔])", cell)
     is_joined = len(words) == 1 and len(parts) == 3 and all(parts)
     return (parts[0], parts[1], parts[2]) if is_joined else None

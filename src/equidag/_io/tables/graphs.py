@@ -66,6 +66,7 @@ _ARROWS = "->", "<-", "--", "<->"
 
 
 def read(content: str | bytes, options: Options, format: str | None = None) -> Structure:
+    """The graph in a text or a workbook, as arcs or as a matrix unless `format` says which."""
     # With a convention, two columns of integers may be a matrix.
     is_plain = (
         isinstance(content, str)
@@ -102,6 +103,7 @@ def write(graph: Structure, options: Options) -> Iterator[str]:
 #: From the cells that name nodes to their labels.
 Labelling = Callable[[list[Any]], Sequence[Hashable]]
 
+# What networkx writes for most edges, which needs no parser.
 _BARE = re.compile(r"\{(?:'weight': [-+.0-9e]+)?\}")
 _WITH_ATTRIBUTES = re.compile(r'([^\s,;"{]+)[ \t,;]([^\s,;"{]+)[ \t,;](\{.{0,10000}\})')
 
@@ -171,7 +173,10 @@ def graph_of_arcs(arcs: Arcs, options: Options, labelling: Labelling | None = No
 
 
 def graph_of_all(arcs: Arcs, options: Options, labelling: Labelling | None = None) -> Structure:
-    """Every column is either understood or checked. By default the nodes are names from a text."""
+    """The graph of all rows. Every further column is either understood or checked.
+
+    Without a `labelling`, the nodes are names from a text.
+    """
     if labelling is None:
         _check_names(arcs)
     labelling = labelling or labels_of
@@ -216,8 +221,9 @@ def check_ends(arcs: Arcs, options: Options) -> None:
 
 
 def _check_names(arcs: Arcs) -> None:
-    """Of the names that are more likely a slip, the first of each kind is named."""
+    """Refuse names that cannot be printed, and warn of the first slip of each kind."""
     known, slips = set(arcs.nodes), dict[str, str]()
+    # A plain word is no slip, so most names need no closer look.
     for name in filter(
         re.compile(r"\W|^(?:NA|NaN|nan|NAN|NaT|NULL|null|None)$").search, arcs.nodes
     ):
@@ -245,6 +251,7 @@ def _of_cells(
     """The graph, if the column holds the cells of a matrix, as from pandas' stack or R's melt."""
     numbers = {cell: other_columns.number_of(cell) for cell in column.distinct}
     values = set(numbers.values())
+    # Weights of arcs are never 0, and the codes of all conventions are among these.
     is_coded = 0 in values or values <= {-1, 1, 2, 3}
     if (
         None in values
@@ -296,9 +303,11 @@ def labels_with_past(nodes: Sequence[Any], labelling: Labelling) -> Sequence[Has
 
 
 def write_arcs(graph: Structure, options: Options) -> Iterator[str]:
+    """The lines of a table of arcs, in which an undirected edge has a row each way."""
     refuse_two_cycles(graph, "a table of arcs")
     names = names_to_write(graph, "a table of arcs", fits_a_cell)
     taken = set(names)
+    # A header with a node's name in it could not be told from an arc.
     spellings = ([case(word) for word in pair] for case in (str, str.upper) for pair in HEADERS[:5])
     header = next((words for words in spellings if taken.isdisjoint(words)), None)
     if header is None:
@@ -316,11 +325,15 @@ _ROW, _COLUMN = r"\[?([0-9]+),?\]?", r"(?:\[,)?([0-9]+)\]?"
 
 
 def is_matrix(table: Table, options: Options) -> bool:
-    """Judged by the first and the last rows, so that a damaged matrix is still reported as one."""
+    """Whether a located table is a matrix, and no list of arcs.
+
+    It is judged by the first and the last rows, so that a damaged matrix is still reported as one.
+    """
     if options.names_columns:
         return False
     height, width, titles = table.height, table.width, table.row(0)
     last = [[*map(number_in, table.row(row))] for row in range(height)[-3:]]
+    # A matrix has zeros on its diagonal, which ends in the last cell whatever names it has.
     zero_corner = last[-1][-1] == 0 and (height < 3 or last[-2][-2:-1] == [0])
     may_be_weights = options.threshold is not None and width == 2 and None not in last[-1]
     square = (zero_corner or may_be_weights) and height - width in (0, 1)
@@ -342,6 +355,7 @@ def is_matrix(table: Table, options: Options) -> bool:
         return 2 * sum(values[1:3].count(None) == 0 for values in last) > len(last)
     if not square or width == 1 or not titles[0]:
         return square
+    # Two rows of two numbers may as well be two arcs.
     is_small = last[-2][0] == 0 and {*last[-2], *last[-1]} <= {-1, 0, 1}
     return options.explains_numbers or (is_small and (height == 2 or None in last[0]))
 
@@ -352,7 +366,7 @@ def graph_of_matrix(table: Table, options: Options) -> Structure:
 
 
 def cells_of(table: Table, options: Options) -> tuple[Sequence[Hashable], NDArray[Any], list[int]]:
-    """(the labels, the numbers, the line of each row)"""
+    """The labels of a matrix, its numbers in their order, and the line of each row."""
     header, row_names, body = _names_of(table)
     size = body.height
     values = Column(body, 0, body.cells[:, -size:]).numbers.reshape(size, size)
@@ -375,6 +389,7 @@ def cells_of(table: Table, options: Options) -> tuple[Sequence[Hashable], NDArra
 def _names_of(table: Table) -> tuple[Sequence[str] | None, Sequence[str] | None, Table]:
     """The names of the columns and of the rows, if any, and the rows that hold the numbers."""
     first, starts, rest = table.row(0), table.column(0).cells, table.only(slice(1, None))
+    # Half of them suffice: some names may be numbers, and one bad cell makes no column of names.
     named_rows = 2 * [*map(number_in, starts[1:])].count(None) >= max(rest.height, 1)
     named_columns = None in map(number_in, first[1:])
     if table.width == rest.height and not (named_rows or table.has_row_names):
@@ -430,6 +445,7 @@ def match_names(
             return [rows[index] for index in order], order
     if counted_rows:
         return columns, None
+    # The titles that R makes up for columns without names.
     if _only_counts(columns, r"[VX]([0-9]+)"):
         return rows, None
     stray = next((name for name in rows if name not in columns), rows[0])
@@ -483,6 +499,7 @@ def write_matrix(graph: Structure, options: Options) -> Iterator[str]:
         raise InputError("a matrix in text cannot hold a graph without nodes")
     values = conventions.to_dense(graph, options.convention)
     cells = list(map(written_cell, names_to_write(graph, "a matrix", fits_a_cell)))
+    # The code -1 takes the last of these, as an index.
     delimiter, digits = (
         delimiter_for(options.extension),
         np.array(["0", "1", "2", "3", "-1"], object),

@@ -30,11 +30,13 @@ from equidag._io.tables.table import (
 
 #: How many lines of titles, or of notes below the table, are looked for.
 MOST_NOTES = 50
+# The label of a row of sums or means, in several languages.
 SUM = re.compile(
     r"(?i)\W*(?:(?:sub|grand|row|col|column)\W?)?"
     r"(?:totale?s?|sums?|summe|somme|suma|gesamt|totaal|all|Σ|合计|总计|合計|итого"
     r"|means?|averages?|avg|mittelwert|moyenne|promedio)\W*"
 )
+# Further statistics, which count as a summary only at the end and beside such a row.
 _SUMMARY = re.compile(r"(?i)\W*(?:count|n|median|min|max|s[de]|std|std?\W*dev|var(iance)?)\W*")
 _NO_CELL = NO_VALUE | MISSING_SIGNS
 
@@ -65,6 +67,7 @@ class Header(IntEnum):
 def locate(grid: Table, use: Use, passed: list[str] | None = None) -> Table:
     """The rows from the header, or else the first row, to the last. One note names the rest."""
     passed = [] if passed is None else passed
+    # The first column settles most rows, so that few are searched in full.
     is_filled = grid.cells[:, :1].ravel() > 0
     is_filled[~is_filled] = grid.cells[~is_filled].any(axis=1)
     if not is_filled.any():
@@ -113,6 +116,7 @@ class _OuterRows:
     """The rows at both ends of a grid. Most belong to the table, and so show which do not."""
 
     def __init__(self, table: Table, use: Use) -> None:
+        """Find the usual width of a row, the columns of numbers, and how many cells are enough."""
         table, self._use, self._warner = table.outer_rows(), use, table.warner
         shown = table.cells[:, :FIRST_COLUMNS]
         texts, size = table.read(shown.ravel()), shown.shape[1]
@@ -147,6 +151,8 @@ class _OuterRows:
         scores = [first, *rated]
         best = scores.index(max(scores))
         below = self._names(best + 1, None) if self._use.is_data else ()
+        # In data, a row whose words all come again below it holds categories that are named like
+        # nodes.
         if scores[best] >= 2 and not all(cell in below for cell in top[best].filled):
             return best
         for at in reversed(range(1, len(top))):
@@ -165,6 +171,7 @@ class _OuterRows:
                 for at in range(end - 1, max(start, end - MOST_NOTES), -1)
                 if self._follows_blank(at)
             )
+            # First all rows below the last empty line are tried as notes, and then the last alone.
             firsts = (next(breaks, end - 1), end - 1)
             notes = (f for f in firsts if all(self._is_note(at, start, f) for at in range(f, end)))
             if (first := next(notes, None)) is None:
@@ -183,6 +190,7 @@ class _OuterRows:
         if [*map(self._in_numeric, rows)] != [{str}, {str}, {float}]:
             return False
         others = len(rows[1].filled) - len(self._numeric)
+        # A cell such as <5 or 3a is a damaged number, and no unit.
         return not (others or any(re.match(r"[<>]|[-+]?\d", cell) for cell in rows[1].filled))
 
     def _follows_blank(self, at: int) -> bool:
@@ -257,9 +265,9 @@ class _OuterRows:
         return not row.filled[1:] and self._use.nodes is None and 1 not in self._numeric
 
     def _is_note(self, at: int, start: int, stop: int | None) -> bool:
-        """Whether a row above or below the rows from start to stop is none of them.
+        """Whether a row above or below the rows from start to stop is a note, and none of them.
 
-        In doubt it is one, so that a damaged row is refused and not lost.
+        In doubt it is one of them, so that a damaged row is refused and not lost.
         """
         row, is_above = self._rows[at], stop is None
         numeric, is_alone = self._in_numeric(row), not row.filled[1:]
@@ -300,10 +308,11 @@ def _kind(cell: str) -> type | None:
 
 
 def _squared(table: Table, use: Use) -> Table:
-    """Without empty margins, and with an empty title where R has written none above row names."""
+    """The table without empty margins, and with the title that R omits above row names."""
     is_used = np.asarray(table.outer_rows().cells.any(axis=0))
     is_used[~is_used] = table.cells[:, ~is_used].any(axis=0)
     used = np.flatnonzero(is_used)
+    # Two columns stay, since a table of isolated nodes has an empty one for the heads.
     left, right = int(used[0]), max(int(used[-1]) + 1, min(int(used[0]) + 2, table.width))
     cells, rows = table.cells[:, left:right], table.rows.copy()
     widths = rows[:, WIDTH] = rows[:, WIDTH].clip(max=right) - left
@@ -313,6 +322,7 @@ def _squared(table: Table, use: Use) -> Table:
         is_short_row = (
             use.has_short_rows and use.nodes and any(map(use.nodes.exactly, table.row(0)))
         )
+        # Row names are distinct.
         if len(names.distinct) == len(names.cells) and not is_short_row:
             cells = table.cells.copy()
             cells[0], rows[0, WIDTH] = np.roll(cells[0], 1), table.width
@@ -342,7 +352,7 @@ def _with_empty_rows(table: Table, empty: Table, use: Use, passed: list[str]) ->
 
 
 def without_sums(table: Table, use: Use, passed: list[str]) -> Table:
-    """Without the rows that sum up the others and, in a matrix, such a last column."""
+    """The table without the rows that sum up the others and, in a matrix, such a last column."""
     if table.height < 3 or table.width < 2:
         return table
     titles = table.row(0)
@@ -352,6 +362,7 @@ def without_sums(table: Table, use: Use, passed: list[str]) -> Table:
     # In a matrix, a node called Total has 0 on the diagonal.
     is_node = is_labelled and SUM.fullmatch(titles[-1]) and number_in(table.row(-1)[-1]) == 0
     if not rows and not is_node and (is_labelled or is_set_off):
+        # Without a label it takes two sums, since one may be chance.
         rows = [table.height - 1] * _ends_in_sums(table, 1 if is_labelled else 2, use)
     if rows:
         _pass_over(table, rows, "as a summary of the other rows", passed)

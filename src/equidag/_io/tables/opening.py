@@ -20,9 +20,11 @@ from equidag._io.tables.table import Table, grid_of, number_in, tidy_cell
 _COMMENT = r"[ \t]*+(?:#|//)(?!\S).*+"
 # Each begins with a literal, which is found quickly in a large text.
 _REMARKS = {"#": r"#(?<!\S#).*", "//": r"//(?<!\S//).*"}
+# A number with a decimal comma that stands between other separators.
 _DECIMAL = r"(?<![^\s;|])[-+\u2212]?[\d.]*+,\d++(?:[eE][-+]?\d+)?%?(?![^\s;|])"
 # The lines that Markdown, pandas and databases draw. A short one is a rule only below the header.
 _RULE = r"(?m)^(?=.*(?:---|===))[-=+|: ]++$"
+# The first line with a bar, and right below it the rule, which is the group.
 _MARKDOWN = r"(?m)\A(?:[^|\n]*+\n)*+.*\|.*+\n((?=.*-)(?=.*\|)[-|: ]++)$"
 
 
@@ -49,15 +51,20 @@ def open_table(content: str | bytes, use: Use, options: Options, passed: list[st
 
 
 def _of_text(text: str, use: Use, passed: list[str], warner: Warner) -> Table:
-    """Lines are emptied and never removed, so that all keep their numbers."""
+    """The cells of a text, once its first lines have shown the delimiter and the width.
+
+    Lines are emptied and never removed, so that all keep their numbers.
+    """
     delimiter = ""
     if stated := re.match(r"sep=([\t -~])[^\w\n]*\n", text):  # a note for Excel
         delimiter, text = stated[1], text[stated.end() - 1 :]
     if rule := re.match(_MARKDOWN, _top(text)):
         delimiter, text = "|", text[: rule.start(1)] + text[rule.end(1) :]
+        # The outer bars, the signs for bold and code, and the backslashes before _ and *.
         text = re.sub(r"(?m)^ *\||\| *$|\*\*|`|\\(?=[_*])", "", text)
     if re.search(_RULE, _top(text)):
         text = re.sub(_RULE, "", text)
+    # A comma in quotes, or in R's [,1] and [1,], is no delimiter.
     sample = re.sub(
         r'"[^"\n]*"|\[,\d+\]|\[\d+,\]', "q", re.sub(f"(?m)^{_COMMENT}", "", _top(text))
     ).split("\n")
@@ -110,6 +117,7 @@ def _delimiter(lines: list[str], use: Use) -> str:
         is_header = tabbed[0][0] == "\t" or use.titles(_cells(tabbed[0], "\t"))
         is_titled = lines.index(tabbed[0]) and is_header and found > 1
         return " " if is_mixed and not is_titled else best
+    # A comma in a few lines is more likely in a title, above rows that blanks part.
     is_rare = 2 * found <= sum(map(bool, lines)) and longest_run(" ") > found
     return " " if is_rare or not found else best
 
@@ -127,7 +135,10 @@ def _without_decimal_commas(lines: list[str]) -> list[str]:
 
 
 def _with_even_header(text: str, delimiter: str, width: int, use: Use) -> str:
-    """A header may have other separators than its rows, or a # as from NumPy's savetxt."""
+    """The text with its header rewritten in the delimiter of its rows, if it is in another.
+
+    Such a header may also begin with a #, as from NumPy's savetxt.
+    """
     lines, found = _top(text).split("\n")[:MOST_NOTES], list[tuple[int, str]]()
     for at, (line, below) in enumerate(pairwise(lines)):
         cells, words = _cells(line, delimiter), re.findall(r'"[^"]*"|[^\s,;|]+', line.lstrip("# "))
@@ -162,6 +173,7 @@ class _Comments:
         self._counts = Counter(cell for row in rows if len(row) == width for cell in row[:200])
 
     def cut_from(self, text: str, passed: list[str]) -> str:
+        """The text without its comments, of which the first is named in `passed`."""
         spans = sorted(
             span for sign in _REMARKS if sign[0] in text for span in self._spans(text, sign)
         )
@@ -179,12 +191,15 @@ class _Comments:
     def _spans(self, text: str, sign: str) -> Iterator[tuple[int, int]]:
         for found in re.finditer(_REMARKS[sign], text):
             before = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
+            # After an odd number of quotes, the sign is inside a cell.
             if before.count('"') % 2 == 0 and self._is_comment(before, sign, found[0]):
                 yield found.span()
 
     def _is_comment(self, before: str, sign: str, remark: str) -> bool:
+        """Whether the remark, from its sign to the end of the line, is no part of a row."""
         kept, whole = (_cells(part, self._delimiter) for part in (before, before + remark))
         is_spaced = not remark[len(sign) :][:1].strip()
+        # A whole line is a comment unless it fits as a row.
         if not before.strip(" "):
             if len(whole) != self._width or whole[0] in self._nodes:
                 return len(whole) != self._width
@@ -196,6 +211,7 @@ class _Comments:
                 number_in(c) is not None or self._counts[c] > 1 or c in self._nodes for c in whole
             )
             return self._delimiter == " " and 2 * fits < len(whole) and not self._titles(whole)
+        # A remark with a delimiter in it is a comment if the row would be too long with it.
         if len(whole) > len(kept):
             return len(whole) > self._width
         # Within the last cell, as in "Item # 5".

@@ -59,7 +59,7 @@ def is_lag(column: Column) -> bool:
 
 
 def chosen(arcs: Arcs, options: Options) -> Arcs:
-    """Without the rows that are not chosen. Their nodes stay."""
+    """The rows that meet `where` and `threshold`. The nodes of the others stay."""
     if not options.where and options.threshold is None:
         return arcs
     passing, said = passing_rows(arcs, options.where)
@@ -69,6 +69,7 @@ def chosen(arcs: Arcs, options: Options) -> Arcs:
             kept &= np.abs(_sizes(arcs, column)) > options.threshold
             said.add(column.place)
         loops = kept & np.array([tail == head for tail, head in arcs.pairs], bool)
+        # With a lag, a variable may well cause itself.
         if loops.any() and not any(map(is_lag, arcs.other_columns())):
             warn_of_diagonal(int(loops.sum()), options)
             kept &= ~loops
@@ -108,11 +109,13 @@ def passing_rows(arcs: Arcs, where: Sequence[str]) -> tuple[dict[int, Mask], set
 
 
 def _meeting(arcs: Arcs, column: Column, condition: Condition) -> Mask:
+    """Which rows meet a condition. An = that none meets is refused as a likely typing mistake."""
     _, sign, value = condition
     if sign in _ORDERS:
         if (bound := number_in(value)) is None or bound != bound:
             raise InputError(f"{brief(value)} is no number, so {sign} cannot compare with it")
         return np.asarray(_ORDERS[sign](_sizes(arcs, column), bound))
+    # Cells are compared by what they mean, so that 1 finds 1.0 and true finds yes.
     cells, meaning = (
         column.distinct,
         flag_in if None not in map(flag_in, column.filled) else _exactly,
@@ -213,6 +216,8 @@ def number_of(cell: str) -> float | None:
 
 
 class _Objection(NamedTuple):
+    """A cell that speaks against reading the rows as plain arcs, and what the user can do."""
+
     cell: str
     remedy: str
     #: Whether the rows cannot be the plain arcs that they would be read as.
@@ -240,7 +245,10 @@ class _ListedPairs:
 
 
 def check(edges: Arcs, columns: list[Column], marked: bool, options: Options) -> None:
-    """Refuse, or warn once. If another column has `marked` the edges, less is in doubt."""
+    """Refuse the unread columns that change what the rows mean, and warn once of those that may.
+
+    If another column has `marked` the edges, less is in doubt.
+    """
     if not columns:
         return
     _refuse_scores(edges, [] if options.kind == "beliefs" else columns)
@@ -267,6 +275,7 @@ def check(edges: Arcs, columns: list[Column], marked: bool, options: Options) ->
                 problem = f"{title} is 0"
             raise error_at(line, f"{problem}; ", objection.remedy)
         unread = f"{column.name} ({cell} in line {line}) may bear on the edges, but was not read; "
+        # Each column adds two parts, so five columns are named at most.
         notes += [". The " * bool(notes), Message(unread, objection.remedy)]
     if notes:
         more = f"{len(notes) // 2} columns are in doubt. The " if len(notes) > 10 else ""
@@ -290,7 +299,10 @@ def _refuse_scores(edges: Arcs, columns: list[Column]) -> None:
 
 
 def _warn_of_repeats(columns: list[Column], pairs: _ListedPairs) -> None:
-    """Name the column that tells the repeats apart best, and of such the one with fewest values."""
+    """Warn that the table may hold several graphs, if a column tells repeated arcs apart.
+
+    The column that does so best is named, and of such the one with fewest values.
+    """
 
     def fit(column: Column) -> tuple[int, int]:
         return len(set(zip(pairs.listed, column.cells, strict=True))), -len(column.distinct)
@@ -310,7 +322,7 @@ def _warn_of_repeats(columns: list[Column], pairs: _ListedPairs) -> None:
 
 
 def _objection_to_nodes(column: Column, pairs: _ListedPairs) -> _Objection | None:
-    """A second table beside the first, or a column that names the cause among the two ends."""
+    """Object to a second table beside the first, or a column that picks one of the two ends."""
     edges = pairs.edges
     if column.title and column.title in (edges.table.header[end] for end in edges.ends):
         numbers = written_ends(*(str(edges.table.column(end).number) for end in edges.ends))
@@ -343,6 +355,7 @@ def _objection_to_zero(column: Column, numbers: dict[str, float | None]) -> _Obj
 def _objection_to_numbers(
     column: Column, numbers: dict[str, float | None], pairs: _ListedPairs
 ) -> _Objection | None:
+    """Object to numbers that may be lags, codes of marks, or scores of pairs that are no arcs."""
     if (objection := _objection_to_zero(column, numbers)) or not numbers:
         return objection
     words, topic = set(words_of(column.title)), topic_of(column.title)
@@ -353,6 +366,7 @@ def _objection_to_numbers(
     if words & _LAGS:
         remedy = "if it has the whole steps by which the tail comes first, call it lag"
         return _Objection(other, remedy) if other else None
+    # Beside effect or sign, a direction says whether the cause raises or lowers.
     if topic is Topic.DIRECTION and not words & _SIGNS:
         if "strength" in map(folded, pairs.edges.table.header):
             return _Objection(
@@ -363,12 +377,14 @@ def _objection_to_numbers(
     if values <= {0, 1} and other and (zero or "" in column.cells):
         remedy = Message(f"if it tells which pairs are arcs, {_KEEP}", where(f"={other}"))
         return _Objection(zero or "", remedy, is_fatal=bool(zero) and pairs.are_all)
+    # Small whole numbers under a title such as type may be codes of marks.
     if topic is Topic.KIND and unusual and values <= set(range(-1, 11)):
         counts_rows = len(numbers) == len(column.cells) and folded(column.title) in _PRESENCE
         return None if counts_rows else _Objection(unusual, _NO_MARK)
     is_share = other and all(0 <= (value or 0) <= 1 for value in values) and not words & _NO_SCORES
     if zero and (not words or words & _SCORES or is_share):
         return _Objection(zero, Message(f"if 0 means no arc, {_KEEP}", where("!=0")))
+    # The advice is the usual level for p-values, and else the median.
     if len(values) > 1 and pairs.are_all:
         sizes = sorted(abs(value or 0) for value in values)
         middle = sizes[(len(sizes) - 1) // 2]
@@ -380,6 +396,7 @@ def _objection_to_numbers(
 
 
 def _objection_to_words(column: Column, pairs: _ListedPairs, marked: bool) -> _Objection | None:
+    """Object to words that may be marks or lags, or may say which pairs are arcs."""
     topic, cells = topic_of(column.title), column.distinct
     if topic is Topic.OTHER and not column.title and len(cells) <= 10:
         topic = Topic.KIND  # without a title, a column of a few words may be anything

@@ -37,6 +37,7 @@ OUTER_ROWS, FIRST_COLUMNS = 100, 200
 
 # A spreadsheet runs a cell that begins like a formula; an apostrophe before it keeps it text.
 _FORMULA = re.compile(r"'*(?:[=+@]|-(?![0-9]+$))")
+# The minus sign and the separators of thousands, as typesetting has them.
 _TYPOGRAPHY = str.maketrans("\u2212\u202f\u2009\u2019\xa0", "-  ' ")
 
 
@@ -145,6 +146,7 @@ def grid_of(numbers: NDArray[np.int32], rows: NDArray[np.int32]) -> NDArray[np.i
     shape = len(rows), int(widths.max(initial=0))
     if shape[0] * shape[1] == len(numbers):
         return numbers.reshape(shape)
+    # One long line among many short ones would make a small file a huge grid.
     if shape[0] * shape[1] > max(MAX_SHEET_CELLS, 32 * len(numbers)):
         line = rows[widths.argmax(), LINE]
         raise LimitError(f"line {line} has {shape[1]:,} cells, far more than the other lines")
@@ -156,7 +158,10 @@ def grid_of(numbers: NDArray[np.int32], rows: NDArray[np.int32]) -> NDArray[np.i
 def table_of_rows(
     rows: Iterable[Sequence[Any]], warner: Warner, first_line: int = 1, typed: bool = False
 ) -> Table:
-    """From objects, with "" for none. Unless people have `typed` them, no row is a remark."""
+    """The table of some rows of objects, with "" for an empty cell.
+
+    Unless people have `typed` them, no row is a remark, and the objects stay as labels.
+    """
     listed = list(rows)
     labels = ["", *(cell for row in listed for cell in row)]
     texts = [tidy_cell(str(label)) if typed else str(label).strip() for label in labels]
@@ -228,7 +233,10 @@ class Column:
         return self._scan(".")
 
     def _scan(self, decimal: str) -> _Scan:
-        """What the kernel leaves, Python reads once for each distinct cell."""
+        """The numbers under one decimal mark, and which marks each cell allows.
+
+        What the kernel leaves, Python reads once for each distinct cell.
+        """
         size, scan = len(self._numbers), self.table.scan
         values, kinds = (
             scan(self._numbers, ord(decimal)) if scan else (np.empty(size), np.zeros(size, "u1"))
@@ -250,7 +258,10 @@ class Column:
         return {mark for mark, kind in ((".", _POINT), (",", _COMMA)) if kind in self.first_scan[1]}
 
     def _decimal_mark(self) -> str:
-        """For a cell such as 1.485: its column decides, then its table, then the delimiter."""
+        """The decimal mark for a cell such as 1.485, or an error if nothing shows it.
+
+        Its column decides, then its table, then the delimiter.
+        """
         (cell,) = self.table.read(self._numbers[[(self.first_scan[1] == _BOTH_DIFFER).argmax()]])
         mark, delimiter = "." if "." in cell else ",", self.table.delimiter
         # The point of a number in a workbook or a frame is ours, and no user's.
@@ -267,6 +278,7 @@ class Column:
                     Advice("decimal", (mark,)),
                 )
             return shown.pop()
+        # Semicolons part the cells where the comma is taken for decimals.
         if not own and mark == ("," if delimiter == ";" else "."):
             return mark
         raise error_at(
@@ -278,6 +290,7 @@ class Column:
 
 def number_in(cell: str) -> float | None:
     """The number in one cell, if any. TRUE and FALSE are 1 and 0, and 18_24 is a word."""
+    # Python's float would take an underscore as a separator of digits.
     with suppress(ValueError):
         return None if "_" in cell else float(cell)
     if not re.match(r"[-+\u2212]?[.,]?\d", cell):
@@ -286,6 +299,7 @@ def number_in(cell: str) -> float | None:
     number = read_numbers([plain], ord("," if "," in cell else "."))[0][0]
     if number != number:
         return None
+    # 15 digits drop the error of the division, so that a percentage equals its typed fraction.
     return float(f"{number / 100:.15g}") if cell.endswith("%") else float(number)
 
 

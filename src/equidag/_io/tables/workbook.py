@@ -15,6 +15,7 @@ from equidag._base.wording import brief
 from equidag._io.shared import options as limits
 from equidag._io.tables.table import Table, numbered, table_of_rows, titled
 
+# The column and the row of a cell, as in r="B7".
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})([0-9]{1,20})""")
 # The attributes of a cell with a formula, and its stored result if there is one.
 _FORMULA = re.compile(
@@ -64,7 +65,7 @@ def _named(key: str, names: list[str]) -> str:
 def _fill_merged(
     cells: list[list[str]], merged: list[_Range], start: tuple[int, int], warner: Warner
 ) -> None:
-    """A cell that spans rows belongs to each. Whose it is if it spans columns is not known."""
+    """Copy a cell that spans rows into each. Whose it is if it spans columns is not known."""
     filled = [len(row) - row.count("") for row in cells]
     below_titles = next((index for index, count in enumerate(filled) if count > 1), 0)
     room, wide = len(cells) * len(cells[0]), None
@@ -75,6 +76,7 @@ def _fill_merged(
         if right > left and first >= below_titles:
             wide = wide or (top + 1, cells[first][column])
         spanned = range(first + 1, min(bottom - start[0] + 1, len(cells)))
+        # Ranges that do not overlap fit in the sheet, which also bounds the work.
         room -= len(spanned)
         if room < 0:
             raise InputError("the workbook is damaged: its merged cells overlap")
@@ -89,11 +91,15 @@ def _fill_merged(
 
 
 def _text(cell: object) -> str:
+    # A workbook keeps all numbers as floats, and the node 1 must not become 1.0.
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
 def _check_archive(data: bytes, warner: Warner) -> None:
-    """calamine unpacks everything and allocates every cell up to the farthest, so look first."""
+    """Refuse a workbook that is damaged or too large, and warn of what its cells do not show.
+
+    calamine unpacks everything and allocates every cell up to the farthest, so this comes first.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if "xl/workbook.xml" not in archive.namelist():
@@ -108,6 +114,7 @@ def _check_archive(data: bytes, warner: Warner) -> None:
                 if b"sheetData" in content:
                     _check_sheet(content, warner)
                     _check_formulas(content, uncalculated, warner)
+    # It is a ValueError too, and must keep its own message.
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
@@ -115,6 +122,7 @@ def _check_archive(data: bytes, warner: Warner) -> None:
 
 
 def _check_sheet(xml: bytes, warner: Warner) -> None:
+    """Refuse a sheet that spans too many cells, and warn of errors and hidden rows."""
     columns, rows = {b"A"}, {b"1"}
     for cell in _CELL.finditer(xml):
         columns.add(cell[1])
@@ -134,6 +142,7 @@ def _check_formulas(xml: bytes, uncalculated: bool, warner: Warner) -> None:
     for formula in _FORMULA.finditer(xml):
         attributes, result = formula.groups()
         is_empty_text = b't="str"' in attributes and not uncalculated
+        # A program that cannot calculate leaves the result out, or stores a 0 in its place.
         if (not result and not is_empty_text) or (uncalculated and result == b"0"):
             cell = _CELL.search(attributes)
             place = f", as in {(cell[1] + cell[2]).decode()}," if cell else ""
