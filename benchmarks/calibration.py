@@ -21,7 +21,7 @@ TRIALS = 1000
 def rejections(size: int, rows: int, kind: str) -> tuple[float, float]:
     """(of the true graph, of one without a random arc), in percent"""
     rng, rejected = np.random.default_rng([size, rows]), []
-    categorical = {"amounts": (), "categories": range(size), "mixed": range(0, size, 2)}[kind]
+    categorical = {"continuous": (), "categories": range(size), "mixed": range(0, size, 2)}[kind]
     while len(rejected) < TRIALS:
         dag = random_dag(size, 1.25, rng)
         if not (arcs := list(dag.directed)):
@@ -54,7 +54,7 @@ if __name__ == "__main__":
     met = []
     row("rejected, %", "true", "lacks an arc")
     for kind, sizes in [
-        ("amounts", [(8, 500), (30, 500), (30, 100), (60, 40)]),
+        ("continuous", [(8, 500), (30, 500), (30, 100), (60, 40)]),
         ("categories", [(8, 5000), (8, 500), (30, 500), (60, 40)]),
         ("mixed", [(8, 5000), (8, 500), (30, 500), (60, 40)]),
     ]:

@@ -49,12 +49,12 @@ def all_effects(size: int, rows: int) -> list[bool]:
 def fit() -> list[bool]:
     rng = np.random.default_rng(0)
     dag = random_dag(1000, 1.5, rng)
-    amounts = LinearModel(dag, rng).sample(500, rng)
-    codes = amounts.argsort(axis=0).argsort(axis=0) * 3 // 500
+    continuous = LinearModel(dag, rng).sample(500, rng)
+    codes = continuous.argsort(axis=0).argsort(axis=0) * 3 // 500
     half = range(0, 1000, 2)
-    mixed = np.where(np.isin(np.arange(1000), half), codes, amounts)
+    mixed = np.where(np.isin(np.arange(1000), half), codes, continuous)
     calls = {
-        "amounts": lambda: ed.check_fit(dag, amounts),
+        "continuous": lambda: ed.check_fit(dag, continuous),
         "categories": lambda: ed.check_fit(dag, codes, categorical="all"),
         "half of each": lambda: ed.check_fit(dag, mixed, categorical=half),
     }

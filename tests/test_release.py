@@ -190,6 +190,15 @@ def test_the_results_of_0_3_0_open_whole():
     assert all(thing is getattr(ed, name) for name, thing in stored["public"].items())
 
 
+def test_stored_dicts_and_lists_are_still_tables():
+    stored = opened("format-4.pickle")
+    assert stored["shares"]["a", "b"] == Fraction(1, 3)
+    assert stored["parents"] == {frozenset(): 1, frozenset("b"): 2}
+    assert stored["ranking"][0].node == "b"
+    assert "each node causes a" in stored["ancestors"]._repr_html_()
+    assert all("<table>" in stored[key]._repr_html_() for key in ("shares", "parents", "ranking"))
+
+
 @pytest.mark.parametrize(
     "format", ["edgelist", "csv", "matrix", "tetrad", "dagitty", "dot", "graphml", "gml", "json"]
 )

@@ -111,12 +111,16 @@ def test_dicts_and_lists_stay_what_they_were():
     for answer, kind in [
         *((x.edge_probabilities(), dict) for x in SUBJECTS.values()),
         (MEC.parent_sets("Rain"), dict),
+        (MEC.ancestor_probabilities("Growth"), dict),
+        (MEC.descendant_probabilities("Harvest"), dict),
         (ranking, list),
     ]:
         assert isinstance(answer, kind)
         assert repr(answer) == repr(kind(answer))
         for twin in copy.copy(answer), copy.deepcopy(answer), pickle.loads(pickle.dumps(answer)):
-            assert type(twin) is kind
+            assert isinstance(twin, kind)
+            assert rows_of(twin) == rows_of(answer)
+            assert twin._repr_html_() == answer._repr_html_()
             assert twin == answer
     assert rows_of(ranking[:2]) == rows_of(ranking)[:2]
     assert json.loads(json.dumps(ranking))[0] == list(ranking[0])

@@ -13,13 +13,12 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from equidag._base.arguments import as_list, whole_number
 from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
-from equidag._base.limits import check_memory
 from equidag._base.released import exported, forwarding
 from equidag._base.wording import in_words
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, checked_member, knowledge_about, member_of, prepared_of
 from equidag._members import sampling
-from equidag._members.listing import DAG_OVERHEAD, Listing
+from equidag._members.listing import Listing, check_room
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._questions import Questions
 
@@ -148,8 +147,7 @@ class EquivalenceClass(PreparedInput, Questions):
         count = 1 if size is None else whole_number(size, "size")
         draw = sampling.draw_orders if replace else sampling.draw_distinct_orders
         if count > 1 and (replace or count <= self.size):
-            advice = "draw them in batches from one Generator"
-            check_memory(count, 4 * len(self.nodes) + DAG_OVERHEAD, "DAGs", advice)
+            check_room(count, len(self.nodes))
         orders = draw(self._prepared, count, seed, whole_number(workers, "workers", 1))
         dags = dags_along(self._prepared.graph, orders)
         return dags[0] if size is None else dags
@@ -418,7 +416,7 @@ class EquivalenceClass(PreparedInput, Questions):
         from equidag._shares.edge_probabilities import edge_probabilities
         from equidag._shares.metered import MeteredClass
 
-        return edge_shares(edge_probabilities(MeteredClass(self._prepared), exact), is_counted=True)
+        return edge_shares(edge_probabilities(MeteredClass(self._prepared), exact), "DAGs")
 
     def split(self, nodes: Iterable[Hashable]) -> Iterator[EquivalenceClass]:
         """Split the class by the directions of all edges at some nodes.
@@ -526,9 +524,10 @@ class EquivalenceClass(PreparedInput, Questions):
 
     @lazy
     def _mixture(self) -> Mixture:
-        from equidag._mixtures.mixture import Mixture, Part
+        from equidag._mixtures.mixture import Mixture
+        from equidag._mixtures.parts import EqualPart
 
-        return Mixture([Part(self._prepared)])
+        return Mixture(EqualPart(self._prepared))
 
 
 def restore(graph: Graph, budget: int) -> EquivalenceClass:

@@ -412,7 +412,7 @@ def wrap(structure: Structure) -> Graph:
 
 
 def unwrap(graph: Graph) -> Structure:
-    return graph._structure  # noqa: SLF001
+    return graph._structure  # noqa: SLF001 (declared above, and read only here)
 
 
 def dags_along(skeleton: Structure, orders: NDArray[np.int32]) -> list[Graph]:

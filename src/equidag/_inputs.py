@@ -9,7 +9,7 @@ import numpy as np
 
 from equidag._base.advice import OF_AS_GRAPH
 from equidag._base.arguments import whole_number
-from equidag._base.errors import InputError, SingleDagWarning, advising, warn_caller
+from equidag._base.errors import PLAIN, InputError, SingleDagWarning, Warner
 from equidag._graph import Graph, unwrap, wrap
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._members.prepared import Prepared
@@ -21,6 +21,8 @@ from equidag._structure.structure import MAX_PAIRS, Structure
 
 #: These cannot name a node that has no edge.
 PAIR_LISTS = (list, tuple, set, frozenset)
+#: Of the options for reading, `as_graph` lacks these.
+_OWN_OPTIONS = {"by": "", "decimal": ""}
 
 
 class PreparedInput:
@@ -83,12 +85,10 @@ def as_graph(
         if isinstance(x, (*PAIR_LISTS, Graph, Questions, GraphResult)):
             raise InputError("ends, where and threshold apply to a table or a numpy.array")
         layout = {"ends": ends, "where": where, "threshold": threshold}
-        with advising({"by": "", "decimal": ""}):
-            return wrap(from_object(x, convention, bidirected, **layout))
+        with PLAIN.advising(_OWN_OPTIONS) as warner:
+            return wrap(from_object(x, convention, bidirected, warner=warner, **layout))
     return (
-        x
-        if isinstance(x, Graph)
-        else wrap(structure_of(x, convention, bidirected, {"by": "", "decimal": ""}))
+        x if isinstance(x, Graph) else wrap(structure_of(x, convention, bidirected, _OWN_OPTIONS))
     )
 
 
@@ -98,8 +98,9 @@ def structure_of(
     bidirected: str = "error",
     names: Mapping[str, str] = OF_AS_GRAPH,
     may_be_any_dag: bool = False,
+    warner: Warner = PLAIN,
 ) -> Structure:
-    """`names` are those that the caller has for the options of reading."""
+    """The graph in any input. `names` are those that the caller has for the options of reading."""
     if isinstance(x, Graph):
         return unwrap(x)
     if isinstance(x, (list, tuple, set, frozenset, Iterator)):
@@ -124,17 +125,19 @@ def structure_of(
             return Structure(range(len(x)), links)
     from equidag._io.objects.dispatch import from_object  # kept out of start-up
 
-    with advising(names):
-        return from_object(x, convention, bidirected, may_be_any_dag=may_be_any_dag)
+    with warner.advising(names) as own:
+        return from_object(x, convention, bidirected, may_be_any_dag=may_be_any_dag, warner=own)
 
 
-def knowledge_about(graph: Structure, required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
+def knowledge_about(
+    graph: Structure, required: Any, forbidden: Any, tiers: Any, warner: Warner = PLAIN
+) -> dict[str, Any]:
     """The three arguments, with lists in place of other libraries' tables and objects."""
     if type(required) in PAIR_LISTS and type(forbidden) in PAIR_LISTS and type(tiers) in PAIR_LISTS:
         return {"required": required, "forbidden": forbidden, "tiers": tiers}
     from equidag._io.knowledge.sources import understood  # kept out of start-up
 
-    return understood(graph, required, forbidden, tiers)
+    return understood(graph, required, forbidden, tiers, warner)
 
 
 def member_of(prepared: Prepared, dag: Any) -> Structure | None:
@@ -155,17 +158,20 @@ def checked_member(prepared: Prepared, dag: Any) -> Structure:
     return member
 
 
-def prepared_of(x: Any, budget: int = DEFAULT_BUDGET) -> Prepared:
+def prepared_of(x: Any, budget: int = DEFAULT_BUDGET, warner: Warner = PLAIN) -> Prepared:
+    """That of a class, or a new one for any other input or budget."""
+    if type(x) is Prepared:
+        return x
     if budget is not DEFAULT_BUDGET:
         budget = whole_number(budget, "budget")
     elif isinstance(x, PreparedInput):
-        return x._prepared  # noqa: SLF001 (the one way into a class)
+        return x._prepared  # noqa: SLF001 (declared above, and read only here)
     graph = structure_of(x)
     prepared = Prepared(graph, budget)
     if not (graph.adjacency.edge_count or graph.derived) and has_covered_arc(graph.adjacency):
-        warn_caller(
+        warner.warn(
             "this graph is fully directed, so it stands for itself alone, though other DAGs are "
             "equivalent to it. For its class use cpdag, as in count(cpdag(dag))",
-            SingleDagWarning,
+            category=SingleDagWarning,
         )
     return prepared

@@ -25,6 +25,8 @@ _SHOWN_CLIQUE, _SHOWN_NODES = 12, 50_000
 
 
 class Questions:
+    """A subclass says once, by its `_mixture`, how it spreads weight. No question asks again."""
+
     @lazy
     def _mixture(self) -> Mixture:
         raise NotImplementedError
@@ -64,11 +66,7 @@ class Questions:
 
         mixture = self._mixture
         vertex, limit = mixture.graph.position(node), whole_number(limit, "limit")
-        if mixture.is_pool:
-            sets = mixture.weights(part.parent_sets(vertex, limit) for part in mixture.parts)
-            sets = dict(sorted(sets.items(), key=lambda item: -item[1]))
-        else:
-            sets = mixture.parts[0].parent_sets(vertex, limit)
+        sets = mixture.parent_sets(vertex, limit)
         return ParentSets.titled(f"The possible parents of {node}", sets)
 
     def descendant_probabilities(
@@ -176,11 +174,11 @@ class Questions:
         return self._all_arcs().to_pandas()
 
     def _all_arcs(self) -> ArcShares[float]:
-        from equidag._mixtures.answers import ArcShares, share_of
+        from equidag._mixtures.answers import ArcShares
         from equidag._mixtures.arcs import arc_shares
 
         shares = arc_shares(self._mixture, exact=False)
-        title = f"{repr(self)[1:-1]}. {share_of(self._mixture.is_counted)} with each arc"
+        title = f"{repr(self)[1:-1]}. The share of the {self._mixture.unit} with each arc"
         return ArcShares.titled(title, shares)
 
     def _repr_html_(self) -> str | None:
@@ -197,10 +195,12 @@ class Questions:
     def _causal_shares(
         self, node: Hashable, of_descendants: bool, exact: bool, limit: int
     ) -> NodeShares:
+        """Checks the arguments of the two questions about causes, and asks."""
         from equidag._mixtures.causes import causal_shares
 
         mixture = self._mixture
         vertex, limit = mixture.graph.position(node), whole_number(limit, "limit")
+        # A second node in the place of `exact` would be taken for True.
         is_flag = (
             isinstance(exact, int | np.integer | None) and exact not in mixture.graph.positions
         )
@@ -213,4 +213,4 @@ class Questions:
 
 
 def mixture_of(x: Questions) -> Mixture:
-    return x._mixture  # noqa: SLF001 (the one way in)
+    return x._mixture  # noqa: SLF001 (declared above, and read only here)

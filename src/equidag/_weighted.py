@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, overload
 from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import InputError, Pair
 from equidag._base.lazy import lazy
-from equidag._base.limits import check_memory
 from equidag._base.released import exported
 from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
 from equidag._inputs import PreparedInput, prepared_of
-from equidag._members.listing import DAG_OVERHEAD
+from equidag._members.listing import check_room
 from equidag._mixtures.answers import ArcShares, edge_shares
-from equidag._mixtures.mixture import Mixture, Part
+from equidag._mixtures.mixture import Mixture
+from equidag._mixtures.parts import WeighedPart
 from equidag._questions import Questions
 from equidag._structure.structure import by_arc
 from equidag._weights.beliefs import NO_BELIEFS, Beliefs, beliefs_about
@@ -59,6 +59,7 @@ class Weighted(Questions):
         frequencies: bool = False,
         limit: int | None = None,
     ) -> None:
+        """Does all the weighing. `EquivalenceClass.weighted` describes the arguments."""
         if score is not None and not callable(score):
             advice = "; pass probabilities as arcs=..." if isinstance(score, Mapping) else ""
             raise InputError(
@@ -145,8 +146,7 @@ class Weighted(Questions):
         """
         if size is None:
             return self.sample(1, seed)[0]
-        size, each = whole_number(size, "size"), 4 * len(self.nodes) + DAG_OVERHEAD
-        check_memory(size, each, "DAGs", "draw them in batches from one Generator")
+        check_room(whole_number(size, "size"), len(self.nodes))
         return dags_along(self._prepared.graph, self.sample_orders(size, seed))
 
     def sample_orders(self, size: int, seed: Seed = None) -> NDArray[np.int32]:
@@ -192,11 +192,11 @@ class Weighted(Questions):
         >>> mec.weighted(arcs={("a", "b"): 1}).edge_probabilities()
         {('a', 'b'): 1.0, ('b', 'a'): 0.0, ('b', 'c'): 1.0, ('c', 'b'): 0.0}
         """
-        return edge_shares(self._weighing.edge_probabilities(), is_counted=False)
+        return edge_shares(self._weighing.edge_probabilities(), "weight")
 
     @lazy
     def _mixture(self) -> Mixture:
-        return Mixture([Part(self._prepared, self._weighing)])
+        return Mixture(WeighedPart(self._weighing))
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._beliefs is not None:

@@ -1,4 +1,5 @@
 import pickle
+from argparse import Namespace
 
 import pytest
 
@@ -6,6 +7,8 @@ import equidag as ed
 from equidag._base.advice import Advice, Message, message_of
 from equidag._base.wording import brief, listing
 from equidag._cli.messages import describe
+
+COMMAND = Namespace(command="count", bidirected="error", repair=False)
 
 
 def test_advice_is_data_that_each_interface_words(tmp_path):
@@ -18,15 +21,15 @@ def test_advice_is_data_that_each_interface_words(tmp_path):
         assert str(error).startswith(str(path))
         assert 'bidirected="undirected" or "drop"' in str(error)
         assert 'use repair; for that, read a file with bidirected="conflict"' in str(error)
-        assert describe(error).endswith("use --repair.")
+        assert describe(error, COMMAND).endswith("use --repair.")
         assert "--bidirected" not in str(error)
-        assert "--bidirected undirected or --bidirected drop" in describe(error)
+        assert "--bidirected undirected or --bidirected drop" in describe(error, COMMAND)
 
 
 def test_a_label_that_looks_like_advice_is_not_reworded():
     with pytest.raises(ed.InputError) as caught:
         ed.EquivalenceClass([]).parent_sets('Raise the limit format="gr"')
-    assert describe(caught.value) == str(caught.value)
+    assert describe(caught.value, COMMAND) == str(caught.value)
 
 
 def test_the_clause_of_an_option_that_does_not_exist_is_left_out():

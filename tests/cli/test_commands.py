@@ -20,7 +20,8 @@ import pytest
 
 import brute_force
 import equidag as ed
-from equidag._cli import main, progress, streaming
+from equidag._cli import main
+from equidag._cli.commands import members as member_commands
 from shared_data import DATA, ROOT, needs_data, table
 
 GARDEN = brute_force.members(ed.read(ROOT / "examples" / "garden.txt"))
@@ -281,7 +282,7 @@ def test_past_the_budget_only_the_count_is_missing(run):
 
 @pytest.mark.parametrize("cells", [40, 2**16])
 def test_streams_equal_the_library_whatever_the_batch(run, monkeypatch, cells):
-    monkeypatch.setattr(streaming, "_CELLS_PER_WRITE", cells)
+    monkeypatch.setattr(member_commands, "_CELLS_PER_WRITE", cells)
     mec = ed.EquivalenceClass(ed.read("paper.gr"))
     for options, expected in [
         ("sample -n 25 --seed 7", mec.sample(25, seed=7)),
@@ -308,7 +309,7 @@ def test_a_graph_without_edges_has_one_member(run):
 
 
 def test_progress_shows_only_on_a_terminal(run, monkeypatch):
-    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_UPDATES", 0)
+    monkeypatch.setattr(member_commands, "_SECONDS_BETWEEN_UPDATES", 0)
     quiet = run("list paper.gr")
     assert quiet.err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import equidag as ed
-from equidag._cli.parser import COMMANDS
+from equidag._cli import COMMANDS
 from shared_data import ROOT
 
 GARDEN = ed.read(ROOT / "examples" / "garden.txt")

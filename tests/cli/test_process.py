@@ -92,12 +92,12 @@ def test_count_loads_no_other_command_and_no_optional_library():
     count, *modules = out.split()
     assert count == "54"
     assert not {"pandas", "scipy", "networkx", "fast_sugiyama", "json", "gzip"} & set(modules)
-    assert [m for m in modules if "_cli.commands." in m] == ["equidag._cli.commands.count"]
+    assert [m for m in modules if "_cli.commands." in m] == ["equidag._cli.commands.counting"]
     assert not [m for m in modules if m.startswith(("equidag._shares", "equidag._drawing"))]
 
 
 def test_an_unexpected_exception_has_a_status_of_its_own():
-    code = "import sys, equidag._cli as cli; cli.parse = lambda _: 1 / 0; sys.exit(cli.main())"
+    code = "import sys, equidag._cli as cli; cli._parse = lambda _: 1 / 0; sys.exit(cli.main())"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (4, "")
     assert "ZeroDivisionError" in done.stderr

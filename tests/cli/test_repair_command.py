@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 
 import equidag as ed
-from equidag._cli import main
-from equidag._cli.parser import COMMANDS
+from equidag._cli import COMMANDS, main
 from shared_data import ROOT
 
 LEARNED = ed.read(ROOT / "examples" / "garden_pc.txt", bidirected="conflict")

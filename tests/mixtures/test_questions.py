@@ -167,8 +167,7 @@ def test_samples(subjects):
 
 def test_what_needs_one_class_says_so():
     for x, advice in (weighted_class(0)[0], "its graph"), (pool(0)[0], "its consensus"):
-        for ask in ed.count, lambda x: ed.joint_effects(x, None, [0], 1):
-            with pytest.raises(ed.InputError, match=advice):
-                ask(x)
+        with pytest.raises(ed.InputError, match=advice):
+            ed.count(x)
         with pytest.raises(ed.InputError, match="may repeat"):
             ed.sample(x, 2, replace=False)

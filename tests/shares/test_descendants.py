@@ -81,7 +81,7 @@ def test_the_result_is_a_dict_that_a_notebook_shows_as_a_table():
     mec = ed.EquivalenceClass(ed.Graph(undirected=[("<x>", "<b>"), ("<b>", "c")], nodes=["z"]))
     shares = mec.descendant_probabilities("<x>", exact=True)
     stored = pickle.loads(pickle.dumps(shares))
-    assert (type(stored), stored, repr(stored)) == (dict, shares, repr(shares))
+    assert (stored, repr(stored)) == (dict(shares), repr(dict(shares)))
     html = shares._repr_html_()
     assert "&lt;b&gt;</td>" in html
     assert "33.3%" in html

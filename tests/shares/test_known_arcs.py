@@ -151,7 +151,7 @@ def test_joint_parent_sets_and_splits_are_those_of_the_members():
 
 
 def test_too_many_joint_parent_sets_are_refused_before_any_is_weighed(monkeypatch):
-    monkeypatch.setattr("equidag._adjustment.joint.parent_sets", None)
+    monkeypatch.setattr("equidag._shares.joint_parent_sets.parent_sets", None)
     chain = [edge for at in range(0, 30, 5) for edge in combinations(range(at, at + 6), 2)]
     for mec, nodes in [
         (ed.EquivalenceClass(ed.Graph(undirected=chain)), [1, 6, 11, 16, 21]),

@@ -138,7 +138,7 @@ def test_strata_without_both_treatments_are_named_with_their_share():
         assert math.isnan(ed.effects(CONFOUNDED, data.assign(z=data.x), "x", "y").mean)
 
 
-def test_codes_that_are_taken_as_amounts_keep_their_number_and_draw_one_warning():
+def test_codes_that_are_taken_as_continuous_keep_their_number_and_draw_one_warning():
     rng = np.random.default_rng(0)
     data = pd.DataFrame(rng.integers([3, 10, 4], size=(200, 3)), columns=[*"zxy"])
     with pytest.warns(ed.EquidagWarning, match=r"'z', 'x' are .* categorical=\[") as caught:
@@ -149,7 +149,7 @@ def test_codes_that_are_taken_as_amounts_keep_their_number_and_draw_one_warning(
     assert ed.effects(CONFOUNDED, data, "x", "y", categorical=()) == result
     ed.effects(CONFOUNDED, data.assign(z=data.z % 2, x=rng.integers(11, size=200)), "x", "y")
     for ask in ed.all_effects, lambda *given: ed.joint_effects(*given, ["x"], "y"):
-        with pytest.warns(ed.EquidagWarning, match="taken as amounts"):
+        with pytest.warns(ed.EquidagWarning, match="taken as continuous"):
             ask(CONFOUNDED, data)
 
 

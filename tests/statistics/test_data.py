@@ -206,7 +206,7 @@ def test_rows_with_a_gap_in_a_used_column_are_dropped_if_asked(saved):
     ):
         result = ed.effects(CHAIN, data, "q", "r", missing="drop")
         assert (result.effects, result.samples, result.dropped) == (expected, 27, 3)
-        assert "Dropped for gaps: 3 of 30 rows" in repr(result)
+        assert "Dropped for missing values: 3 of 30 rows" in repr(result)
         with pytest.raises(ed.InputError, match=r"'p', 'r' \(3 of 30 rows\).* missing=.drop"):
             effects_of_q(data)
     assert ed.joint_effects(CHAIN, with_gaps(), ["q"], "r", missing="drop").dropped == 3
@@ -215,7 +215,7 @@ def test_rows_with_a_gap_in_a_used_column_are_dropped_if_asked(saved):
 
 
 def test_an_empty_column_is_named():
-    with pytest.raises(ed.InputError, match=r"have 0 without a gap in 'p'$"):
+    with pytest.raises(ed.InputError, match=r"have 0 without a missing value in 'p'$"):
         effects_of_q(FRAME.assign(p=np.nan), missing="drop")
 
 

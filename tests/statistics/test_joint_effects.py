@@ -12,6 +12,7 @@ import pytest
 import brute_force
 import equidag as ed
 from causal_truth import descendants, linear_model, parents, random_class, simulate
+from weighed_by_force import RandomScore, log_weights, normalised
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
 CLIQUE = ed.Graph(undirected=combinations(range(4), 2))
@@ -51,6 +52,73 @@ def test_every_member_has_the_effects_of_its_row():
                 for x, e in zip(treatments, row, strict=True)
                 if outcome not in descendants(cut, x)
             )
+
+
+def check_against_members(x, chances, rng):
+    """`chances` has the probability of each DAG."""
+    *_, covariance = linear_model(sorted(min(chances, key=sorted)), len(x.nodes), rng)
+    outcome, *treatments = rng.sample(x.nodes, rng.randint(3, 4))
+    result, expected = (
+        ed.joint_effects(x, covariance, treatments, outcome, covariance=True),
+        Counter(),
+    )
+    for dag, chance in chances.items():
+        expected[tuple(parents(dag, node) for node in treatments)] += chance
+    found = Counter()
+    for sets, _, weight in result:
+        found[sets] += weight
+    assert found == pytest.approx(expected)
+    return result, covariance, treatments, outcome
+
+
+def test_a_weighted_class_gives_each_row_its_probability():
+    for seed in range(60):
+        graph, rng = random_class(seed), random.Random(seed)
+        score = RandomScore(seed, lambda r: r.gauss(0, 1) if r.random() < 0.95 else -np.inf)
+        if weights := log_weights(graph, score.value):
+            chances = normalised(weights)[1]
+            weighted = ed.EquivalenceClass(graph).weighted(score)
+            result, *question = check_against_members(weighted, chances, rng)
+            mean = sum(chance * effects_in(dag, *question) for dag, chance in chances.items())
+            assert result.mean == pytest.approx(mean)
+
+
+def test_a_pool_gives_the_mean_of_its_runs():
+    for seed in range(15):
+        rng, nodes = random.Random(seed), range(5)
+        dags = (
+            [arc for arc in combinations(rng.sample(nodes, 5), 2) if rng.random() < 0.6]
+            for _ in "abc"
+        )
+        runs, chances = [ed.cpdag(ed.Graph(dag, nodes=nodes)) for dag in dags], Counter()
+        for run, weight in zip(runs, [0.5, 0.25, 0.25], strict=True):
+            members = brute_force.members(run)
+            chances.update(dict.fromkeys(members, weight / len(members)))
+        result, covariance, *ends = check_against_members(ed.Pool(runs, [2, 1, 1]), chances, rng)
+        each = [ed.joint_effects(run, covariance, *ends, covariance=True).mean for run in runs]
+        assert result.mean == pytest.approx(np.average(each, axis=0, weights=[2, 1, 1]))
+        assert "DAGs" not in repr(result)
+
+
+def test_a_bootstrap_estimates_each_run_on_its_resample():
+    data, seen = np.random.default_rng(0).normal(size=(60, 4)).cumsum(axis=1), []
+    pool = ed.bootstrap(lambda rows: seen.append(rows) or CLIQUE, data, 40, seed=1)
+    result = ed.joint_effects(pool, data, [0, 1], 3)
+    each = [ed.joint_effects(CLIQUE, rows, [0, 1], 3) for rows in seen]
+    assert result.mean == pytest.approx(np.mean([one.mean for one in each], axis=0))
+    lows, highs = np.transpose([one.bounds for one in each])
+    assert np.allclose(result.overall_interval(), np.transpose([lows.min(1), highs.max(1)]))
+    assert set(result.to_pandas().run.dropna()) == set(range(40))
+    assert "s.d. over runs" in repr(result)
+    assert pickle.loads(pickle.dumps(result)).runs == result.runs
+
+
+def test_weighing_too_many_joint_parent_sets_is_refused():
+    clique = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(16), 2)))
+    with pytest.raises(ed.LimitError, match="joint parent sets"):
+        ed.joint_effects(
+            clique.weighted(arcs={(0, 1): 0.7}), np.eye(16), [0, 1], 2, covariance=True
+        )
 
 
 def test_one_treatment_is_the_local_method():

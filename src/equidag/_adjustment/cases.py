@@ -8,28 +8,25 @@ neighbours that are met matter, and each way to decide them gives another set: a
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Set
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Set
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 from equidag._adjustment.validity import is_valid, observed_set
-from equidag._base.errors import past_limit
+from equidag._base.arguments import as_list, whole_number
+from equidag._base.errors import InputError, past_limit
 from equidag._base.lazy import lazy
 from equidag._base.wording import in_words
-from equidag._mixtures.mixture import Part, as_shares
+from equidag._mixtures.parts import Part
 from equidag._orientation.closure import extension_order
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
-from equidag._shares.metered import MeteredClass
-from equidag._shares.parent_sets import parent_sets
-from equidag._shares.stars import Branch, Neighbourhood, Star, StarCosts, star_counts, with_star
+from equidag._shares.stars import Branch, Neighbourhood, Star, with_star
 from equidag._structure.bit_sets import bit_set
 from equidag._structure.structure import Structure
 
 #: None where the outcome is no descendant.
 OptimalSet = frozenset[Hashable] | None
-#: The most parent sets that are listed for each case.
-_SETS_PER_CASE = 20
 
 
 class Cases:
@@ -49,6 +46,7 @@ class Cases:
         self.branches = self._search_neighbours(limit)
 
     def optimal_set(self, branch: Branch) -> OptimalSet:
+        """The parents of the nodes on the directed paths, but for descendants of the treatment."""
         children = ~branch.parents
         if not self._critical(self._reach.index_of[self._outcome]) & children:
             return None
@@ -83,22 +81,11 @@ class Cases:
     @lazy
     def weights(self) -> dict[Branch, Any]:
         """The weight of the members in each case that has some."""
-        prepared, treatment, cases = self._prepared, self._treatment, len(self.branches)
-        if cases == 1:
+        if len(self.branches) == 1:
             return {self.branches[0]: self._part.total}
-        stars = map(self._near.star, self.branches)
-        if weighing := self._part.weighing:
-            shares = zip(self.branches, weighing.star_shares(treatment, stars), strict=True)
-            return as_shares({case: share for case, share in shares if share})
-        metered, most_sets = MeteredClass(prepared), _SETS_PER_CASE * cases
-        if StarCosts(metered, treatment).listing_pays(cases, most_sets):
-            weights = Counter[Branch]()
-            for parents, weight in parent_sets(metered, treatment, most_sets).items():
-                weights[self.branch_of(parents)] += weight
-            return weights
-        others = prepared.size_outside(treatment)
-        counts = star_counts(metered, treatment, stars)
-        return {case: count * others for case, count in zip(self.branches, counts, strict=True)}
+        return self._part.star_weights(
+            self._treatment, self.branches, self._near.star, self.branch_of
+        )
 
     def open_neighbours(self) -> list[int]:
         """Those whose edges to the treatment, once directed, leave one case."""
@@ -189,7 +176,7 @@ def _critical_bits(near: Neighbourhood, reach: Reach, index: int) -> int:
     return {NEVER: 0, ALWAYS: -1}[index] if index <= ALWAYS else near.bits(reach.sets[index])
 
 
-# The members of one class, sorted by what an estimate of one effect adjusts for.
+# What each of the two methods of `effects` adjusts for.
 
 
 class Question(NamedTuple):
@@ -198,8 +185,30 @@ class Question(NamedTuple):
     unobserved: frozenset[Hashable]
     limit: int
 
+    @staticmethod
+    def of(
+        graph: Structure, treatment: Hashable, outcome: Hashable, unobserved: Any, limit: int
+    ) -> Question:
+        """From a user's arguments."""
+        source, target = map(graph.position, (treatment, outcome))
+        if source == target:
+            raise InputError(f"{treatment!r} is both the treatment and the outcome")
+        hidden = unobserved_in(graph, unobserved)
+        refuse_unobserved(hidden, [treatment, outcome])
+        return Question(source, target, hidden, whole_number(limit, "limit"))
+
     def cases_in(self, part: Part) -> Cases:
         return Cases(part, self.treatment, self.outcome, self.limit)
+
+
+def unobserved_in(graph: Structure, nodes: Any) -> frozenset[Hashable]:
+    listed = as_list(nodes, "unobserved", "nodes")
+    return frozenset(graph.nodes[graph.position(node)] for node in listed)
+
+
+def refuse_unobserved(unobserved: Set[Hashable], asked: Iterable[Hashable]) -> None:
+    for node in filter(unobserved.__contains__, asked):
+        raise InputError(f"{node!r} is unobserved, so it can be neither treatment nor outcome")
 
 
 class AdjustedBy(NamedTuple):

@@ -1,3 +1,3 @@
 """The public functions. Each converts its input once, checks its arguments, calls the folder of its
-subject, and puts the labels back. Begin with `counting.py`; `estimates/` has those that take data.
+subject, and puts the labels back. Begin with `counting.py`; `data.py` serves those that take data.
 """

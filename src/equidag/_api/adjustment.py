@@ -10,17 +10,29 @@ from fractions import Fraction
 from typing import Any
 
 from equidag._adjustment.cases import Cases, OptimalSet, Question, by_cases
-from equidag._base.arguments import as_list, whole_number
-from equidag._base.errors import InputError, Pair
+from equidag._base.arguments import as_list
+from equidag._base.errors import Pair
 from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
 from equidag._base.released import exported
-from equidag._base.report import Columns, Report, Tabular, braced, by_column, joined, percent
-from equidag._base.wording import in_words
+from equidag._base.report import (
+    IN_PYTHON,
+    Columns,
+    Report,
+    Style,
+    Tabular,
+    braced,
+    by_column,
+    joined,
+    percent,
+    records,
+    sentences,
+    table,
+    weight_headings,
+)
 from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions
 from equidag._questions import MAX_PARENT_SETS, Questions, mixture_of
-from equidag._structure.structure import Structure
 
 
 @exported
@@ -107,7 +119,7 @@ class Adjustment(Tabular):
         """
         mixture = mixture_of(self._class)
         adjusted = set(map(mixture.graph.position, as_list(nodes, "nodes", "labels")))
-        question = question_of(mixture.graph, self.treatment, self.outcome, (), sys.maxsize)
+        question = Question.of(mixture.graph, self.treatment, self.outcome, (), sys.maxsize)
 
         def weights(cases: Cases) -> dict[bool, Any]:
             valid, totals = set(cases.valid_in(adjusted)), Counter[bool]()
@@ -115,8 +127,8 @@ class Adjustment(Tabular):
                 totals[case in valid] += weight
             return totals
 
-        valid = mixture.weights(map(weights, map(question.cases_in, mixture.parts))).get(True, 0)
-        return self._share(valid) if mixture.is_counted else float(valid)
+        found = mixture.weights(map(weights, map(question.cases_in, mixture.parts)))
+        return mixture.share(found.get(True, 0))
 
     def _share(self, weight: Any) -> Any:
         total = self._total
@@ -126,7 +138,7 @@ class Adjustment(Tabular):
     def _total(self) -> Any:
         return sum(self.cases.values())
 
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         rows = (
             (nodes, weight, float(self._share(weight)), self.unobserved.isdisjoint(nodes or ()))
             for nodes, weight in self.cases.items()
@@ -135,21 +147,128 @@ class Adjustment(Tabular):
 
     def __repr__(self) -> str:
         """The verdict says all there is to say of a single case."""
-        report = self._report()
+        report = self._report_(IN_PYTHON)
         return (report if len(self.cases) > 1 else report._replace(row_count=0)).text()
 
-    def _report(self) -> Report:
-        is_counted = isinstance(self._total, int)
+    def _report_(self, style: Style) -> Report:
         rows = (
-            (
-                *([in_words(weight)] if is_counted else []),
-                percent(self._share(weight)),
-                set_in_words(nodes, self.unobserved),
-            )
+            (*style.weight(weight, self._total), set_in_words(nodes, self.unobserved, style))
             for nodes, weight in self.cases.items()
         )
-        header = [*["DAGs"] * is_counted, "share", "adjust for"]
-        return Report(verdict(self), header, ">" * (len(header) - 1) + "<", rows, len(self.cases))
+        header = [*weight_headings(self._total), "adjust for"]
+        align = ">" * (len(header) - 1) + "<"
+        return Report(self._verdict(style), header, align, rows, len(self.cases))
+
+    def _text_(self, style: Style) -> str:
+        report = self._report_(style)
+        return sentences([report.title]) + (f"\n{report.table()}" if len(self.cases) > 1 else "")
+
+    def _remarks_(self, style: Style) -> list[str]:
+        return [self._verdict(style)]
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        cases = _case_records(self.cases.items(), self._total, style)
+        return {
+            "treatment": self.treatment,
+            "outcome": self.outcome,
+            "identified": self.identified,
+            "optimal_set": cases[0]["adjustment_set"] if self.identified else None,
+            "open_edges": self.open_edges,
+            "cases": cases,
+            "checked": [],
+            "unobserved": style.ordered(self.unobserved),
+            "share_adjustable": float(self.share_adjustable),
+        }
+
+    def _scene_(self) -> tuple[Questions, Highlight]:
+        """The DAGs that were asked about, and what a picture marks on them."""
+        sets = [nodes for nodes in self.cases if nodes is not None]
+        nodes = {node: "sometimes" for some in sets for node in some}
+        nodes |= {node: "adjusted" for node in nodes if all(node in some for some in sets)}
+        nodes |= dict.fromkeys(self.unobserved, "unobserved")
+        nodes |= {self.treatment: "treatment", self.outcome: "outcome"}
+        key = {
+            "treatment": "treatment",
+            "outcome": "outcome",
+            "adjusted": "adjust for" + " in every case with an effect" * (len(self.cases) > 1),
+            "sometimes": "adjust for in some cases",
+            "unobserved": "unobserved",
+        }
+        edges = dict.fromkeys(map(frozenset, self.open_edges), Note("open"))
+        edge_key = {"open": "its direction decides the case"}
+        return self._class, Highlight(nodes, edges, [self._verdict(IN_PYTHON)], key, edge_key)
+
+    def _verdict(self, style: Style) -> str:
+        """What to do."""
+        name = style.name
+        treatment, outcome = name(self.treatment), name(self.outcome)
+        effect, nodes = f"The effect of {treatment} on {outcome} is", self.optimal_set
+        if not self.identified:
+            return f"{effect} not identified{self._obstacles(name)}"
+        if nodes is None:
+            return f"{effect} 0: no DAG has a directed path from {treatment} to {outcome}."
+        if not nodes:
+            return f"{effect} identified, and needs no adjustment."
+        return f"{effect} identified: adjust for {braced(map(name, nodes))}."
+
+    def _obstacles(self, name: Callable[[Hashable], str]) -> str:
+        """Why the effect is not identified, and what would help."""
+        hidden = self.unobserved & set().union(*filter(None, self.cases))
+        lacking = (
+            f"no set of observed nodes is valid; measuring {braced(map(name, hidden))} would help."
+        )
+        if self.share_adjustable == 0:
+            return f" by adjustment: {lacking}"
+        text = f". Estimate it in each of the {len(self.cases):,} cases"
+        if mixture_of(self._class).runs:
+            text += " that the runs have."
+        else:
+            edges = [f"{name(one)} -- {name(other)}" for one, other in self.open_edges]
+            directions = "direction" + "s" * (len(edges) > 1)
+            text += f", or settle it by finding the {directions} of {joined(edges)}."
+        return (
+            f"{text} In {percent(1 - self.share_adjustable)} of the DAGs {lacking}"
+            if hidden
+            else text
+        )
+
+
+class CheckedSets(Tabular):
+    """An `Adjustment` and, below it, how often each of the user's own sets is valid."""
+
+    def __init__(self, result: Adjustment, sets: Iterable[Iterable[Hashable]]) -> None:
+        self._result, self._total = result, sum(result.cases.values())
+        kind = int if isinstance(self._total, int) else float
+        self._sets = [(frozenset(one), kind(result.share_valid(one) * self._total)) for one in sets]
+
+    def _columns_(self) -> Columns:
+        cases, hidden = self._result._columns_(), self._result.unobserved
+        rows = [(*row, "optimal") for row in zip(*cases.values(), strict=True)]
+        for nodes, weight in self._sets:
+            rows.append((nodes, weight, weight / self._total, hidden.isdisjoint(nodes), "checked"))
+        return by_column([*cases, "kind"], rows)
+
+    def _text_(self, style: Style) -> str:
+        header = [*weight_headings(self._total, "valid in"), "your set"]
+        rows = ((*style.weight(w, self._total), style.set(nodes)) for nodes, w in self._sets)
+        return f"{self._result._text_(style)}\n{table(header, rows, '>>'[: len(header) - 1] + '<')}"
+
+    def _remarks_(self, style: Style) -> list[str]:
+        return self._result._remarks_(style)
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        checked = _case_records(self._sets, self._total, style)
+        return self._result._record_(style) | {"checked": checked}
+
+
+def _case_records(
+    cases: Iterable[tuple[OptimalSet, Any]], total: Any, style: Style
+) -> list[dict[str, Any]]:
+    rows = (
+        (weight, weight / total, None if nodes is None else style.ordered(nodes))
+        for nodes, weight in cases
+    )
+    return records(("weight", "share", "adjustment_set"), rows)
 
 
 def adjustment(
@@ -210,10 +329,11 @@ def adjustment(
     subject = as_questions(x)
     mixture = mixture_of(subject)
     graph, undecided = mixture.graph, set[int]()
-    question = question_of(graph, treatment, outcome, unobserved, limit)
+    question = Question.of(graph, treatment, outcome, unobserved, limit)
 
     def weights(cases: Cases) -> dict[OptimalSet, Any]:
         found = by_cases(cases, question)
+        # Edges matter only where a class has several sets; in a pool, each run may have one.
         undecided.update(cases.open_neighbours() if len(found) > 1 else ())
         return found
 
@@ -233,86 +353,8 @@ def adjustment(
     return Adjustment(treatment, outcome, ranked, open_edges, subject, question.unobserved)
 
 
-def question_of(
-    graph: Structure, treatment: Hashable, outcome: Hashable, unobserved: Any, limit: int
-) -> Question:
-    source, target = map(graph.position, (treatment, outcome))
-    if source == target:
-        raise InputError(f"{treatment!r} is both the treatment and the outcome")
-    hidden = nodes_in(graph, unobserved, "unobserved")
-    refuse_unobserved(hidden, [treatment, outcome])
-    return Question(source, target, hidden, whole_number(limit, "limit"))
-
-
-def nodes_in(graph: Structure, nodes: Any, name: str) -> frozenset[Hashable]:
-    return frozenset(graph.nodes[graph.position(node)] for node in as_list(nodes, name, "nodes"))
-
-
-def refuse_unobserved(unobserved: Set[Hashable], asked: Iterable[Hashable]) -> None:
-    for node in filter(unobserved.__contains__, asked):
-        raise InputError(f"{node!r} is unobserved, so it can be neither treatment nor outcome")
-
-
-def set_in_words(
-    nodes: Iterable[Hashable] | None,
-    unobserved: Set[Hashable] = frozenset(),
-    spell: Callable[[Iterable[Hashable]], str] = braced,
-) -> str:
+def set_in_words(nodes: Iterable[Hashable] | None, unobserved: Set[Hashable], style: Style) -> str:
     if nodes is None:
         return "(no effect)"
     hidden = [node for node in nodes if node in unobserved]
-    return f"(no observed set; {spell(hidden)} would be needed)" if hidden else spell(nodes)
-
-
-def verdict(result: Adjustment, name: Callable[[Hashable], str] = str) -> str:
-    """What to do, with the labels spelled by `name`."""
-    treatment, outcome = name(result.treatment), name(result.outcome)
-    effect, nodes = f"The effect of {treatment} on {outcome} is", result.optimal_set
-    if not result.identified:
-        return f"{effect} not identified{_obstacles(result, name)}"
-    if nodes is None:
-        return f"{effect} 0: no DAG has a directed path from {treatment} to {outcome}."
-    if not nodes:
-        return f"{effect} identified, and needs no adjustment."
-    return f"{effect} identified: adjust for {braced(map(name, nodes))}."
-
-
-def adjustment_scene(result: Adjustment) -> tuple[Questions, Highlight]:
-    """The DAGs that were asked about, and what a picture marks on them."""
-    sets = [nodes for nodes in result.cases if nodes is not None]
-    nodes = {node: "sometimes" for some in sets for node in some}
-    nodes |= {node: "adjusted" for node in nodes if all(node in some for some in sets)}
-    nodes |= dict.fromkeys(result.unobserved, "unobserved")
-    nodes |= {result.treatment: "treatment", result.outcome: "outcome"}
-    key = {
-        "treatment": "treatment",
-        "outcome": "outcome",
-        "adjusted": "adjust for" + " in every case with an effect" * (len(result.cases) > 1),
-        "sometimes": "adjust for in some cases",
-        "unobserved": "unobserved",
-    }
-    edges = dict.fromkeys(map(frozenset, result.open_edges), Note("open"))
-    edge_key = {"open": "its direction decides the case"}
-    return result._class, Highlight(nodes, edges, [verdict(result)], key, edge_key)  # noqa: SLF001
-
-
-def _obstacles(result: Adjustment, name: Callable[[Hashable], str]) -> str:
-    hidden = result.unobserved & set().union(*filter(None, result.cases))
-    lacking = (
-        f"no set of observed nodes is valid; measuring {braced(map(name, hidden))} would help."
-    )
-    if result.share_adjustable == 0:
-        return f" by adjustment: {lacking}"
-    text = f". Estimate it in each of the {len(result.cases):,} cases"
-    if mixture_of(result._class).is_pool:  # noqa: SLF001
-        text += " that the runs have."
-    else:
-        edges = [f"{name(one)} -- {name(other)}" for one, other in result.open_edges]
-        text += (
-            f", or settle it by finding the direction{'s' * (len(edges) > 1)} of {joined(edges)}."
-        )
-    return (
-        f"{text} In {percent(1 - result.share_adjustable)} of the DAGs {lacking}"
-        if hidden
-        else text
-    )
+    return f"(no observed set; {style.set(hidden)} would be needed)" if hidden else style.set(nodes)

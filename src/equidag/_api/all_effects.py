@@ -4,27 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, islice
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._api.adjustment import refuse_unobserved
-from equidag._api.data import Description, Study, about_data, dropped_from
+from equidag._adjustment.cases import refuse_unobserved
+from equidag._api.data import DataArguments, dataset_of
 from equidag._api.effects import METHOD_WORDS
 from equidag._base.arguments import as_list, whole_number
-from equidag._base.errors import warning_once
 from equidag._base.limits import check_memory
+from equidag._base.progress import tracked
 from equidag._base.released import exported
-from equidag._base.report import Columns, Printed, Report, figure, percent
+from equidag._base.report import (
+    Columns,
+    Printed,
+    Report,
+    Style,
+    figure,
+    records,
+    sentences,
+)
 from equidag._base.wording import counted
 from equidag._io.shared.builder import refuse_repeats
 from equidag._io.shared.options import check_choice
-from equidag._statistics.regression import Regressions
+from equidag._statistics.dataset import Dataset
+from equidag._statistics.estimators import Slope
 from equidag._statistics.screening import MAX_SCREENED_SETS, Screen, screened
 
 STATISTICS = ("share", "low", "mean", "high", "least")
+_HEADER = "treatment", "outcome", *STATISTICS
 
 
 @exported
@@ -44,7 +54,7 @@ class AllEffects(Printed):
     samples : int or None
         The number of rows of the data that were used.
     dropped : int
-        The number that were left out for their gaps.
+        The number that were left out for missing values.
     """
 
     treatments: tuple[Hashable, ...]
@@ -88,7 +98,7 @@ class AllEffects(Printed):
         cells[self._pairs[0], self._pairs[1]] = self._lines[STATISTICS.index(statistic)]
         return cells
 
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         rows, columns = self._pairs.tolist()
         return {
             "treatment": [self.treatments[row] for row in rows],
@@ -96,23 +106,34 @@ class AllEffects(Printed):
             **dict(zip(STATISTICS, self._lines, strict=True)),
         }
 
-    def _report(self) -> Report:
+    def _report_(self, style: Style) -> Report:
         rows = (
-            (str(treatment), str(outcome), percent(share), *(figure(one, 4) for one in numbers))
+            (
+                *map(style.name, (treatment, outcome)),
+                style.share(share),
+                *(figure(one, 4) for one in numbers),
+            )
             for treatment, outcome, share, *numbers in self
         )
-        header = "treatment", "outcome", *STATISTICS
-        return Report(headline(self), header, "<<>>>>>", rows, len(self), self._notes)
+        sizes = (len(self.treatments), "treatment"), (len(self.outcomes), "outcome")
+        asked = " on ".join(counted(*size) for size in sizes)
+        title = f"Effects of {asked}: {counted(len(self), 'pair')} with a path in some DAG"
+        return Report(title, _HEADER, "<<>>>>>", rows, len(self), self._notes)
 
+    def _remarks_(self, style: Style) -> list[str]:
+        return [f"{self._report_(style).title}.", *self._notes]
 
-def headline(result: AllEffects) -> str:
-    sizes = (len(result.treatments), "treatment"), (len(result.outcomes), "outcome")
-    asked = " on ".join(counted(*size) for size in sizes)
-    return f"Effects of {asked}: {counted(len(result), 'pair')} with a path in some DAG"
+    def _text_(self, style: Style) -> str:
+        return f"{self._report_(style).table(style.top)}\n{sentences(self._remarks_(style))}"
 
-
-def notes_of(result: AllEffects) -> tuple[str, ...]:
-    return result._notes  # noqa: SLF001
+    def _record_(self, style: Style) -> dict[str, Any]:
+        rows = records(_HEADER, tracked(list(islice(self, style.top)), "pairs"))
+        return {
+            "method": "local",
+            "samples": self.samples,
+            "dropped": self.dropped,
+            "effects": rows,
+        }
 
 
 def all_effects(
@@ -181,30 +202,19 @@ def all_effects(
     """
     causes = None if treatments is None else as_list(treatments, "treatments", "nodes")
     targets = None if outcomes is None else as_list(outcomes, "outcomes", "nodes")
-    said = Description(
-        covariance,
-        columns,
-        samples,
-        categorical,
-        missing,
-        unobserved,
-        missing_values,
-        decimal,
-        encoding,
+    dataset = dataset_of(
+        x, data, DataArguments.among(locals()), [*(causes or ()), *(targets or ())]
     )
-    study = Study(x, data, said, [*(causes or ()), *(targets or ())])
-    sources, sinks = _vertices(study, causes, "treatment"), _vertices(study, targets, "outcome")
-    size, labels = len(study.labels), study.labels
+    sources, sinks = _vertices(dataset, causes, "treatment"), _vertices(dataset, targets, "outcome")
+    size, labels = len(dataset.labels), dataset.labels
     is_outcome = np.isin(np.arange(size), sinks)
-    is_regressor, is_used = _needed(study, np.isin(np.arange(size), sources), is_outcome)
-    table = study.columns([*compress(labels, is_used)])
+    is_regressor, is_used = _needed(dataset, np.isin(np.arange(size), sources), is_outcome)
+    table = dataset.columns([*compress(labels, is_used)])
     limit, index = whole_number(limit, "limit"), is_used.cumsum() - 1
-    asked = Screen(sources, is_outcome, labels, index, study.unobserved, limit)
-    with warning_once():
-        *ends, lines = screened(
-            study.mixture, asked, lambda run: Regressions(study.covariance(table, run))
-        )
-    study.warn_of_codes(table, compress(labels, is_regressor))
+    asked = Screen(sources, is_outcome, labels, index, dataset.unobserved, limit)
+    estimator = Slope(table)
+    *ends, lines = screened(dataset, asked, estimator)
+    estimator.finish({*compress(labels, is_regressor)})
 
     order = np.lexsort((-np.abs(lines[2]), -lines[4]))
     pairs = np.empty((2, len(order)), np.int32)
@@ -212,39 +222,39 @@ def all_effects(
         place = np.zeros(size, np.int32)
         place[vertices] = np.arange(len(vertices))
         pairs[side] = place[ends[side][order]]
-    notes = [f"Method: {METHOD_WORDS['local']}, by linear regression.", *about_data(table, True)]
+    notes = [f"Method: {METHOD_WORDS['local']}, by linear regression.", *table.notes(coded=True)]
     if np.isnan(lines[2]).any():
         notes.append("A dash means an unobserved parent; `effects` looks for another set there.")
     return AllEffects(
         tuple(labels[vertex] for vertex in sources),
         tuple(labels[vertex] for vertex in sinks),
         table.samples,
-        dropped_from(table),
+        table.dropped,
         pairs,
         lines[:, order],
         tuple(notes),
     )
 
 
-def _vertices(study: Study, labels: list[Hashable] | None, role: str) -> list[int]:
+def _vertices(dataset: Dataset, labels: list[Hashable] | None, role: str) -> list[int]:
     if labels is None:
-        return [at for at, node in enumerate(study.graph.nodes) if node not in study.unobserved]
-    vertices = [study.graph.position(study.node(label)) for label in labels]
-    nodes = [study.graph.nodes[vertex] for vertex in vertices]
+        return [at for at, node in enumerate(dataset.graph.nodes) if node not in dataset.unobserved]
+    vertices = [dataset.graph.position(dataset.node(label)) for label in labels]
+    nodes = [dataset.graph.nodes[vertex] for vertex in vertices]
     refuse_repeats(nodes, f"the {role} {{}} is named twice")
-    refuse_unobserved(study.unobserved, nodes)
+    refuse_unobserved(dataset.unobserved, nodes)
     return vertices
 
 
 def _needed(
-    study: Study, is_treatment: NDArray[np.bool_], is_outcome: NDArray[np.bool_]
+    dataset: Dataset, is_treatment: NDArray[np.bool_], is_outcome: NDArray[np.bool_]
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """(the treatments and their possible parents; those and the outcomes), if they have an edge."""
     is_regressor, is_target = np.zeros((2, len(is_outcome)), bool)
-    for part in study.mixture.parts:
+    for part in dataset.mixture.parts:
         arcs, edges = part.prepared.graph.index_edges()
         tails, heads = np.concatenate([arcs, edges, edges[:, ::-1]]).T
         is_regressor[tails[is_treatment[tails] | is_treatment[heads]]] = True
         is_target[heads[is_outcome[heads]]] = True
-    is_regressor[[*map(study.graph.position, study.unobserved)]] = False
+    is_regressor[[*map(dataset.graph.position, dataset.unobserved)]] = False
     return is_regressor, is_regressor | is_target

@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 from equidag._api.pool import Pool, listed_knowledge, with_resamples
 from equidag._api.repair import Repair
 from equidag._base.arguments import generator, whole_number
-from equidag._base.errors import InputError, Pair, concerning, warning_once
+from equidag._base.errors import PLAIN, InputError, Pair, Warner
 from equidag._base.optional import require
 from equidag._base.progress import shown
 from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
-from equidag._inputs import PAIR_LISTS, as_graph, knowledge_about, structure_of
+from equidag._graph import wrap
+from equidag._inputs import PAIR_LISTS, knowledge_about, structure_of
 from equidag._io.shared.options import is_a
 from equidag._mixtures.mixture import Resamples
 from equidag._orientation.knowledge import known_arcs
@@ -93,18 +94,17 @@ def bootstrap(
         raise InputError("workers must be at least 1, or -1 for all")
     knowledge, data = listed_knowledge(required, forbidden, tiers), _as_table(data)
     seeds = generator(seed).integers(2**63, size=runs).tolist()
-    graphs = []
+    graphs, warner = [], PLAIN.once()
     with (
-        warning_once(),
         shown(runs, "runs", progress) as advance,
-        _results(search, data, seeds, workers) as results,
+        _results(search, data, seeds, workers, warner) as results,
     ):
         for run, (graph, error) in enumerate(results):
             if error is not None:
                 cause = f"{type(error).__name__}: {error}"
                 raise InputError(f"run {run}: the search failed with {cause}") from error
             if not isinstance(graph, PAIR_LISTS):  # which may lack nodes that other runs name
-                _refuse_early(run, graph, repair, knowledge)
+                _refuse_early(run, graph, repair, knowledge, warner)
             graphs.append(graph)
             advance()
     # No list of pairs can name a node without an edge.
@@ -113,27 +113,29 @@ def bootstrap(
     return with_resamples(pool, Resamples(len(data), tuple(seeds)))
 
 
-def _refuse_early(run: int, graph: Any, repair: bool, knowledge: dict[str, Any]) -> None:
+def _refuse_early(
+    run: int, graph: Any, repair: bool, knowledge: dict[str, Any], warner: Warner
+) -> None:
     """If the pool will refuse this run, say so before the others are spent."""
     if not repair:
         with warnings.catch_warnings(action="ignore"):  # the whole pool gives them
             Pool({run: graph}, **knowledge)
     elif knowledge:
-        with concerning(f"run {run}"):
-            found = structure_of(graph)
-            known_arcs(found, **knowledge_about(found, **knowledge))  # a repair's own check of it
+        with warner.concerning(f"run {run}") as own:
+            found = structure_of(graph)  # and a repair's own check of the knowledge:
+            known_arcs(found, **knowledge_about(found, **knowledge, warner=own))
 
 
 @contextmanager
 def _results(
-    search: Callable[[Any], Any], data: Any, seeds: list[int], workers: int
+    search: Callable[[Any], Any], data: Any, seeds: list[int], workers: int, warner: Warner
 ) -> Iterator[Iterator[tuple[Any, Exception | None]]]:
-    """In the order of the runs."""
+    """What `_run` gives for each seed, in order, from this process or from joblib's workers."""
     if workers == 1:
-        yield (_run(search, data, seed) for seed in seeds)
+        yield (_run(search, data, seed, warner) for seed in seeds)
         return
     joblib, has_failed = require("joblib", "equidag[parallel]"), False
-    tasks = (joblib.delayed(_run)(search, data, seed) for seed in seeds if not has_failed)
+    tasks = (joblib.delayed(_run)(search, data, seed, PLAIN) for seed in seeds if not has_failed)
     results = joblib.Parallel(workers, return_as="generator")(tasks)
     try:
         yield results
@@ -148,12 +150,15 @@ def _results(
             results.close()
 
 
-def _run(search: Callable[[Any], Any], data: Any, seed: int) -> tuple[Any, Exception | None]:
+def _run(
+    search: Callable[[Any], Any], data: Any, seed: int, warner: Warner
+) -> tuple[Any, Exception | None]:
     """(a graph that can be sent back, None), or (None, the error)"""
     try:
         found = search(_rows_of(data, Resamples(len(data), (seed,)).rows(0)))
-        is_plain = isinstance(found, (*PAIR_LISTS, EquivalenceClass, Repair))
-        return found if is_plain else as_graph(found, bidirected="conflict"), None
+        if not isinstance(found, (*PAIR_LISTS, EquivalenceClass, Repair)):
+            found = wrap(structure_of(found, None, "conflict", warner=warner))
+        return found, None
     except Exception as error:
         return None, _sendable(error)
 

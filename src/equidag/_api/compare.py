@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +10,18 @@ from equidag._base.advice import Advice
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError, Pair, warn
 from equidag._base.released import exported
-from equidag._base.report import Columns, Printed, Report, Tabular, by_column, frame
-from equidag._base.wording import listing, quoted
+from equidag._base.report import (
+    IN_PYTHON,
+    Columns,
+    Printed,
+    Report,
+    Style,
+    Tabular,
+    by_column,
+    frame,
+    table,
+)
+from equidag._base.wording import fraction, listing, quoted
 from equidag._distances.marks import Edge, EdgeMarks, Scores, scores
 from equidag._distances.ranges import Spread, distances
 from equidag._drawing.highlight import Highlight, Note
@@ -25,8 +34,6 @@ from equidag._questions import mixture_of
 from equidag._structure.arc_checks import has_covered_arc
 from equidag._structure.structure import Structure
 from equidag._weights.step_tables import DEFAULT_LIMIT
-
-# How far the members of a class are from a true DAG.
 
 
 @exported
@@ -51,19 +58,37 @@ class Comparison(Tabular):
     sid: Spread
 
     def __repr__(self) -> str:
-        report = self._report()
+        report = self._report_(IN_PYTHON)
         lines = report.header, *report.rows
         return "\n".join("{:3}{:>8} {:>11} {:>8}".format(*line) for line in lines)
 
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         return by_column(("distance", *Spread._fields), [("SHD", *self.shd), ("SID", *self.sid)])
 
-    def _report(self) -> Report:
+    def _report_(self, style: Style) -> Report:
         rows = [
             (name, str(spread.min), f"{float(spread.mean):.3f}", str(spread.max))
             for name, spread in [("SHD", self.shd), ("SID", self.sid)]
         ]
         return Report("Distances from the true DAG", ("", *Spread._fields), "<>>>", rows, 2)
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        """An exact mean is text, since JSON has no fractions."""
+        return {
+            key: spread._asdict()
+            | ({} if isinstance(spread.mean, float) else {"mean": fraction(spread.mean)})
+            for key, spread in (("shd", self.shd), ("sid", self.sid))
+        }
+
+    def _text_(self, style: Style) -> str:
+        rows = ["SHD", *in_figures(self.shd)], ["SID", *in_figures(self.sid)]
+        return table(("distance", *Spread._fields), rows, "<>>>")
+
+
+def in_figures(spread: Spread) -> tuple[str, str, str]:
+    """For a command, which spells out an exact mean."""
+    least, mean, most = spread
+    return str(least), f"{mean:.3f}" if isinstance(mean, float) else fraction(mean), str(most)
 
 
 def compare(x: Any, truth: Any, *, exact: bool = False, limit: int = DEFAULT_LIMIT) -> Comparison:
@@ -111,7 +136,7 @@ def compare(x: Any, truth: Any, *, exact: bool = False, limit: int = DEFAULT_LIM
     (2, 6, 3.0)
     """
     limit, dag = whole_number(limit, "limit"), _as_dag(truth)
-    if isinstance(x, PAIR_LISTS):
+    if isinstance(x, PAIR_LISTS):  # which cannot name a node without an edge
         x = wrap(with_nodes_of(structure_of(x), dag))
     mixture = mixture_of(as_questions(x))
     aligned = numbered_like(mixture.graph, dag, isinstance(truth, PAIR_LISTS))
@@ -220,56 +245,58 @@ class EdgeComparison(Printed):
         )
         return frame(by_column(("difference", "a", "b", "found", "truth"), rows))
 
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         cells = {"shd": self.shd} | {kind: len(getattr(self, kind)) for kind in _KINDS}
         for name, figures in ("adjacency", self.adjacencies), ("arrowhead", self.arrowheads):
             cells |= {f"{name}_{key}": value for key, value in figures._asdict().items()}
         return by_column([*cells], [cells.values()])
 
-    def _report(self) -> Report:
-        return edge_report(self)
+    def _report_(self, style: Style) -> Report:
+        """The scores as a table, and below it the edges that differ."""
+        name = style.name
 
+        def spelled(edge: Pair) -> str:
+            found, true = self._marks[edge]
+            text = f"{name(edge[0])} {found or true} {name(edge[1])}"
+            return f"{text} (truly {true})" if found and true else text
 
-def edge_report(result: EdgeComparison, name: Callable[[Hashable], str] = str) -> Report:
-    def spelled(edge: Pair) -> str:
-        found, true = result._marks[edge]  # noqa: SLF001
-        text = f"{name(edge[0])} {found or true} {name(edge[1])}"
-        return f"{text} (truly {true})" if found and true else text
+        kinds = {kind: getattr(self, kind) for kind in _KINDS}
+        counts = ", ".join(f"{len(edges):,} {kind}" for kind, edges in kinds.items())
+        rows = [(kind, *map(ratio, getattr(self, kind))) for kind in ("adjacencies", "arrowheads")]
+        lists = [
+            f"{kind.capitalize()}: {listing(map(spelled, edges), '; ')}."
+            for kind, edges in kinds.items()
+            if edges
+        ]
+        title = f"SHD between the graphs as they stand: {self.shd:,} ({counts})"
+        return Report(title, ("", "precision", "recall", "F1"), "<>>>", rows, 2, lists)
 
-    kinds = {kind: getattr(result, kind) for kind in _KINDS}
-    counts = ", ".join(f"{len(edges):,} {kind}" for kind, edges in kinds.items())
-    rows = [(kind, *map(ratio, getattr(result, kind))) for kind in ("adjacencies", "arrowheads")]
-    lists = [
-        f"{kind.capitalize()}: {listing(map(spelled, edges), '; ')}."
-        for kind, edges in kinds.items()
-        if edges
-    ]
-    title = f"SHD between the graphs as they stand: {result.shd:,} ({counts})"
-    return Report(title, ("", "precision", "recall", "F1"), "<>>>", rows, 2, lists)
+    def _record_(self, style: Style) -> dict[str, Any]:
+        figures = {key: getattr(self, key)._asdict() for key in ("adjacencies", "arrowheads")}
+        return {"shd": self.shd, **figures, **{kind: getattr(self, kind) for kind in _KINDS}}
 
-
-def comparison_scene(result: EdgeComparison) -> tuple[Graph, Highlight]:
-    """The graph that was judged with the missing edges put in, and what a picture marks on it."""
-    found, marks = result._found or Graph(), result._marks  # noqa: SLF001
-    arcs, edges, notes = [*found.directed], [*found.undirected], {}
-    for kind in _KINDS:
-        for a, b in getattr(result, kind):
-            ours, true = marks[a, b]
-            (edges if (ours or true) == "--" else arcs).append((a, b))
-            arcs += [(b, a)] * ((ours or true) == "<->")
-            notes[frozenset((a, b))] = (
-                Note(kind, f" (truly {a} {true} {b})", (a, true, b))
-                if ours and true
-                else Note(kind, f" ({kind})")
-            )
-    key = {
-        "missing": "missing: only in the truth",
-        "extra": "extra: not in the truth",
-        "changed": "changed: other marks in the truth",
-    }
-    return Graph(arcs, edges, found.nodes), Highlight(
-        {}, notes, [edge_report(result).title], {}, key
-    )
+    def _scene_(self) -> tuple[Graph, Highlight]:
+        """The graph that was judged, with the missing edges put in, and what a picture marks."""
+        found, marks = self._found or Graph(), self._marks
+        arcs, edges, notes = [*found.directed], [*found.undirected], {}
+        for kind in _KINDS:
+            for a, b in getattr(self, kind):
+                ours, true = marks[a, b]
+                (edges if (ours or true) == "--" else arcs).append((a, b))
+                arcs += [(b, a)] * ((ours or true) == "<->")
+                notes[frozenset((a, b))] = (
+                    Note(kind, f" (truly {a} {true} {b})", (a, true, b))
+                    if ours and true
+                    else Note(kind, f" ({kind})")
+                )
+        key = {
+            "missing": "missing: only in the truth",
+            "extra": "extra: not in the truth",
+            "changed": "changed: other marks in the truth",
+        }
+        return Graph(arcs, edges, found.nodes), Highlight(
+            {}, notes, [self._report_(IN_PYTHON).title], {}, key
+        )
 
 
 def ratio(value: float) -> str:
@@ -342,6 +369,7 @@ def compare_edges(found: Any, truth: Any) -> EdgeComparison:
 
 
 def _warn_of_a_dag(graph: Structure, role: str, other: Structure, advice: Advice) -> None:
+    """If the graph is a DAG with arcs that its CPDAG lacks, and the other is a class."""
     links = graph.adjacency
     is_class = other.adjacency.edge_count or (
         other.derived and not has_covered_arc(other.adjacency)

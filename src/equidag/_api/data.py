@@ -10,35 +10,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._api.adjustment import nodes_in
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import as_list, whole_number
-from equidag._base.errors import InputError, advising
+from equidag._base.errors import PLAIN, InputError
 from equidag._base.names import NameIndex
-from equidag._base.wording import brief, in_words, listing, quoted
+from equidag._base.wording import brief, in_words
 from equidag._equivalence import as_questions
 from equidag._io.data import DataOptions, data_in, read_data, text_cells
 from equidag._io.objects.frames import frame_of, table_of
 from equidag._io.shared.options import check_choice, is_a
 from equidag._io.tables.locating import SUM
-from equidag._mixtures.mixture import on_resample
 from equidag._questions import mixture_of
 from equidag._statistics.columns import (
     DataTable,
-    by_position,
     default_names,
-    find_columns,
-    note_positions,
 )
-from equidag._statistics.covariance import Covariance, is_symmetric
-from equidag._statistics.samples import MISSING, Floats, Samples
+from equidag._statistics.covariance import is_symmetric
+from equidag._statistics.dataset import Dataset
+from equidag._statistics.samples import MISSING
 from equidag._structure.labels import is_missing
 
-# From whatever a user passes as data to a table with named columns.
 
-
-class Description(NamedTuple):
-    """What the user says of the data."""
+class DataArguments(NamedTuple):
+    """What the user says of the data, in the keywords that all estimates and tests take."""
 
     covariance: bool | None
     columns: Sequence[Hashable] | None
@@ -49,6 +43,11 @@ class Description(NamedTuple):
     missing_values: Iterable[Any] | None
     decimal: str | None
     encoding: str | None
+
+    @staticmethod
+    def among(arguments: dict[str, Any]) -> DataArguments:
+        """From the `locals()` of a public function."""
+        return DataArguments(*map(arguments.__getitem__, DataArguments._fields))
 
     @property
     def options(self) -> DataOptions:
@@ -62,13 +61,27 @@ class Description(NamedTuple):
         return DataOptions(self.encoding, self.decimal, stated, self.missing == "drop")
 
 
-def table_for(
-    data: Any, said: Description, nodes: Sequence[Hashable], unobserved: Set[Hashable]
+def dataset_of(x: Any, data: Any, said: DataArguments, asked: Iterable[Hashable]) -> Dataset:
+    """The data beside the DAGs. `asked` are the labels that the question names."""
+    check_choice("missing", said.missing, MISSING)
+    mixture = mixture_of(as_questions(x))
+    nodes, hidden = mixture.graph.nodes, as_list(said.unobserved, "unobserved", "nodes")
+    table = _table_for(
+        data, said, nodes, {node for node in nodes if node in hidden} if hidden else set()
+    )
+    return Dataset(mixture, table, [*asked], hidden, said.categorical, said.missing)
+
+
+def _table_for(
+    data: Any, said: DataArguments, nodes: Sequence[Hashable], unobserved: Set[Hashable]
 ) -> DataTable:
+    """A file, a frame or an array as one kind of table, with a name for each column."""
     options = said.options
     if isinstance(data, str | os.PathLike):
-        with advising({"key": ""}):  # in Python, a frame is the way to another sheet
-            data = read_data(data, nodes, options)
+        with PLAIN.advising(
+            {"key": ""}
+        ) as warner:  # in Python, a frame is the way to another sheet
+            data = read_data(data, nodes, options._replace(warner=warner))
     elif not isinstance(data, DataTable):
         table = _of_object(data)
         if said.columns is None and _is_dressed(table, nodes) and (frame := frame_of(data)):
@@ -94,6 +107,7 @@ def table_for(
 
 
 def _checked(table: DataTable) -> DataTable:
+    """Refuses a wrong sample size, and a table that may as well be a covariance matrix."""
     samples = table.samples
     if samples is not None and (samples := whole_number(samples, "the sample size", 2)) > 2**63:
         raise InputError(f"the sample size, {in_words(samples)}, is too large")
@@ -123,7 +137,7 @@ def _renamed_rows(table: DataTable, names: list[Hashable]) -> list[Hashable] | N
     return [new[name] for name in table.row_names] if set(table.row_names) == new.keys() else None
 
 
-def _of_file(table: DataTable, said: Description) -> DataTable:
+def _of_file(table: DataTable, said: DataArguments) -> DataTable:
     if table.is_covariance:
         if said.covariance is False:
             raise InputError("the data are a covariance file, so their rows are no samples")
@@ -134,7 +148,7 @@ def _of_file(table: DataTable, said: Description) -> DataTable:
     return table._replace(is_covariance=said.covariance, samples=said.samples)
 
 
-def _with_text_read(table: DataTable, said: Description, options: DataOptions) -> DataTable:
+def _with_text_read(table: DataTable, said: DataArguments, options: DataOptions) -> DataTable:
     def read(place: int, is_declared: bool) -> Any:
         return text_cells(table.column(place), table.names[place], options, is_declared)
 
@@ -175,7 +189,7 @@ def _is_dressed(table: DataTable, nodes: Sequence[Hashable]) -> bool:
 
 
 def _of_object(data: Any) -> DataTable:
-    """With its cells as they are."""
+    """A frame of any library, or an array, with its cells as they are."""
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         return _of_pandas(data)
     if is_a(data, "polars", "DataFrame"):
@@ -215,7 +229,9 @@ def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) ->
 
     def column(place: int) -> NDArray[Any]:
         cells = series(place)
-        if has_category_type(place) and hasattr(cells, "to_pylist"):  # NumPy would lose its gaps
+        if has_category_type(place) and hasattr(
+            cells, "to_pylist"
+        ):  # NumPy would lose its missing values
             return np.array(cells.to_pylist(), object)
         return np.asarray(cells)
 
@@ -232,134 +248,3 @@ def _unmasked(cells: Any) -> NDArray[Any]:
     if not np.ma.is_masked(cells):
         return np.asarray(cells)
     return np.where(cells.mask, None, np.asarray(cells).astype(object))  # type: ignore[call-overload,no-any-return]
-
-
-# DAGs beside data: what every question about the two begins with.
-
-
-class Study:
-    """Questions to the DAGs are in the graph's *nodes*; the data and the results have *labels*.
-
-    They are the same, unless the nodes are only numbered and the user asks by the columns' names.
-    """
-
-    def __init__(self, x: Any, data: Any, said: Description, asked: Iterable[Hashable]) -> None:
-        check_choice("missing", said.missing, MISSING)
-        self.mixture = mixture_of(as_questions(x))
-        self.graph, self._said = self.mixture.graph, said
-        hidden = as_list(said.unobserved, "unobserved", "nodes")
-        own = {node for node in self.graph.nodes if node in hidden} if hidden else set()
-        self.table = table_for(data, said, self.graph.nodes, own)
-        self.labels: Sequence[Hashable] = self.graph.nodes
-        self._node_of: dict[Hashable, Hashable] = {}
-        self._take_names([*asked, *hidden])
-        self.unobserved = nodes_in(self.graph, map(self.node, hidden), "unobserved")
-        self._check_resamples()
-
-    def node(self, label: Hashable) -> Hashable:
-        """The node that the user means."""
-        return self._node_of.get(label, label) if isinstance(label, Hashable) else label
-
-    def label(self, node: Hashable) -> Hashable:
-        return self.labels[self.graph.position(node)]
-
-    def in_order(self, nodes: Iterable[Hashable]) -> list[Hashable]:
-        """Their labels, in the order of the graph."""
-        return [self.labels[vertex] for vertex in sorted(map(self.graph.position, nodes))]
-
-    def samples(self, used: Sequence[Hashable], purpose: str) -> Samples:
-        """The columns with these labels. `purpose` is what needs more than their covariance."""
-        if self.table.is_covariance:
-            raise InputError(f"{purpose} needs the samples, and the data are a covariance matrix")
-        places = find_columns(self.table.names, self.labels, used)
-        return Samples(self.table, places, used, self._declared(used, places), self._said.missing)
-
-    def columns(self, used: Sequence[Hashable]) -> Samples | Covariance:
-        if not self.table.is_covariance or self._categorical():
-            return self.samples(used, "a categorical column")
-        places = find_columns(self.table.names, self.labels, used)
-        return Covariance.of_matrix(self.table, places, used)
-
-    def warn_of_codes(self, columns: Samples | Covariance, regressors: Iterable[Hashable]) -> None:
-        if self._said.categorical is None and isinstance(columns, Samples):
-            columns.warn_of_codes(regressors)
-
-    def values(self, samples: Samples, run: int | None) -> Floats:
-        """On the resample of a run, or for None on the data as they are."""
-        resamples = self.mixture.resamples
-        values = samples.among(None if resamples is None or run is None else resamples.rows(run))
-        if values.shape[1] < 2:
-            raise InputError("fewer than 2 rows have no gap")
-        return values
-
-    def covariance(self, columns: Samples | Covariance, run: int | None = None) -> Covariance:
-        """For a linear model, in which a column of two categories is 0 and 1."""
-        if isinstance(columns, Covariance):
-            return columns
-        if many := [node for node, levels in columns.levels.items() if len(levels) > 2]:
-            raise InputError(
-                f"the columns {quoted(many)} have more than two categories, which a linear model "
-                "cannot take; ask `effects` for one treatment and one outcome"
-            )
-        with on_resample(run):
-            return Covariance.of_samples(self.values(columns, run), columns.nodes)
-
-    def _take_names(self, asked: list[Hashable]) -> None:
-        columns = by_position(self.graph.nodes, self.table.names)
-        names = {name: node for node, name in columns.items() if name not in columns}
-        if any(isinstance(label, Hashable) and label in names for label in asked):
-            note_positions(columns)
-            self.labels, self._node_of = [columns[node] for node in self.graph.nodes], names
-
-    def _categorical(self) -> str | list[Hashable]:
-        said = self._said.categorical
-        if said is None or (isinstance(said, str) and said == "all"):
-            return said or []
-        listed = as_list(said, "categorical", 'columns, or "all"')
-        self._said = self._said._replace(categorical=listed)  # it may be an iterator
-        return listed
-
-    def _declared(self, used: Sequence[Hashable], places: Sequence[int]) -> set[Hashable]:
-        entries = self._categorical()
-        if isinstance(entries, str):
-            return set(used)
-        names, declared = self.table.names, set()
-        by_column = {
-            str(names[at]): label for at, label in zip(places, used, strict=True) if entries
-        }
-        for entry in entries:
-            if isinstance(entry, Hashable) and entry in self.graph.positions:
-                declared.add(self.label(entry))
-            elif str(entry) in by_column:
-                declared.add(by_column[str(entry)])
-            elif str(entry) not in map(str, names):
-                raise InputError(f"{brief(entry)} is called categorical, but is no node or column")
-        return declared
-
-    def _check_resamples(self) -> None:
-        resamples, table = self.mixture.resamples, self.table
-        if resamples and (table.is_covariance or table.row_count != resamples.row_count):
-            found = (
-                "are a covariance matrix" if table.is_covariance else f"have {table.row_count:,}"
-            )
-            raise InputError(
-                f"each run of the pool is estimated on its own resample of {resamples.row_count:,} "
-                f"rows, but these data {found}; pass the rows that the bootstrap was given, in "
-                "the same order"
-            )
-
-
-def about_data(columns: Samples | Covariance, coded: bool = False) -> list[str]:
-    """Sentences on the rows that were left out and, if `coded`, on what 0 and 1 stand for."""
-    if isinstance(columns, Covariance):
-        return []
-    codes = [f"{node} is 1 for {levels[-1]}" for node, levels in columns.levels.items() if coded]
-    rows = f"{columns.dropped:,} of {len(columns.kept):,} rows"
-    return [
-        *[f"As a number, {listing(codes, most=8)}."] * bool(codes),
-        *[f"Dropped for gaps: {rows}."] * bool(columns.dropped),
-    ]
-
-
-def dropped_from(columns: Samples | Covariance) -> int:
-    return columns.dropped if isinstance(columns, Samples) else 0

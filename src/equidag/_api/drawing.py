@@ -7,13 +7,11 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from equidag._api.adjustment import Adjustment, adjustment_scene
-from equidag._api.compare import EdgeComparison, comparison_scene
+from equidag._api.compare import EdgeComparison
 from equidag._api.pool import Pool
-from equidag._api.repair import Repair, highlight_of
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import whole_number
-from equidag._base.errors import InputError, Pair, concerning, warn
+from equidag._base.errors import PLAIN, InputError, Pair, warn
 from equidag._base.wording import brief, counted, listing
 from equidag._drawing.highlight import Highlight, faults_of
 from equidag._drawing.lines import Shares
@@ -122,7 +120,7 @@ def draw(
     highlight = highlight or faults_of(graph)
     shown = Excerpt(graph) if is_whole else _excerpt(graph, nodes, radius, highlight)
     if is_given:
-        with concerning("probabilities"):
+        with PLAIN.concerning("probabilities"):
             shares = _given(probabilities, graph)
     elif wants_shares:
         kind: Any = "weighted" if isinstance(subject, Weighted) else "counted"
@@ -137,11 +135,7 @@ def draw(
 
 def _scene(x: object) -> tuple[Any, Highlight | None]:
     """The graph or the DAGs behind a result, and what the result marks on them."""
-    if isinstance(x, Adjustment):
-        return adjustment_scene(x)
-    if isinstance(x, EdgeComparison):
-        return comparison_scene(x)
-    return x, highlight_of(x) if isinstance(x, Repair) else None
+    return x._scene_() if hasattr(x, "_scene_") else (x, None)
 
 
 def _excerpt(
@@ -158,6 +152,7 @@ def _excerpt(
 
 
 def _given(numbers: Any, graph: Structure) -> Shares:
+    """The user's own numbers. A key is a node if the graph has it, even if it is a pair."""
     if not hasattr(numbers, "items") or hasattr(numbers, "columns"):
         raise InputError(f"expected True, False or a dict, not a {type(numbers).__name__}")
     by_arc: dict[Pair, float] = {}

@@ -1,43 +1,61 @@
-"""Total effects over a class: IDA (Maathuis, Kalisch and Bühlmann 2009), exactly weighted.
-
-A total effect follows from the data and any valid adjustment set. So the members with the same set
-share one estimate.
-"""
+"""The possible total effects of one node on another."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from operator import mul
 from typing import Any, Literal, NamedTuple
 
-from equidag._adjustment.cases import METHODS, AdjustedBy
-from equidag._api.adjustment import question_of, set_in_words
-from equidag._api.data import Description, Study
-from equidag._api.estimators import Estimation, Estimator, Wishes
+from equidag._adjustment.cases import METHODS, Question
+from equidag._api.adjustment import set_in_words
+from equidag._api.data import DataArguments, dataset_of
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, warning_once
-from equidag._base.progress import tracked
+from equidag._base.errors import InputError
 from equidag._base.released import exported
-from equidag._base.report import Columns, Printed, Report, by_column, figure, frame, percent
-from equidag._base.wording import in_words
+from equidag._base.report import (
+    IN_PYTHON,
+    Columns,
+    Printed,
+    Report,
+    Style,
+    by_column,
+    figure,
+    frame,
+    percent,
+    records,
+    sentences,
+    weight_headings,
+)
 from equidag._drawing.effect_plot import PlottedEffect, plot_effects
 from equidag._io.shared.options import check_choice
-from equidag._mixtures.mixture import Mixture, as_shares
 from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.distributions import central, check_level, interval
-from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, degrees_of_freedom
+from equidag._statistics.effects import total_effects
+from equidag._statistics.estimators import Estimand, UsersFunction
+from equidag._statistics.regression import degrees_of_freedom
 
-# What the results of `effects` and `joint_effects` have in common.
 
-ERRORS_REMARK = "Standard errors ignore error in the graph."
+class PrintedRow(NamedTuple):
+    """One line of a printed table, with an effect and a spread for each treatment."""
+
+    sets: Any
+    effects: Sequence[float]
+    spreads: Sequence[float] | None
+    weight: Any
 
 
 class WeightedRows(Printed):
-    """Rows that each stand for some members of a class."""
+    """What the results of `effects` and `joint_effects` have in common."""
 
     weights: tuple[Any, ...]
+    standard_errors: tuple[Any, ...] | None
+    runs: tuple[int | None, ...] | None
+    #: For each run of a pool: its weight, and its rows.
+    _rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...]
+    _notes: tuple[str, ...]
 
     @property
     def shares(self) -> tuple[float, ...]:
@@ -51,24 +69,73 @@ class WeightedRows(Printed):
     def _mean_of(self, values: Iterable[float]) -> float:
         return math.fsum(value * share for value, share in zip(values, self.shares, strict=True))
 
-    def _is_counted(self) -> bool:
-        return not isinstance(self.weights[0], float)
+    def _overall(self, ends: Sequence[tuple[float, float]], level: float) -> tuple[float, float]:
+        """From an interval for each row: quantiles of the runs' least and greatest ends."""
+        lows = [-math.inf if math.isnan(low) else low for low, _ in ends]
+        highs = [math.inf if math.isnan(high) else high for _, high in ends]
+        weights, runs = zip(*self._rows_of_runs or [(1.0, range(len(self)))], strict=True)
+        least = [min(lows[row] for row in rows) for rows in runs]
+        greatest = [max(highs[row] for row in rows) for rows in runs]
+        return central(least, greatest, weights, level)
 
-    def _members_heading(self) -> list[str]:
-        return ["DAGs"] if self._is_counted() else []
+    def _merged(self, rows: list[PrintedRow]) -> list[PrintedRow]:
+        """A bootstrap's many rows are merged by their sets, and the likeliest comes first."""
+        if not self.runs:
+            return rows
+        groups = defaultdict(list)
+        for row, share in zip(rows, self.shares, strict=True):
+            groups[row.sets].append(row._replace(weight=share))
+        merged = []
+        for sets, group in groups.items():
+            shares, means, spreads = [row.weight for row in group], [], []
+            for effects in zip(*(row.effects for row in group), strict=True):
+                means.append(mean := _average(effects, shares))
+                spread = math.sqrt(_average([(one - mean) ** 2 for one in effects], shares))
+                spreads.append(spread if len(group) > 1 or sets is None else math.nan)
+            merged.append(PrintedRow(sets, means, spreads, min(math.fsum(shares), 1.0)))
+        return sorted(merged, key=lambda row: -row.weight)
 
-    def _members_cell(self, weight: Any) -> list[str]:
-        return [in_words(weight)] if self._is_counted() else []
+    @property
+    def _total(self) -> Any:
+        """The weight of all `_merged` rows."""
+        return 1.0 if self.runs else sum(self.weights)
+
+    def _remarks_on(self, method: str) -> list[str]:
+        remarks = [f"Method: {method}.", *self._notes]
+        if self.runs:
+            remarks.append(
+                "Each run is estimated on its own resample; a line has the mean for one set."
+            )
+        elif self.standard_errors:
+            remarks.append("Standard errors ignore error in the graph.")
+        return remarks
+
+    def to_pandas(self) -> Any:
+        """All rows as a DataFrame, with nothing rounded.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Raises
+        ------
+        InputError
+            If pandas is missing.
+        """
+        return self._frame(self._columns_())
+
+    def _frame(self, columns: Columns) -> Any:
+        table = frame(columns)
+        return table.astype({"run": "Int64"}) if self.runs else table
+
+
+def _average(values: Iterable[float], weights: Sequence[float]) -> float:
+    return math.fsum(map(mul, values, weights)) / math.fsum(weights)
 
 
 def span(values: Sequence[float]) -> tuple[float, float]:
     """The least and the greatest, which are unknown if one value is."""
     return (math.nan, math.nan) if any(map(math.isnan, values)) else (min(values), max(values))
-
-
-def nan_last(value: float) -> float:
-    """A key to sort by."""
-    return math.inf if math.isnan(value) else value
 
 
 def no_sample_size(purpose: str = "standard errors need") -> InputError:
@@ -77,8 +144,6 @@ def no_sample_size(purpose: str = "standard errors need") -> InputError:
         Message(f"{purpose} the sample size: pass ", advice, " along with a covariance matrix")
     )
 
-
-# The result of `effects`.
 
 # A frozenset, or None with the optimal method. Programs that ask for the other need not check.
 AdjustmentSet = frozenset[Hashable] | Any
@@ -117,7 +182,7 @@ class Effects(WeightedRows):
     event : value or None
         The value of the outcome whose probability is meant. None means its mean.
     dropped : int
-        The number of rows that were left out for their gaps.
+        The number of rows that were left out for missing values.
     left_out : tuple of floats, or None
         With a `contrast`: for each row, the share of the data in strata without both treatments.
     unobserved : frozenset
@@ -144,7 +209,6 @@ class Effects(WeightedRows):
     unobserved: frozenset[Hashable] = frozenset()
     runs: tuple[int | None, ...] | None = field(default=None, compare=False)
     _degrees: tuple[int, ...] | None = field(default=None, compare=False)
-    #: For each run of a pool: its weight, and its rows.
     _rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...] = field(default=(), compare=False)
     _estimator: str = field(default="linear regression", compare=False)
     _notes: tuple[str, ...] = field(default=(), compare=False)
@@ -227,12 +291,7 @@ class Effects(WeightedRows):
         check_level(level)
         # In a bootstrap, the resamples have the sampling error in them already.
         ends = [(effect, effect) for effect in self.effects] if self.runs else self.intervals(level)
-        lows = [-math.inf if math.isnan(low) else low for low, _ in ends]
-        highs = [math.inf if math.isnan(high) else high for _, high in ends]
-        weights, runs = zip(*self._rows_of_runs or [(1.0, range(len(self)))], strict=True)
-        least = [min(lows[row] for row in rows) for rows in runs]
-        greatest = [max(highs[row] for row in rows) for rows in runs]
-        return central(least, greatest, weights, level)
+        return self._overall(ends, level)
 
     def to_pandas(self, *, errors: bool = False) -> Any:
         """The rows as a DataFrame.
@@ -252,10 +311,9 @@ class Effects(WeightedRows):
         InputError
             If pandas is missing, or `errors` is asked for and the sample size is unknown.
         """
-        table = frame(self._columns(errors))
-        return table.astype({"run": "Int64"}) if self.runs else table
+        return self._frame(self._columns_(errors))
 
-    def _columns(self, errors: bool | None = None) -> Columns:
+    def _columns_(self, errors: bool | None = None) -> Columns:
         """By default with the errors, if there are any."""
         columns: dict[str, Any] = {
             "adjustment_set": self.adjustment_sets,
@@ -296,107 +354,96 @@ class Effects(WeightedRows):
         intervals = tuple(zip(self.effects, self.effects, strict=True))
         if self.standard_errors is not None:
             intervals, label = self.intervals(level), f"{label}, with {100 * level:g}% intervals"
-        rows = map(PlottedEffect, self._set_names(), self.effects, intervals, self.shares)
+        names = (self._set_in_words(nodes, effect, IN_PYTHON) for nodes, effect, _ in self)
+        rows = map(PlottedEffect, names, self.effects, intervals, self.shares)
         if not (drawn := [row for row in rows if not math.isnan(row.effect)]):
             raise InputError("no row has a number, so there is nothing to plot")
         return plot_effects(drawn, label, ax)
 
-    def _set_names(self) -> list[str]:
-        return [
-            set_in_words(nodes, self.unobserved if math.isnan(effect) else frozenset())
-            for nodes, effect, _ in self
-        ]
+    def _set_in_words(self, nodes: AdjustmentSet, effect: float, style: Style) -> str:
+        # An unobserved parent does no harm where the graph alone makes the effect 0.
+        return set_in_words(nodes, self.unobserved if math.isnan(effect) else frozenset(), style)
 
-    def _report(self) -> Report:
-        low, high = self.bounds
-        span = f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}, mean {self.mean:.4g}"
-        if math.isnan(low):
-            span = f"no estimate for {percent(unknown_share(self))} of the DAGs"
-        elif self.runs:
-            span = "mean {:.4g}, 95% interval {:.4g} to {:.4g}".format(
-                self.mean, *self.overall_interval()
-            )
-        lines = lines_of(self)
-        has_spread = lines[0].spread is not None
+    def _report_(self, style: Style) -> Report:
+        """A line for each row or, in a bootstrap, for each set."""
+        errors, runs = self.standard_errors, self.runs or [0] * len(self)
+        lines = self._merged(
+            [
+                # The rows of a bootstrap without an effect become one line.
+                PrintedRow(
+                    None if run is None and effect == 0 else nodes,
+                    [effect],
+                    errors and errors[at : at + 1],
+                    weight,
+                )
+                for at, ((nodes, effect, weight), run) in enumerate(zip(self, runs, strict=True))
+            ]
+        )
+        total = self._total
         rows = (
             (
-                figure(line.effect, 4),
-                *([] if line.spread is None else [figure(line.spread)]),
-                *self._members_cell(line.weight),
-                percent(line.share),
-                set_in_words(
-                    line.nodes, self.unobserved if math.isnan(line.effect) else frozenset()
-                ),
+                style.estimate(effect),
+                *map(figure, spreads or ()),
+                *style.weight(weight, total),
+                self._set_in_words(nodes, effect, style),
             )
-            for line in lines
+            for nodes, (effect,), spreads, weight in lines
         )
-        header = ["effect", *[spread_heading(self)] * has_spread, *self._members_heading(), "share"]
-        return Report(
-            f"Effect of {self.treatment} on {self.outcome}: {span}",
-            [*header, "adjusted for"],
-            ">" * len(header) + "<",
-            rows,
-            len(lines),
-            remarks_of(self),
-        )
+        spread = ["s.d. over runs"] if self.runs else ["std. error"] * bool(errors)
+        header = ["effect", *spread, *weight_headings(total), "adjusted for"]
+        title = f"Effect of {self.treatment} on {self.outcome}: {self._range()}"
+        remarks = self._remarks_on(f"{METHOD_WORDS[self.method]}, by {self._estimator}")
+        return Report(title, header, ">" * (len(header) - 1) + "<", rows, len(lines), remarks)
 
+    def _range(self) -> str:
+        low, high = self.bounds
+        if math.isnan(low):
+            unknown = sum(weight for _, effect, weight in self if math.isnan(effect))
+            return f"no estimate for {percent(unknown / sum(self.weights))} of the DAGs"
+        if self.runs:
+            return "mean {:.4g}, 95% interval {:.4g} to {:.4g}".format(
+                self.mean, *self.overall_interval()
+            )
+        return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}, mean {self.mean:.4g}"
 
-class Line(NamedTuple):
-    """One line of a printed table."""
-
-    nodes: AdjustmentSet
-    effect: float
-    spread: float | None
-    weight: Any
-    share: float
-
-
-def lines_of(result: Effects) -> list[Line]:
-    """The rows. Those of a bootstrap are many, so they are merged by set, the likeliest first."""
-    errors = result.standard_errors or [None] * len(result)
-    fields = result.adjustment_sets, result.effects, errors, result.weights, result.shares
-    lines = list(map(Line, *fields))
-    if not result.runs:
+    def _summary(self, style: Style) -> list[str]:
+        low, high, mean = map(style.estimate, (*self.bounds, self.mean))
+        lines = [f"bounds  {low} to {high}", f"mean    {mean}"]
+        if self.standard_errors:
+            lines.append(
+                "95% interval over all rows: {:.4g} to {:.4g}".format(*self.overall_interval())
+            )
         return lines
-    groups = defaultdict(list)
-    for line, run in zip(lines, result.runs, strict=True):
-        groups[None if run is None and line.effect == 0 else line.nodes].append(line)
-    merged = []
-    for nodes, group in groups.items():
-        share = math.fsum(line.share for line in group)
-        mean = math.fsum(line.effect * line.share for line in group) / share
-        squares = math.fsum((line.effect - mean) ** 2 * line.share for line in group)
-        spread = math.sqrt(squares / share) if len(group) > 1 or nodes is None else math.nan
-        merged.append(Line(nodes, mean, spread, share, min(share, 1)))
-    return sorted(merged, key=lambda line: -line.share)
 
+    def _text_(self, style: Style) -> str:
+        report, ends = self._report_(style), map(style.name, (self.treatment, self.outcome))
+        remarks = ["The effect is that of {} on {}.".format(*ends), *report.remarks]
+        return "\n".join([report.table(), *self._summary(style), sentences(remarks)])
 
-def spread_heading(result: Effects) -> str:
-    return "s.d. over runs" if result.runs else "std. error"
+    def _remarks_(self, style: Style) -> list[str]:
+        return [*self._summary(style), *self._report_(style).remarks]
 
-
-def unknown_share(result: Effects) -> float:
-    unknown = sum(weight for _, effect, weight in result if math.isnan(effect))
-    return float(unknown / sum(result.weights))
-
-
-def remarks_of(result: Effects) -> list[str]:
-    remarks = [f"Method: {METHOD_WORDS[result.method]}, by {result._estimator}.", *result._notes]  # noqa: SLF001
-    if result.runs:
-        return [
-            *remarks,
-            "Each run is estimated on its own resample; a line has the mean for one set.",
-        ]
-    return [*remarks, *[ERRORS_REMARK] * bool(result.standard_errors)]
-
-
-# Total effects over a class: IDA (Maathuis, Kalisch and Bühlmann 2009), exactly weighted.
-#
-# A total effect follows from the data and any valid adjustment set. So the members with the same
-# set share one estimate.
-
-#: A plan, and the run on whose resample it is estimated.
-_Row = tuple[AdjustedBy, int | None]
+    def _record_(self, style: Style) -> dict[str, Any]:
+        """All rows, and what sums them up."""
+        fields: dict[str, Any] = {
+            "effect": self.effects,
+            "weight": self.weights,
+            "share": self.shares,
+            "adjustment_set": [
+                None if one is None else style.ordered(one) for one in self.adjustment_sets
+            ],
+            "standard_error": self.standard_errors or [None] * len(self),
+        }
+        if self.left_out:
+            fields["left_out"] = self.left_out
+        return {
+            **{key: getattr(self, key) for key in ("treatment", "outcome", "bounds", "mean")},
+            "effects": records([*fields], zip(*fields.values(), strict=True)),
+            "method": self.method,
+            "samples": self.samples,
+            "interval": self.overall_interval() if self.standard_errors else None,
+            **{key: getattr(self, key) for key in ("contrast", "event", "dropped")},
+        }
 
 
 def effects(
@@ -413,7 +460,7 @@ def effects(
     missing_values: Iterable[Any] | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
-    estimator: Estimator | None = None,
+    estimator: UsersFunction | None = None,
     unobserved: Iterable[Hashable] = (),
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
@@ -422,8 +469,8 @@ def effects(
 ) -> Effects:
     """Estimate the total effect of one node on another in each member of a class.
 
-    Amounts are taken to act linearly, and categories by standardisation. There must be no hidden
-    common cause that the graph does not show. The members are not listed.
+    Continuous columns are taken to act linearly, and categories by standardisation. There must be
+    no hidden common cause that the graph does not show. The members are not listed.
 
     Parameters
     ----------
@@ -448,7 +495,7 @@ def effects(
         The value of the outcome whose probability is meant. Of two, it is the later in sorted
         order.
     missing : {"error", "drop"}, default "error"
-        "drop" leaves out the rows with a gap in any column that is used.
+        "drop" leaves out the rows with a missing value in any column that is used.
     missing_values : iterable, optional
         The cells that stand for a missing value, such as ``[-99]``, beside empty ones. Given at
         all, even as ``[]``, it makes ``NA`` and the like ordinary values among categories.
@@ -479,7 +526,7 @@ def effects(
     ------
     InputError
         If a column that is needed is absent, constant or linearly dependent on others, or has a
-        gap or a stray value; or if categories need a contrast or an event.
+        missing or stray value; or if categories need a contrast or an event.
     NoExtensionError
         If no DAG agrees with the graph.
     LimitError
@@ -506,93 +553,35 @@ def effects(
     of Machine Learning Research 21.
     """
     check_choice("method", method, tuple(METHODS))
-    said = Description(
-        covariance,
-        columns,
-        samples,
-        categorical,
-        missing,
-        unobserved,
-        missing_values,
-        decimal,
-        encoding,
-    )
-    study = Study(x, data, said, [treatment, outcome])
-    mixture, position, hidden = study.mixture, study.graph.position, study.unobserved
-    nodes = study.node(treatment), study.node(outcome)
-    question = question_of(study.graph, *nodes, hidden, limit)
-    plans = [METHODS[method](part, question) for part in tracked(mixture.parts, "classes")]
-
-    def row_of(plan: AdjustedBy, run: int | None) -> _Row:
-        return plan, run if mixture.resamples and _needs_data(plan, hidden) else None
-
-    weights = _weights(mixture, plans, row_of)
-    found = {row: NO_NUMBER if row[0].acts else NO_EFFECT for row in weights}
-    needed: dict[int | None, list[AdjustedBy]] = defaultdict(list)
-    for plan, run in weights:
-        if _needs_data(plan, hidden):
-            needed[run].append(plan)
-    sets = {plan: study.in_order(plan.nodes or ()) for each in needed.values() for plan in each}
-    used = study.in_order(set(nodes).union(*(plan.nodes or () for plan in sets)))
-    ends = study.label(nodes[0]), study.label(nodes[1])
-    estimation = Estimation(study, ends, used, Wishes(contrast, event, estimator))
-    with warning_once(bool(mixture.resamples)):
-        for run, each in tracked((needed or {None: []}).items(), "runs"):
-            estimates = estimation.on(run, [sets[plan] for plan in each])
-            found.update(zip(((plan, run) for plan in each), estimates, strict=True))
-    estimation.warn(list(sets.values()))
-
-    def rank(row: _Row) -> tuple[Any, ...]:
-        vertices = sorted(map(position, row[0].nodes or ()))
-        return nan_last(found[row].effect), len(vertices), vertices
-
-    def labelled(nodes: frozenset[Hashable] | None) -> frozenset[Hashable] | None:
-        is_same = nodes is None or study.labels is study.graph.nodes
-        return nodes if is_same else frozenset(map(study.label, nodes or ()))
-
-    rows = sorted(weights, key=rank)
-    place = {row: at for at, row in enumerate(rows)}
-    values, errors, degrees, left_out = zip(*map(found.__getitem__, rows), strict=True)
+    dataset = dataset_of(x, data, DataArguments.among(locals()), [treatment, outcome])
+    nodes = dataset.node(treatment), dataset.node(outcome)
+    question = Question.of(dataset.graph, *nodes, dataset.unobserved, limit)
+    asked = Estimand(dataset.label(nodes[0]), dataset.label(nodes[1]), contrast, event)
+    rows, event = total_effects(dataset, question, method, asked, estimator)
+    values, errors, degrees, left_out = zip(*rows.estimates, strict=True)
+    used, notes = rows.estimator, []
+    if used.contrast:
+        control, treated = used.contrast
+        notes.append(f"It compares {asked.treatment} = {treated} (treated) with {control}.")
+    if event is not None:
+        notes.append(f"It is a change in the probability that {asked.outcome} = {event}.")
     return Effects(
-        *ends,
-        tuple(labelled(plan.nodes) for plan, _ in rows),
+        asked.treatment,
+        asked.outcome,
+        rows.sets,
         values,
-        tuple(map(weights.__getitem__, rows)),
-        standard_errors=errors if estimation.has_errors else None,
-        samples=estimation.samples,
+        rows.weights,
+        standard_errors=errors if used.has_errors else None,
+        samples=used.columns.samples,
         method=method,
-        contrast=estimation.contrast,
-        event=estimation.event,
-        dropped=estimation.dropped,
-        left_out=left_out if estimation.contrast else None,
-        unobserved=frozenset(map(study.label, hidden)),
-        runs=tuple(run for _, run in rows) if mixture.resamples else None,
+        contrast=used.contrast,
+        event=event,
+        dropped=used.columns.dropped,
+        left_out=left_out if used.contrast else None,
+        unobserved=dataset.labelled(dataset.unobserved),
+        runs=rows.runs,
         _degrees=tuple(number or 1 for number in degrees),
-        _rows_of_runs=tuple(
-            (float(weight), tuple({place[row_of(plan, run)] for at in parts for plan in plans[at]}))
-            for run, (weight, parts) in enumerate(mixture.runs)
-            if weight and mixture.is_pool
-        ),
-        _estimator=estimation.name,
-        _notes=tuple(estimation.notes()),
+        _rows_of_runs=rows.rows_of_runs,
+        _estimator=used.name,
+        _notes=(*notes, *used.columns.notes(), *used.notes()),
     )
-
-
-def _needs_data(plan: AdjustedBy, unobserved: frozenset[Hashable]) -> bool:
-    return plan.acts and unobserved.isdisjoint(plan.nodes or ())
-
-
-def _weights(
-    mixture: Mixture,
-    plans: Sequence[Mapping[AdjustedBy, Any]],
-    row_of: Callable[[AdjustedBy, int | None], _Row],
-) -> dict[_Row, Any]:
-    if not mixture.resamples:
-        return {(plan, None): weight for plan, weight in mixture.weights(plans).items()}
-    weights: dict[_Row, float] = defaultdict(float)
-    shares = [*map(as_shares, plans)]
-    for run, parts in mixture.by_rows():
-        for part, weight in parts.items():
-            for plan, share in shares[part].items():
-                weights[row_of(plan, run)] += weight * share
-    return weights

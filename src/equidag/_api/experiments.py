@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from equidag._base.arguments import generator, whole_number
-from equidag._base.errors import InputError, Pair, concerning
+from equidag._base.errors import PLAIN, InputError, Pair
 from equidag._base.released import exported
-from equidag._base.report import Columns, Report, Tabular, by_column
+from equidag._base.report import IN_PYTHON, Columns, Report, Style, Tabular, by_column
 from equidag._base.wording import brief, counted, listing
 from equidag._equivalence import as_questions
 from equidag._experiments.intervention import Interventions
@@ -32,8 +32,6 @@ from equidag._structure.pairs import label_pairs
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
 
-
-# Which single-node experiment to run next.
 
 DEFAULT_LIMIT, DEFAULT_DRAWS, _FEWEST_DRAWS = 2_000_000, 1000, 100
 
@@ -101,9 +99,6 @@ def rank_interventions(
     return Interventions(ranking.best(vertices, top))
 
 
-# Several experiments, chosen together.
-
-
 @exported
 @dataclass(frozen=True, repr=False)
 class Plan(Tabular):
@@ -134,45 +129,56 @@ class Plan(Tabular):
     _size: int | None
     _confirms: bool
 
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         whole = self.edges_left, self.edges_left_error, self.optimal
         header = "target", "edges_left", "edges_left_error", "optimal"
         return by_column(header, ((target, *whole) for target in self.targets))
 
     def __repr__(self) -> str:
-        return plan_report(self).text()
+        return self._text_(IN_PYTHON).removesuffix("\n")
 
-    def _report(self) -> Report:
-        rows = ((str(number), str(target)) for number, target in enumerate(self.targets, 1))
-        return plan_report(self)._replace(
-            header=("experiment", "target"), align="><", rows=rows, row_count=len(self.targets)
-        )
+    def _report_(self, style: Style) -> Report:
+        title = "No experiment"
+        if self.targets:
+            targets = listing(map(style.name, self.targets), most=style.most_listed)
+            title = f"{counted(len(self.targets), 'experiment')}, on: {targets}"
+        rows = ((str(number), style.name(one)) for number, one in enumerate(self.targets, 1))
+        header = "experiment", "target"
+        return Report(f"{title}.", header, "><", rows, len(self.targets), self._remarks_(style))
 
+    def _text_(self, style: Style) -> str:
+        """The title names the targets, so only a notebook has them as a table too."""
+        return self._report_(style)._replace(row_count=0).text() + "\n"
 
-def plan_report(plan: Plan, name: Callable[[Hashable], str] = str, most: int = 20) -> Report:
-    size, confirms = plan._size, plan._confirms  # noqa: SLF001
-    title = "No experiment"
-    if plan.targets:
-        targets = listing(map(name, plan.targets), most=most)
-        title = f"{counted(len(plan.targets), 'experiment')}, on: {targets}"
-    edges = listing((f"{name(a)} -- {name(b)}" for a, b in plan.open_edges), "; ")
-    mean = f"{plan.edges_left:,.2f} on average"
-    if plan.edges_left_error:
-        mean = f"about {mean} (an estimate, with standard error {plan.edges_left_error:.2g})"
-    if not plan.open_edges:
-        remarks = [f"No edge stays undirected in {'this' if confirms else 'any'} DAG."]
-    elif confirms:
-        remarks = [f"The nodes that can be set cannot confirm this DAG. Still undirected: {edges}."]
-    else:
-        remarks = [f"Edges left undirected: {mean}.", f"Undirected in some DAG: {edges}."]
-        if size is None or len(plan.targets) < size:
-            remarks.insert(0, "The nodes that can be set cannot identify every DAG.")
-    if plan.targets:
-        claim = (
-            "no fewer experiments do as much" if size is None else "no plan of its size is better"
-        )
-        remarks.append(f"It is {'' if plan.optimal else 'not '}proved that {claim}.")
-    return Report(f"{title}.", (), "", (), 0, remarks)
+    def _record_(self, style: Style) -> dict[str, Any]:
+        keys = "targets", "edges_left", "edges_left_error", "open_edges", "optimal"
+        return {key: getattr(self, key) for key in keys}
+
+    def _remarks_(self, style: Style) -> list[str]:
+        """What the plan leaves undirected, and whether it is proved to be the best."""
+        size, confirms, name = self._size, self._confirms, style.name
+        edges = listing((f"{name(a)} -- {name(b)}" for a, b in self.open_edges), "; ")
+        mean = f"{self.edges_left:,.2f} on average"
+        if self.edges_left_error:
+            mean = f"about {mean} (an estimate, with standard error {self.edges_left_error:.2g})"
+        if not self.open_edges:
+            remarks = [f"No edge stays undirected in {'this' if confirms else 'any'} DAG."]
+        elif confirms:
+            remarks = [
+                f"The nodes that can be set cannot confirm this DAG. Still undirected: {edges}."
+            ]
+        else:
+            remarks = [f"Edges left undirected: {mean}.", f"Undirected in some DAG: {edges}."]
+            if size is None or len(self.targets) < size:
+                remarks.insert(0, "The nodes that can be set cannot identify every DAG.")
+        if self.targets:
+            claim = (
+                "no fewer experiments do as much"
+                if size is None
+                else "no plan of its size is better"
+            )
+            remarks.append(f"It is {'' if self.optimal else 'not '}proved that {claim}.")
+        return remarks
 
 
 def plan_interventions(
@@ -230,17 +236,18 @@ def plan_interventions(
     allowed = np.full(len(graph.labels), nodes is None)
     allowed[graph.vertices(() if nodes is None else nodes, "nodes")] = True
     if confirm is not None:
-        if size is not None or mixture.is_pool:
+        if size is not None or mixture.runs:
             other = "a pool" if size is None else "a size"
             raise InputError(f"a plan that confirms one DAG of one class does not go with {other}")
         prepared = mixture.parts[0].prepared
-        with concerning("the DAG to confirm"):
+        with PLAIN.concerning("the DAG to confirm"):
             member = checked_member(prepared, confirm)
         targets, left = least_to_confirm(prepared, extension_order(member), allowed)
         mean, error = float(len(left)), 0.0
     else:
         open_edges, placed = OpenEdges(mixture), None
         targets = least_cover(mixture, open_edges, allowed)
+        # A size matters only if it is less than identifying every DAG takes.
         if size is not None and size < targets.chosen.sum():
             placed = components_of(mixture, rng)
             targets = best_batch(placed, open_edges, allowed, targets.chosen, size, rng)

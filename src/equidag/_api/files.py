@@ -7,21 +7,16 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, warning_once
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import GraphResult, structure_of
 from equidag._io.files.registry import read_graph, write_graph
-from equidag._io.knowledge.sources import KINDS, add_file, add_frame, add_object, is_knowledge
-from equidag._io.knowledge.statements import Knowledge
-from equidag._io.objects.frames import frame_of
 from equidag._io.shared.builder import SELECTED, UNOBSERVED, warn_of_selected, warn_of_unobserved
 from equidag._io.shared.options import check_choice
 from equidag._io.shared.source import Source, errors_naming
 from equidag._structure.labels import number_nodes
 from equidag._structure.structure import Structure
-
-# Reading and writing files.
 
 
 def read(
@@ -95,7 +90,9 @@ def read(
     Graph(directed=[('a', 'b')], nodes=['c'])
     """
     layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
-    return _without_roles(read_graph(path, format, convention, encoding, bidirected, **layout))
+    return _without_roles(
+        read_graph(path, format, convention, encoding, bidirected, **layout), PLAIN
+    )
 
 
 def read_all(
@@ -146,13 +143,13 @@ def read_all(
 
     layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
     graphs = read_graphs(path, by, format, convention, encoding, bidirected, **layout)
-    with warning_once():
-        return {name: _without_roles(graph) for name, graph in graphs.items()}
+    warner = PLAIN.once()
+    return {name: _without_roles(graph, warner) for name, graph in graphs.items()}
 
 
-def _without_roles(graph: Structure) -> Graph:
-    warn_of_unobserved(graph.roles.get(UNOBSERVED, ()))
-    warn_of_selected(graph.roles.get(SELECTED, ()))
+def _without_roles(graph: Structure, warner: Warner) -> Graph:
+    warn_of_unobserved(graph.roles.get(UNOBSERVED, ()), warner)
+    warn_of_selected(graph.roles.get(SELECTED, ()), warner)
     return wrap(graph)
 
 
@@ -186,9 +183,6 @@ def write(
     'a -> b\\n'
     """
     write_graph(structure_of(g), path, format, convention)
-
-
-# Reading knowledge from files.
 
 
 def read_knowledge(
@@ -250,6 +244,11 @@ def read_knowledge(
     >>> mec.given(**known).size
     1
     """
+    # These are kept out of the start-up of `read`.
+    from equidag._io.knowledge.sources import KINDS, add_file, add_frame, add_object, is_knowledge
+    from equidag._io.knowledge.statements import Knowledge
+    from equidag._io.objects.frames import frame_of
+
     if kind is not None:
         check_choice("kind", kind, KINDS)
     if isinstance(nodes, EquivalenceClass | GraphResult):

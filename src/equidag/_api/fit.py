@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from equidag._api.data import Description, Study, about_data, dropped_from
+from equidag._api.data import DataArguments, dataset_of
 from equidag._api.effects import no_sample_size
 from equidag._api.orientation import cpdag
 from equidag._base.errors import InputError
 from equidag._base.released import exported
-from equidag._base.report import Columns, Printed, Report, braced, by_column
+from equidag._base.report import Columns, Printed, Report, Style, braced, by_column, records
 from equidag._base.wording import counted
 from equidag._equivalence import EquivalenceClass
 from equidag._questions import Questions, mixture_of
@@ -74,7 +74,7 @@ class Fit(Printed):
         How many independences were tested, and how many could not be: for an unobserved node, or
         because nothing varies once the others are given.
     samples, dropped : int
-        The number of rows that were used, and of those left out for their gaps.
+        The number of rows that were used, and of those left out for missing values.
     """
 
     p_value: float
@@ -92,36 +92,48 @@ class Fit(Printed):
         """Whether the data do not reject the class at `level`. That does not make it true."""
         return self.p_value >= self.level
 
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         return by_column(Violation._fields, self.violations) | {"strength": self.strengths}
 
-    def _report(self) -> Report:
-        return report_of(self)
-
-
-def report_of(fit: Fit, name: Callable[[Hashable], str] = str) -> Report:
-    tests, p_value = counted(fit.tests, "independence"), _in_figures(fit.p_value)
-    p_value = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
-    if not fit.tests:
-        return Report("The graph implies no independence, so no data can reject it.", (), "", (), 0)
-    if fit.fits:
-        title = (
-            f"The data do not reject the graph ({p_value}, from {tests} on {fit.samples:,} rows)."
+    def _report_(self, style: Style) -> Report:
+        """The verdict, the violations, and what to try."""
+        name = style.name
+        tests, p_value = counted(self.tests, "independence"), _in_figures(self.p_value)
+        p_value = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
+        if not self.tests:
+            return Report(
+                "The graph implies no independence, so no data can reject it.", (), "", (), 0
+            )
+        if self.fits:
+            basis = f"from {tests} on {self.samples:,} rows"
+            title = f"The data do not reject the graph ({p_value}, {basis})."
+        else:
+            title = (
+                f"The data reject the graph ({p_value}): {len(self.violations):,} of {tests} fail"
+            )
+            title += "s." if len(self.violations) == 1 else "."
+        rows = (
+            (name(a), name(b), braced(map(name, given)), f"{strength:.2f}", _in_figures(p))
+            for (a, b, given, p), strength in zip(self.violations, self.strengths, strict=True)
         )
-    else:
-        title = f"The data reject the graph ({p_value}): {len(fit.violations):,} of {tests} fail"
-        title += "s." if len(fit.violations) == 1 else "."
-    rows = (
-        (name(a), name(b), braced(map(name, given)), f"{strength:.2f}", _in_figures(p))
-        for (a, b, given, p), strength in zip(fit.violations, fit.strengths, strict=True)
-    )
-    remarks = [
-        *fit._notes,  # noqa: SLF001
-        *[f"{fit.untested:,} more could not be tested on these data."] * bool(fit.untested),
-        _NO_PROOF if fit.fits else _WHAT_TO_TRY,
-    ]
-    header = "node", "depends on", "given", "strength", "p"
-    return Report(title, header, "<<<>>", rows, len(fit.violations), remarks)
+        remarks = [
+            *self._notes,
+            *[f"{self.untested:,} more could not be tested on these data."] * bool(self.untested),
+            _NO_PROOF if self.fits else _WHAT_TO_TRY,
+        ]
+        header = "node", "depends on", "given", "strength", "p"
+        return Report(title, header, "<<<>>", rows, len(self.violations), remarks)
+
+    def _remarks_(self, style: Style) -> list[str]:
+        report = self._report_(style)
+        return [report.title, *report.remarks]
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        columns = dict(self._columns_())
+        columns["given"] = [*map(style.ordered, columns["given"])]
+        keys = "fits", "p_value", "level", "tests", "untested", "samples", "dropped"
+        violations = records([*columns], zip(*columns.values(), strict=True))
+        return {key: getattr(self, key) for key in keys} | {"violations": violations}
 
 
 def _in_figures(p_value: float) -> str:
@@ -187,27 +199,16 @@ def check_fit(
     """
     check_level(level, like=0.05)
     subject = x if isinstance(x, Questions) else EquivalenceClass(cpdag(x))
-    if mixture_of(subject).is_pool:
+    if mixture_of(subject).runs:
         raise InputError("the runs of a pool imply different independences: check its consensus")
-    said = Description(
-        covariance,
-        columns,
-        samples,
-        categorical,
-        missing,
-        unobserved,
-        missing_values,
-        decimal,
-        encoding,
-    )
-    study = Study(subject, data, said, [])
-    claims = claims_of(study.graph, study.unobserved)
-    labels = [*map(study.label, claims.nodes)]
-    table = study.columns(labels)
+    dataset = dataset_of(subject, data, DataArguments.among(locals()), [])
+    claims = claims_of(dataset.graph, dataset.unobserved)
+    labels = [*map(dataset.label, claims.nodes)]
+    table = dataset.columns(labels)
     if table.samples is None:
         raise no_sample_size("a test needs")
     findings = findings_of(claims, _tester(table), level)
-    study.warn_of_codes(table, labels)
+    table.warn_of_codes(labels)
     if claims.pair_count and not findings.test_count:
         raise InputError(
             f"none of the graph's {counted(claims.pair_count, 'independence')} can be tested: each "
@@ -225,8 +226,8 @@ def check_fit(
         findings.test_count,
         claims.pair_count - findings.test_count,
         table.samples,
-        dropped_from(table),
-        tuple(about_data(table)),
+        table.dropped,
+        tuple(table.notes()),
     )
 
 
@@ -236,4 +237,4 @@ def _tester(table: Samples | Covariance) -> Tester:
     # A node of two values is rarely linear in its parents, and needs no such assumption.
     for node in filter(table.has_two_values, table.nodes):
         table.categorise(node)
-    return Tester(table.nodes, Covariance.of_samples(*table.amounts()), table)
+    return Tester(table.nodes, Covariance.of_samples(*table.continuous()), table)

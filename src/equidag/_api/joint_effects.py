@@ -4,28 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, Literal
 
-from equidag._adjustment.joint import ActingTreatments, ParentSets, Treatment, joint_parent_sets
-from equidag._api.adjustment import question_of
-from equidag._api.data import Description, Study, about_data, dropped_from
-from equidag._api.effects import (
-    ERRORS_REMARK,
-    WeightedRows,
-    nan_last,
-    no_sample_size,
-    span,
-)
-from equidag._base.arguments import as_list, whole_number
+from equidag._adjustment.cases import Question
+from equidag._api.data import DataArguments, dataset_of
+from equidag._api.effects import PrintedRow, WeightedRows, no_sample_size, span
+from equidag._base.arguments import as_list
 from equidag._base.errors import InputError
 from equidag._base.released import exported
-from equidag._base.report import Columns, Report, braced, figure, joined, percent
-from equidag._base.wording import in_words
-from equidag._equivalence import as_class
+from equidag._base.report import (
+    Columns,
+    Report,
+    Style,
+    figure,
+    joined,
+    records,
+    sentences,
+    table,
+    weight_headings,
+)
 from equidag._io.shared.builder import refuse_repeats
 from equidag._questions import MAX_PARENT_SETS
-from equidag._statistics.distributions import interval
-from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, Regressions, degrees_of_freedom
+from equidag._shares.joint_parent_sets import ParentSets
+from equidag._statistics.distributions import check_level, interval
+from equidag._statistics.effects import effects_together
+from equidag._statistics.regression import degrees_of_freedom
 
 
 @exported
@@ -51,25 +55,31 @@ class JointEffects(WeightedRows):
         Exactly 0 where no directed path leads from it to the outcome without passing another.
         NaN where it would take an unobserved parent.
     weights : tuple of ints
-        The exact number of members in each row.
+        The exact number of members in each row. For a `Weighted` or a `Pool`, probabilities.
     standard_errors : tuple of tuples of floats, or None
         By the delta method for normal data; they ignore error in the graph. None if the sample
         size is unknown.
     samples : int or None
         The sample size.
     dropped : int
-        The number of rows of the data that were left out for their gaps.
+        The number of rows of the data that were left out for missing values.
+    runs : tuple or None
+        For a bootstrap: the run on whose resample each row was estimated, or None for a row that
+        needs no data. `to_pandas` then has the column run.
     """
 
     treatments: tuple[Hashable, ...]
     outcome: Hashable
     parent_sets: tuple[ParentSets, ...]
     effects: tuple[tuple[float, ...], ...]
-    weights: tuple[int, ...]
+    weights: tuple[Any, ...]
     standard_errors: tuple[tuple[float, ...], ...] | None = None
     samples: int | None = None
-    dropped: int = 0  # pickles of release 0.2.0 lack these two
+    # Pickles of earlier releases lack some of these, and so show the defaults.
+    dropped: int = 0
     _notes: tuple[str, ...] = field(default=(), compare=False)
+    runs: tuple[int | None, ...] | None = field(default=None, compare=False)
+    _rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...] = field(default=(), compare=False)
 
     @property
     def bounds(self) -> tuple[tuple[float, float], ...]:
@@ -78,10 +88,10 @@ class JointEffects(WeightedRows):
 
     @property
     def mean(self) -> tuple[float, ...]:
-        """For each treatment, its average effect, with every member weighted equally."""
+        """For each treatment, its average effect, with the rows' weights."""
         return tuple(map(self._mean_of, zip(*self.effects, strict=True)))
 
-    def __iter__(self) -> Iterator[tuple[ParentSets, tuple[float, ...], int]]:
+    def __iter__(self) -> Iterator[tuple[ParentSets, tuple[float, ...], Any]]:
         return zip(self.parent_sets, self.effects, self.weights, strict=True)
 
     def intervals(self, level: float = 0.95) -> tuple[tuple[tuple[float, float], ...], ...]:
@@ -111,7 +121,32 @@ class JointEffects(WeightedRows):
             for row in zip(self.parent_sets, self.effects, self.standard_errors, strict=True)
         )
 
-    def _columns(self) -> Columns:
+    def overall_interval(self, level: float = 0.95) -> tuple[tuple[float, float], ...]:
+        """For each treatment, one interval over all rows, as in `Effects.overall_interval`.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level of each interval on its own.
+
+        Returns
+        -------
+        tuple of (low, high)
+
+        Raises
+        ------
+        InputError
+            If standard errors are needed and unknown, or the level is not between 0 and 1.
+        """
+        check_level(level)
+        # In a bootstrap, the resamples have the sampling error in them already.
+        points = (tuple((effect, effect) for effect in row) for row in self.effects)
+        ends = points if self.runs else self.intervals(level)
+        return tuple(self._overall(each, level) for each in zip(*ends, strict=True))
+
+    def _columns_(self) -> Columns:
+        """A line for each treatment in each row."""
+
         def repeated(values: Iterable[Any]) -> list[Any]:
             return [value for value in values for _ in self.treatments]
 
@@ -123,34 +158,70 @@ class JointEffects(WeightedRows):
             "weight": repeated(self.weights),
             "share": repeated(self.shares),
         }
+        if self.runs:
+            columns["run"] = repeated(self.runs)
         if self.standard_errors is not None:
             columns["standard_error"] = [error for row in self.standard_errors for error in row]
         return columns
 
-    def _report(self) -> Report:
-        errors, names = self.standard_errors, [*map(str, self.treatments)]
-
-        def cells(at: int, share: float) -> list[str]:
-            values = [figure(effect, 4) for effect in self.effects[at]]
-            for place, error in enumerate(errors[at] if errors else ()):
-                values[place] += f" ({figure(error, 2)})" if error > 0 else ""
-            sets = map(braced, self.parent_sets[at])
-            return [*values, in_words(self.weights[at]), percent(share), *sets]
-
-        return Report(
-            f"Joint effects of {joined(names)} on {self.outcome}"
-            + (", with standard errors in brackets" if errors else ""),
-            [*names, "DAGs", "share", *(f"parents of {name}" for name in names)],
-            ">" * (len(names) + 2) + "<" * len(names),
-            map(cells, range(len(self)), self.shares),
-            len(self),
-            joint_remarks(self),
+    def _printed(self) -> tuple[list[PrintedRow], Any]:
+        """(the lines of a table, the sum of their weights)"""
+        errors = self.standard_errors or [None] * len(self)
+        lines = self._merged(
+            [*map(PrintedRow, self.parent_sets, self.effects, errors, self.weights)]
         )
+        return lines, self._total
 
+    def _report_(self, style: Style) -> Report:
+        """Each effect has its spread in brackets, to keep the table narrow."""
+        (lines, total), names = self._printed(), [*map(style.name, self.treatments)]
 
-def joint_remarks(result: JointEffects) -> list[str]:
-    method = "Method: joint (the treatments' parents), by linear regression."
-    return [method, *result._notes, *[ERRORS_REMARK] * bool(result.standard_errors)]  # noqa: SLF001
+        def cells(line: PrintedRow) -> list[str]:
+            values = [*map(style.estimate, line.effects)]
+            for at, spread in enumerate(line.spreads or ()):
+                values[at] += f" ({figure(spread, 2)})" if spread > 0 else ""
+            return [*values, *style.weight(line.weight, total), *map(style.set, line.sets)]
+
+        title = f"Joint effects of {joined(names)} on {self.outcome}"
+        if lines[0].spreads:
+            title += (
+                f", with {'the s.d. over runs' if self.runs else 'standard errors'} in brackets"
+            )
+        header = [*names, *weight_headings(total), *(f"parents of {name}" for name in names)]
+        align = ("<" * len(names)).rjust(len(header), ">")
+        return Report(title, header, align, map(cells, lines), len(lines), self._remarks_(style))
+
+    def _text_(self, style: Style) -> str:
+        """A command's table has a column for each number, so that it can be cut apart."""
+        (lines, total), names = self._printed(), [*map(style.name, self.treatments)]
+        kinds = ["effect", *["s.d." if self.runs else "error"] * bool(lines[0].spreads)]
+
+        def cells(line: PrintedRow) -> list[str]:
+            numbers = map(style.estimate, line.effects), map(figure, line.spreads or ())
+            values = chain(*zip(*numbers[: len(kinds)], strict=True))
+            return [*values, *style.weight(line.weight, total), *map(style.set, line.sets)]
+
+        header = [f"{kind} of {name}" for name in names for kind in kinds]
+        header += [*weight_headings(total), *(f"parents of {name}" for name in names)]
+        text = table(header, map(cells, lines), ("<" * len(names)).rjust(len(header), ">"))
+        question = f"These are the joint effects of {joined(names)} on {style.name(self.outcome)}."
+        return f"{text}\n{sentences([question, *self._remarks_(style)])}"
+
+    def _remarks_(self, style: Style) -> list[str]:
+        return self._remarks_on("joint (the treatments' parents), by linear regression")
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        sets = [[*map(style.ordered, row)] for row in self.parent_sets]
+        errors = self.standard_errors or [None] * len(self)
+        rows = zip(self.effects, self.weights, self.shares, sets, errors, strict=True)
+        keys = "effects", "weight", "share", "parent_sets", "standard_errors"
+        return {
+            **{key: getattr(self, key) for key in ("treatments", "outcome", "bounds", "mean")},
+            "effects": records(keys, rows),
+            "method": "joint",
+            "samples": self.samples,
+            "dropped": self.dropped,
+        }
 
 
 def joint_effects(
@@ -177,8 +248,8 @@ def joint_effects(
 
     Parameters
     ----------
-    x : Graph, EquivalenceClass or anything that `as_graph` takes
-        The class.
+    x : graph, EquivalenceClass, Weighted or Pool
+        The DAGs. Each run of a `bootstrap` is estimated on its own resample of the data.
     data : DataFrame, array or path
         As for `effects`.
     treatments : iterable of hashables
@@ -190,7 +261,7 @@ def joint_effects(
     missing_values, decimal, encoding : optional
         As for `effects`.
     limit : int, default 250,000
-        The most rows.
+        The most rows for one class.
 
     Returns
     -------
@@ -224,65 +295,25 @@ def joint_effects(
     asked = as_list(treatments, "treatments", "nodes")
     if not asked:
         raise InputError("treatments is empty: name at least one node")
-    said = Description(
-        covariance,
-        columns,
-        samples,
-        categorical,
-        missing,
-        unobserved,
-        missing_values,
-        decimal,
-        encoding,
-    )
-    study = Study(as_class(x), data, said, [*asked, outcome])
-    prepared, position, hidden = (
-        study.mixture.parts[0].prepared,
-        study.graph.position,
-        study.unobserved,
-    )
-    nodes, outcome = [*map(study.node, asked)], study.node(outcome)
-    vertices = [question_of(study.graph, node, outcome, hidden, limit).treatment for node in nodes]
+    dataset = dataset_of(x, data, DataArguments.among(locals()), [*asked, outcome])
+    nodes, target = [*map(dataset.node, asked)], dataset.node(outcome)
+    questions = [
+        Question.of(dataset.graph, node, target, dataset.unobserved, limit) for node in nodes
+    ]
     refuse_repeats(nodes, "the treatment {} is named twice")
-    weights = joint_parent_sets(prepared, vertices, whole_number(limit, "limit"))
-
-    finder, label = ActingTreatments(prepared, vertices, position(outcome)), study.label
-    acting = {sets: tuple(finder.given(sets)) for sets in weights}
-    parents = {row: {parent for one in row for parent in one.parents} for row in acting.values()}
-    regressors = set(nodes).union(*(each for each in parents.values() if hidden.isdisjoint(each)))
-    table = study.columns(study.in_order({*regressors, outcome}))
-    regressions = Regressions(study.covariance(table))
-
-    def estimated(row: tuple[Treatment, ...]) -> tuple[Any, ...]:
-        """(effects, errors) of all treatments."""
-        found = dict.fromkeys(nodes, NO_EFFECT) | {one.node: NO_NUMBER for one in row}
-        if row and hidden.isdisjoint(parents[row]):
-            estimates = regressions.joint(label(outcome), [one.relabelled(label) for one in row])
-            found.update(zip((one.node for one in row), estimates, strict=True))
-        return tuple(zip(*found.values(), strict=True))[:2]
-
-    def rank(sets: ParentSets) -> tuple[Any, ...]:
-        return [*map(nan_last, results[acting[sets]][0])], [
-            sorted(map(position, one)) for one in sets
-        ]
-
-    results = {row: estimated(row) for row in parents}
-    regressions.warn()
-    study.warn_of_codes(table, map(label, regressors))
-    rows = sorted(weights, key=rank)
-    values, errors = zip(*(results[acting[sets]] for sets in rows), strict=True)
-    is_renamed = study.labels is not study.graph.nodes
+    vertices = [question.treatment for question in questions]
+    rows = effects_together(dataset, vertices, questions[0].outcome, questions[0].limit)
+    errors, used = tuple(tuple(one.error for one in row) for row in rows.estimates), rows.estimator
     return JointEffects(
-        tuple(map(label, nodes)),
-        label(outcome),
-        tuple(
-            tuple(frozenset(map(label, one)) for one in sets) if is_renamed else sets
-            for sets in rows
-        ),
-        values,
-        tuple(weights[sets] for sets in rows),
-        errors if regressions.samples else None,
-        regressions.samples,
-        dropped_from(table),
-        tuple(about_data(table, coded=True)),
+        tuple(map(dataset.label, nodes)),
+        dataset.label(target),
+        rows.sets,
+        tuple(tuple(one.effect for one in row) for row in rows.estimates),
+        rows.weights,
+        errors if used.has_errors else None,
+        used.columns.samples,
+        used.columns.dropped,
+        tuple(used.columns.notes(coded=True)),
+        rows.runs,
+        rows.rows_of_runs,
     )

@@ -12,11 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 
 from equidag._api.repair import Repair, repair
-from equidag._api.repair import repair as repaired
 from equidag._base.advice import OF_AS_GRAPH, Advice, Message
 from equidag._base.arguments import as_list, generator, whole_number
-from equidag._base.errors import InputError, NoExtensionError, Pair, concerning, warn, warning_once
-from equidag._base.limits import check_memory
+from equidag._base.errors import PLAIN, InputError, NoExtensionError, Pair, Warner, warn
 from equidag._base.progress import tracked
 from equidag._base.released import exported
 from equidag._base.wording import brief, counted, quoted
@@ -27,11 +25,12 @@ from equidag._io.knowledge.sources import is_knowledge, without_tables
 from equidag._io.objects import libraries
 from equidag._io.objects.arrays import from_stack
 from equidag._io.shared.options import Options
-from equidag._members.listing import DAG_OVERHEAD
+from equidag._members.listing import check_room
 from equidag._members.partial_order import DEFAULT_BUDGET
-from equidag._mixtures.answers import ArcShares, share_of
+from equidag._mixtures.answers import ArcShares
 from equidag._mixtures.arcs import arc_shares, majority_pattern
-from equidag._mixtures.mixture import Mixture, Part, Resamples, Run
+from equidag._mixtures.mixture import PooledMixture, Resamples, Run
+from equidag._mixtures.parts import EqualPart
 from equidag._orientation.closure import closed
 from equidag._orientation.knowledge import narrowed
 from equidag._questions import Questions, mixture_of
@@ -49,7 +48,7 @@ class Pool(Questions):
     """Many results of a search on the same nodes, asked as one.
 
     Each run has a weight, and shares it equally among its members. Every answer is the weighted
-    mean of the runs' answers. `adjustment`, `effects`, `all_effects`, `compare` and `draw` take a
+    mean of the runs' answers. `adjustment`, the estimates of effects, `compare` and `draw` take a
     pool too. It is immutable, it pickles, and ``len(pool)`` is the number of runs.
 
     Parameters
@@ -101,13 +100,16 @@ class Pool(Questions):
         convention: str | None = None,
         budget: int = DEFAULT_BUDGET,
     ) -> None:
+        """Converts the runs, and prepares each distinct class once."""
         knowledge = listed_knowledge(required, forbidden, tiers)
-        with warning_once():
-            named, resamples = runs_in(graphs, convention)
-            given = converted(named, convention)
-            shares = shares_of(weights, list(named), isinstance(graphs, Mapping))
-            classes = Classes(shared_nodes(given, isolated), repair, knowledge, budget)
-            parts, mended = zip(*map(classes.of, tracked(given, "runs")), strict=True)
+        warner = PLAIN.once()
+        named, resamples = _runs_in(graphs, convention, warner)
+        given = _converted(named, convention, warner)
+        shares = _shares_of(weights, list(named), isinstance(graphs, Mapping))
+        classes = _DistinctClasses(_shared_nodes(given, isolated), repair, knowledge, budget)
+        parts, mended = zip(
+            *(classes.of(run, warner) for run in tracked(given, "runs")), strict=True
+        )
         repairs = tuple(name for name, is_mended in zip(named, mended, strict=True) if is_mended)
         self._hold(
             tuple(named), tuple(classes.found), [*map(Run, shares, parts)], repairs, resamples
@@ -121,6 +123,7 @@ class Pool(Questions):
         repairs: tuple[Hashable, ...],
         resamples: Resamples | None,
     ) -> None:
+        """Keeps what a pickle holds, and makes the mixture of the classes that have weight."""
         self._names, self._classes, self._runs, self._repairs = names, classes, runs, repairs
         # A run without weight is counted, but must add no case and no bound.
         live = {part: None for weight, parts in runs if weight for part in parts}
@@ -128,7 +131,8 @@ class Pool(Questions):
         if len(live) < len(classes) or not all(weight for weight, _ in runs):
             number = {part: at for at, part in enumerate(live)}
             runs = [Run(w, tuple(map(number.__getitem__, parts if w else ()))) for w, parts in runs]
-        self._mixture = Mixture([Part(prepared_of(mec)) for mec in self._live], runs, resamples)
+        parts = [EqualPart(prepared_of(mec)) for mec in self._live]
+        self._mixture: PooledMixture = PooledMixture(parts, runs, resamples)
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -172,9 +176,8 @@ class Pool(Questions):
         LimitError
             If known arcs need more than the budget.
         """
-        return ArcShares.titled(
-            f"{share_of(False)} with each arc", arc_shares(self._mixture, exact)
-        )
+        shares = arc_shares(self._mixture, exact)
+        return ArcShares.titled("The share of the weight with each arc", shares)
 
     @overload
     def sample(self, size: None = None, seed: Seed = None) -> Graph: ...
@@ -202,9 +205,8 @@ class Pool(Questions):
         if size is None:
             return self.sample(1, seed)[0]
         size, rng = whole_number(size, "size"), generator(seed)
-        each = 4 * len(self.nodes) + DAG_OVERHEAD
-        check_memory(size, each, "DAGs", "draw them in batches from one Generator")
-        ends = np.cumsum(self._mixture.whole_weights[0])
+        check_room(size, len(self.nodes))
+        ends = np.cumsum(self._mixture.scaled_shares)
         picks = ends[:-1].searchsorted(rng.random(size) * ends[-1], side="right")
         parts, counts = (found.tolist() for found in np.unique(picks, return_counts=True))
         drawn = {
@@ -242,7 +244,7 @@ class Pool(Questions):
         """
         if not isinstance(threshold, Real) or not 0 <= threshold <= 1:
             raise InputError(f"threshold must be a share from 0 to 1, not {brief(threshold)}")
-        fix = repaired(wrap(majority_pattern(self._mixture, float(threshold))))
+        fix = repair(wrap(majority_pattern(self._mixture, float(threshold))))
         if fix.alternatives:
             warn(
                 "no DAG has just the edges and v-structures of the majority; the consensus is one "
@@ -289,7 +291,7 @@ def with_resamples(pool: Pool, resamples: Resamples) -> Pool:
 _OPTIONS = OF_AS_GRAPH | {"convention": "convention"}
 
 
-class Given(NamedTuple):
+class _GivenRun(NamedTuple):
     """One run, as the user has it."""
 
     name: str
@@ -298,10 +300,12 @@ class Given(NamedTuple):
     source: Any
 
 
-def runs_in(graphs: Any, convention: str | None) -> tuple[dict[Hashable, Any], Resamples | None]:
+def _runs_in(
+    graphs: Any, convention: str | None, warner: Warner
+) -> tuple[dict[Hashable, Any], Resamples | None]:
     """The runs by their names or numbers, and their rows if they know them."""
     if libraries.is_bootstrap(graphs):
-        found, rows = libraries.from_bootstrap(graphs)
+        found, rows = libraries.from_bootstrap(graphs, warner)
         resamples = None
         if rows is not None:
             resamples = Resamples(rows.shape[1], tuple(map(bytes, rows.astype("<u4"))))
@@ -311,28 +315,29 @@ def runs_in(graphs: Any, convention: str | None) -> tuple[dict[Hashable, Any], R
     if isinstance(graphs, Graph | Questions | Repair) or hasattr(graphs, "edges"):
         raise InputError("a pool is made of many graphs; put this one in a list")
     if isinstance(graphs, np.ndarray) and graphs.dtype != object:
-        graphs = map(wrap, from_stack(graphs, Options({}, convention, "conflict")))
+        graphs = map(wrap, from_stack(graphs, Options({}, convention, "conflict", warner=warner)))
     if not isinstance(graphs, Mapping):
         graphs = dict(enumerate(as_list(graphs, "graphs", "graphs or classes")))
     return dict(graphs), None
 
 
-def converted(runs: Mapping[Hashable, Any], convention: str | None) -> list[Given]:
+def _converted(
+    runs: Mapping[Hashable, Any], convention: str | None, warner: Warner
+) -> list[_GivenRun]:
     if not runs:
         raise InputError("a pool needs at least one graph")
     found = []
     for key, x in runs.items():
-        with concerning(name := f"run {brief(key)}"):
+        with warner.concerning(name := f"run {brief(key)}") as own:
             tied = (x.graph, *x.alternatives) if isinstance(x, Repair) else (x,)
-            found.append(
-                Given(
-                    name, [structure_of(one, convention, "conflict", _OPTIONS) for one in tied], x
-                )
-            )
+            graphs = [
+                structure_of(one, convention, "conflict", _OPTIONS, warner=own) for one in tied
+            ]
+            found.append(_GivenRun(name, graphs, x))
     return found
 
 
-def shared_nodes(runs: Sequence[Given], isolated: bool) -> Structure:
+def _shared_nodes(runs: Sequence[_GivenRun], isolated: bool) -> Structure:
     """A graph with the pool's nodes. Only a list of pairs, which cannot name all, may lack some."""
     if isolated:
         nodes = dict.fromkeys(node for run in runs for node in run.graphs[0].nodes)
@@ -358,7 +363,7 @@ def shared_nodes(runs: Sequence[Given], isolated: bool) -> Structure:
     return model
 
 
-def shares_of(weights: Any, names: Sequence[Hashable], are_keys: bool) -> list[Fraction]:
+def _shares_of(weights: Any, names: Sequence[Hashable], are_keys: bool) -> list[Fraction]:
     """Runs that have keys meet a pandas Series by its labels, and others by its order."""
     if weights is None:
         return [Fraction(1, len(names))] * len(names)
@@ -398,7 +403,7 @@ def listed_knowledge(required: Any, forbidden: Any, tiers: Any) -> dict[str, Any
     return knowledge if is_given else {}
 
 
-class Classes:
+class _DistinctClasses:
     """Collects the distinct classes of the runs, on the nodes of `model`."""
 
     def __init__(self, model: Structure, mends: bool, knowledge: dict[str, Any], budget: int):
@@ -407,14 +412,14 @@ class Classes:
         self._numbers: dict[tuple[bytes, ...], int] = {}
         self._known: dict[tuple[bytes, ...], tuple[tuple[int, ...], bool]] = {}
 
-    def of(self, run: Given) -> tuple[tuple[int, ...], bool]:
+    def of(self, run: _GivenRun, warner: Warner) -> tuple[tuple[int, ...], bool]:
         """(the numbers of its classes, whether it is a repair)"""
         numbers: dict[int, None] = {}
         is_mended = isinstance(run.source, Repair) and bool(run.source.cost or run.source.reversed)
         for graph in map(self._aligned, run.graphs):
             if (key := _key(graph)) not in self._known:
-                with concerning(run.name):
-                    self._known[key] = self._prepared(graph, run.source)
+                with warner.concerning(run.name) as own:
+                    self._known[key] = self._prepared(graph, run.source, own)
             numbers |= dict.fromkeys(self._known[key][0])
             is_mended |= self._known[key][1]
         return tuple(numbers), is_mended
@@ -425,27 +430,31 @@ class Classes:
             model.labels, [*map(model.position, graph.labels)]
         )
 
-    def _prepared(self, graph: Structure, source: Any) -> tuple[tuple[int, ...], bool]:
+    def _prepared(
+        self, graph: Structure, source: Any, warner: Warner
+    ) -> tuple[tuple[int, ...], bool]:
+        """As `of`, for one graph: narrowed by the knowledge or, if no DAG is left, repaired."""
+        knowledge = self._knowledge and knowledge_about(graph, **self._knowledge, warner=warner)
         try:
-            closure = graph
-            if self._knowledge:
-                closure = narrowed(closed(graph), **knowledge_about(graph, **self._knowledge))
-            return (self._number(closure, source),), False
+            closure = narrowed(closed(graph), **knowledge) if knowledge else graph
+            return (self._number(closure, source, warner),), False
         except NoExtensionError as error:
             if not self._mends:
                 reason = error.problems[0].description if error.problems else str(error)
                 advice = "Leaving such runs out would bias the pool; take the nearest classes with "
                 message = Message(f"no DAG is left. {reason}\n", advice, Advice("repair", (True,)))
                 raise NoExtensionError(message, error.problems) from None
-        fix = repair(wrap(graph), **self._knowledge)
+        fix = repair(wrap(graph), **knowledge)
         return tuple(
-            self._number(unwrap(one), None) for one in (fix.graph, *fix.alternatives)
+            self._number(unwrap(one), None, warner) for one in (fix.graph, *fix.alternatives)
         ), True
 
-    def _number(self, graph: Structure, source: Any) -> int:
+    def _number(self, graph: Structure, source: Any, warner: Warner) -> int:
+        """That of the graph's class, which is added if it is new."""
         if (number := self._numbers.get(key := _key(graph))) is not None:
             return number
         is_class = isinstance(source, EquivalenceClass)
+        # A class that was given is kept, with all that it has worked out.
         if is_class and prepared_of(source).graph.adjacency is graph.adjacency:
             mec = source
         else:
@@ -454,7 +463,8 @@ class Classes:
                 if is_class and self._budget == DEFAULT_BUDGET
                 else self._budget
             )
-            mec = EquivalenceClass(wrap(graph), budget=budget)
+            mec = EquivalenceClass(prepared_of(wrap(graph), budget, warner))
+        # Graphs that differ may have one closure, and so one class.
         closure = prepared_of(mec).graph
         number = self._numbers.setdefault(
             key if closure is graph else _key(closure), len(self.found)

@@ -14,7 +14,7 @@ from equidag._base.arguments import generator
 from equidag._base.errors import InputError, Pair
 from equidag._base.lazy import lazy
 from equidag._base.released import exported
-from equidag._base.report import Columns, Report, Tabular, by_column
+from equidag._base.report import IN_PYTHON, Columns, Report, Style, Tabular, by_column
 from equidag._base.wording import brief
 from equidag._drawing.highlight import Highlight, Note
 from equidag._graph import Graph, unwrap, wrap
@@ -91,7 +91,7 @@ class Repair(GraphResult, Tabular):
         """
         graph = unwrap(self.graph)
         others = []
-        for turned in self._ties:
+        for turned in self._ties:  # each is kept as the arcs that it turns round
             arcs = along(self._order, np.concatenate(graph.index_edges()))
             flips = among(arcs, np.unique(turned, axis=0))
             arcs[flips] = arcs[flips, ::-1]
@@ -100,9 +100,9 @@ class Repair(GraphResult, Tabular):
         return tuple(others)
 
     def __str__(self) -> str:
-        account = account_of(self)
-        ties = account.ties([unwrap(other) for other in self.alternatives])
-        return "\n".join([account.headline(), *account.details(), *ties])
+        summary = self._summary
+        ties = summary.ties([unwrap(other) for other in self.alternatives])
+        return "\n".join([summary.headline(), *summary.details(), *ties])
 
     def __repr__(self) -> str:
         proof = "proved least" if self.optimal else f"lower bound {self.lower_bound}"
@@ -111,49 +111,60 @@ class Repair(GraphResult, Tabular):
             f"{len(self.removed)} removed, {len(self.reversed)} reversed>"
         )
 
-    def _columns(self) -> Columns:
-        return by_column(("a", "b", "before", "after"), account_of(self).changes())
+    def _columns_(self) -> Columns:
+        return by_column(("a", "b", "before", "after"), self._summary.changes())
 
-    def _report(self) -> Report:
-        account = account_of(self)
-        rows = [(f"{a} {old} {b}", f"{a} {new} {b}") for a, b, old, new in account.changes()]
+    def _report_(self, style: Style) -> Report:
+        summary = self._summary
+        rows = [(f"{a} {old} {b}", f"{a} {new} {b}") for a, b, old, new in summary.changes()]
         title, *remarks = str(self).split("\n")
         return Report(title, ("before", "after"), "<<", rows, len(rows), remarks)
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        def edges(graph: Graph) -> dict[str, Any]:
+            return {key: getattr(graph, key) for key in ("nodes", "directed", "undirected")}
+
+        keys = "cost", "lower_bound", "optimal", "added", "removed", "reversed"
+        return {key: getattr(self, key) for key in keys} | {
+            "account": str(self),
+            "graph": edges(self.graph),
+            "alternatives": [*map(edges, self.alternatives)],
+        }
+
+    def _scene_(self) -> tuple[Graph, Highlight]:
+        return self.graph, self._highlight()
+
+    @property
+    def _summary(self) -> RepairSummary:
+        before, after, changes = unwrap(self._input), unwrap(self.graph), (self.added, self.removed)
+        is_informed = len(self._known) > 0
+        return RepairSummary(before, after, *changes, self.reversed, self.lower_bound, is_informed)
+
+    def _highlight(self) -> Highlight:
+        """The changed edges and colliders, for a picture."""
+        summary = self._summary
+        return Highlight(
+            {collider: "changed" for _, collider, _ in self.added + self.removed},
+            {
+                frozenset((a, b)): Note("changed", f" (was {a} {old} {b})")
+                for a, b, old, _ in summary.changes()
+            },
+            [summary.headline()],
+            {"changed": "gained or lost a v-structure"},
+            {"changed": "had other marks before"},
+        )
 
     def _repr_html_(self) -> str:
         from equidag._drawing.picture import notebook_image
 
         # A notebook shows one form only, so this has the picture as well as the table.
-        drawn = notebook_image(unwrap(self.graph), highlight_of(self)._replace(captions=()))
-        return drawn + self._report().html()
+        drawn = notebook_image(unwrap(self.graph), self._highlight()._replace(captions=()))
+        return drawn + self._report_(IN_PYTHON).html()
 
     def _repr_svg_(self) -> str | None:
         from equidag._drawing.picture import notebook_svg
 
-        return notebook_svg(unwrap(self.graph), highlight_of(self))
-
-
-def account_of(fix: Repair) -> RepairSummary:
-    before, informed = unwrap(fix._input), len(fix._known) > 0  # noqa: SLF001
-    after = unwrap(fix.graph)
-    return RepairSummary(
-        before, after, fix.added, fix.removed, fix.reversed, fix.lower_bound, informed
-    )
-
-
-def highlight_of(fix: Repair) -> Highlight:
-    """The changed edges and colliders, for a picture."""
-    account = account_of(fix)
-    return Highlight(
-        {collider: "changed" for _, collider, _ in fix.added + fix.removed},
-        {
-            frozenset((a, b)): Note("changed", f" (was {a} {old} {b})")
-            for a, b, old, _ in account.changes()
-        },
-        [account.headline()],
-        {"changed": "gained or lost a v-structure"},
-        {"changed": "had other marks before"},
-    )
+        return notebook_svg(unwrap(self.graph), self._highlight())
 
 
 def repair(

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import inspect
-import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import Literal, NamedTuple
 
 from equidag._base.advice import RAISE_LIMIT, Advice, Message, message_of
@@ -99,10 +97,6 @@ class InputWarning(EquidagWarning):
     """The input was read, but may have been meant another way."""
 
 
-_warned: ContextVar[set[object] | None] = ContextVar("warned", default=None)
-_subject: ContextVar[str] = ContextVar("subject", default="")
-_renamed: ContextVar[Callable[[str], str]] = ContextVar("renamed", default=str)
-
 NARROW = "narrow the class first with known arcs"
 
 
@@ -137,21 +131,24 @@ class Warner:
         level = 1
         while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
             level, frame = level + 1, frame.f_back
-        whole = as_advised(Message(_subject.get(), self._subject, *message).renamed(self._spell))
+        whole = Message(self._subject, *message).renamed(self._spell)
         warnings.warn(category(whole), stacklevel=level)
 
     def once(self) -> Warner:
         """For a loop over runs: each place in the code warns only the first time."""
         return Warner(self._subject, self._spell, set())
 
+    def about(self, subject: str) -> Warner:
+        """Say in each warning which of many things it is about, unless that is empty."""
+        return Warner(self._subject + (subject and f"{subject}: "), self._spell, self._given)
+
     @contextmanager
     def concerning(self, subject: str) -> Iterator[Warner]:
-        """Say in each error and warning which of many things it is about, unless that is empty."""
-        prefix = subject and f"{subject}: "
+        """As `about`, for the errors too."""
         try:
-            yield Warner(self._subject + prefix, self._spell, self._given)
+            yield self.about(subject)
         except EquidagError as error:
-            error.args = (Message(prefix, message_of(error)),)
+            error.args = (Message(subject and f"{subject}: ", message_of(error)),)
             raise
 
     @contextmanager
@@ -173,69 +170,4 @@ class Warner:
 
 #: For a call that has one input, under the options' own names.
 PLAIN = Warner()
-
-
-def warn(*message: str | Advice) -> None:
-    warn_caller(Message(*message), InputWarning)
-
-
-@contextmanager
-def concerning(subject: str) -> Iterator[None]:
-    """Says in each error and warning which of many things it is about, unless that is empty."""
-    prefix = subject and f"{subject}: "
-    token = _subject.set(_subject.get() + prefix)
-    try:
-        yield
-    except EquidagError as error:
-        error.args = (Message(prefix, message_of(error)),)
-        raise
-    finally:
-        _subject.reset(token)
-
-
-@contextmanager
-def advising(options: Mapping[str, str] | Callable[[str], str]) -> Iterator[None]:
-    """Gives the options in errors and warnings the names that they have for the file at hand.
-
-    The name "" says that there is no such option here; see `Message.renamed`.
-    """
-    own = options if callable(options) else lambda option: options.get(option, option)
-    outer = _renamed.get()
-    token = _renamed.set(lambda option: own(option) and outer(own(option)))
-    try:
-        yield
-    except EquidagError as error:
-        error.args = (message_of(error).renamed(own),)
-        raise
-    finally:
-        _renamed.reset(token)
-
-
-def as_advised(message: Message) -> Message:
-    """With the options named as `advising` has it here."""
-    return message.renamed(_renamed.get())
-
-
-@contextmanager
-def warning_once(wanted: bool = True) -> Iterator[None]:
-    """Around a loop over runs: a warning from one place in the code is given only once."""
-    token = _warned.set(set() if wanted else None)
-    try:
-        yield
-    finally:
-        _warned.reset(token)
-
-
-def warn_caller(message: str, category: type[EquidagWarning]) -> None:
-    """Warn at the line of the user's code that called into the package."""
-    if (warned := _warned.get()) is not None:
-        origin = sys._getframe(1)  # noqa: SLF001
-        origin = origin.f_back or origin if origin.f_code is warn.__code__ else origin
-        if (place := (origin.f_code, origin.f_lineno)) in warned:
-            return
-        warned.add(place)
-    level, frame = 1, sys._getframe()  # noqa: SLF001
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("equidag."):
-        level, frame = level + 1, frame.f_back
-    whole = as_advised(Message(_subject.get(), message))
-    warnings.warn(category(whole), stacklevel=level)
+warn = PLAIN.warn

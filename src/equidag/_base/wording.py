@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from math import log10
+from typing import Any
+
+import gmpy2
 
 _LONGEST_VALUE = 80
 
@@ -32,6 +35,15 @@ def in_words(number: int) -> str:
         return f"{number:,}"
     exponent, fraction = divmod(log10(abs(number)), 1)
     return f"about {'-' if number < 0 else ''}{10**fraction:.2f}e{exponent:.0f}"
+
+
+def digits(number: int) -> str:
+    """In full: `str` refuses more than 4300 digits."""
+    return str(gmpy2.mpz(number))
+
+
+def fraction(number: Any) -> str:
+    return f"{digits(number.numerator)}/{digits(number.denominator)}"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -1,22 +1,17 @@
-"""Options that several commands share, beside those for reading a graph."""
+"""The values that options take: numbers, lists, and the labels of nodes."""
 
 from __future__ import annotations
 
+import csv
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import gmpy2
 
-from equidag._base.errors import InputError
-from equidag._io.files.registry import format_of
-from equidag._io.shared.source import extension_of
-
-#: Endings that promise a kind of file which no command writes, but for the pictures of `draw`.
-_OTHER_FILES = (
-    r"\.(?:xls[xmb]?|od[stp]|docx?|pptx?|rtf|pdf|e?ps|svg|png|jpe?g|gif|tiff?|bmp|webp|html?|tex"
-    r"|parquet|feather|arrow|np[yz]|pkl|pickle|rds|rda(?:ta)?|mat|h5|sav|dta|db|sqlite|zip|bz2|xz|ya?ml|toml)"
-)
+from equidag._base.errors import InputError, Pair
+from equidag._structure.labels import position_of
 
 
 def whole(text: str) -> int:
@@ -35,43 +30,89 @@ def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=whole, metavar="S", help="makes the result repeatable")
 
 
-def add_output(parser: ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", help="write to this file, not to standard output")
+def listed(text: str) -> list[str]:
+    """Items between commas; double quotes keep one together."""
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [item.strip() for row in rows for item in row]
 
 
-def add_report(parser: ArgumentParser, json: str = "one JSON object") -> None:
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument(
-        "--json", action="store_true", help=f"write {json}, as for an output that ends in .json"
-    )
-    form.add_argument(
-        "--csv", action="store_true", help="write CSV, as for an output that ends in .csv or .tsv"
-    )
-    add_output(parser)
-    parser.set_defaults(is_report=True, as_json_list=False)
+# From the text of options to the graph's labels, which may be numbers or hold separators.
+
+_ARROW = re.compile(r"-->|->|<--|<-")
 
 
-def settle_output(arguments: Namespace) -> None:
-    """Let the ending of the output choose JSON, and refuse a wrong one before any work."""
-    path = getattr(arguments, "target", None) or getattr(arguments, "output", None)
-    ending, is_report = extension_of(path), getattr(arguments, "is_report", False)
-    is_of_graphs = ending == ".xml" or format_of(ending) not in (
-        None,
-        "edgelist",
-        "csv",
-        "tsv",
-        "json",
-    )
-    if arguments.command != "draw" and (
-        re.fullmatch(_OTHER_FILES, ending) or (is_report and is_of_graphs)
-    ):
-        known = ".txt, .csv, .tsv or .json" if is_report else ".txt, .csv, .json, .dot or the like"
-        raise InputError(
-            f"{path}: {arguments.command} cannot write {ending}; end the name in {known}"
-        )
-    if (
-        is_report
-        and ending in (".json", ".jsonl", ".ndjson")
-        and not (arguments.json or arguments.csv)
-    ):
-        arguments.json, arguments.as_json_list = True, ending == ".json"
+class OptionLabels:
+    """Text that is a label is never split; elsewhere double quotes keep a name together."""
+
+    def __init__(self, labels: Sequence[Hashable], option: str) -> None:
+        self._nodes, self._option = labels, option
+        self._labels: dict[str, Hashable] = {str(label): label for label in labels}
+        self._labels.update((label, label) for label in labels if isinstance(label, str))
+
+    def node(self, text: str) -> Hashable:
+        bare = text.strip()
+        unquoted = bare[1:-1].replace('""', '"') if re.fullmatch('".*"', bare, re.S) else bare
+        for spelling in (text, bare, unquoted):
+            if spelling in self._labels:
+                return self._labels[spelling]
+        try:
+            positions = {label: at for at, label in enumerate(self._nodes)}
+            return self._nodes[position_of(unquoted, positions)]
+        except InputError as error:
+            raise InputError(f"{self._option}: {error}") from None
+
+    def nodes(self, texts: Sequence[str]) -> list[Hashable]:
+        """All that the texts list. An empty one lists none."""
+        return [node for group in self.groups([*filter(None, texts)]) for node in group]
+
+    def groups(self, texts: Sequence[str]) -> list[list[Hashable]]:
+        """`a,b;c` is the groups [a, b] and [c]."""
+        return [
+            [self.node(name) for name in self._split(group, ",")]
+            for text in texts
+            for group in self._split(text, ";")
+        ]
+
+    def arcs(self, texts: Sequence[str]) -> list[Pair]:
+        """`a->b`, `b<-a` and `a,b` are one arc; `a->b->c` and `a->b,b->c` are two."""
+        return [arc for text in texts for arc in self._arcs(text)]
+
+    def _arcs(self, text: str) -> Iterator[Pair]:
+        """Two whole labels around an arrow come first, since they may hold separators."""
+        for arrow in _ARROW.finditer(text):
+            ends = text[: arrow.start()].strip(), text[arrow.end() :].strip()
+            if all(end in self._labels for end in ends):
+                yield self._arc(ends[0], arrow[0], ends[1])
+                return
+        items = _split(text, "[,;]")[::2]
+        if len(items) == 2 and not _ARROW.search(_masked(text)):
+            yield self._arc(items[0], "->", items[1])
+            return
+        for item in items:
+            chain = _split(item, _ARROW.pattern)
+            if len(chain) == 1:
+                # The shell takes the > of an unquoted a->b for a redirection and passes `a-`.
+                raise InputError(
+                    f"{self._option} takes an arc in quotes, like 'a->b', not {item!r}"
+                    ", and there is no such file"
+                )
+            for i in range(1, len(chain), 2):
+                yield self._arc(*chain[i - 1 : i + 2])
+
+    def _arc(self, left: str, arrow: str, right: str) -> Pair:
+        a, b = self.node(left), self.node(right)
+        return (a, b) if arrow.endswith(">") else (b, a)
+
+    def _split(self, text: str, separator: str) -> list[str]:
+        return [text] if text.strip() in self._labels else _split(text, separator)[::2]
+
+
+def _masked(text: str) -> str:
+    """The text with everything in double quotes blanked out."""
+    return re.sub('"[^"]*"', lambda quoted: " " * len(quoted[0]), text)
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """The parts of the text and, between them, the separators that are outside quotes."""
+    cuts = [cut for found in re.finditer(separator, _masked(text)) for cut in found.span()]
+    return [text[a:b] for a, b in zip([0, *cuts], [*cuts, len(text)], strict=True)]

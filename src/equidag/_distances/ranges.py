@@ -18,11 +18,11 @@ from equidag._base.progress import tracked
 from equidag._base.wording import in_words
 from equidag._distances.order_costs import cost_of_orders
 from equidag._distances.sid_terms import add_sid_terms
-from equidag._mixtures.mixture import Mixture, Part
+from equidag._mixtures.mixture import Mixture
+from equidag._mixtures.parts import Part
 from equidag._shares.entry_counts import node_components, order_weights
-from equidag._structure.structure import NO_PAIRS, Structure, among
+from equidag._structure.structure import Structure, among
 from equidag._weights.path_sums import PathSums
-from equidag._weights.step_probabilities import step_shares
 from equidag._weights.step_tables import StepTables
 
 if TYPE_CHECKING:
@@ -48,30 +48,26 @@ def distances(mixture: Mixture, truth: Structure, limit: int, exact: bool) -> li
     """[SHD, SID], for a DAG whose vertices are numbered like those of the mixture."""
     mixture.check_exact(exact)
     found = [_of_part(part, truth, limit, exact) for part in tracked(mixture.parts, "classes")]
-    if len(found) == 1:
-        return list(found[0])
-    spreads = []
-    for each in zip(*found, strict=True):
-        lows, means, highs = zip(*each, strict=True)
-        mean = sum(map(mul, mixture.shares, map(Fraction, means)), Fraction(0))
-        spreads.append(Spread(min(lows), mean if exact else float(mean), max(highs)))
-    return spreads
+
+    def merged(pool: Mixture, spreads: list[Spread]) -> Spread:
+        lows, means, highs = zip(*spreads, strict=True)
+        mean = sum(map(mul, pool.shares, map(Fraction, means)), Fraction(0))
+        return Spread(min(lows), mean if exact else float(mean), max(highs))
+
+    return [mixture.combined(list(each), merged) for each in zip(*found, strict=True)]
 
 
 def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> tuple[Spread, Spread]:
-    prepared, weighing = part
-    tables = weighing.tables if weighing else StepTables(prepared, limit)
+    """(SHD, SID). Each is a cost for every step, summed along the members."""
+    prepared, (tables, equal) = part.prepared, part.steps(limit)
     _check_searches(tables, truth, limit)
-    equal = weighing.allowed() if weighing else tables.of_arcs(NO_PAIRS, 0)
     tables.rule_out_unused(equal)
-    is_used, shares = equal == 0, None
-    if not exact:
-        shares = (
-            weighing.shares if weighing else step_shares(PathSums(tables.lattice, equal, False))
-        )
+    is_used, shares = equal == 0, None if exact else part.step_shares(tables, equal)
 
     def spread(costs: Floats, constant: int) -> Spread:
-        """In place, since each table may take a fifth of the memory. Unused steps are -inf."""
+        """The range and mean of a cost. In place, since each table may take a fifth of the
+        memory. Unused steps are -inf.
+        """
         most = _greatest(tables, costs)
         mean = _counted_mean(tables, costs) if shares is None else _mean(costs, shares, is_used)
         least = -_greatest(tables, np.negative(costs, out=costs, where=is_used))
@@ -81,6 +77,7 @@ def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> tuple[Spr
     add_sid_terms(tables.lattice, equal, prepared.relaxed.parents, truth.adjacency)
     sid = spread(equal, 0)
     del equal
+    # Members differ in their SHD only by the true arcs that they turn round.
     true_arcs = truth.adjacency.arcs()
     open_arcs = true_arcs[among(np.sort(true_arcs, axis=1), prepared.graph.adjacency.edges())]
     turned = tables.of_arcs(open_arcs[:, ::-1], 1)

@@ -13,7 +13,7 @@ from equidag._structure.structure import Structure
 _MOST_CAPTIONS = 3
 
 
-class Style(NamedTuple):
+class Look(NamedTuple):
     stroke: str
     #: The inside of a node.
     fill: str = "#fff"
@@ -21,16 +21,16 @@ class Style(NamedTuple):
 
 
 STYLES = {
-    "witness": Style("#cf222e", "#ffebe9"),
-    "changed": Style("#d96c00", "#fff1dc"),
-    "missing": Style("#8250df", dashed=True),
-    "extra": Style("#cf222e"),
-    "open": Style("#d96c00"),
-    "treatment": Style("#116329", "#aceebb"),
-    "outcome": Style("#0a4fae", "#b6dcff"),
-    "adjusted": Style("#7d4e00", "#fad64f"),
-    "sometimes": Style("#bf8700", "#fff8c5"),
-    "unobserved": Style("#8c959f", "#d8dee4"),
+    "witness": Look("#cf222e", "#ffebe9"),
+    "changed": Look("#d96c00", "#fff1dc"),
+    "missing": Look("#8250df", dashed=True),
+    "extra": Look("#cf222e"),
+    "open": Look("#d96c00"),
+    "treatment": Look("#116329", "#aceebb"),
+    "outcome": Look("#0a4fae", "#b6dcff"),
+    "adjusted": Look("#7d4e00", "#fad64f"),
+    "sometimes": Look("#bf8700", "#fff8c5"),
+    "unobserved": Look("#8c959f", "#d8dee4"),
 }
 
 

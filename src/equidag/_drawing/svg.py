@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from equidag._base.errors import InputError, LimitError
 from equidag._base.optional import require
 from equidag._base.report import wrapped
-from equidag._drawing.highlight import STYLES, Style
+from equidag._drawing.highlight import STYLES, Look
 from equidag._drawing.layout import (
     FONT_SIZE,
     TAG_FONT_SIZE,
@@ -31,7 +31,7 @@ from equidag._drawing.layout import (
 )
 from equidag._drawing.lines import INK, MARKED_WIDTH, EdgeLine, shade
 
-_PLAIN = Style(INK, "#f6f8fa")
+_PLAIN = Look(INK, "#f6f8fa")
 _MARGIN = 16
 _LINE_HEIGHT = 18
 _SAMPLE_WIDTH = 22
@@ -125,7 +125,7 @@ def _dashes(dashed: bool) -> str:
     return ' stroke-dasharray="5 3"' * dashed
 
 
-def _box(x: float, y: float, width: float, height: float, style: Style, is_cut: bool) -> str:
+def _box(x: float, y: float, width: float, height: float, style: Look, is_cut: bool) -> str:
     return (
         f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:g}" rx="5" '
         f'fill="{style.fill}" stroke="{style.stroke}"{_dashes(is_cut)}/>'

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple, SupportsIndex, overload
 
 from equidag._base.released import exported
-from equidag._base.report import Columns, Report, Tabular, by_column
+from equidag._base.report import Columns, Report, Style, Tabular, by_column
 from equidag._base.wording import in_words
 
 
@@ -71,7 +71,7 @@ def _spelled(number: float) -> str:
 
 
 class Interventions(list[Intervention], Tabular):
-    """A list that is a table too, as are its slices. It is stored and copied as a plain list."""
+    """A list that is a table too, as are its slices. Stored pickles name it: its place is fixed."""
 
     @overload
     def __getitem__(self, key: SupportsIndex) -> Intervention: ...
@@ -82,36 +82,38 @@ class Interventions(list[Intervention], Tabular):
             return Interventions(super().__getitem__(key))
         return super().__getitem__(key)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
-
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         rows = ((*row, row.entropy_error) for row in self)
         return by_column((*Intervention._fields, "entropy_error"), rows)
 
-    def _report(self) -> Report:
-        return ranking_report(self)
+    def _report_(self, style: Style) -> Report:
+        """What is left at worst is a number of DAGs in a class, and otherwise a share."""
 
+        def cells(row: Intervention) -> tuple[str, ...]:
+            worst, outcomes = (
+                f"{number:.4g}" if isinstance(number, float) else style.count(number)
+                for number in (row.worst, row.outcomes)
+            )
+            error = f" +/- {max(row.entropy_error, 0.001):.3f}" if row.entropy_error else ""
+            return style.name(row.node), worst, f"{row.entropy:.3f}{error}", outcomes
 
-def ranking_report(
-    ranking: Sequence[Intervention],
-    name: Callable[[Hashable], str] = str,
-    count: Callable[[int], str] = in_words,
-) -> Report:
-    def cells(row: Intervention) -> tuple[str, ...]:
-        worst, outcomes = (
-            f"{number:.4g}" if isinstance(number, float) else count(number)
-            for number in (row.worst, row.outcomes)
-        )
-        error = f" +/- {max(row.entropy_error, 0.001):.3f}" if row.entropy_error else ""
-        return name(row.node), worst, f"{row.entropy:.3f}{error}", outcomes
+        left = "share" if self and isinstance(self[0].worst, float) else "DAGs"
+        header = "node", f"{left} left at worst", "entropy in bits", "outcomes"
+        remark = "An entropy with +/- is an estimate, and that is its standard error."
+        remarks = [remark] * any(row.entropy_error for row in self)
+        title = "Experiments on single nodes, the best first"
+        return Report(title, header, "<>>>", map(cells, self), len(self), remarks)
 
-    left = "share" if ranking and isinstance(ranking[0].worst, float) else "DAGs"
-    header = "node", f"{left} left at worst", "entropy in bits", "outcomes"
-    remark = "An entropy with +/- is an estimate, and that is its standard error."
-    remarks = [remark] * any(row.entropy_error for row in ranking)
-    title = "Experiments on single nodes, the best first"
-    return Report(title, header, "<>>>", map(cells, ranking), len(ranking), remarks)
+    def _record_(self, style: Style) -> dict[str, Any]:
+        def record(row: Intervention) -> dict[str, Any]:
+            error = row.entropy_error
+            return row._asdict() | ({"estimated": True, "entropy_error": error} if error else {})
+
+        return {"interventions": [*map(record, self)]}
+
+    def _text_(self, style: Style) -> str:
+        report = self._report_(style)
+        return report.table() + "".join(f"\n{remark}\n" for remark in report.remarks)
 
 
 class Share(NamedTuple):

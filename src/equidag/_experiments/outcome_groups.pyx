@@ -1,6 +1,6 @@
 """All outcomes of a target, in groups that leave equally many members.
 
-This is `_shares/parent_groups.py` for a component with no known arc. A group is a size and a bit
+This is `_shares/parent_sets.py` for a component with no known arc. A group is a size and a bit
 for each entry and each node that the two sums of `Outcomes` run over. The subsets of a clique are
 built up one kind of member at a time, and merged where they fall into one group.
 """

@@ -171,14 +171,10 @@ def components_of(mixture: Mixture, rng: np.random.Generator) -> list[Placed]:
     """
     shapes: dict[tuple[bytes, bytes], Component] = {}
     placed: dict[tuple[Component, bytes], Placed] = {}
-    for (prepared, weighing), share in zip(
-        tracked(mixture.parts, "classes"), mixture.shares, strict=True
-    ):
-        turns = None
-        if weighing:
-            # Twice as many are drawn as one sample needs, for the two halves of
-            # `Component.members`.
-            turns = weighing.draw_orders(2 * draws_for(prepared.tree.size), rng).argsort(axis=1)
+    for part, share in zip(tracked(mixture.parts, "classes"), mixture.shares, strict=True):
+        prepared = part.prepared
+        orders = part.weighted_orders(2 * draws_for(prepared.tree.size), rng)
+        turns = None if orders is None else orders.argsort(axis=1)
         for vertices, arcs, edges in _pieces(prepared):
             shape = arcs.tobytes(), edges.tobytes()
             # Weights tell components of one shape apart, so each has its own rows of the draws.

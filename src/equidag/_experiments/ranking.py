@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from bisect import insort
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from math import fsum, hypot, log2
 from operator import mul
@@ -20,18 +21,17 @@ from equidag._experiments.intervention import Estimate, Intervention, LongInterv
 from equidag._experiments.largest_outcome import LargestOutcome
 from equidag._experiments.outcome_groups import OutcomeGroups
 from equidag._experiments.outcomes import Outcomes
-from equidag._members.prepared import Prepared
-from equidag._mixtures.mixture import Mixture
+from equidag._mixtures.mixture import Mixture, PooledMixture
+from equidag._mixtures.parts import EqualPart, Part, WeighedPart
 from equidag._shares.entry_counts import order_weights
 from equidag._shares.parent_sets import OutcomeSizes
-from equidag._weights.weighing import Weighing
-
-# What an experiment on one vertex is worth in one class.
 
 # What a kind of outcome that no draw has met may add to one draw, in bits.
 _UNSEEN_BITS = 3.0
 _ROUNDING = 1e-9
 _UNLIMITED = 2**60
+MOST_BITS_WRITTEN_OUT = 2**28
+_KEY_ROUNDING = 1e-12
 
 
 class Worth(NamedTuple):
@@ -41,10 +41,28 @@ class Worth(NamedTuple):
     entropy_error: float = 0.0
 
 
-class ClassAssessment:
-    """A vertex's answer does not depend on which others are asked about."""
+class Assessment(ABC):
+    """What an experiment on each vertex is worth, whichever others are asked about."""
 
-    def __init__(self, prepared: Prepared, limit: int, draws: int, seed: list[int]) -> None:
+    @abstractmethod
+    def worth(self, vertex: int) -> Worth: ...
+
+    def least_share(self, vertex: int) -> float:
+        """A quick lower bound on `worst_share`."""
+        return 0.0
+
+    def most_entropy(self, vertex: int) -> float:
+        """A quick upper bound on `entropy`, and on its estimate."""
+        return float("inf")
+
+    def row_form(self, shares: set[Any]) -> tuple[type[Intervention], Callable[[Any], Any]]:
+        """For rows with these worst shares: (their type, what makes a share their `worst`)"""
+        return Intervention, float
+
+
+class ClassAssessment(Assessment):
+    def __init__(self, part: EqualPart, limit: int, draws: int, seed: list[int]) -> None:
+        prepared = part.prepared
         self._prepared, self._limit = prepared, min(limit, _UNLIMITED)
         self._draws, self._seed = draws, seed
         weights = prepared.kept(order_weights)
@@ -69,15 +87,19 @@ class ClassAssessment:
         return self._worths[place]
 
     def least_share(self, vertex: int) -> float:
-        """A quick lower bound on `worst_share`."""
         place = int(self._prepared.place_of[vertex])
         if self._known[place]:
             return 1 / self._outcomes.number(place)
         return LargestOutcome(self._outcomes, place).least_share
 
     def most_entropy(self, vertex: int) -> float:
-        """A quick upper bound on `entropy`, and on its estimate."""
         return self._most_entropy(int(self._prepared.place_of[vertex]))
+
+    def row_form(self, shares: set[Any]) -> tuple[type[Intervention], Callable[[Any], Any]]:
+        size = mpz(self._prepared.size)
+        if len(shares) * size.bit_length() > MOST_BITS_WRITTEN_OUT:
+            return LongIntervention, cache(lambda share: Share(share, size))
+        return Intervention, cache(lambda share: int(Share(share, size)))
 
     def _most_entropy(self, place: int) -> float:
         bound = log2(self._outcomes.number(place))
@@ -126,43 +148,60 @@ def _from_sizes(sizes: Mapping[Any, int], whole: int) -> Worth:
     return Worth(mpq(max(sizes), whole), entropy, sum(sizes.values()))
 
 
-class WeightedAssessment:
+class WeightedAssessment(Assessment):
     """A weighing has the probability of every parent set already, so it needs no bounds."""
 
-    def __init__(self, weighing: Weighing) -> None:
-        self._weighing = weighing
+    def __init__(self, part: WeighedPart, *_: object) -> None:
+        self._weighing = part.weighing
 
     def worth(self, vertex: int) -> Worth:
         shares = np.sort(self._weighing.parent_set_shares(vertex))  # so that twins round alike
         return Worth(float(shares[-1]), abs(float((shares * np.log2(shares)).sum())), len(shares))
 
+
+class PoolAssessment(Assessment):
+    """Each measure is the mean of those of the classes."""
+
+    def __init__(self, mixture: PooledMixture, parts: list[Assessment]) -> None:
+        self._mixture, self._parts = mixture, parts
+
+    def worth(self, vertex: int) -> Worth:
+        shares, entropies, outcomes, errors = zip(
+            *(part.worth(vertex) for part in self._parts), strict=True
+        )
+        error = hypot(*np.multiply(errors, self._mixture.scaled_shares)) / self._mixture.scale
+        # A number of outcomes may be too large for a float.
+        mean = sum(map(mul, self._mixture.shares, outcomes))
+        number = float(mean) if mean < 2**53 else round(mean)
+        return Worth(self._mean(shares), self._mean(entropies), number, error)
+
     def least_share(self, vertex: int) -> float:
-        return 0.0
+        return self._mean(part.least_share(vertex) for part in self._parts)
 
     def most_entropy(self, vertex: int) -> float:
-        return float("inf")
+        return self._mean(part.most_entropy(vertex) for part in self._parts)
+
+    def _mean(self, values: Iterable[Any]) -> float:
+        return fsum(map(mul, self._mixture.scaled_shares, map(float, values))) / self._mixture.scale
 
 
-# Which single-node experiment to run next.
-
-MOST_BITS_WRITTEN_OUT = 2**28
-_KEY_ROUNDING = 1e-12
+_ASSESSMENTS: dict[type[Part], Callable[..., Assessment]] = {
+    EqualPart: ClassAssessment,
+    WeighedPart: WeightedAssessment,
+}
 
 
 class Ranking:
-    """In a pool, each measure is the mean of those of its classes."""
-
     def __init__(
         self, mixture: Mixture, criterion: str, limit: int, draws: int, rng: np.random.Generator
     ) -> None:
         self._mixture, self._by_worst = mixture, criterion == "worst"
         seed = int(rng.integers(2**63))
-        self._parts = [
-            WeightedAssessment(part.weighing)
-            if part.weighing
-            else ClassAssessment(part.prepared, limit, draws, [seed, number])
+        parts = [
+            _ASSESSMENTS[type(part)](part, limit, draws, [seed, number])
             for number, part in enumerate(mixture.parts)
         ]
+        self._assessment = mixture.combined(parts, PoolAssessment)
 
     def best(self, among: Iterable[int], top: int | None) -> list[Intervention]:
         # Twins come together in this order, and share their work.
@@ -186,41 +225,17 @@ class Ranking:
 
     def _least_key(self, vertex: int) -> float:
         if self._by_worst:
-            return self._mean([part.least_share(vertex) for part in self._parts])
-        return -self._mean([part.most_entropy(vertex) for part in self._parts])
+            return float(self._assessment.least_share(vertex))
+        return -self._assessment.most_entropy(vertex)
 
     def _keyed(self, vertex: int) -> tuple[Any, Any, int, Worth]:
-        worth = self._worth(vertex)
+        worth = self._assessment.worth(vertex)
         if self._by_worst:
             return worth.worst_share, -worth.entropy, vertex, worth
         return -worth.entropy, worth.worst_share, vertex, worth
 
-    def _worth(self, vertex: int) -> Worth:
-        if not self._mixture.is_pool:
-            return self._parts[0].worth(vertex)
-        shares, entropies, outcomes, errors = zip(
-            *(part.worth(vertex) for part in self._parts), strict=True
-        )
-        weights, scale = self._mixture.whole_weights
-        error = hypot(*np.multiply(errors, weights)) / scale
-        # A number of outcomes may be too large for a float.
-        mean = sum(map(mul, self._mixture.shares, outcomes))
-        number = float(mean) if mean < 2**53 else round(mean)
-        return Worth(self._mean(shares), self._mean(entropies), number, error)
-
-    def _mean(self, values: Any) -> float:
-        weights, scale = self._mixture.whole_weights
-        return fsum(map(mul, weights, map(float, values))) / scale
-
     def _rows(self, ranked: list[tuple[int, Worth]]) -> list[Intervention]:
-        kind: type[Intervention] = Intervention
-        worst: Any = float
-        if self._mixture.is_counted:
-            size = mpz(self._mixture.parts[0].total)
-            worst = cache(lambda share: int(Share(share, size)))
-            distinct = {worth.worst_share for _, worth in ranked}
-            if len(distinct) * size.bit_length() > MOST_BITS_WRITTEN_OUT:
-                kind, worst = LongIntervention, cache(lambda share: Share(share, size))
+        kind, worst = self._assessment.row_form({worth.worst_share for _, worth in ranked})
         labels = self._mixture.graph.labels
         return [
             kind(

@@ -30,6 +30,12 @@ _LAZY_FORM = "iterate over the class or a slice of it, which takes constant memo
 # Slices of a class
 
 
+def check_room(count: int, node_count: int) -> None:
+    """Refuse to draw more DAGs at once than fit in memory."""
+    advice = "draw them in batches from one Generator"
+    check_memory(count, 4 * node_count + DAG_OVERHEAD, "DAGs", advice)
+
+
 class Listing:
     """The members whose numbers a slice selects."""
 

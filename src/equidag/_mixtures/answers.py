@@ -1,4 +1,7 @@
-"""Answers that are dicts, and tables too. They are stored and copied as plain dicts."""
+"""Answers that are dicts, and tables too.
+
+Stored pickles name these classes and their attributes: their place is fixed.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +9,17 @@ from collections.abc import Hashable, Mapping
 from typing import Any, Self, TypeVar
 
 from equidag._base.errors import Pair
-from equidag._base.report import Columns, Report, Tabular, braced, by_column, percent
-from equidag._base.wording import in_words
+from equidag._base.report import (
+    Columns,
+    Report,
+    Style,
+    Tabular,
+    by_column,
+    records,
+    table,
+    weight_headings,
+)
+from equidag._base.wording import fraction
 
 Key = TypeVar("Key")
 Share = TypeVar("Share")
@@ -22,54 +34,100 @@ class _Answer(dict[Key, Share], Tabular):
         answer._title = title
         return answer
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+    def _is_exact(self) -> bool:
+        return not any(isinstance(share, float) for share in self.values())
 
 
 class ArcShares(_Answer[Pair, Share]):
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         return by_column(("from", "to", "share"), ((*arc, share) for arc, share in self.items()))
 
-    def _report(self) -> Report:
-        rows = ((str(a), str(b), percent(share)) for (a, b), share in self.items())
+    def _report_(self, style: Style) -> Report:
+        rows = ((*map(style.name, arc), style.share(share)) for arc, share in self.items())
         return Report(self._title, ("from", "to", "share"), "<<>", rows, len(self))
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        return {"edges": records(("a", "b", "a_to_b", "b_to_a"), self._by_edge(style, float))}
+
+    def _text_(self, style: Style) -> str:
+        rows = self._by_edge(style, "{:.6f}".format)
+        cells = ((style.name(a), style.name(b), forth, back) for a, b, forth, back in rows)
+        return table(("a", "b", "a -> b", "b -> a"), cells, "<<>>")
+
+    def _by_edge(self, style: Style, spell: Any) -> list[tuple[Any, ...]]:
+        """(a, b, the share of a -> b, that of b -> a), in the order of the nodes."""
+        nodes = style.ordered({node for arc in self for node in arc})
+        place, spell = (
+            {node: at for at, node in enumerate(nodes)},
+            (fraction if self._is_exact() else spell),
+        )
+        pairs = sorted({tuple(sorted((place[a], place[b]))) for a, b in self})
+        edges = ((nodes[a], nodes[b]) for a, b in pairs)
+        return [(a, b, spell(self.get((a, b), 0)), spell(self.get((b, a), 0))) for a, b in edges]
 
 
 class NodeShares(_Answer[Hashable, Any]):
-    def _columns(self) -> Columns:
-        return by_column(("node", "share"), likeliest_first(self))
+    """The descendants of one node, or else its ancestors."""
 
-    def _report(self) -> Report:
-        rows = ((str(node), percent(share)) for node, share in likeliest_first(self))
-        return Report(self._title, ("node", "share"), "<>", rows, len(self))
+    _node: Hashable = None
+    _are_descendants = True
+
+    def about(self, node: Hashable, are_descendants: bool, unit: str) -> Self:
+        claim = f"{node} causes each node" if are_descendants else f"each node causes {node}"
+        self._title = f"The share of the {unit} in which {claim}"
+        self._node, self._are_descendants = node, are_descendants
+        return self
+
+    def _columns_(self) -> Columns:
+        return by_column(("node", "share"), self._likeliest_first())
+
+    def _report_(self, style: Style) -> Report:
+        rows = ((style.name(node), style.share(share)) for node, share in self._likeliest_first())
+        ends = style.name(self._node), "another node"
+        denial = "In no DAG does {} cause {}.".format(*ends[:: 1 if self._are_descendants else -1])
+        return Report(self._title if self else denial, ("node", "share"), "<>", rows, len(self))
+
+    def _record_(self, style: Style) -> dict[str, Any]:
+        spell = fraction if self._is_exact() else float
+        rows = records(("node", "share"), ((n, spell(s)) for n, s in self._likeliest_first()))
+        if self._are_descendants:
+            return {"treatment": self._node, "descendants": rows}
+        return {"outcome": self._node, "ancestors": rows}
+
+    def _text_(self, style: Style) -> str:
+        spell, report = fraction if self._is_exact() else _six_decimals, self._report_(style)
+        rows = ((style.name(node), spell(share)) for node, share in self._likeliest_first())
+        return report._replace(rows=rows).table() if self else f"{report.title}\n"
+
+    def _likeliest_first(self) -> list[tuple[Hashable, Any]]:
+        """Shares that differ by rounding alone stay in the order of the nodes."""
+        return sorted(self.items(), key=lambda item: (item[1] < 1, -round(item[1], 12)))
+
+
+def _six_decimals(share: float) -> str:
+    """A share that is neither none nor all must not read as one of them."""
+    if share < 1e-6:
+        return "<0.000001"
+    return ">0.999999" if 0.999999 < share < 1 else f"{share:.6f}"
 
 
 class ParentSets(_Answer[frozenset[Hashable], Any]):
-    def _columns(self) -> Columns:
+    def _columns_(self) -> Columns:
         total = sum(self.values())
         rows = ((nodes, weight, weight / total) for nodes, weight in self.items())
         return by_column(("parents", "weight", "share"), rows)
 
-    def _report(self) -> Report:
+    def _report_(self, style: Style) -> Report:
         total = sum(self.values())
-        counts = isinstance(total, int)
         rows = (
-            (braced(nodes), *([in_words(weight)] if counts else []), percent(weight / total))
+            (style.set(nodes), *style.weight(weight, total))
             for nodes, weight in sorted(self.items(), key=lambda item: -item[1])
         )
-        header = "parents", *["DAGs"] * counts, "share"
+        header = "parents", *weight_headings(total)
         return Report(self._title, header, "<>>"[: len(header)], rows, len(self))
 
 
-def share_of(is_counted: bool) -> str:
-    return f"The share of the {'DAGs' if is_counted else 'weight'}"
-
-
-def edge_shares(shares: Mapping[Pair, Share], is_counted: bool) -> ArcShares[Share]:
-    title = f"{share_of(is_counted)} with each arc" if shares else "No edge is undirected."
+def edge_shares(shares: Mapping[Pair, Share], unit: str) -> ArcShares[Share]:
+    """`unit` is what is shared out: "DAGs" or "weight"."""
+    title = f"The share of the {unit} with each arc" if shares else "No edge is undirected."
     return ArcShares.titled(title, shares)
-
-
-def likeliest_first(shares: Mapping[Hashable, Any]) -> list[tuple[Hashable, Any]]:
-    """Shares that differ by rounding alone stay in the order of the nodes."""
-    return sorted(shares.items(), key=lambda item: (item[1] < 1, -round(item[1], 12)))

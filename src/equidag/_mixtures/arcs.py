@@ -12,9 +12,8 @@ import numpy as np
 
 from equidag._base.errors import Pair
 from equidag._base.progress import tracked
-from equidag._mixtures.mixture import Mixture, Part
-from equidag._shares.edge_probabilities import edge_probabilities
-from equidag._shares.metered import MeteredClass
+from equidag._mixtures.mixture import Mixture
+from equidag._mixtures.parts import Part
 from equidag._structure.structure import Structure
 
 
@@ -22,18 +21,11 @@ def arc_shares(mixture: Mixture, exact: bool) -> dict[Pair, Any]:
     """Every arc that some DAG has, in the order of the nodes."""
 
     def of(part: Part) -> dict[Pair, Any]:
-        graph = part.prepared.closure
-        shares: dict[Pair, Any] = {}
-        if part.weighing:
-            shares = part.weighing.edge_probabilities()
-        elif graph.adjacency.edge_count:
-            shares = edge_probabilities(MeteredClass(part.prepared), exact)
-        return dict.fromkeys(graph.directed, 1 if exact else 1.0) | shares
+        certain = dict.fromkeys(part.prepared.closure.directed, 1 if exact else 1.0)
+        return certain | part.edge_probabilities(exact)
 
-    shares, place = (
-        mixture.mean(map(of, tracked(mixture.parts, "classes")), exact),
-        mixture.graph.positions,
-    )
+    shares = mixture.mean(map(of, tracked(mixture.parts, "classes")), exact)
+    place = mixture.graph.positions
     return {
         arc: shares[arc] for arc in sorted(shares, key=lambda arc: (place[arc[0]], place[arc[1]]))
     }

@@ -1,36 +1,28 @@
-"""Weight spread over DAGs: equally in a class, by a score, or over the runs of a pool.
+"""Weight spread over DAGs: within one class, or over the runs of a pool.
 
-Within one class, a node's parent set fixes its descendants, its adjustment sets and its effects.
-So a question needs only `Part.parent_sets`, or the weight of a few stars that sum them up.
+A question is asked of each of a mixture's `parts`, and the mixture puts the answers together.
 """
 
 from __future__ import annotations
 
 import math
-import sys
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError, concerning
-from equidag._base.lazy import lazy
-from equidag._members.prepared import Prepared
-from equidag._shares.metered import MeteredClass
-from equidag._shares.parent_sets import parent_sets
+from equidag._mixtures.parts import Key, Nodes, Part, as_shares, sometimes
 
-if TYPE_CHECKING:
-    from equidag._weights.weighing import Weighing
-
-
-# Which rows of the data each run of a bootstrap has seen.
+Answer = TypeVar("Answer")
+Merge = Callable[["PooledMixture", list[Answer]], Answer]
 
 
 class Resamples(NamedTuple):
+    """Which rows of the data each run of a bootstrap has seen."""
+
     row_count: int
     #: For each run a seed or, if another library drew them, the rows as little-endian uint32.
     draws: tuple[int | bytes, ...]
@@ -44,29 +36,6 @@ class Resamples(NamedTuple):
         return (raw % np.uint64(self.row_count)).astype(np.intp)
 
 
-Key = TypeVar("Key")
-#: The range of a share that is neither none nor all, which rounding must not leave.
-SOMETIMES = sys.float_info.min, math.nextafter(1, 0)
-
-
-class Part(NamedTuple):
-    """One class. Without a weighing, each member has the weight 1."""
-
-    prepared: Prepared
-    weighing: Weighing | None = None
-
-    @property
-    def total(self) -> int:
-        """The weight of all members."""
-        return 1 if self.weighing else self.prepared.size
-
-    def parent_sets(self, vertex: int, limit: int) -> dict[frozenset[Hashable], Any]:
-        """The weight of each. A weighing has paid for all of them already, so it has no limit."""
-        if self.weighing:
-            return self.weighing.parent_sets(vertex)
-        return parent_sets(MeteredClass(self.prepared), vertex, limit)
-
-
 class Run(NamedTuple):
     """One result of a search. Its weight is shared equally among its parts."""
 
@@ -74,69 +43,43 @@ class Run(NamedTuple):
     parts: tuple[int, ...]
 
 
-_ONE_RUN = (Run(Fraction(1), (0,)),)
-
-
 class Mixture:
-    """All parts have the same nodes in the same order, and some weight."""
+    """One part, whose answers are those of the whole."""
 
-    def __init__(
-        self,
-        parts: Sequence[Part],
-        runs: Sequence[Run] | None = None,
-        resamples: Resamples | None = None,
-    ) -> None:
-        self.parts, self.resamples = parts, resamples
-        self.is_pool = runs is not None
-        #: Their weights add up to 1.
-        self.runs = runs or _ONE_RUN
+    #: The weight of each part.
+    shares: Sequence[Fraction] = (Fraction(1),)
+    #: Their weights add up to 1.
+    runs: Sequence[Run] = ()
+    resamples: Resamples | None = None
+
+    def __init__(self, part: Part) -> None:
+        self.parts: Sequence[Part] = [part]
+        self.unit = part.unit
         #: For its labels only.
-        self.graph = parts[0].prepared.graph
-        #: Whether answers are numbers of members, and not probabilities.
-        self.is_counted = runs is None and parts[0].weighing is None
-
-    @lazy
-    def shares(self) -> list[Fraction]:
-        """The weight of each part."""
-        shares: list[Any] = [0] * len(self.parts)
-        for (weight, parts), count in Counter(self.runs).items():
-            for part in parts:
-                shares[part] += weight * count / len(parts)
-        return shares
-
-    @lazy
-    def whole_weights(self) -> tuple[list[float], float]:
-        """(`shares` times a number, that number). If they can be whole, they add up exactly."""
-        scale = math.lcm(*(share.denominator for share in self.shares))
-        scale = scale if scale < 2**53 else 1
-        return [float(share * scale) for share in self.shares], float(scale)
+        self.graph = part.prepared.graph
 
     def check_exact(self, exact: bool) -> None:
-        if exact and any(part.weighing for part in self.parts):
-            raise InputError("there are no exact answers under weights, which are floating-point")
+        for part in self.parts if exact else ():
+            part.check_exact()
+
+    def combined(self, answers: list[Answer], merge: Merge[Answer]) -> Answer:
+        """From an answer for each part, that of the whole. `merge` does that for a pool."""
+        return answers[0]
 
     def mean(self, answers: Iterable[Mapping[Key, Any]], exact: bool = False) -> dict[Key, Any]:
         """From each part's shares, those of the whole. What a part does not mention is 0 there."""
-        if not self.is_pool:
-            return dict(*answers)
-        weights, scale = (self.shares, 1) if exact else self.whole_weights
-        sums: dict[Key, Any] = {}
-        certain: list[Key] | None = None
-        for weight, answer in zip(weights, answers, strict=True):
-            for key, share in answer.items():
-                sums[key] = sums.get(key, 0) + weight * share
-            if certain != []:
-                certain = [key for key in certain or answer if answer.get(key) == 1]
-        if exact:
-            return sums
-        shares = {key: sometimes(total / scale) for key, total in sums.items()}
-        return shares | dict.fromkeys(certain or (), 1.0)
+        return dict(*answers)
 
     def weights(self, answers: Iterable[Mapping[Key, Any]]) -> dict[Key, Any]:
         """From each part's weights: numbers of members in a class, and probabilities otherwise."""
-        if self.is_counted:
-            return dict(*answers)
-        return self.mean(map(as_shares, answers))
+        return self.parts[0].reported(*answers)
+
+    def share(self, weight: Any) -> Any:
+        """One of `weights` as a part of the whole."""
+        return self.parts[0].share(weight)
+
+    def parent_sets(self, vertex: int, limit: int) -> dict[Nodes, Any]:
+        return self.parts[0].parent_sets(vertex, limit)
 
     def by_rows(self) -> list[tuple[int | None, dict[int, float]]]:
         """Each set of rows to estimate on, with the weight of each part that it serves.
@@ -151,17 +94,63 @@ class Mixture:
             if weight
         ]
 
+    def weights_by_rows(
+        self, answers: Sequence[Mapping[Key, Any]], row: Callable[[Key, int | None], Answer]
+    ) -> dict[Answer, Any]:
+        """As `weights`, by the `row` that each key has on each set of rows."""
+        if self.resamples is None:
+            return {row(key, None): weight for key, weight in self.weights(answers).items()}
+        weights: dict[Answer, float] = defaultdict(float)
+        shares = [*map(as_shares, answers)]
+        for run, parts in self.by_rows():
+            for part, weight in parts.items():
+                for key, share in shares[part].items():
+                    weights[row(key, run)] += weight * share
+        return weights
 
-def on_resample(run: int | None) -> AbstractContextManager[None]:
-    return concerning("" if run is None else f"in the resample of run {run}")
 
+class PooledMixture(Mixture):
+    """The mean of some parts. All have the same nodes in the same order, and some weight."""
 
-def as_shares(weights: Mapping[Key, Any]) -> dict[Key, float]:
-    total = sum(weights.values())
-    if len(weights) == 1:
-        return dict.fromkeys(weights, 1.0)
-    return {key: sometimes(weight / total) for key, weight in weights.items()}
+    def __init__(
+        self, parts: Sequence[Part], runs: Sequence[Run], resamples: Resamples | None
+    ) -> None:
+        super().__init__(parts[0])
+        self.parts, self.runs, self.resamples, self.unit = parts, runs, resamples, "weight"
+        shares: list[Any] = [0] * len(parts)
+        for (weight, own), count in Counter(runs).items():
+            for part in own:
+                shares[part] += weight * count / len(own)
+        self.shares = shares
+        # If `shares` times a number can be whole floats, those add up exactly.
+        scale = math.lcm(*(share.denominator for share in shares))
+        self.scale = float(scale if scale < 2**53 else 1)
+        self.scaled_shares = [float(share * int(self.scale)) for share in shares]
 
+    def combined(self, answers: list[Answer], merge: Merge[Answer]) -> Answer:
+        return merge(self, answers)
 
-def sometimes(share: float) -> float:
-    return min(max(share, SOMETIMES[0]), SOMETIMES[1])
+    def mean(self, answers: Iterable[Mapping[Key, Any]], exact: bool = False) -> dict[Key, Any]:
+        """As floats, a share is 1 only if it is so in every part."""
+        weights = self.shares if exact else self.scaled_shares
+        sums: dict[Key, Any] = {}
+        certain: list[Key] | None = None
+        for weight, answer in zip(weights, answers, strict=True):
+            for key, share in answer.items():
+                sums[key] = sums.get(key, 0) + weight * share
+            if certain != []:
+                certain = [key for key in certain or answer if answer.get(key) == 1]
+        if exact:
+            return sums
+        shares = {key: sometimes(total / self.scale) for key, total in sums.items()}
+        return shares | dict.fromkeys(certain or (), 1.0)
+
+    def weights(self, answers: Iterable[Mapping[Key, Any]]) -> dict[Key, Any]:
+        return self.mean(map(as_shares, answers))
+
+    def share(self, weight: Any) -> Any:
+        return float(weight)
+
+    def parent_sets(self, vertex: int, limit: int) -> dict[Nodes, Any]:
+        sets = self.weights(part.parent_sets(vertex, limit) for part in self.parts)
+        return dict(sorted(sets.items(), key=lambda item: -item[1]))

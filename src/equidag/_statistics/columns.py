@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from contextlib import suppress
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
@@ -15,6 +17,9 @@ from equidag._base.errors import InputError, warn
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief, listing, quoted
 from equidag._structure.labels import nearest_hint
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.intp]
 
 #: More nodes than this are found sooner through an index of all names.
 _FEW_NODES = 30
@@ -40,6 +45,22 @@ class DataTable(NamedTuple):
     is_named: bool = True
     #: Whether the column at a place is categorical, as far as a file declares that.
     declared: Mapping[int, bool] = MappingProxyType({})
+
+
+def floats_of(cells: NDArray[Any]) -> Floats:
+    """NaN for each cell that is no real number."""
+    if cells.dtype.kind in "biuf":
+        return cells.astype(np.float64)
+    return np.array([*map(number_of, cells.tolist())], np.float64)
+
+
+def number_of(cell: Any) -> float:
+    try:
+        return math.nan if isinstance(cell, str) and "_" in cell else float(cell)
+    except (TypeError, ValueError):
+        return math.nan
+    except OverflowError:
+        return math.inf
 
 
 def default_names(
@@ -90,7 +111,7 @@ def note_positions(columns: dict[Hashable, Hashable]) -> None:
 def find_columns(
     names: Sequence[Hashable], nodes: Sequence[Hashable], used: Sequence[Hashable]
 ) -> list[int]:
-    """The column of each of the nodes `used`."""
+    """The column of each of the nodes `used`: by position, by name, or by another spelling."""
     columns = by_position(nodes, names)
     if not columns and len(used) <= _FEW_NODES:
         quick = [place for node in used if (place := _only_place(names, node)) is not None]

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import compress
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.wording import quoted
-from equidag._statistics.columns import DataTable
-from equidag._statistics.samples import Floats, floats_of
+from equidag._statistics.columns import DataTable, Floats, floats_of
 
 #: How far from symmetric a correlation matrix may be after it was printed and read again.
 _ROUNDING = 1e-6
@@ -27,7 +27,11 @@ class Covariance:
     """Correlations and standard deviations, so that no check depends on the units.
 
     With fewer samples than nodes, it keeps the standardised samples and never the whole matrix.
+    Where a covariance matrix is all the data, it stands in for `Samples`.
     """
+
+    levels: Mapping[Hashable, tuple[Any, ...]] = MappingProxyType({})
+    dropped = 0
 
     def __init__(
         self,
@@ -44,9 +48,9 @@ class Covariance:
         self._is_whole = table.shape[1] == len(nodes)
 
     @staticmethod
-    def of_samples(values: Floats, nodes: Sequence[Hashable]) -> Covariance:
+    def of_samples(values: Floats, nodes: Sequence[Hashable], warner: Warner = PLAIN) -> Covariance:
         """From a line of finite values for each node."""
-        count, (centred, exponent) = values.shape[1], scaled_if_varying(values, nodes)
+        count, (centred, exponent) = values.shape[1], scaled_if_varying(values, nodes, warner)
         centred -= centred.mean(axis=1, keepdims=True)
         scale = np.abs(centred).max(axis=1, initial=0)
         centred /= scale[:, None]
@@ -61,6 +65,19 @@ class Covariance:
     def of_matrix(data: DataTable, places: Sequence[int], nodes: Sequence[Hashable]) -> Covariance:
         table, deviation = _from_matrix(_square_block(data, places, nodes), nodes)
         return Covariance(nodes, data.samples, table, deviation, np.zeros(len(nodes), int))
+
+    @property
+    def covariance(self) -> Covariance:
+        return self
+
+    def among(self, rows: object, warner: Warner) -> Covariance:
+        return self
+
+    def notes(self, coded: bool = False) -> list[str]:
+        return []
+
+    def warn_of_codes(self, regressors: Iterable[Hashable]) -> None:
+        """A matrix does not show its columns' values."""
 
     def between(self, rows: Sequence[int], columns: Any) -> Floats:
         """A block of the correlations. `columns` are indices or a slice."""
@@ -118,6 +135,7 @@ def is_symmetric(data: DataTable) -> bool:
 
 
 def _square_block(data: DataTable, places: Sequence[int], nodes: Sequence[Hashable]) -> Floats:
+    """The part of a covariance matrix that the nodes need. Named rows may be in any order."""
     size, width = data.row_count, len(data.names)
     if size != width:
         raise InputError(f"a covariance matrix is square; this has {size} rows and {width} columns")
@@ -135,7 +153,9 @@ def _square_block(data: DataTable, places: Sequence[int], nodes: Sequence[Hashab
     return block.reshape(len(rows), len(rows))
 
 
-def scaled_if_varying(lines: Floats, used: Sequence[Hashable]) -> tuple[Floats, NDArray[Any]]:
+def scaled_if_varying(
+    lines: Floats, used: Sequence[Hashable], warner: Warner = PLAIN
+) -> tuple[Floats, NDArray[Any]]:
     """(each line with its largest value near 1, its exponent). A constant one is refused."""
     # Powers of two scale without rounding, and keep sums of huge values finite.
     exponent = np.frexp(np.abs(lines).max(axis=1, initial=0))[1]
@@ -143,20 +163,21 @@ def scaled_if_varying(lines: Floats, used: Sequence[Hashable]) -> tuple[Floats, 
     spread = np.ptp(values, axis=1)
     _refuse_constant(spread == 0, used)
     _refuse_constant(spread < _LAST_DIGITS, used, " but for rounding")
-    doubtful = [
+    nearly_constant = [
         used[at]
         for at in np.flatnonzero(spread < _ROUNDING).tolist()
         if spread[at] < _LAST_FEW_DIGITS or len(np.unique(values[at])) <= _FEW_VALUES
     ]
-    if doubtful:
-        warn(
-            f"the columns {quoted(doubtful)} vary only in their last digits; "
+    if nearly_constant:
+        warner.warn(
+            f"the columns {quoted(nearly_constant)} vary only in their last digits; "
             "if that is rounding error, the effects mean nothing"
         )
     return values, exponent
 
 
 def _from_matrix(matrix: Floats, used: Sequence[Hashable]) -> tuple[Floats, Floats]:
+    """(correlations, standard deviations), if it can be a covariance matrix."""
     _refuse_constant(matrix.diagonal() == 0, used)
     if (negative := matrix.diagonal() < 0).any():
         raise InputError(f"the variance of {quoted(compress(used, negative))} is negative")

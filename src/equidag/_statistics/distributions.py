@@ -13,7 +13,7 @@ import numpy as np
 
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
-from equidag._statistics.samples import Floats
+from equidag._statistics.columns import Floats
 
 # Confidence intervals by Student's t, without SciPy.
 

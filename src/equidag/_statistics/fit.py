@@ -14,10 +14,9 @@ import numpy as np
 
 from equidag._base.progress import tracked
 from equidag._orientation.closure import essential_graph, extension_order
+from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.distributions import log_tail
 from equidag._statistics.independence import Tester, Tests
-from equidag._statistics.samples import Floats
-from equidag._statistics.strata import Codes
 from equidag._structure.structure import Structure, ranks
 
 _TESTS_AT_ONCE = 2**16
@@ -63,6 +62,7 @@ class Findings(NamedTuple):
 
 
 def findings_of(claims: Claims, tester: Tester, level: float) -> Findings:
+    """Runs all tests, and corrects for their number. Only the notable ones are kept in memory."""
     count, waiting, found = 0, [], [np.zeros((4, 0))]
     size = 0
     for node in tracked(range(len(claims.nodes)), "nodes"):

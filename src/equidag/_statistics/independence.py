@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from equidag._base.lazy import lazy
 from equidag._base.limits import check_memory
+from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.contingency import table_statistics
 from equidag._statistics.covariance import Covariance
-from equidag._statistics.samples import Floats, Samples
-from equidag._statistics.strata import Codes, strata_of, unit_lines
+from equidag._statistics.samples import Samples
+from equidag._statistics.strata import strata_of, unit_lines
 
 #: What is left of a variance of 1 below this is rounding error.
 _NOTHING = 1e-10
@@ -36,14 +37,14 @@ class Tests(NamedTuple):
 
 
 class Tester:
-    """Nodes are positions in `nodes`. A covariance holds the amounts, in the same order."""
+    """Nodes are positions in `nodes`. A covariance holds the continuous ones, in the same order."""
 
     def __init__(self, nodes: Sequence[Hashable], moments: Covariance, samples: Samples | None):
         self._moments, self._samples = moments, samples
         levels = samples.levels if samples else {}
-        #: 0 for an amount.
+        #: 0 for a continuous node.
         self._level_counts = np.array([len(levels.get(node, ())) for node in nodes], np.intp)
-        self._among_amounts = np.cumsum(self._level_counts == 0) - 1
+        self._among_continuous = np.cumsum(self._level_counts == 0) - 1
         self._fit_on = lru_cache(1)(self._fitted)
 
     def against(self, node: int, given: list[int], others: Codes) -> Iterator[Tests]:
@@ -59,7 +60,7 @@ class Tester:
 
     def _by_correlations(self, node: int, given: list[int], others: Codes) -> Tests:
         """Student's t for each partial correlation."""
-        at, moments = self._among_amounts, self._moments
+        at, moments = self._among_continuous, self._moments
         block = moments.between(at[[*given, node]].tolist(), slice(at[node] + 1))
         values, vectors = np.linalg.eigh(block[:-1, at[given]])
         real = values > _NOTHING
@@ -132,11 +133,11 @@ class Tester:
 
     def _fitted(self, given: tuple[int, ...]) -> _StratifiedRegression:
         categories = [one for one in given if self._level_counts[one]]
-        amounts = [one for one in given if not self._level_counts[one]]
-        return _StratifiedRegression(strata_of(self._values[categories]), self._values[amounts])
+        continuous = [one for one in given if not self._level_counts[one]]
+        return _StratifiedRegression(strata_of(self._values[categories]), self._values[continuous])
 
     def _features(self, nodes: Codes | list[int], count: int, rows: Codes) -> Floats:
-        """For each node: its amount, or an indicator for each category but the first."""
+        """For each node: its value, or an indicator for each category but the first."""
         if not count:
             return self._unit_values[nodes].take(rows, axis=1)[:, None]
         codes = self._codes[nodes].take(rows, axis=1)
@@ -158,14 +159,14 @@ class Tester:
 
 
 class _StratifiedRegression:
-    """A regression on some amounts in each stratum, curved where that has the rows for it."""
+    """A regression on continuous columns in each stratum, curved where that has the rows for it."""
 
-    def __init__(self, strata: Codes, amounts: Floats) -> None:
+    def __init__(self, strata: Codes, continuous: Floats) -> None:
         sizes, order = np.bincount(strata), np.argsort(strata, kind="stable")
         #: The rows, stratum by stratum. One that is alone in its stratum has no residual.
         self.rows = order[sizes[strata[order]] > 1]
         spans = starmap(slice, pairwise([0, *sizes[sizes > 1].cumsum().tolist()]))
-        self._bases = [(span, _basis(amounts[:, self.rows[span]])) for span in spans]
+        self._bases = [(span, _basis(continuous[:, self.rows[span]])) for span in spans]
         self.degrees = len(self.rows) - sum(len(basis) for _, basis in self._bases)
         #: Residuals are smaller than errors, most of all in small strata.
         self.inflation = np.empty(len(self.rows))
@@ -180,12 +181,12 @@ class _StratifiedRegression:
         return lines.reshape(features.shape)
 
 
-def _basis(amounts: Floats) -> Floats:
-    """Orthonormal lines that span what the amounts can explain."""
-    count, rows = amounts.shape
+def _basis(continuous: Floats) -> Floats:
+    """Orthonormal lines that span what the continuous columns can explain."""
+    count, rows = continuous.shape
     if not count:
         return np.full((1, rows), rows**-0.5)
-    straight = unit_lines(amounts)[0] * rows**0.5
+    straight = unit_lines(continuous)[0] * rows**0.5
     lines = [np.ones(rows), *straight]
     if rows >= _ROWS_PER_COEFFICIENT * (1 + 5 * count):
         bends = np.quantile(straight, [0.2, 0.4, 0.6, 0.8], axis=1)

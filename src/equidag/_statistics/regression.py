@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._adjustment.joint import Treatment
-from equidag._base.errors import InputError, warn
+from equidag._base.errors import InputError, Warner
 from equidag._base.wording import quoted
+from equidag._statistics.columns import Floats
 from equidag._statistics.covariance import Covariance
-from equidag._statistics.samples import Floats
 
 #: An eigenvalue of a correlation matrix below the first is rounding error. Below the second, the
 #: variance of some coefficient is inflated about a thousandfold.
@@ -42,7 +42,7 @@ def degrees_of_freedom(samples: int, adjusted: int) -> int:
 
 
 class Regressions:
-    """Notes what is doubtful as it goes, so that `warn` can say each thing once."""
+    """Notes what is unreliable as it goes, so that `warn` can say each thing once."""
 
     def __init__(self, moments: Covariance) -> None:
         self._moments, self.samples = moments, moments.samples
@@ -55,6 +55,7 @@ class Regressions:
     ) -> EffectEstimate:
         """The treatment's coefficient in the regression of the outcome on it and some others."""
         moments = self._moments
+        # In the basis of the eigenvectors, the normal equations are divisions.
         rows, values, vectors = self._decompose((treatment, *adjusted))
         rotated = moments.between(rows, [moments.index[outcome]])[:, 0] @ vectors
         first = vectors[0] / values
@@ -113,15 +114,15 @@ class Regressions:
             for effect, error, node in zip(effects, errors, nodes, strict=True)
         ]
 
-    def warn(self) -> None:
+    def warn(self, warner: Warner) -> None:
         if self._nearly_dependent:
-            warn(
+            warner.warn(
                 f"the columns {quoted(self._nearly_dependent)} are nearly linear functions of "
                 "each other, so an effect that rests on them may be far off"
             )
         degrees = self._degrees(len(self._widest) - 1)
         if self._widest and degrees < _FEW_DEGREES:
-            warn(
+            warner.warn(
                 f"{self.samples} samples leave only {degrees} residual "
                 f"degree{'s' * (degrees != 1)} of freedom in the regression on "
                 f"{quoted(self._widest)}, so its effect may be far off"

@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Sequence, Set
+from collections.abc import Hashable, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import LimitError, past_limit
+from equidag._base.errors import PLAIN, LimitError, past_limit
 from equidag._base.limits import Allowance, Meter
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
-from equidag._mixtures.mixture import SOMETIMES, Mixture, Part, on_resample
+from equidag._mixtures.parts import SOMETIMES, Part
 from equidag._shares.descendants import NEVER, Reach
 from equidag._shares.metered import MeteredClass
 from equidag._shares.parent_sets import count_parent_sets
-from equidag._statistics.regression import Regressions
-from equidag._statistics.samples import Floats
-from equidag._statistics.strata import Codes
+from equidag._statistics.columns import Codes, Floats
+from equidag._statistics.dataset import Dataset
+from equidag._statistics.estimators import Estimator
 
 #: The parent sets of all treatments, beyond some of their own. Each takes a regression.
 MAX_SCREENED_SETS, _OWN_SETS = 40_000, 256
@@ -71,27 +71,19 @@ class _Tally:
         self.lines[:, places] = lines
 
 
-def screened(
-    mixture: Mixture, asked: Screen, regressions_on: Callable[[int | None], Regressions]
-) -> tuple[Codes, Codes, Floats]:
+def screened(data: Dataset, asked: Screen, estimator: Estimator) -> tuple[Codes, Codes, Floats]:
     """(treatments, outcomes, lines of share, low, mean, high and least) for pairs with a path."""
-    for prepared, _ in mixture.parts:
-        _foresee(prepared, asked)
+    mixture, warner = data.mixture, PLAIN.once()
+    for one in mixture.parts:
+        _foresee(one.prepared, asked)
     tallies = {treatment: _Tally() for treatment in asked.treatments}
     for run, shares in tracked(mixture.by_rows(), "runs"):
-        regressions = regressions_on(run)
-        with on_resample(run):
+        with data.rows_of(run, estimator.columns, warner) as columns:
+            own = estimator.on(columns)
             for treatment in tracked(asked.treatments, "treatments"):
                 for part, share in shares.items():
-                    _add(
-                        tallies[treatment],
-                        mixture.parts[part],
-                        share,
-                        treatment,
-                        asked,
-                        regressions,
-                    )
-        regressions.warn()
+                    _add(tallies[treatment], mixture.parts[part], share, treatment, asked, own)
+        own.warn(warner)
 
     sizes = [len(tally.outcomes) for tally in tallies.values()]
     treatments = np.array(asked.treatments, np.intp).repeat(sizes)
@@ -105,6 +97,7 @@ def screened(
     np.minimum(low, 0, out=low, where=some)
     np.maximum(high, 0, out=high, where=some)
     least[some] = 0
+    # Rounding in the sum must not take the mean out of its bounds.
     mean.clip(low, high, out=mean)
     found = np.flatnonzero(hits)
     wanted = np.array([_SHARE, _LOW, _MEAN, _HIGH, _LEAST])
@@ -137,8 +130,9 @@ def _outcomes(reach: Reach, treatment: int, asked: Screen) -> Codes:
 
 
 def _add(
-    tally: _Tally, part: Part, share: float, treatment: int, asked: Screen, regressions: Regressions
+    tally: _Tally, part: Part, share: float, treatment: int, asked: Screen, estimator: Estimator
 ) -> None:
+    """Tally one treatment in one class: a regression for each parent set, on all it reaches."""
     reach, position = Reach(part.prepared, treatment), part.prepared.graph.positions
     outcomes = _outcomes(reach, treatment, asked)
     if not len(outcomes):
@@ -153,7 +147,7 @@ def _add(
         if asked.unobserved.isdisjoint(parents):
             adjusted = [asked.labels[at] for at in sorted(map(position.__getitem__, parents))]
             columns = asked.columns[outcomes[reached]]
-            effects = regressions.totals(columns, asked.labels[treatment], adjusted)
+            effects = estimator.totals(columns, asked.labels[treatment], adjusted)
         else:
             effects = np.full(reached.sum(), math.nan)
         tally.add(places[reached], effects, share * (weight / part.total))

@@ -7,18 +7,13 @@ the outcomes, and its variance follows from those weights.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import InputError
-from equidag._base.report import percent
-from equidag._base.wording import listing, quoted
-from equidag._statistics.regression import NO_NUMBER, EffectEstimate
-from equidag._statistics.samples import Floats, Samples
+from equidag._statistics.columns import Codes, Floats
+from equidag._statistics.regression import EffectEstimate
 
-Codes = NDArray[np.intp]
 #: What is left of a column of length 1 below this is rounding error.
 _NOTHING = 1e-7
 
@@ -41,87 +36,19 @@ def unit_lines(lines: Floats) -> tuple[Floats, Floats]:
     return centred / length, np.where(length < math.inf, largest * length, 0)[:, 0]
 
 
-class Strata:
-    """Estimates on some rows. `contrast` has the codes of two treatments; None means an amount."""
-
-    def __init__(
-        self, samples: Samples, values: Floats, contrast: tuple[int, int] | None, event: int | None
-    ) -> None:
-        self._samples, self._values = samples, values
-        self._contrast, self._event = contrast, event
-        #: In words, for each set that has some: the strata without both treatments.
-        self.lacking: list[str] = []
-
-    def total(
-        self, outcome: Hashable, treatment: Hashable, adjusted: Sequence[Hashable]
-    ) -> EffectEstimate:
-        categories = [node for node in adjusted if node in self._samples.levels]
-        amounts = [node for node in adjusted if node not in self._samples.levels]
-        strata, covariates = strata_of(self._lines(categories)), unit_lines(self._lines(amounts))[0]
-        given, seen = self._lines([treatment]), self._lines([outcome])
-        (response,), (scale,) = unit_lines(
-            seen if self._event is None else 1.0 * (seen == self._event)
-        )
-        try:
-            if self._contrast is None:
-                (dose,), (unit,) = unit_lines(given)
-                estimate = _slope(response, dose, strata, covariates)
-                scale /= unit
-            else:
-                arms = [given[0] == code for code in self._contrast]
-                estimate = self._standardised(response, arms, strata, covariates, categories)
-        except _Confounded:
-            raise InputError(
-                f"the effect of {treatment!r} cannot be told from those of {quoted(adjusted)}: "
-                "in these rows one column is a function of the others, or the rows are too few"
-            ) from None
-        error = estimate.error if math.isinf(estimate.error) else float(estimate.error * scale)
-        return estimate._replace(effect=float(estimate.effect * scale), error=error)
-
-    def _lines(self, nodes: Sequence[Hashable]) -> Floats:
-        return self._values[[self._samples.index[node] for node in nodes]]
-
-    def _standardised(
-        self,
-        response: Floats,
-        arms: list[NDArray[np.bool_]],
-        strata: Codes,
-        covariates: Floats,
-        categories: Sequence[Hashable],
-    ) -> EffectEstimate:
-        control, treated = (np.bincount(strata[arm], minlength=strata.max() + 1) for arm in arms)
-        kept = (control * treated > 0)[strata]
-        left_out = float((~kept).mean())
-        if left_out:
-            self._note_lacking(strata, kept, categories)
-        if not kept.any():
-            return NO_NUMBER._replace(left_out=1.0)
-        strata = np.unique(strata[kept], return_inverse=True)[1]
-        fits = (_Arm(response[kept], arm[kept], strata, covariates[:, kept]) for arm in arms)
-        return _difference(*fits)._replace(left_out=left_out)
-
-    def _note_lacking(
-        self, strata: Codes, kept: NDArray[np.bool_], categories: Sequence[Hashable]
-    ) -> None:
-        rows = np.flatnonzero(~kept)
-        _, first, sizes = np.unique(strata[rows], return_index=True, return_counts=True)
-        largest = np.argsort(-sizes, kind="stable")
-        examples = self._values[:, rows[first[largest]]]
-        cells = [self._samples.cells(node, examples) for node in categories]
-        named = (
-            " and ".join(
-                f"{node} = {line[at]}" for node, line in zip(categories, cells, strict=True)
-            )
-            + f" ({percent(size / len(kept))})"
-            for at, size in enumerate(sizes[largest].tolist())
-        )
-        self.lacking.append(
-            f"{percent(len(rows) / len(kept))} of the rows, with {listing(named, '; ', 6)}"
-        )
+class Confounded(Exception):
+    """In these rows, the treatment's effect cannot be told from those of the adjustment set."""
 
 
-class _Confounded(Exception):
-    pass
+def standardised_difference(
+    response: Floats, arms: list[NDArray[np.bool_]], strata: Codes, covariates: Floats
+) -> EffectEstimate:
+    """The mean outcome if all rows were in the second arm, less that in the first.
+
+    Every stratum must have rows in both.
+    """
+    strata = np.unique(strata, return_inverse=True)[1]
+    return _difference(*(_Arm(response, arm, strata, covariates) for arm in arms))
 
 
 def _within(lines: Floats, strata: Codes) -> tuple[Floats, Floats]:
@@ -141,20 +68,22 @@ def _directions(lines: Floats) -> tuple[Floats, Floats, Floats]:
 class _Arm:
     """The mean outcome if all rows had one treatment, from the rows that have it.
 
-    The model has a mean for each stratum, and a slope for each amount.
+    The model has a mean for each stratum, and a slope for each continuous column.
     """
 
     def __init__(
         self, response: Floats, has: NDArray[np.bool_], strata: Codes, covariates: Floats
     ) -> None:
+        """Fits the model on the rows that `has` marks, and predicts all rows."""
         own, shares = strata[has], np.bincount(strata) / len(strata)
         self.sizes = np.bincount(own)
         (varying,), (means,) = _within(response[None, has], own)
         spread, centres = _within(covariates[:, has], own)
         left, lengths, right = _directions(spread)
         shift = covariates.mean(axis=1) - centres @ shares
+        # Where this arm does not vary, it says nothing about rows that lie elsewhere.
         if np.abs(shift - left @ (left.T @ shift)).max(initial=0) > _NOTHING / len(strata) ** 0.5:
-            raise _Confounded
+            raise Confounded
         slopes = left @ (right @ varying / lengths)
         self.predicted = means[strata] + slopes @ (covariates - centres[:, strata])
         weights = (shares / self.sizes)[own] + (shift @ left / lengths) @ right
@@ -167,6 +96,7 @@ class _Arm:
 
 
 def _difference(control: _Arm, treated: _Arm) -> EffectEstimate:
+    """The mean gain over all rows, with an error from the variance of each cell."""
     gains = treated.predicted - control.predicted
     reach, squares, degrees, sizes, shares = (
         np.concatenate([getattr(control, name), getattr(treated, name)])
@@ -185,13 +115,15 @@ def _difference(control: _Arm, treated: _Arm) -> EffectEstimate:
     return EffectEstimate(gains.mean(), math.sqrt(variance), max(round(effective), 1))
 
 
-def _slope(response: Floats, dose: Floats, strata: Codes, covariates: Floats) -> EffectEstimate:
+def slope_within(
+    response: Floats, dose: Floats, strata: Codes, covariates: Floats
+) -> EffectEstimate:
     """Least squares with a mean for each stratum, and an error that allows unequal variances."""
     ends = _within(np.array([response, dose]), strata)[0]
     directions = _directions(_within(covariates, strata)[0])[2]
     response, dose = ends - ends @ directions.T @ directions
     if dose @ dose < _NOTHING**2:
-        raise _Confounded
+        raise Confounded
     weights = dose / (dose @ dose)
     slope, degrees = weights @ response, int(len(dose) - strata.max() - len(directions) - 2)
     if degrees < 1:

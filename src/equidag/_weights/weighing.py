@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from equidag._base.errors import InputError, NoExtensionError, Pair, Problem, warn
+from equidag._base.errors import (
+    InputError,
+    LimitError,
+    NoExtensionError,
+    Pair,
+    Problem,
+    past_limit,
+    warn,
+)
 from equidag._base.lazy import lazy
-from equidag._base.limits import check_memory
-from equidag._base.wording import brief, listing
+from equidag._base.limits import Allowance, Meter, check_memory
+from equidag._base.progress import tracked
+from equidag._base.wording import brief, in_words, listing, quoted
 from equidag._members.prepared import Prepared
 from equidag._structure.structure import both_ways, by_arc
 from equidag._weights import score_tables, vertex_steps
@@ -32,10 +42,13 @@ _DRAWS_PER_BATCH = 2**16
 # Logarithms of this size are rounded by 1e-7.
 _IMPRECISE = 1e9
 _LARGE = 2.0**20
+#: Joint parent sets may weigh so many steps for each row of their limit: a few seconds by default.
+_STEPS_PER_ROW, _FEW_ROWS = 1000, 1000
 _CAUSE = "A score of -inf rules a parent set out, and every DAG has such a set."
 
 
 def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> Weighing:
+    """The weighing by beliefs and a score, which is called only for steps that a member takes."""
     weights, prepared = tables.of_arcs(beliefs.arcs, beliefs.logarithms()), tables.prepared
     if score is None:
         return Weighing(tables, weights)
@@ -69,6 +82,7 @@ class Weighing:
     """
 
     def __init__(self, tables: StepTables, weights: NDArray[np.float64], offset: float = 0) -> None:
+        """Sums the weights of all members, and refuses if none has any. It takes over `weights`."""
         self.tables, self._prepared, lattice = tables, tables.prepared, tables.lattice
         self.weights = weights
         greatest = score_tables.centre(lattice, self.weights)
@@ -115,6 +129,56 @@ class Weighing:
         total = math.fsum(shares.values())
         return {key: shares[key] / total for key in sorted(shares, key=lambda key: -shares[key])}
 
+    def joint_parent_sets(
+        self, vertices: list[int], limit: int
+    ) -> dict[tuple[frozenset[Hashable], ...], float]:
+        """The probability of each choice of a parent set for every vertex.
+
+        It is a product of conditional probabilities. Components are independent, so a vertex is
+        conditioned only on the earlier ones of its own, and each such choice takes one weighing.
+        """
+        component, labels = self._prepared.component_of, self._prepared.graph.labels
+        refusal = partial(_too_many, [labels[vertex] for vertex in vertices], limit)
+        rows: dict[tuple[frozenset[Hashable], ...], float] = {(): 1.0}
+        work = Allowance(Meter(0), _STEPS_PER_ROW * max(limit, _FEW_ROWS), refusal)
+        for count, vertex in enumerate(vertices):
+            near = [at for at in range(count) if component[vertices[at]] == component[vertex]]
+            choices = {tuple(row[at] for at in near) for row in rows}
+            work.spend(len(choices) * self.tables.lattice.step_count if near else 0)
+            fixed, longer = [vertices[at] for at in near], {}
+            given = cache(partial(self._parent_sets_given, vertex, fixed))
+            for row, share in tracked(rows.items(), "parent sets"):
+                for parents, chance in given(tuple(row[at] for at in near)).items():
+                    if share * chance:  # it may be too small for a float
+                        longer[*row, parents] = share * chance
+                if len(longer) > limit:
+                    raise refusal()
+            rows = longer
+        return rows
+
+    def _parent_sets_given(
+        self, vertex: int, others: list[int], sets: tuple[frozenset[Hashable], ...]
+    ) -> BySet:
+        """Among the members in which some other vertices have these parent sets."""
+        if not others:
+            return self.parent_sets(vertex)
+        lattice, weights = self.tables.lattice, self.weights.copy()
+        for other, parents in zip(others, sets, strict=True):
+            for start, end in vertex_steps.stretches(lattice, weights, self._places[other]):
+                weights[start:end] = -math.inf
+            weights[self._step_of(other)[parents]] = 0
+        return Weighing(self.tables, weights).parent_sets(vertex)
+
+    @lazy
+    def _step_of(self) -> Callable[[int], dict[frozenset[Hashable], int]]:
+        """For a vertex, the step of each parent set that has some weight."""
+
+        def of(vertex: int) -> dict[frozenset[Hashable], int]:
+            sets = self.tables.by_parents(self.weights, vertex, -math.inf)
+            return dict(zip(sets, self.tables.steps_of(vertex, sets), strict=True))
+
+        return cache(of)
+
     def parent_set_shares(self, vertex: int) -> NDArray[np.float64]:
         """The values of `parent_sets`, in any order."""
         place = int(self._prepared.place_of[vertex])
@@ -140,6 +204,13 @@ class Weighing:
     def shares(self) -> NDArray[np.float64]:
         """The probability of each step."""
         return step_shares(self._sums)
+
+
+def _too_many(labels: list[Hashable], limit: int) -> LimitError:
+    return past_limit(
+        f"the nodes {quoted(labels)} have more than {in_words(limit)} joint parent sets, or their "
+        "worth in weighing"
+    )
 
 
 def _vetted(node: Hashable, parents: frozenset[Hashable], value: Any) -> float:

@@ -1,1 +1,1 @@
-"""One module for each command, with `add_options(parser)` and `run(arguments)`."""
+"""The commands, by subject. Each has `NAME_options(parser)` and `run_NAME(arguments)`."""

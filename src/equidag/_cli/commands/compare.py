@@ -1,4 +1,4 @@
-"""`equidag compare`."""
+"""`compare`: the scores of some results against one truth."""
 
 from __future__ import annotations
 
@@ -10,34 +10,49 @@ from equidag._api.compare import (
     EdgeComparison,
     compare,
     compare_edges,
-    edge_report,
+    in_figures,
     ratio,
 )
 from equidag._api.orientation import cpdag, diagnose
 from equidag._base.errors import LimitError, warn
-from equidag._base.report import by_column, columns_of
-from equidag._cli.csv_output import delimiter_of, emit_csv
-from equidag._cli.inputs.beliefs import has_beliefs, weighted_if_asked
-from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
-from equidag._cli.inputs.loading import load_graph
-from equidag._cli.inputs.reading import check_stdin_once, keep_conflicts
-from equidag._cli.inputs.second_graph import add_truth, load_second_graph
-from equidag._cli.messages import fail, note, printable
-from equidag._cli.options import add_report, given
-from equidag._cli.output import digits, emit, name, opened_for_lines, table, to_json
-from equidag._cli.several import Attempts
+from equidag._base.report import Columns, Style, Tabular, by_column, table
+from equidag._cli.inputs.classes import (
+    add_dags,
+    has_beliefs,
+    is_pooled,
+    load_dags,
+    load_graph,
+    weighted_if_asked,
+)
+from equidag._cli.inputs.graphs import (
+    add_truth,
+    check_stdin_once,
+    keep_conflicts,
+    load_second_graph,
+)
+from equidag._cli.messages import Attempts, fail, note, printable
+from equidag._cli.options import given
+from equidag._cli.output import (
+    CommandStyle,
+    add_report,
+    opened_for_lines,
+    show,
+    to_json,
+)
 from equidag._distances.ranges import Spread
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph
 
 
 class _Score(NamedTuple):
+    """One file: its edges against the truth and, if it has DAGs, the ranges over them."""
+
     edges: EdgeComparison
     ranges: Comparison | None
     status: int = 0
 
 
-def add_options(parser: ArgumentParser) -> None:
+def compare_options(parser: ArgumentParser) -> None:
     add_dags(parser, limit="the work for the ranges", many=True)
     parser.add_argument("truth", metavar="TRUTH", help="a graph on the same nodes, in any format")
     add_truth(parser)
@@ -45,7 +60,8 @@ def add_options(parser: ArgumentParser) -> None:
     add_report(parser, "one JSON object for each file")
 
 
-def run(arguments: Namespace) -> int:
+def run_compare(arguments: Namespace) -> int:
+    """A file that fails does not stop the others. The exit status is the highest of all."""
     check_stdin_once(*arguments.files, arguments.truth, arguments.beliefs)
     keep_conflicts(arguments)
     truth = load_second_graph(arguments, "truth")
@@ -54,26 +70,22 @@ def run(arguments: Namespace) -> int:
     if not is_dag:
         note("the truth is no DAG, so there are no ranges over the DAGs")
     attempts = Attempts(
-        arguments.files, lambda file: _score(file, truth if is_dag else None, target, arguments)
+        arguments, lambda file: _score(file, truth if is_dag else None, target, arguments)
     )
     results = list(attempts)
-    scores = [(file, score) for file, score, _ in results if score]
-    if delimiter_of(arguments):
-        rows = [{"file": file} | _cells(score) for file, score in scores]
-        header = [*rows[0]] if rows else ["file"]
-        emit_csv(arguments, by_column(header, (row.values() for row in rows)))
-    elif arguments.json:
-        reports = (_record(file, score) if score else failure for file, score, failure in results)
-        with opened_for_lines(
-            arguments.output, len(results) > 1 and arguments.as_json_list
-        ) as write:
-            write("".join(to_json(report) + "\n" for report in reports))
+    board = _Scoreboard([(file, score) for file, score, _ in results if score], len(results) > 1)
+    if arguments.json:  # a line for each file, whether it failed or not
+        as_list = len(results) > 1 and arguments.as_json_list
+        with opened_for_lines(arguments.output, as_list) as write:
+            for file, score, failure in results:
+                write(to_json(_record(file, score) if score else failure) + "\n")
     else:
-        emit(arguments.output, _rows(scores) if len(results) > 1 else _account(scores[0][1]))
-    return max([attempts.status, *(score.status for _, score in scores)])
+        show(board, arguments)
+    return max([attempts.status, *(score.status for _, score, _ in results if score)])
 
 
 def _score(file: str, dag: Graph | None, target: Graph, arguments: Namespace) -> _Score:
+    """`target` is what the edges are held against, and `dag` what the members are."""
     dags: Any = None
     if is_pooled(arguments):
         dags = load_dags(arguments, file)
@@ -94,67 +106,49 @@ def _score(file: str, dag: Graph | None, target: Graph, arguments: Namespace) ->
             edges, compare(dags, dag, exact=arguments.exact, **given(limit=arguments.limit))
         )
     except LimitError as error:
-        return _Score(edges, None, fail(error, file))
-
-
-def _spelled(spread: Spread, decimals: bool) -> tuple[int, str | float, int]:
-    least, mean, most = spread
-    if not isinstance(mean, float):
-        return least, f"{digits(mean.numerator)}/{digits(mean.denominator)}", most
-    return least, f"{mean:.3f}" if decimals else mean, most
+        return _Score(edges, None, fail(error, arguments, file))
 
 
 def _record(file: str, score: _Score) -> dict[str, Any]:
-    edges, ranges = score.edges, score.ranges
-    report: dict[str, Any] = {
-        key: ranges
-        and dict(zip(Spread._fields, _spelled(getattr(ranges, key), False), strict=True))
-        for key in ("shd", "sid")
-    }
-    report["edges"] = {
-        "shd": edges.shd,
-        **{key: getattr(edges, key)._asdict() for key in ("adjacencies", "arrowheads")},
-        **{key: getattr(edges, key) for key in ("missing", "extra", "changed")},
-    }
-    return report | {"file": file}
+    style = CommandStyle({})
+    ranges = score.ranges._record_(style) if score.ranges else {"shd": None, "sid": None}
+    return ranges | {"edges": score.edges._record_(style), "file": file}
+
+
+class _Scoreboard(Tabular):
+    """The scores of some files side by side, or that of one file in full."""
+
+    def __init__(self, scores: list[tuple[str, _Score]], is_of_several: bool) -> None:
+        self._scores, self._is_of_several = scores, is_of_several
+
+    def _columns_(self) -> Columns:
+        rows = [{"file": file} | _cells(score) for file, score in self._scores]
+        return by_column([*rows[0]] if rows else ["file"], (row.values() for row in rows))
+
+    def _text_(self, style: Style) -> str:
+        """A line for each of several files."""
+        if not self._is_of_several:
+            edges, ranges, _ = self._scores[0][1]
+            return (f"{ranges._text_(style)}\n" if ranges else "") + edges._text_(style)
+        header = [
+            *("file", "SHD"),
+            *(f"{kind}.{score}" for kind in ("adj", "arrow") for score in ("P", "R", "F1")),
+            *(f"{kind}.{end}" for kind in ("SHD", "SID") for end in Spread._fields),
+        ]
+        rows = (
+            [
+                *(printable(file), str(edges.shd)),
+                *map(ratio, (*edges.adjacencies, *edges.arrowheads)),
+                *((*in_figures(ranges.shd), *in_figures(ranges.sid)) if ranges else "------"),
+            ]
+            for file, (edges, ranges, _) in self._scores
+        )
+        return table(header, rows, "<" + ">" * (len(header) - 1))
 
 
 def _cells(score: _Score) -> dict[str, Any]:
-    cells = {heading: value for heading, (value,) in columns_of(score.edges).items()}
+    cells = {heading: value for heading, (value,) in score.edges._columns_().items()}
     for distance in "shd", "sid":
         spread = getattr(score.ranges, distance, None)
         cells |= {f"{distance}_{end}": getattr(spread, end, None) for end in Spread._fields}
     return cells
-
-
-def _range_cells(ranges: Comparison | None) -> list[list[str]]:
-    if ranges is None:
-        return [["-"] * 3] * 2
-    return [[*map(str, _spelled(spread, True))] for spread in (ranges.shd, ranges.sid)]
-
-
-def _account(score: _Score) -> str:
-    text = printable(edge_report(score.edges, name).text()) + "\n"
-    if score.ranges is None:
-        return text
-    shd, sid = _range_cells(score.ranges)
-    return (
-        table(("distance", *Spread._fields), [["SHD", *shd], ["SID", *sid]], "<>>>") + "\n" + text
-    )
-
-
-def _rows(scores: list[tuple[str, _Score]]) -> str:
-    header = [
-        *("file", "SHD"),
-        *(f"{kind}.{score}" for kind in ("adj", "arrow") for score in ("P", "R", "F1")),
-        *(f"{kind}.{end}" for kind in ("SHD", "SID") for end in Spread._fields),
-    ]
-    rows = (
-        [
-            *(printable(file), str(edges.shd)),
-            *map(ratio, (*edges.adjacencies, *edges.arrowheads)),
-            *(cell for cells in _range_cells(ranges) for cell in cells),
-        ]
-        for file, (edges, ranges, _) in scores
-    )
-    return table(header, rows, "<" + ">" * (len(header) - 1))

@@ -1,4 +1,4 @@
-"""`equidag draw`."""
+"""`draw`."""
 
 from __future__ import annotations
 
@@ -7,22 +7,38 @@ from typing import Any
 
 import equidag
 from equidag._base.errors import InputError
-from equidag._cli.graph_output import add_target, target_of
-from equidag._cli.inputs.beliefs import has_beliefs
 from equidag._cli.inputs.causal import add_end, add_unobserved, one_end, unobserved
-from equidag._cli.inputs.dags import add_dags, is_pooled, load_dags
-from equidag._cli.inputs.loading import load_class, load_graph, load_repair, note_repair
-from equidag._cli.inputs.names import OptionLabels
-from equidag._cli.inputs.reading import check_stdin_once, keep_conflicts
-from equidag._cli.inputs.second_graph import add_truth, load_second_graph
+from equidag._cli.inputs.classes import (
+    add_dags,
+    has_beliefs,
+    is_pooled,
+    load_class,
+    load_dags,
+    load_graph,
+    load_repair,
+    note_repair,
+)
+from equidag._cli.inputs.graphs import (
+    add_truth,
+    check_stdin_once,
+    keep_conflicts,
+    load_second_graph,
+)
 from equidag._cli.messages import note
-from equidag._cli.options import add_output, whole
-from equidag._cli.output import emit, is_stdout
+from equidag._cli.options import OptionLabels, whole
+from equidag._cli.output import (
+    add_output,
+    add_target,
+    emit,
+    is_stdout,
+    target_of,
+)
 from equidag._graph import Graph
 from equidag._io.shared.builder import OUTCOME, TREATMENT
 
 
-def add_options(parser: ArgumentParser) -> None:
+def draw_options(parser: ArgumentParser) -> None:
+    """Those of `draw`, and those that ask for a result to draw: an adjustment or a comparison."""
     add_dags(parser)
     add_target(parser)
     parser.add_argument(
@@ -48,7 +64,8 @@ def add_options(parser: ArgumentParser) -> None:
     add_output(parser)
 
 
-def run(arguments: Namespace) -> None:
+def run_draw(arguments: Namespace) -> None:
+    """Without a file, the SVG goes to standard output."""
     path = target_of(arguments)
     keep_conflicts(arguments)
     subject, labels = _subject(arguments)

@@ -1,5 +1,5 @@
 """From a command's files and options to what it works on.
 
-Begin with `loading.py`, which gives a class. `dags.py` adds weights and pools, and `data.py` reads
-the data.
+`graphs.py` reads a graph, and `classes.py` makes of it a class, a weighted class or a pool.
+`causal.py` finds the treatment and the outcome, and `data.py` reads the data.
 """

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Hashable, Iterable, Sequence, Set
+from collections.abc import Hashable, Sequence
 
-from equidag._api.adjustment import set_in_words
 from equidag._base.errors import InputError
 from equidag._base.wording import quoted
-from equidag._cli.inputs.names import OptionLabels
-from equidag._cli.inputs.reading import marked
+from equidag._cli.inputs.graphs import marked
 from equidag._cli.messages import note
-from equidag._cli.output import name
+from equidag._cli.options import OptionLabels
 from equidag._io.shared.builder import OUTCOME, SELECTED, TREATMENT, UNOBSERVED, warn_of_selected
 
 _FLAGS = {TREATMENT: "-x", OUTCOME: "-y"}
@@ -65,7 +63,3 @@ def unobserved(labels: Sequence[Hashable], arguments: Namespace) -> list[Hashabl
     if latent := marked(UNOBSERVED, arguments):
         note(f"the file marks {quoted(latent)} as unobserved")
     return [*latent, *OptionLabels(labels, "--unobserved").nodes(arguments.unobserved)]
-
-
-def set_cell(nodes: Iterable[Hashable] | None, hidden: Set[Hashable] = frozenset()) -> str:
-    return set_in_words(nodes, hidden, lambda nodes: f"{{{', '.join(map(name, nodes))}}}")

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import csv
 from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
-from equidag._base.errors import advising
+from equidag._base.errors import PLAIN
 from equidag._cli.inputs.causal import add_unobserved, unobserved
-from equidag._cli.inputs.names import OptionLabels
-from equidag._cli.inputs.reading import source
-from equidag._cli.options import given, whole
+from equidag._cli.inputs.graphs import source
+from equidag._cli.options import OptionLabels, given, listed, whole
 from equidag._io.data import DataOptions, read_data
 from equidag._statistics.columns import DataTable, by_position
 from equidag._statistics.samples import MISSING
 
 
 def add_data(parser: ArgumentParser) -> None:
+    """DATA, and the keywords of `effects` that describe it."""
     parser.add_argument(
         "data",
         metavar="DATA",
@@ -32,7 +31,10 @@ def add_data(parser: ArgumentParser) -> None:
         help="the columns whose numbers are categories, or all; '' says that none is",
     )
     group.add_argument(
-        "--missing", choices=MISSING, default="error", help="drop leaves out rows with a gap"
+        "--missing",
+        choices=MISSING,
+        default="error",
+        help="drop leaves out rows with a missing value",
     )
     group.add_argument(
         "--missing-values",
@@ -61,13 +63,6 @@ def add_data(parser: ArgumentParser) -> None:
     )
 
 
-def listed(text: str) -> list[str]:
-    """Items between commas; double quotes keep one together."""
-    return [
-        item.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for item in row
-    ]
-
-
 class Data(NamedTuple):
     table: DataTable
     #: For the functions that take data.
@@ -86,12 +81,14 @@ def _table(nodes: Sequence[Hashable], arguments: Namespace) -> DataTable:
         arguments.data_key,
     )
     # A column is read when a question needs it, and its advice must name these options too.
-    advised = advising({option: f"data_{option}" for option in ("encoding", "decimal", "key")})
-    table = advised(read_data)(source(arguments.data), nodes, said)
-    return table._replace(column=advised(table.column))
+    names = {option: f"data_{option}" for option in ("encoding", "decimal", "key")}
+    with PLAIN.advising(names) as warner:
+        table = read_data(source(arguments.data), nodes, said._replace(warner=warner))
+    return table._replace(column=PLAIN.advising(names)(table.column))
 
 
 def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
+    """The table, and what the options say of it, in the labels of the graph."""
     table = _table(nodes, arguments)
     names = arguments.columns or (table.names if table.is_named else [])
     own = {node: at for at, node in enumerate(nodes)}

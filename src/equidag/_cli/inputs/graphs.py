@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import sys
-from argparse import ArgumentParser, Namespace
+import warnings
+from argparse import SUPPRESS, ArgumentParser, Namespace, _ArgumentGroup
 from collections.abc import Hashable
+from contextlib import AbstractContextManager
 from typing import Any, BinaryIO
 
-from equidag._base.errors import InputError
+from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._graph import Graph, wrap
 from equidag._io.files import registry
 from equidag._io.files.registry import FORMATS
 from equidag._io.shared.options import CONVENTIONS
+from equidag._io.shared.source import load
 from equidag._structure.structure import Structure
 
 #: The options that say how a file is laid out, as argparse takes them.
@@ -73,7 +77,7 @@ def source(file: str) -> str | BinaryIO:
     return sys.stdin.buffer
 
 
-def read_graph(file: str, arguments: Namespace) -> Graph:
+def graph_in(file: str, arguments: Namespace) -> Graph:
     """The graph as the file has it. What it says of the nodes is kept for `marked`."""
     options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
     graph = registry.read_graph(source(file), *options, **own_layout(arguments))
@@ -100,3 +104,68 @@ def remembered(graph: Structure, arguments: Namespace) -> Graph:
 def marked(role: str, arguments: Namespace) -> list[Hashable]:
     """The nodes that have this role in a file that was read."""
     return list(arguments.roles.get(role, ()))
+
+
+# A second graph, such as the truth of `equidag compare`. Its options begin with its role.
+
+_OWN_OPTIONS: dict[str, dict[str, Any]] = {
+    "format": {"metavar": "FORMAT", "help": "its format (default: by content and extension)"},
+    "convention": {"metavar": "CONVENTION", "help": "what the cells of a matrix mean"},
+    **LAYOUT,
+    "encoding": {"metavar": "ENCODING", "help": "if it differs from --encoding"},
+}
+
+
+def add_second_graph(parser: ArgumentParser, role: str, title: str | None) -> _ArgumentGroup:
+    """Without a title, the help does not show the options, and only refusals name them."""
+    group = parser.add_argument_group(title)
+    for option, settings in _OWN_OPTIONS.items():
+        shown = settings if title else settings | {"help": SUPPRESS}
+        group.add_argument(f"--{role}-{option}", **shown)
+    return group
+
+
+def add_truth(parser: ArgumentParser) -> None:
+    add_second_graph(parser, "truth", "reading the truth").add_argument(
+        "--truth-cpdag", action="store_true", help="hold the edges against the truth's CPDAG"
+    )
+
+
+def advising_options_of(role: str) -> AbstractContextManager[Warner]:
+    """Only a command's first file can hold several graphs."""
+    return PLAIN.advising(
+        {option: f"{role}_{option}" for option in _OWN_OPTIONS} | {"by": "", "pool": ""}
+    )
+
+
+def load_second_graph(arguments: Namespace, role: str) -> Graph:
+    """Its warnings name the file, since the command reads two."""
+    path = getattr(arguments, role)
+    own = {option: getattr(arguments, f"{role}_{option}") for option in _OWN_OPTIONS}
+    piped = load(source("-")) if path == "-" else None  # it may be read twice
+    encoding = own["encoding"] or arguments.encoding
+
+    layout: dict[str, Any] = layout_of(arguments, role) | {
+        "may_be_any_dag": getattr(arguments, f"{role}_cpdag", False)
+    }
+
+    def read_as(convention: str | None, warner: Warner) -> Graph:
+        file = path if piped is None else io.BytesIO(piped)
+        options = own["format"], convention, encoding, arguments.bidirected
+        return wrap(registry.read_graph(file, *options, warner=warner, **layout))
+
+    with advising_options_of(role) as advised:
+        graph = read_as(own["convention"], advised.about(path))
+    # A transposed DAG is a DAG too, so a wrong guess would go unseen.
+    if arguments.convention == "column-to-row" and own["convention"] is None:
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                is_open = read_as(arguments.convention, PLAIN) != graph
+            except InputError:
+                is_open = False
+        if is_open:
+            raise InputError(
+                f"{path} is a matrix too, and --convention is about the graph alone; "
+                f"add --{role}-convention row-to-column or --{role}-convention column-to-row"
+            )
+    return graph

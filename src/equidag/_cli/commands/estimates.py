@@ -1,0 +1,103 @@
+"""The commands that take data."""
+
+from __future__ import annotations
+
+import warnings
+from argparse import ArgumentParser, Namespace
+
+import equidag
+from equidag._adjustment.cases import METHODS
+from equidag._base.errors import InputError, SingleDagWarning
+from equidag._cli.inputs.causal import add_end, ends, one_end
+from equidag._cli.inputs.classes import add_dags, add_graph_input, load_class, load_dags
+from equidag._cli.inputs.data import add_data, load_data
+from equidag._cli.inputs.graphs import check_stdin_once
+from equidag._cli.options import OptionLabels, given, listed, whole
+from equidag._cli.output import (
+    add_report,
+    show,
+)
+from equidag._io.shared.builder import OUTCOME, TREATMENT
+
+
+def effects_options(parser: ArgumentParser) -> None:
+    """Those of `effects`, and of `joint_effects`."""
+    add_dags(parser, limit="rows")
+    add_data(parser)
+    add_end(parser, TREATMENT, "the cause; repeat it for joint effects")
+    add_end(parser, OUTCOME, "what it acts on")
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default="local",
+        help="adjust for the treatment's parents (default), or the optimal set (recommended)",
+    )
+    parser.add_argument(
+        "--contrast", type=listed, metavar="CONTROL,TREATED", help="two values of the treatment"
+    )
+    parser.add_argument("--event", metavar="VALUE", help="the outcome's value that is meant")
+    add_report(parser)
+
+
+def run_effects(arguments: Namespace) -> None:
+    """Several treatments ask for joint effects."""
+    dags = load_dags(arguments)
+    data, keywords, places = load_data(dags.nodes, arguments)
+    treatments = ends(TREATMENT, [*places], arguments)
+    outcome = one_end(OUTCOME, [*places], arguments)
+    keywords |= given(limit=arguments.limit)
+    own = {"method": arguments.method, "contrast": arguments.contrast, "event": arguments.event}
+    if len(treatments) == 1:
+        show(
+            equidag.effects(dags, data, treatments[0], outcome, **own, **keywords),
+            arguments,
+            places,
+        )
+    elif [*own.values()] == ["local", None, None]:
+        show(equidag.joint_effects(dags, data, treatments, outcome, **keywords), arguments, places)
+    else:
+        raise InputError(
+            "a repeated -x asks for joint effects, which are linear and local: they go with none "
+            "of --method optimal, --contrast and --event"
+        )
+
+
+def screen_options(parser: ArgumentParser) -> None:
+    add_dags(parser, limit="the parent sets of the treatments")
+    add_data(parser)
+    for role, flag in ("treatments", "-x"), ("outcomes", "-y"):
+        parser.add_argument(
+            f"--{role}", flag, action="append", metavar="A,B", help="only these (repeatable)"
+        )
+    parser.add_argument("--top", type=whole, metavar="K", help="show only the first K pairs")
+    add_report(parser)
+
+
+def run_screen(arguments: Namespace) -> None:
+    dags = load_dags(arguments)
+    data, keywords, places = load_data(dags.nodes, arguments)
+    for role in "treatments", "outcomes":
+        if (texts := getattr(arguments, role)) is not None:
+            keywords[role] = OptionLabels([*places], f"--{role}").nodes(texts)
+    result = equidag.all_effects(dags, data, **keywords, **given(limit=arguments.limit))
+    show(result, arguments, top=arguments.top)
+
+
+def check_options(parser: ArgumentParser) -> None:
+    add_graph_input(parser)
+    add_data(parser)
+    parser.add_argument(
+        "--level",
+        type=float,
+        default=0.05,
+        help="the chance of rejecting a true graph (default 0.05)",
+    )
+    add_report(parser)
+
+
+def run_check(arguments: Namespace) -> None:
+    check_stdin_once(arguments.file, arguments.data)
+    with warnings.catch_warnings(action="ignore", category=SingleDagWarning):
+        mec = load_class(arguments.file, arguments)  # a DAG implies just what its class does
+    data, keywords, places = load_data(mec.nodes, arguments)
+    show(equidag.check_fit(mec, data, level=arguments.level, **keywords), arguments, places)

@@ -1,0 +1,122 @@
+"""A table of data beside some DAGs: what every estimate and test begins with."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from equidag._adjustment.cases import unobserved_in
+from equidag._base.arguments import as_list
+from equidag._base.errors import InputError, Warner
+from equidag._base.wording import brief
+from equidag._mixtures.mixture import Mixture
+from equidag._statistics.columns import DataTable, by_position, find_columns, note_positions
+from equidag._statistics.covariance import Covariance
+from equidag._statistics.samples import Samples
+
+#: Some columns, or only their covariance.
+Observations = Samples | Covariance
+
+
+class Dataset:
+    """Questions to the DAGs are in the graph's *nodes*; the data and the results have *labels*.
+
+    They are the same, unless the nodes are only numbered and the user asks by the columns' names.
+    """
+
+    def __init__(
+        self,
+        mixture: Mixture,
+        table: DataTable,
+        asked: list[Hashable],
+        unobserved: list[Hashable],
+        categorical: Any,
+        missing: str,
+    ) -> None:
+        """The last four are the user's arguments; `asked` are the labels in the question."""
+        self.mixture, self.graph, self.table = mixture, mixture.graph, table
+        if not (categorical is None or (isinstance(categorical, str) and categorical == "all")):
+            categorical = as_list(categorical, "categorical", 'columns, or "all"')
+        self._categorical, self._missing = categorical, missing
+        self.labels: Sequence[Hashable] = self.graph.nodes
+        self._node_of: dict[Hashable, Hashable] = {}
+        self._take_names([*asked, *unobserved])
+        self.unobserved = unobserved_in(self.graph, map(self.node, unobserved))
+        self._check_resamples()
+
+    def node(self, label: Hashable) -> Hashable:
+        """The node that the user means."""
+        return self._node_of.get(label, label) if isinstance(label, Hashable) else label
+
+    def label(self, node: Hashable) -> Hashable:
+        return self.labels[self.graph.position(node)]
+
+    def labelled(self, nodes: frozenset[Hashable]) -> frozenset[Hashable]:
+        return nodes if self.labels is self.graph.nodes else frozenset(map(self.label, nodes))
+
+    def in_order(self, nodes: Iterable[Hashable]) -> list[Hashable]:
+        """Their labels, in the order of the graph."""
+        return [self.labels[vertex] for vertex in sorted(map(self.graph.position, nodes))]
+
+    def samples(self, used: Sequence[Hashable], purpose: str) -> Samples:
+        """The columns with these labels. `purpose` is what needs more than their covariance."""
+        if self.table.is_covariance:
+            raise InputError(f"{purpose} needs the samples, and the data are a covariance matrix")
+        places = find_columns(self.table.names, self.labels, used)
+        declared = self._declared(used, places)
+        return Samples(self.table, places, used, declared, self._missing, self._categorical is None)
+
+    def columns(self, used: Sequence[Hashable]) -> Observations:
+        if not self.table.is_covariance or self._categorical:
+            return self.samples(used, "a categorical column")
+        places = find_columns(self.table.names, self.labels, used)
+        return Covariance.of_matrix(self.table, places, used)
+
+    @contextmanager
+    def rows_of(
+        self, run: int | None, columns: Observations, warner: Warner
+    ) -> Iterator[Observations]:
+        """The columns in a run's resample, which any error then names. For None, as they are."""
+        resamples = self.mixture.resamples
+        rows = None if resamples is None or run is None else resamples.rows(run)
+        with warner.concerning("" if run is None else f"in the resample of run {run}") as own:
+            yield columns.among(rows, own)
+
+    def _take_names(self, asked: list[Hashable]) -> None:
+        """Take the columns' names as labels, if the user calls numbered nodes by them."""
+        columns = by_position(self.graph.nodes, self.table.names)
+        names = {name: node for node, name in columns.items() if name not in columns}
+        if any(isinstance(label, Hashable) and label in names for label in asked):
+            note_positions(columns)
+            self.labels, self._node_of = [columns[node] for node in self.graph.nodes], names
+
+    def _declared(self, used: Sequence[Hashable], places: Sequence[int]) -> set[Hashable]:
+        """Those of the labels that the user calls categorical, by their node or their column."""
+        entries = self._categorical or []
+        if isinstance(entries, str):
+            return set(used)
+        names, declared = self.table.names, set()
+        by_column = {
+            str(names[at]): label for at, label in zip(places, used, strict=True) if entries
+        }
+        for entry in entries:
+            if isinstance(entry, Hashable) and entry in self.graph.positions:
+                declared.add(self.label(entry))
+            elif str(entry) in by_column:
+                declared.add(by_column[str(entry)])
+            elif str(entry) not in map(str, names):
+                raise InputError(f"{brief(entry)} is called categorical, but is no node or column")
+        return declared
+
+    def _check_resamples(self) -> None:
+        resamples, table = self.mixture.resamples, self.table
+        if resamples and (table.is_covariance or table.row_count != resamples.row_count):
+            found = (
+                "are a covariance matrix" if table.is_covariance else f"have {table.row_count:,}"
+            )
+            raise InputError(
+                f"each run of the pool is estimated on its own resample of {resamples.row_count:,} "
+                f"rows, but these data {found}; pass the rows that the bootstrap was given, in "
+                "the same order"
+            )
