@@ -193,7 +193,7 @@ _SCORES = {
     *("weight", "coef", "coeff", "coefficient", "beta", "effect", "strength"),
     *("estimate", "prob", "probability", "freq", "frequency", "count", "score"),
     *("confidence", "stability", "support", "share", "percent", "importance", "votes"),
-    *("times"),
+    "times",
 }
 _LAGS = {"lag", "tau", "delay"}
 _SIGNS = {"sign", "effect", "polarity"}
