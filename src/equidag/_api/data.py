@@ -212,13 +212,20 @@ def _of_object(data: Any) -> DataTable:
 
 
 def _of_pandas(frame: Any) -> DataTable:
-    series = cache(lambda place: frame.iloc[:, place])
+    names = frame.columns
+
+    @cache
+    def series(place: int) -> Any:
+        # By name it takes a third of the time, which counts for a small graph.
+        name = names[place]
+        return frame[name] if type(name) is str and names.is_unique else frame.iloc[:, place]
+
     column = cache(lambda place: series(place).to_numpy())
 
     def has_category_type(place: int) -> bool:
         return _is_category(series(place).dtype)
 
-    return DataTable(frame.columns, len(frame), column, column, has_category_type, frame.index)
+    return DataTable(names, len(frame), column, column, has_category_type, frame.index)
 
 
 def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) -> DataTable:

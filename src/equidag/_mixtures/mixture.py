@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from equidag._base.lazy import lazy
 from equidag._mixtures.parts import Key, Nodes, Part, as_shares, sometimes
 
 Answer = TypeVar("Answer")
@@ -46,8 +47,6 @@ class Run(NamedTuple):
 class Mixture:
     """One part, whose answers are those of the whole."""
 
-    #: The weight of each part.
-    shares: Sequence[Fraction] = (Fraction(1),)
     #: Their weights add up to 1.
     runs: Sequence[Run] = ()
     resamples: Resamples | None = None
@@ -57,6 +56,11 @@ class Mixture:
         self.unit = part.unit
         #: For its labels only.
         self.graph = part.prepared.graph
+
+    @lazy
+    def shares(self) -> list[Fraction]:
+        """The weight of each part."""
+        return [Fraction(1)]
 
     def check_exact(self, exact: bool) -> None:
         for part in self.parts if exact else ():
@@ -117,15 +121,24 @@ class PooledMixture(Mixture):
     ) -> None:
         super().__init__(parts[0])
         self.parts, self.runs, self.resamples, self.unit = parts, runs, resamples, "weight"
-        shares: list[Any] = [0] * len(parts)
-        for (weight, own), count in Counter(runs).items():
-            for part in own:
-                shares[part] += weight * count / len(own)
-        self.shares = shares
-        # If `shares` times a number can be whole floats, those add up exactly.
-        scale = math.lcm(*(share.denominator for share in shares))
-        self.scale = float(scale if scale < 2**53 else 1)
-        self.scaled_shares = [float(share * int(self.scale)) for share in shares]
+
+    @lazy
+    def shares(self) -> list[Fraction]:
+        shares: list[Any] = [0] * len(self.parts)
+        for (weight, parts), count in Counter(self.runs).items():
+            for part in parts:
+                shares[part] += weight * count / len(parts)
+        return shares
+
+    @lazy
+    def scale(self) -> int:
+        """If it can, it makes all `scaled_shares` whole, so that they add up exactly."""
+        scale = math.lcm(*(share.denominator for share in self.shares))
+        return scale if scale < 2**53 else 1
+
+    @lazy
+    def scaled_shares(self) -> list[float]:
+        return [float(share * self.scale) for share in self.shares]
 
     def combined(self, answers: list[Answer], merge: Merge[Answer]) -> Answer:
         return merge(self, answers)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 import re
+from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -160,6 +161,7 @@ def _function(format: str, verb: str) -> Any:
 
 
 # How each format begins, after comments. The patterns are compiled only when they are reached.
+_compiled = cache(re.compile)  # which is quicker than the cache of `re`
 _COMMENTS = r"(?:\s+|(?:#|//).*|/\*[\s\S]*?\*/)*"
 # networkx writes {} or {'weight': 1} after the two names of an edge.
 _BRACE = r"\s*+\{(?!['}])"
@@ -230,19 +232,19 @@ def detect(text: str, options: Options) -> str:
     if counts and not has_columns and by_extension in ("gr", "edgelist", None):
         return "gr" if by_extension == "gr" else _gr_or_table(text, counts)
     for format, opening in _OPENINGS.items():
-        if re.match(opening, head):
+        if _compiled(opening).match(head):
             if format == "xml":
                 return _by_root(head)
             # dagitty also begins with "graph" or "digraph".
             return "dagitty" if format == "dot" and by_extension == "dagitty" else format
-    if re.search(r"(?m)^[ \t]*(?:p?dag|mag|pag)[ \t]*\{[^'}]", head[:10_000]):
+    if "{" in head and re.search(r"(?m)^[ \t]*(?:p?dag|mag|pag)[ \t]*\{[^'}]", head[:10_000]):
         return "dagitty"  # below a title
     if "Graph Nodes:" in text and re.search(r"(?m)^ *Graph Nodes:[ \t]*$", text):
         return "tetrad"
     if by_extension is not None and by_extension in _DECISIVE_EXTENSIONS:
         return by_extension
     for what, opening in _NOT_READ.items():
-        if re.match(opening, text[:_HEAD]):
+        if _compiled(opening).match(text[:_HEAD]):
             raise InputError(f"the file is in {what}, which is not read; save its arcs as a table")
     if head.startswith("/knowledge"):
         raise InputError("the file holds Tetrad's knowledge, not a graph")
@@ -298,13 +300,13 @@ def _is_edge_list(head: str, unquoted: str, by_extension: str | None) -> bool:
     if re.search(r"(?im)^(from[,;\s]+to|source[,;\s]+target)\b(?! *[-<])", head):
         return False
     # A title may have a dash or an arrow in it, and so may the rule of a Markdown table.
-    lines = re.sub(r"(?m)#.*|^[-=+:| ]+$", "", unquoted).split("\n")
-    has_edge = [bool(re.search(_ARROW, re.sub("[,;].*", "", line))) for line in lines[:200]]
-    others = [line for line, is_edge in zip(lines, has_edge, strict=False) if not is_edge]
+    text = re.sub(r"(?m)#.*|^[-=+:| ]+$", "", unquoted)
+    starts, arrow_in = re.sub("[,;].*", "", text), re.compile(_ARROW).search
+    lines = [*zip(text.split("\n", 200)[:200], starts.split("\n", 200), strict=False)]
+    others = [line for line, start in lines if not arrow_in(start)]
     # A line with only blanks in it may also be a name or a title, so it counts half.
-    rows = sum(1 if re.search("[,;|\t]", line) else 0.5 * (" " in line.strip()) for line in others)
-    is_rare = rows > max(sum(has_edge), 1)
-    return not is_rare and bool(re.search(_ARROW, re.sub("[,;].*", "", "\n".join(lines))))
+    rows = sum(1 if {*",;|\t"} & {*line} else 0.5 * (" " in line.strip()) for line in others)
+    return rows <= max(len(lines) - len(others), 1) and bool(arrow_in(starts))
 
 
 def _gr_or_table(text: str, counts: re.Match[str]) -> str:
