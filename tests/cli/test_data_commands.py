@@ -99,3 +99,24 @@ def test_a_dagitty_file_gives_the_question_and_the_hidden_nodes(command):
     assert "no observed set" in command("effects g.dagitty d.csv")[0]
     Path("g.txt").write_text("u -> m\nm -> x\nu -> y\nx -> y")
     assert "adjust for {m}" in command("adjust g.txt -x x -y y --unobserved u")[0]
+
+
+@pytest.mark.parametrize("errors", ["robust", "classical"])
+def test_the_kind_of_errors_and_joint_effects_of_a_pool(command, errors):
+    options = f"{CSV} -x Rain -y Harvest --errors {errors} --json"
+    rows = command(f"effects {GARDEN} {options}")[0]["effects"]
+    single = ed.effects(ed.read(GARDEN), CSV, "Rain", "Harvest", errors=errors)
+    assert tuple(row["standard_error"] for row in rows) == single.standard_errors
+    pattern = GARDEN.with_suffix(".t*")
+    rows = command(f"effects {pattern} {options} --pool -x Bees")[0]["effects"]
+    pool = ed.Pool(ed.read_all(pattern))
+    joint = ed.joint_effects(pool, CSV, ["Rain", "Bees"], "Harvest", errors=errors)
+    assert tuple(tuple(row["standard_errors"]) for row in rows) == joint.standard_errors
+
+
+def test_the_screen_names_the_pairs_that_it_leaves_out(command):
+    Path("g.txt").write_text("g -> y\nx -> y")
+    rows = (f"{'abc'[at % 3]},{at},{at * at % 11}\n" for at in range(30))
+    Path("d.csv").write_text("g,x,y\n" + "".join(rows))
+    report, notes = command("screen g.txt d.csv --json")
+    assert (report["left_out"], "g on y" in notes) == ([["g", "y"]], True)

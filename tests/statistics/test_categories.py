@@ -88,10 +88,10 @@ def test_numbers_and_categories_in_one_set():
     assert np.mean(covered) == pytest.approx(0.95, abs=0.025)
 
 
-def test_an_amount_as_the_treatment_is_regressed_within_strata():
+def test_a_continuous_treatment_is_regressed_within_strata():
     api = pytest.importorskip("statsmodels.formula.api")
     data = mixed(200, 0).assign(x=lambda d: d.w + np.random.default_rng(1).normal(size=200))
-    fit = api.ols("y ~ x + w + C(z)", data).fit(cov_type="HC2")
+    fit = api.ols("y ~ x + w + C(z)", data).fit(cov_type="HC3")
     result = ed.effects(MIXED, data, "x", "y")
     assert (*result.effects, *result.standard_errors) == pytest.approx((fit.params.x, fit.bse.x))
     assert result.contrast is None
@@ -176,7 +176,7 @@ def test_refusals(ends, options, message):
 def test_what_cannot_be_estimated_is_refused():
     data = mixed(60, 0)
     with pytest.raises(ed.InputError, match="cannot be told from"):
-        ed.effects(MIXED, data.assign(w=1.5 * (data.x == "yes")), "x", "y")
+        ed.effects(MIXED, data.assign(w=1.5 * (data.x == "yes") + data.z.str.len()), "x", "y")
     with pytest.raises(ed.InputError, match="always 'no'"):
         ed.effects(MIXED, data.assign(x="no"), "x", "y")
     for constant, event in ("y", None), ("y", 1), ("w", None):
@@ -185,5 +185,5 @@ def test_what_cannot_be_estimated_is_refused():
     with pytest.raises(ed.InputError, match="needs the samples"):
         ed.effects(CONFOUNDED, np.eye(3), "x", "y", covariance=True, columns="zxy", event=1)
     with pytest.raises(ed.InputError, match="'z' have more than two categories"):
-        ed.all_effects(MIXED, data)
+        ed.joint_effects(MIXED, data, ["x", "z"], "y")
     assert "x is 1 for yes" in repr(ed.all_effects(MIXED, data.assign(z=data.w**2)))

@@ -28,7 +28,7 @@ def frame(rows=40):
     return pd.DataFrame(samples, columns=list(CHAIN.nodes))
 
 
-def regress(samples, dag, treatment, outcome, method):
+def regress(samples, dag, treatment, outcome, method, errors):
     """(adjustment set, (effect, standard error)) in one DAG."""
     nodes = causal_truth.parents(dag, treatment)
     if method == "optimal":
@@ -38,12 +38,17 @@ def regress(samples, dag, treatment, outcome, method):
     design = np.column_stack([samples[:, [treatment, *nodes]], np.ones(len(samples))])
     fit, (squares,), *_ = np.linalg.lstsq(design, samples[:, outcome], rcond=None)
     variance = squares / (len(samples) - len(fit)) * np.linalg.inv(design.T @ design)[0, 0]
+    if errors == "robust":  # the sandwich, with the residual of each row in a fit without it
+        solver = np.linalg.pinv(design)
+        left_out = (samples[:, outcome] - design @ fit) / (1 - (design @ solver).diagonal())
+        variance = np.square(solver[0] * left_out).sum()
     return nodes, (fit[0], math.sqrt(variance))
 
 
 @pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
 @pytest.mark.parametrize("method", ["local", "optimal"])
-def test_equals_regressing_in_every_member(method):
+@pytest.mark.parametrize("errors", ["robust", "classical"])
+def test_equals_regressing_in_every_member(method, errors):
     for seed in range(40):
         rng = random.Random(seed)
         graph = causal_truth.random_class(seed, 6)
@@ -51,9 +56,11 @@ def test_equals_regressing_in_every_member(method):
         samples = np.random.default_rng(seed).normal(3, size=(30, size)).cumsum(axis=1)
         members, mec = brute_force.members(graph), ed.EquivalenceClass(graph)
         for treatment, outcome in rng.sample(list(permutations(range(size), 2)), 4):
-            expected = [regress(samples, dag, treatment, outcome, method) for dag in members]
+            expected = [
+                regress(samples, dag, treatment, outcome, method, errors) for dag in members
+            ]
             values = [effect for _, (effect, _) in expected]
-            result = ed.effects(mec, samples, treatment, outcome, method=method)
+            result = ed.effects(mec, samples, treatment, outcome, method=method, errors=errors)
             assert Counter(nodes for nodes, _ in expected) == {s: w for s, _, w in result}
             for (nodes, effect, _), error in zip(result, result.standard_errors, strict=True):
                 assert (effect, error) == pytest.approx(dict(expected)[nodes], abs=0, rel=1e-8)
@@ -118,12 +125,13 @@ def test_the_sample_size_comes_from_the_rows_a_file_or_the_caller(tmp_path):
     data = frame()
     rows = (" ".join(map(str, row[: at + 1])) for at, row in enumerate(data.cov().to_numpy()))
     (path := tmp_path / "cov.txt").write_text("\n".join(["40", " ".join(data), *rows]))
-    expected = pytest.approx(ed.effects(CHAIN, data, "b", "c").standard_errors)
+    expected = pytest.approx(ed.effects(CHAIN, data, "b", "c", errors="classical").standard_errors)
     assert ed.effects(CHAIN, path, "b", "c").standard_errors == expected
     assert ed.effects(CHAIN, path, "b", "c", samples=400).samples == 400
     stated = ed.effects(CHAIN, data.cov(), "b", "c", covariance=True, samples=40)
     assert stated.standard_errors == expected
     assert "ignore error in the graph" in repr(stated)
+    assert "allows only errors that assume equal variances" in repr(stated)
     with pytest.raises(ed.InputError, match="between 0 and 1"):
         stated.intervals(95)
 
@@ -264,6 +272,7 @@ COVARIANCE = {"covariance": True, "columns": "abc"}
         (frame() * [1, 1e-300, 1e300, 1], {}, "scales of the columns 'b', 'c'"),
         (frame() * [1, 1e300, 1e-300, 1], {}, "scales of the columns 'b', 'c'"),
         (frame(), {"samples": 41}, "given as 41, but the data have 40 rows"),
+        (frame(), {"errors": "HC0"}, "choose from robust, classical"),
         (frame(), {"method": "best"}, "choose from local, optimal"),
         (np.eye(3), COVARIANCE | {"samples": 2}, "2 samples are too few"),
         (np.eye(3), COVARIANCE | {"samples": 2.5}, "sample size must be an integer"),

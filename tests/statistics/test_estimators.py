@@ -30,7 +30,7 @@ def test_it_runs_once_for_each_set_with_an_effect(method):
         return least_squares(*given)
 
     result = ed.effects(GARDEN, DATA, "Season", "Growth", method=method, estimator=estimator)
-    expected = ed.effects(GARDEN, DATA, "Season", "Growth", method=method)
+    expected = ed.effects(GARDEN, DATA, "Season", "Growth", method=method, errors="classical")
     assert result.effects == pytest.approx(expected.effects)
     assert result.standard_errors == pytest.approx(expected.standard_errors)
     assert calls and sorted(calls, key=sorted) == sorted(

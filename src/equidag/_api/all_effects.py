@@ -14,6 +14,7 @@ from equidag._adjustment.cases import refuse_unobserved
 from equidag._api.data import DataArguments, dataset_of
 from equidag._api.effects import METHOD_WORDS
 from equidag._base.arguments import as_list, whole_number
+from equidag._base.errors import Pair, warn
 from equidag._base.limits import check_memory
 from equidag._base.progress import tracked
 from equidag._base.released import exported
@@ -26,11 +27,14 @@ from equidag._base.report import (
     records,
     sentences,
 )
-from equidag._base.wording import counted
+from equidag._base.wording import counted, listing
 from equidag._io.shared.builder import refuse_repeats
 from equidag._io.shared.options import check_choice
+from equidag._mixtures.parts import Part
 from equidag._statistics.dataset import Dataset
-from equidag._statistics.estimators import Slope
+from equidag._statistics.effects import linear_columns
+from equidag._statistics.estimators import choose_estimator, method_of, varying_levels
+from equidag._statistics.runs import RunNeeds, RunRows
 from equidag._statistics.screening import MAX_SCREENED_SETS, Screen, screened
 
 STATISTICS = ("share", "low", "mean", "high", "least")
@@ -40,7 +44,7 @@ _HEADER = "treatment", "outcome", *STATISTICS
 @exported
 @dataclass(frozen=True, repr=False, eq=False)
 class AllEffects(Printed):
-    """The possible linear effects for many pairs of nodes: the result of `all_effects`.
+    """The possible effects for many pairs of nodes: the result of `all_effects`.
 
     It has a row for each pair with a directed path in some DAG; all other effects are exactly 0.
     Iterating gives (treatment, outcome, share, low, mean, high, least). `share` is that of the DAGs
@@ -65,6 +69,15 @@ class AllEffects(Printed):
     _pairs: NDArray[np.int32]
     _lines: NDArray[np.float64]
     _notes: tuple[str, ...]
+    # The pairs that are left out, and their shares. Pickles of release 0.3.0 lack them.
+    _left_out: NDArray[np.int32] | None = None
+    _left_out_shares: NDArray[np.float64] | None = None
+
+    @property
+    def left_out(self) -> tuple[Pair, ...]:
+        """The pairs with a path that have no row, since an end has more than two categories."""
+        pairs = [] if self._left_out is None else self._left_out.T.tolist()
+        return tuple((self.treatments[row], self.outcomes[column]) for row, column in pairs)
 
     def __len__(self) -> int:
         return len(self._pairs[0])
@@ -85,6 +98,7 @@ class AllEffects(Printed):
         -------
         numpy.ndarray
             A row for each of `treatments` and a column for each of `outcomes`; 0 without a path.
+            The effects of the pairs that are `left_out` are NaN.
 
         Raises
         ------
@@ -96,6 +110,8 @@ class AllEffects(Printed):
         check_memory(shape[0] * shape[1], 8, "cells", "use the rows, which leave out the zeros")
         cells = np.zeros(shape)
         cells[self._pairs[0], self._pairs[1]] = self._lines[STATISTICS.index(statistic)]
+        if self._left_out is not None:
+            cells[*self._left_out] = self._left_out_shares if statistic == "share" else np.nan
         return cells
 
     def _columns_(self) -> Columns:
@@ -128,12 +144,8 @@ class AllEffects(Printed):
 
     def _record_(self, style: Style) -> dict[str, Any]:
         rows = records(_HEADER, tracked(list(islice(self, style.top)), "pairs"))
-        return {
-            "method": "local",
-            "samples": self.samples,
-            "dropped": self.dropped,
-            "effects": rows,
-        }
+        found = {"method": "local", "samples": self.samples, "dropped": self.dropped}
+        return found | {"effects": rows} | ({"left_out": self.left_out} if self.left_out else {})
 
 
 def all_effects(
@@ -153,7 +165,7 @@ def all_effects(
     samples: int | None = None,
     limit: int = MAX_SCREENED_SETS,
 ) -> AllEffects:
-    """Estimate the linear total effect of every treatment on every outcome.
+    """Estimate the total effect of every treatment on every outcome.
 
     Each pair gets the bounds and the mean that `effects` gives it by the local method. There may
     be far fewer rows than columns.
@@ -167,7 +179,8 @@ def all_effects(
     treatments, outcomes : iterable of hashables, optional
         By default, all observed nodes.
     categorical, missing, covariance, columns, samples : optional
-        As for `effects`. A column of two categories counts as 0 and 1, and more are refused.
+        As for `effects`. A column of more than two categories is adjusted for, but the pairs that
+        it is in are left out, with a warning.
     missing_values, decimal, encoding : optional
         As for `effects`.
     unobserved : iterable of hashables, optional
@@ -206,33 +219,72 @@ def all_effects(
         x, data, DataArguments.among(locals()), [*(causes or ()), *(targets or ())]
     )
     sources, sinks = _vertices(dataset, causes, "treatment"), _vertices(dataset, targets, "outcome")
-    size, labels = len(dataset.labels), dataset.labels
-    is_outcome = np.isin(np.arange(size), sinks)
-    is_regressor, is_used = _needed(dataset, np.isin(np.arange(size), sources), is_outcome)
-    table = dataset.columns([*compress(labels, is_used)])
-    limit, index = whole_number(limit, "limit"), is_used.cumsum() - 1
-    asked = Screen(sources, is_outcome, labels, index, dataset.unobserved, limit)
-    estimator = Slope(table)
-    *ends, lines = screened(dataset, asked, estimator)
-    estimator.finish({*compress(labels, is_regressor)})
-
-    order = np.lexsort((-np.abs(lines[2]), -lines[4]))
-    pairs = np.empty((2, len(order)), np.int32)
+    asked, runs, regressors = _screen(dataset, sources, sinks, whole_number(limit, "limit"))
+    *ends, lines = screened(dataset.mixture, asked, runs)
+    runs.columns.warn_of_codes(regressors)
+    pairs, labels = np.empty((2, len(ends[0])), np.int32), dataset.labels
     for side, vertices in enumerate((sources, sinks)):
-        place = np.zeros(size, np.int32)
+        place = np.zeros(len(labels), np.int32)
         place[vertices] = np.arange(len(vertices))
-        pairs[side] = place[ends[side][order]]
-    notes = [f"Method: {METHOD_WORDS['local']}, by linear regression.", *table.notes(coded=True)]
-    if np.isnan(lines[2]).any():
+        pairs[side] = place[ends[side]]
+    names = [tuple(labels[vertex] for vertex in vertices) for vertices in (sources, sinks)]
+    has_many = np.array([len(runs.columns.levels.get(label, ())) > 2 for label in labels], bool)
+    is_left_out = has_many[ends[0]] | has_many[ends[1]]
+    order = np.lexsort((-np.abs(lines[2]), -lines[4]))
+    order = order[~is_left_out[order]]
+
+    notes = [f"Method: {METHOD_WORDS['local']}, by {method_of(asked.estimators.values())}."]
+    notes += [*runs.columns.coding({*names[0], *names[1]}), *runs.finish()]
+    if dataset.unobserved and np.isnan(lines[2, order]).any():
         notes.append("A dash means an unobserved parent; `effects` looks for another set there.")
+    if is_left_out.any():
+        left_out = [(labels[a], labels[b]) for a, b in np.transpose(ends)[is_left_out].tolist()]
+        notes.append(_about_left_out(left_out, {*compress(labels, has_many)}))
+        warn(notes[-1])
     return AllEffects(
-        tuple(labels[vertex] for vertex in sources),
-        tuple(labels[vertex] for vertex in sinks),
-        table.samples,
-        table.dropped,
-        pairs,
+        names[0],
+        names[1],
+        runs.samples,
+        runs.dropped,
+        pairs[:, order],
         lines[:, order],
         tuple(notes),
+        pairs[:, is_left_out],
+        lines[0, is_left_out],
+    )
+
+
+def _screen(
+    dataset: Dataset, sources: list[int], sinks: list[int], limit: int
+) -> tuple[Screen, RunRows, list[Hashable]]:
+    """(the question with an estimator for each treatment, the rows, the possible regressors)"""
+    labels = dataset.labels
+    is_treatment, is_outcome = (np.isin(np.arange(len(labels)), side) for side in (sources, sinks))
+    regressors, used = zip(
+        *(_needed(dataset, part, is_treatment, is_outcome) for part in dataset.mixture.parts),
+        strict=True,
+    )
+    needs = RunNeeds(dataset.mixture, [{*compress(labels, own)} for own in used])
+    columns = linear_columns(dataset, dataset.by_label(needs.by_any), needs.by_all)
+    for outcome in filter(columns.levels.__contains__, compress(labels, is_outcome)):
+        varying_levels(columns, outcome)
+    # With more than two categories there is no one effect, but such a column can be adjusted for.
+    estimators = {
+        vertex: choose_estimator(columns, labels[vertex], "classical")
+        for vertex in sources
+        if labels[vertex] in columns.index and len(columns.levels.get(labels[vertex], ())) <= 2
+    }
+    index = np.any(used, axis=0).cumsum() - 1
+    asked = Screen(sources, is_outcome, labels, index, dataset.unobserved, limit, estimators)
+    return asked, RunRows(needs, columns), [*compress(labels, np.any(regressors, axis=0))]
+
+
+def _about_left_out(pairs: list[Pair], many: set[Hashable]) -> str:
+    nodes = dict.fromkeys(node for pair in pairs for node in pair if node in many)
+    return (
+        f"Left out, since {listing(nodes, most=6)} {'have' if len(nodes) > 1 else 'has'} more than "
+        f"two categories: {listing((f'{a} on {b}' for a, b in pairs), '; ', 10)}. Ask `effects` "
+        "for such a pair, with a contrast or an event."
     )
 
 
@@ -247,14 +299,13 @@ def _vertices(dataset: Dataset, labels: list[Hashable] | None, role: str) -> lis
 
 
 def _needed(
-    dataset: Dataset, is_treatment: NDArray[np.bool_], is_outcome: NDArray[np.bool_]
+    dataset: Dataset, part: Part, is_treatment: NDArray[np.bool_], is_outcome: NDArray[np.bool_]
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """(the treatments and their possible parents; those and the outcomes), if they have an edge."""
     is_regressor, is_target = np.zeros((2, len(is_outcome)), bool)
-    for part in dataset.mixture.parts:
-        arcs, edges = part.prepared.graph.index_edges()
-        tails, heads = np.concatenate([arcs, edges, edges[:, ::-1]]).T
-        is_regressor[tails[is_treatment[tails] | is_treatment[heads]]] = True
-        is_target[heads[is_outcome[heads]]] = True
+    arcs, edges = part.prepared.graph.index_edges()
+    tails, heads = np.concatenate([arcs, edges, edges[:, ::-1]]).T
+    is_regressor[tails[is_treatment[tails] | is_treatment[heads]]] = True
+    is_target[heads[is_outcome[heads]]] = True
     is_regressor[[*map(dataset.graph.position, dataset.unobserved)]] = False
     return is_regressor, is_regressor | is_target

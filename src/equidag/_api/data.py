@@ -58,12 +58,22 @@ class DataArguments(NamedTuple):
         if self.decimal is not None:
             check_choice("decimal", self.decimal, (".", ","))
         stated = None if words is None else frozenset(map(str, words))
-        return DataOptions(self.encoding, self.decimal, stated, self.missing == "drop")
+        return DataOptions(self.encoding, self.decimal, stated, self.missing != "error")
 
 
-def dataset_of(x: Any, data: Any, said: DataArguments, asked: Iterable[Hashable]) -> Dataset:
-    """The data beside the DAGs. `asked` are the labels that the question names."""
-    check_choice("missing", said.missing, MISSING)
+def dataset_of(
+    x: Any,
+    data: Any,
+    said: DataArguments,
+    asked: Iterable[Hashable],
+    ways: tuple[str, ...] = MISSING,
+) -> Dataset:
+    """The data beside the DAGs.
+
+    `asked` are the labels that the question names, and `ways` those in which it can meet missing
+    values.
+    """
+    check_choice("missing", said.missing, ways)
     mixture = mixture_of(as_questions(x))
     nodes, hidden = mixture.graph.nodes, as_list(said.unobserved, "unobserved", "nodes")
     table = _table_for(
@@ -77,13 +87,15 @@ def _table_for(
 ) -> DataTable:
     """A file, a frame or an array as one kind of table, with a name for each column."""
     options = said.options
+    if is_a(data, "polars", "LazyFrame"):
+        data = data.collect()
     if isinstance(data, str | os.PathLike):
         with PLAIN.advising(
             {"key": ""}
         ) as warner:  # in Python, a frame is the way to another sheet
             data = read_data(data, nodes, options._replace(warner=warner))
     elif not isinstance(data, DataTable):
-        table = _of_object(data)
+        table = table_of_object(data)
         if said.columns is None and _is_dressed(table, nodes) and (frame := frame_of(data)):
             data = data_in(
                 table_of(frame, typed=True)._replace(decimal=said.decimal), nodes, options, []
@@ -188,7 +200,7 @@ def _is_dressed(table: DataTable, nodes: Sequence[Hashable]) -> bool:
     return sum(cell in known for cell in cells) > 1
 
 
-def _of_object(data: Any) -> DataTable:
+def table_of_object(data: Any) -> DataTable:
     """A frame of any library, or an array, with its cells as they are."""
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         return _of_pandas(data)
@@ -212,6 +224,7 @@ def _of_object(data: Any) -> DataTable:
 
 
 def _of_pandas(frame: Any) -> DataTable:
+    """Its index is kept, since a covariance matrix names its rows there."""
     names = frame.columns
 
     @cache
@@ -225,11 +238,15 @@ def _of_pandas(frame: Any) -> DataTable:
     def has_category_type(place: int) -> bool:
         return _is_category(series(place).dtype)
 
-    return DataTable(names, len(frame), column, column, has_category_type, frame.index)
+    def order(place: int) -> list[Any] | None:
+        kind = series(place).dtype
+        return kind.categories.tolist() if getattr(kind, "ordered", False) else None
+
+    return DataTable(names, len(frame), column, column, has_category_type, frame.index, order=order)
 
 
 def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) -> DataTable:
-    """polars and pyarrow."""
+    """A table of polars or pyarrow. `series` gives a column, whose type is its `type_name`."""
 
     def has_category_type(place: int) -> bool:
         return _is_category(getattr(series(place), type_name))
@@ -242,7 +259,15 @@ def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) ->
             return np.array(cells.to_pylist(), object)
         return np.asarray(cells)
 
-    return DataTable(names, rows, column, column, has_category_type)
+    def order(place: int) -> list[Any] | None:
+        cells = series(place)
+        kind = getattr(cells, type_name)
+        if is_a(kind, "polars", "Enum"):
+            return list(kind.categories)
+        is_ordered = getattr(kind, "ordered", False)
+        return cells.combine_chunks().dictionary.to_pylist() if is_ordered else None
+
+    return DataTable(names, rows, column, column, has_category_type, order=order)
 
 
 def _is_category(kind: Any) -> bool:

@@ -33,9 +33,9 @@ from equidag._drawing.effect_plot import PlottedEffect, plot_effects
 from equidag._io.shared.options import check_choice
 from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.distributions import central, check_level, interval
-from equidag._statistics.effects import total_effects
-from equidag._statistics.estimators import Estimand, UsersFunction
-from equidag._statistics.regression import degrees_of_freedom
+from equidag._statistics.effects import Estimand, total_effects
+from equidag._statistics.estimators import ERRORS, Standardisation, UsersFunction
+from equidag._statistics.regression import NO_EFFECT, degrees_of_freedom
 
 
 class PrintedRow(NamedTuple):
@@ -92,7 +92,8 @@ class WeightedRows(Printed):
                 means.append(mean := _average(effects, shares))
                 spread = math.sqrt(_average([(one - mean) ** 2 for one in effects], shares))
                 spreads.append(spread if len(group) > 1 or sets is None else math.nan)
-            merged.append(PrintedRow(sets, means, spreads, min(math.fsum(shares), 1.0)))
+            share = min(math.fsum(shares), 1.0) if len(groups) > 1 else 1.0  # despite rounding
+            merged.append(PrintedRow(sets, means, spreads, share))
         return sorted(merged, key=lambda row: -row.weight)
 
     @property
@@ -167,14 +168,14 @@ class Effects(WeightedRows):
         stands for the members in which the outcome is no descendant.
     effects : tuple of floats
         Exactly 0 where the outcome is no descendant of the treatment. NaN, and last, where no
-        observed set is valid or no stratum has both treatments.
+        observed set is valid or the data allow no estimate, as a warning then says.
     weights : tuple of ints
         The exact number of members in each row. For a `Weighted` or a `Pool`, probabilities.
     standard_errors : tuple of floats, or None
         They ignore error in the graph. 0 where the graph alone makes the effect 0. None if the
         sample size is unknown, or an estimator of your own gives none.
     samples : int or None
-        The number of rows that were used.
+        The number of rows that were used; in a pool, by any run.
     method : str
         "local" or "optimal".
     contrast : (control, treated) or None
@@ -184,12 +185,11 @@ class Effects(WeightedRows):
     dropped : int
         The number of rows that were left out for missing values.
     left_out : tuple of floats, or None
-        With a `contrast`: for each row, the share of the data in strata without both treatments.
+        If standardised: for each row, the share of the data in strata without both treatments.
     unobserved : frozenset
         As given.
     runs : tuple or None
-        For a bootstrap: the run on whose resample each row was estimated, or None for a row that
-        needs no data.
+        For a bootstrap: the run of each row, on whose resample it was estimated.
     """
 
     treatment: Hashable
@@ -212,6 +212,8 @@ class Effects(WeightedRows):
     _rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...] = field(default=(), compare=False)
     _estimator: str = field(default="linear regression", compare=False)
     _notes: tuple[str, ...] = field(default=(), compare=False)
+    #: The rows in which the graph alone makes the effect 0.
+    _without_effect: frozenset[int] = field(default=frozenset(), compare=False)
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -369,9 +371,12 @@ class Effects(WeightedRows):
         errors, runs = self.standard_errors, self.runs or [0] * len(self)
         lines = self._merged(
             [
-                # The rows of a bootstrap without an effect become one line.
+                # A bootstrap's rows without an effect become one line. Old pickles give them no
+                # run.
                 PrintedRow(
-                    None if run is None and effect == 0 else nodes,
+                    None
+                    if self.runs and (at in self._without_effect or (run is None and not effect))
+                    else nodes,
                     [effect],
                     errors and errors[at : at + 1],
                     weight,
@@ -466,11 +471,13 @@ def effects(
     columns: Sequence[Hashable] | None = None,
     samples: int | None = None,
     limit: int = MAX_PARENT_SETS,
+    errors: Literal["robust", "classical"] = "robust",
 ) -> Effects:
     """Estimate the total effect of one node on another in each member of a class.
 
-    Continuous columns are taken to act linearly, and categories by standardisation. There must be
-    no hidden common cause that the graph does not show. The members are not listed.
+    A continuous treatment gets a slope, and one of categories is standardised; a column of two
+    values is two categories. Continuous columns are taken to act linearly. There must be no hidden
+    common cause that the graph does not show. The members are not listed.
 
     Parameters
     ----------
@@ -489,13 +496,13 @@ def effects(
         The columns whose numbers are categories. Text is categorical anyway. Even if it is empty,
         it silences the warning about numbers that look like codes.
     contrast : (control, treated), optional
-        The two values of the treatment to compare. If it has only two, they are taken in sorted
-        order.
+        The two values of the treatment to compare. If it has only two, they are taken in their
+        declared order, or else sorted. For a continuous treatment, the slope times their distance.
     event : value, optional
-        The value of the outcome whose probability is meant. Of two, it is the later in sorted
-        order.
+        The value of the outcome whose probability is meant. Of two, it is the later.
     missing : {"error", "drop"}, default "error"
-        "drop" leaves out the rows with a missing value in any column that is used.
+        "drop" leaves out the rows with a missing value in any column that is used; in a pool,
+        for each run in those that it uses.
     missing_values : iterable, optional
         The cells that stand for a missing value, such as ``[-99]``, beside empty ones. Given at
         all, even as ``[]``, it makes ``NA`` and the like ordinary values among categories.
@@ -517,6 +524,9 @@ def effects(
         The sample size behind a covariance matrix, for standard errors.
     limit : int, default 250,000
         The most rows for one class.
+    errors : {"robust", "classical"}, default "robust"
+        Robust standard errors allow unequal variances. Classical ones assume equal variances, and
+        are all that a covariance matrix allows.
 
     Returns
     -------
@@ -553,13 +563,16 @@ def effects(
     of Machine Learning Research 21.
     """
     check_choice("method", method, tuple(METHODS))
+    check_choice("errors", errors, ERRORS)
     dataset = dataset_of(x, data, DataArguments.among(locals()), [treatment, outcome])
     nodes = dataset.node(treatment), dataset.node(outcome)
     question = Question.of(dataset.graph, *nodes, dataset.unobserved, limit)
-    asked = Estimand(dataset.label(nodes[0]), dataset.label(nodes[1]), contrast, event)
-    rows, event = total_effects(dataset, question, method, asked, estimator)
-    values, errors, degrees, left_out = zip(*rows.estimates, strict=True)
-    used, notes = rows.estimator, []
+    asked = Estimand(
+        dataset.label(nodes[0]), dataset.label(nodes[1]), contrast, event, errors, estimator
+    )
+    rows, used, event = total_effects(dataset, question, method, asked)
+    values, spreads, degrees, left_out = zip(*rows.estimates, strict=True)
+    notes = []
     if used.contrast:
         control, treated = used.contrast
         notes.append(f"It compares {asked.treatment} = {treated} (treated) with {control}.")
@@ -571,17 +584,18 @@ def effects(
         rows.sets,
         values,
         rows.weights,
-        standard_errors=errors if used.has_errors else None,
-        samples=used.columns.samples,
+        standard_errors=spreads if used.has_errors and rows.samples else None,
+        samples=rows.samples,
         method=method,
         contrast=used.contrast,
         event=event,
-        dropped=used.columns.dropped,
-        left_out=left_out if used.contrast else None,
+        dropped=rows.dropped,
+        left_out=left_out if isinstance(used, Standardisation) else None,
         unobserved=dataset.labelled(dataset.unobserved),
         runs=rows.runs,
         _degrees=tuple(number or 1 for number in degrees),
         _rows_of_runs=rows.rows_of_runs,
         _estimator=used.name,
-        _notes=(*notes, *used.columns.notes(), *used.notes()),
+        _notes=(*notes, *rows.notes),
+        _without_effect=frozenset(at for at, one in enumerate(rows.estimates) if one is NO_EFFECT),
     )

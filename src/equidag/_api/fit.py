@@ -235,6 +235,5 @@ def _tester(table: Samples | Covariance) -> Tester:
     if isinstance(table, Covariance):
         return Tester(table.nodes, table, None)
     # A node of two values is rarely linear in its parents, and needs no such assumption.
-    for node in filter(table.has_two_values, table.nodes):
-        table.categorise(node)
-    return Tester(table.nodes, Covariance.of_samples(*table.continuous()), table)
+    table.categorise_flags()
+    return Tester(table.nodes, table.covariance, table)

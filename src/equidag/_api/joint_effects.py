@@ -25,10 +25,12 @@ from equidag._base.report import (
     weight_headings,
 )
 from equidag._io.shared.builder import refuse_repeats
+from equidag._io.shared.options import check_choice
 from equidag._questions import MAX_PARENT_SETS
 from equidag._shares.joint_parent_sets import ParentSets
 from equidag._statistics.distributions import check_level, interval
 from equidag._statistics.effects import effects_together
+from equidag._statistics.estimators import ERRORS
 from equidag._statistics.regression import degrees_of_freedom
 
 
@@ -51,21 +53,22 @@ class JointEffects(WeightedRows):
     parent_sets : tuple of tuples of frozensets
         The parents of each treatment.
     effects : tuple of tuples of floats
-        The change in the outcome for one more unit of a treatment, with the others held fixed.
+        The change in the outcome for one more unit of a treatment, or for the later of its two
+        values, with the others held fixed.
         Exactly 0 where no directed path leads from it to the outcome without passing another.
         NaN where it would take an unobserved parent.
     weights : tuple of ints
         The exact number of members in each row. For a `Weighted` or a `Pool`, probabilities.
     standard_errors : tuple of tuples of floats, or None
-        By the delta method for normal data; they ignore error in the graph. None if the sample
+        By the delta method; they ignore error in the graph. None if the sample
         size is unknown.
     samples : int or None
         The sample size.
     dropped : int
         The number of rows of the data that were left out for missing values.
     runs : tuple or None
-        For a bootstrap: the run on whose resample each row was estimated, or None for a row that
-        needs no data. `to_pandas` then has the column run.
+        For a bootstrap: the run of each row, on whose resample it was estimated. `to_pandas` then
+        has the column run.
     """
 
     treatments: tuple[Hashable, ...]
@@ -80,6 +83,8 @@ class JointEffects(WeightedRows):
     _notes: tuple[str, ...] = field(default=(), compare=False)
     runs: tuple[int | None, ...] | None = field(default=None, compare=False)
     _rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...] = field(default=(), compare=False)
+    _degrees: tuple[tuple[int | None, ...], ...] = field(default=(), compare=False)
+    _estimator: str = field(default="linear regression", compare=False)
 
     @property
     def bounds(self) -> tuple[tuple[float, float], ...]:
@@ -113,12 +118,16 @@ class JointEffects(WeightedRows):
         """
         if self.standard_errors is None or self.samples is None:
             raise no_sample_size()
+        degrees = self._degrees or [
+            tuple(degrees_of_freedom(self.samples, len(parents)) for parents in sets)
+            for sets in self.parent_sets
+        ]
         return tuple(
             tuple(
-                interval(effect, error, degrees_of_freedom(self.samples, len(parents)), level)
-                for parents, effect, error in zip(*row, strict=True)
+                interval(effect, error, left or 1, level)
+                for effect, error, left in zip(*row, strict=True)
             )
-            for row in zip(self.parent_sets, self.effects, self.standard_errors, strict=True)
+            for row in zip(self.effects, self.standard_errors, degrees, strict=True)
         )
 
     def overall_interval(self, level: float = 0.95) -> tuple[tuple[float, float], ...]:
@@ -208,7 +217,7 @@ class JointEffects(WeightedRows):
         return f"{text}\n{sentences([question, *self._remarks_(style)])}"
 
     def _remarks_(self, style: Style) -> list[str]:
-        return self._remarks_on("joint (the treatments' parents), by linear regression")
+        return self._remarks_on(f"joint (the treatments' parents), by {self._estimator}")
 
     def _record_(self, style: Style) -> dict[str, Any]:
         sets = [[*map(style.ordered, row)] for row in self.parent_sets]
@@ -240,11 +249,12 @@ def joint_effects(
     columns: Sequence[Hashable] | None = None,
     samples: int | None = None,
     limit: int = MAX_PARENT_SETS,
+    errors: Literal["robust", "classical"] = "robust",
 ) -> JointEffects:
     """Estimate the effects of setting several nodes at once, in each member of a class.
 
-    The model is linear, with no hidden common cause. A treatment's joint effect leaves out what
-    it does by way of the other treatments, since those are held fixed.
+    The treatments are taken to add up, with no hidden common cause. A treatment's joint effect
+    leaves out what it does by way of the other treatments, since those are held fixed.
 
     Parameters
     ----------
@@ -257,11 +267,14 @@ def joint_effects(
     outcome : hashable
         Another node.
     categorical, missing, unobserved, covariance, columns, samples : optional
-        As for `effects`. A column of two categories counts as 0 and 1, and more are refused.
+        As for `effects`. A treatment of two values is standardised, and an outcome of two values
+        gives a change in probability. Only a column that is adjusted for may have more categories.
     missing_values, decimal, encoding : optional
         As for `effects`.
     limit : int, default 250,000
         The most rows for one class.
+    errors : {"robust", "classical"}, default "robust"
+        As for `effects`.
 
     Returns
     -------
@@ -292,6 +305,7 @@ def joint_effects(
     Nandy, Maathuis and Richardson (2017). Estimating the effect of joint interventions from
     observational data in sparse high-dimensional settings. The Annals of Statistics 45(2).
     """
+    check_choice("errors", errors, ERRORS)
     asked = as_list(treatments, "treatments", "nodes")
     if not asked:
         raise InputError("treatments is empty: name at least one node")
@@ -302,18 +316,24 @@ def joint_effects(
     ]
     refuse_repeats(nodes, "the treatment {} is named twice")
     vertices = [question.treatment for question in questions]
-    rows = effects_together(dataset, vertices, questions[0].outcome, questions[0].limit)
-    errors, used = tuple(tuple(one.error for one in row) for row in rows.estimates), rows.estimator
+    rows, method = effects_together(
+        dataset, vertices, questions[0].outcome, questions[0].limit, errors
+    )
+    values, spreads, degrees, _ = zip(
+        *(zip(*row, strict=True) for row in rows.estimates), strict=True
+    )
     return JointEffects(
         tuple(map(dataset.label, nodes)),
         dataset.label(target),
         rows.sets,
-        tuple(tuple(one.effect for one in row) for row in rows.estimates),
+        values,
         rows.weights,
-        errors if used.has_errors else None,
-        used.columns.samples,
-        used.columns.dropped,
-        tuple(used.columns.notes(coded=True)),
+        spreads if rows.samples else None,
+        rows.samples,
+        rows.dropped,
+        rows.notes,
         rows.runs,
         rows.rows_of_runs,
+        degrees,
+        method,
     )

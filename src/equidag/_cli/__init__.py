@@ -46,7 +46,7 @@ COMMANDS = {
     "ancestors": ("causes", "show in what share of the DAGs each other node causes a node"),
     "adjust": ("causes", "say what to adjust for to estimate an effect"),
     "effects": ("estimates", "estimate the possible total effects"),
-    "screen": ("estimates", "estimate the linear effect of every node on every other"),
+    "screen": ("estimates", "estimate the effect of every node on every other"),
     "intervene": ("experiments", "rank experiments on single nodes"),
     "plan": ("experiments", "choose experiments to run together"),
     "best": ("graphs", "write the DAG that agrees best with beliefs about directions"),

@@ -6,7 +6,7 @@ A question is asked of each of a mixture's `parts`, and the mixture puts the ans
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
@@ -84,33 +84,6 @@ class Mixture:
 
     def parent_sets(self, vertex: int, limit: int) -> dict[Nodes, Any]:
         return self.parts[0].parent_sets(vertex, limit)
-
-    def by_rows(self) -> list[tuple[int | None, dict[int, float]]]:
-        """Each set of rows to estimate on, with the weight of each part that it serves.
-
-        The set is the number of a run, for its resample, or None for the data as they are.
-        """
-        if self.resamples is None:
-            return [(None, dict(enumerate(map(float, self.shares))))]
-        return [
-            (number, dict.fromkeys(parts, float(weight / len(parts))))
-            for number, (weight, parts) in enumerate(self.runs)
-            if weight
-        ]
-
-    def weights_by_rows(
-        self, answers: Sequence[Mapping[Key, Any]], row: Callable[[Key, int | None], Answer]
-    ) -> dict[Answer, Any]:
-        """As `weights`, by the `row` that each key has on each set of rows."""
-        if self.resamples is None:
-            return {row(key, None): weight for key, weight in self.weights(answers).items()}
-        weights: dict[Answer, float] = defaultdict(float)
-        shares = [*map(as_shares, answers)]
-        for run, parts in self.by_rows():
-            for part, weight in parts.items():
-                for key, share in shares[part].items():
-                    weights[row(key, run)] += weight * share
-        return weights
 
 
 class PooledMixture(Mixture):

@@ -2,5 +2,7 @@
 
 Begin with `dataset.py`, which holds a table beside the DAGs. `columns.py` finds each node's column,
 and `samples.py` reads it. `effects.py` and `screening.py` go through the adjustment sets, and ask
-one of the `estimators.py` for each. `fit.py` runs the tests of `independence.py`.
+one of the `estimators.py` for each, on the rows that `runs.py` chooses. Those compute by
+`regression.py` from a covariance, or by `strata.py` from rows. `fit.py` runs the tests of
+`independence.py`.
 """

@@ -45,6 +45,8 @@ class DataTable(NamedTuple):
     is_named: bool = True
     #: Whether the column at a place is categorical, as far as a file declares that.
     declared: Mapping[int, bool] = MappingProxyType({})
+    #: The categories of the column at a place, if its type declares their order.
+    order: Callable[[int], Sequence[Any] | None] = lambda place: None
 
 
 def floats_of(cells: NDArray[Any]) -> Floats:

@@ -15,9 +15,9 @@ from equidag._base.wording import quoted
 from equidag._statistics.columns import DataTable, Floats, floats_of
 
 #: How far from symmetric a correlation matrix may be after it was printed and read again.
-_ROUNDING = 1e-6
+ROUNDING = 1e-6
 #: A column's range, relative to its values, that is surely or probably rounding error. Single
-#: precision gives a range of up to `_ROUNDING`, but then only few values.
+#: precision gives a range of up to `ROUNDING`, but then only few values.
 _LAST_DIGITS, _LAST_FEW_DIGITS, _FEW_VALUES = 1e-14, 1e-12, 8
 #: No effect between columns whose scales are within this power of two leaves the floats.
 _TAME = 200
@@ -31,7 +31,7 @@ class Covariance:
     """
 
     levels: Mapping[Hashable, tuple[Any, ...]] = MappingProxyType({})
-    dropped = 0
+    dropped, incomplete = 0, frozenset[Hashable]()
 
     def __init__(
         self,
@@ -70,11 +70,17 @@ class Covariance:
     def covariance(self) -> Covariance:
         return self
 
-    def among(self, rows: object, warner: Warner) -> Covariance:
+    def among(self, rows: object, complete: object, warner: Warner) -> Covariance:
         return self
 
-    def notes(self, coded: bool = False) -> list[str]:
+    def coding(self, coded: object) -> list[str]:
         return []
+
+    def notes(self) -> list[str]:
+        return []
+
+    def categorise_flags(self) -> None:
+        """A matrix has none."""
 
     def warn_of_codes(self, regressors: Iterable[Hashable]) -> None:
         """A matrix does not show its columns' values."""
@@ -110,12 +116,15 @@ class Covariance:
         )
         if lost.any():
             target = np.broadcast_to(targets, lost.shape)[lost.argmax()]
-            raise InputError(
-                f"the scales of the columns {quoted([self.nodes[cause], self.nodes[target]])} "
-                "differ so much that the effect does not fit a floating-point number: change "
-                "their units"
-            )
+            raise out_of_range(self.nodes[cause], self.nodes[target])
         return values
+
+
+def out_of_range(cause: Hashable, target: Hashable) -> InputError:
+    return InputError(
+        f"the scales of the columns {quoted([cause, target])} differ so much that the effect does "
+        "not fit a floating-point number: change their units"
+    )
 
 
 def is_symmetric(data: DataTable) -> bool:
@@ -129,7 +138,7 @@ def is_symmetric(data: DataTable) -> bool:
         columns = (data.column(width - size + at)[:extent] for at in range(extent))
         cells = np.array([*map(floats_of, columns)]) / 2  # so that no difference overflows
         both = np.isfinite(cells) & np.isfinite(cells.T)
-        if not (both.diagonal().all() and np.allclose(cells[both], cells.T[both], _ROUNDING, 0)):
+        if not (both.diagonal().all() and np.allclose(cells[both], cells.T[both], ROUNDING, 0)):
             return False
     return True
 
@@ -165,7 +174,7 @@ def scaled_if_varying(
     _refuse_constant(spread < _LAST_DIGITS, used, " but for rounding")
     nearly_constant = [
         used[at]
-        for at in np.flatnonzero(spread < _ROUNDING).tolist()
+        for at in np.flatnonzero(spread < ROUNDING).tolist()
         if spread[at] < _LAST_FEW_DIGITS or len(np.unique(values[at])) <= _FEW_VALUES
     ]
     if nearly_constant:
@@ -184,16 +193,16 @@ def _from_matrix(matrix: Floats, used: Sequence[Hashable]) -> tuple[Floats, Floa
     with np.errstate(over="ignore"):
         correlation, deviation = _standardised(matrix)
     correlation = correlation.clip(-1e100, 1e100)  # refused below, if the arithmetic stays finite
-    if (uneven := np.abs(correlation - correlation.T) > _ROUNDING).any():
+    if (uneven := np.abs(correlation - correlation.T) > ROUNDING).any():
         raise InputError(
             "the covariance matrix is not symmetric in the columns "
             f"{quoted(compress(used, uneven.sum(axis=0)))}"
         )
     values, vectors = np.linalg.eigh(correlation)
-    if values.min(initial=0) < -_ROUNDING:
+    if values.min(initial=0) < -ROUNDING:
         raise InputError(
             "this is no covariance matrix: it is not positive semidefinite in the columns "
-            f"{quoted(compress(used, np.abs(vectors[:, 0]) > _ROUNDING))}"
+            f"{quoted(compress(used, np.abs(vectors[:, 0]) > ROUNDING))}"
         )
     return correlation, deviation
 

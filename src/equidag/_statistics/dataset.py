@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Sequence, Set
 from typing import Any
 
 from equidag._adjustment.cases import unobserved_in
 from equidag._base.arguments import as_list
-from equidag._base.errors import InputError, Warner
+from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._mixtures.mixture import Mixture
 from equidag._statistics.columns import DataTable, by_position, find_columns, note_positions
 from equidag._statistics.covariance import Covariance
+from equidag._statistics.resampled import check_rows
 from equidag._statistics.samples import Samples
 
 #: Some columns, or only their covariance.
@@ -43,7 +43,8 @@ class Dataset:
         self._node_of: dict[Hashable, Hashable] = {}
         self._take_names([*asked, *unobserved])
         self.unobserved = unobserved_in(self.graph, map(self.node, unobserved))
-        self._check_resamples()
+        if mixture.resamples:
+            check_rows(mixture.resamples, table)
 
     def node(self, label: Hashable) -> Hashable:
         """The node that the user means."""
@@ -52,6 +53,12 @@ class Dataset:
     def label(self, node: Hashable) -> Hashable:
         return self.labels[self.graph.position(node)]
 
+    def by_label(self, labels: Set[Hashable]) -> list[Hashable]:
+        """These labels, in the order of the graph."""
+        if self.labels is self.graph.nodes:
+            return self.in_order(labels)
+        return [label for label in self.labels if label in labels]
+
     def labelled(self, nodes: frozenset[Hashable]) -> frozenset[Hashable]:
         return nodes if self.labels is self.graph.nodes else frozenset(map(self.label, nodes))
 
@@ -59,29 +66,32 @@ class Dataset:
         """Their labels, in the order of the graph."""
         return [self.labels[vertex] for vertex in sorted(map(self.graph.position, nodes))]
 
-    def samples(self, used: Sequence[Hashable], purpose: str) -> Samples:
-        """The columns with these labels. `purpose` is what needs more than their covariance."""
-        if self.table.is_covariance:
-            raise InputError(f"{purpose} needs the samples, and the data are a covariance matrix")
+    def samples(
+        self, used: Sequence[Hashable], purpose: str, shared: Set[Hashable] | None = None
+    ) -> Samples:
+        """The columns with these labels. `purpose` is what needs more than their covariance.
+
+        With "drop", the rows go that lack a value in a `shared` column; by default, in any.
+        """
+        self.require_samples(purpose)
         places = find_columns(self.table.names, self.labels, used)
         declared = self._declared(used, places)
-        return Samples(self.table, places, used, declared, self._missing, self._categorical is None)
+        complete = {"error": None, "drop": used if shared is None else shared, "testwise": ()}
+        return Samples(
+            self.table, places, used, declared, complete[self._missing], self._categorical is None
+        )
 
-    def columns(self, used: Sequence[Hashable]) -> Observations:
+    def require_samples(self, purpose: str) -> None:
+        if self.table.is_covariance:
+            raise InputError(f"{purpose} needs the samples, and the data are a covariance matrix")
+
+    def columns(
+        self, used: Sequence[Hashable], shared: Set[Hashable] | None = None
+    ) -> Observations:
         if not self.table.is_covariance or self._categorical:
-            return self.samples(used, "a categorical column")
+            return self.samples(used, "a categorical column", shared)
         places = find_columns(self.table.names, self.labels, used)
         return Covariance.of_matrix(self.table, places, used)
-
-    @contextmanager
-    def rows_of(
-        self, run: int | None, columns: Observations, warner: Warner
-    ) -> Iterator[Observations]:
-        """The columns in a run's resample, which any error then names. For None, as they are."""
-        resamples = self.mixture.resamples
-        rows = None if resamples is None or run is None else resamples.rows(run)
-        with warner.concerning("" if run is None else f"in the resample of run {run}") as own:
-            yield columns.among(rows, own)
 
     def _take_names(self, asked: list[Hashable]) -> None:
         """Take the columns' names as labels, if the user calls numbered nodes by them."""
@@ -108,15 +118,3 @@ class Dataset:
             elif str(entry) not in map(str, names):
                 raise InputError(f"{brief(entry)} is called categorical, but is no node or column")
         return declared
-
-    def _check_resamples(self) -> None:
-        resamples, table = self.mixture.resamples, self.table
-        if resamples and (table.is_covariance or table.row_count != resamples.row_count):
-            found = (
-                "are a covariance matrix" if table.is_covariance else f"have {table.row_count:,}"
-            )
-            raise InputError(
-                f"each run of the pool is estimated on its own resample of {resamples.row_count:,} "
-                f"rows, but these data {found}; pass the rows that the bootstrap was given, in "
-                "the same order"
-            )

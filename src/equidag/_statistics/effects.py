@@ -1,35 +1,54 @@
 """The effects on one outcome, over all DAGs: IDA (Maathuis, Kalisch and Bühlmann 2009).
 
 An effect follows from the data and any valid adjustment set. So the members with the same set share
-one estimate, and one *row* of the result. In a bootstrap, each run has rows of its own.
+one estimate, and one *row* of the result, unless they are estimated on other rows of the data.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache, partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from equidag._adjustment.cases import METHODS, AdjustedBy, Question
 from equidag._adjustment.joint import ActingTreatments, Treatment
-from equidag._base.errors import PLAIN
+from equidag._base.errors import InputError
 from equidag._base.progress import tracked
-from equidag._mixtures.parts import Part
+from equidag._base.wording import brief, quoted
+from equidag._mixtures.parts import Part, as_shares
 from equidag._shares.joint_parent_sets import ParentSets
-from equidag._statistics.dataset import Dataset
+from equidag._statistics.curvature import MOST_SETS, Curvature
+from equidag._statistics.dataset import Dataset, Observations
 from equidag._statistics.estimators import (
-    Estimand,
     Estimator,
-    Slope,
+    LinearEstimator,
+    UsersEstimator,
     UsersFunction,
     choose_estimator,
+    choose_event,
+    joint_estimates,
+    method_of,
 )
 from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, EffectEstimate
+from equidag._statistics.runs import RowChoice, RunData, RunNeeds, RunRows
+from equidag._statistics.samples import Samples
 
 _Case = TypeVar("_Case", bound=Hashable)
 _Found = TypeVar("_Found")
-_Kind = TypeVar("_Kind", bound=Estimator)
+_Labels = list[Hashable]
+
+
+class Estimand(NamedTuple):
+    """What is to be estimated and how, as the user says it."""
+
+    treatment: Hashable
+    outcome: Hashable
+    contrast: Sequence[Any] | None
+    event: Any
+    errors: str
+    function: UsersFunction | None
 
 
 class EstimatedRows(NamedTuple):
@@ -39,100 +58,205 @@ class EstimatedRows(NamedTuple):
     sets: tuple[Any, ...]
     estimates: tuple[Any, ...]
     weights: tuple[Any, ...]
-    #: For a bootstrap: the run on whose resample each row was estimated, if it needs data.
-    runs: tuple[int | None, ...] | None
+    #: For a bootstrap: the run of each row.
+    runs: tuple[int, ...] | None
     #: For each run of a pool: its weight, and its rows.
     rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...]
-    estimator: Estimator
+    #: The rows of the data that were used, and left out.
+    samples: int | None
+    dropped: int
+    notes: tuple[str, ...]
 
 
 class _CaseRows(Generic[_Case]):
-    """The cases of all parts, each once for every set of rows that it is estimated on."""
+    """The cases of all parts, each once for every choice of rows that it is estimated on."""
 
     def __init__(
         self,
         data: Dataset,
         cases: Sequence[Mapping[_Case, Any]],
-        needs_data: Callable[[_Case], bool],
+        ends: _Labels,
+        adjusted: Callable[[_Case], Iterable[Hashable] | None],
+        read: Callable[[_Labels, frozenset[Hashable]], Observations],
     ) -> None:
-        self._data, self._cases, self._needs_data = data, cases, needs_data
-        self.weights = data.mixture.weights_by_rows(cases, self._row)
-        #: For each run, the cases to estimate.
-        self.needed: dict[int | None, list[_Case]] = defaultdict(list)
-        for case, run in self.weights:
-            if needs_data(case):
-                self.needed[run].append(case)
+        """`adjusted` gives the nodes that a case adjusts for, or None if it needs no data. `read`
+        gives the columns that any run needs, from those and the ones that all need.
+        """
+        self._mixture, self._cases, self._adjusted = data.mixture, cases, adjusted
+        nodes = (frozenset[Hashable]().union(*filter(None, map(adjusted, own))) for own in cases)
+        needs = RunNeeds(data.mixture, [data.labelled(own).union(ends) for own in nodes])
+        used = data.by_label(needs.by_any)
+        self.runs = RunRows(needs, read(used, needs.by_all))
+        self.weights: dict[tuple[_Case, RowChoice], Any] = self._weights()
 
-    def _row(self, case: _Case, run: int | None) -> tuple[_Case, int | None]:
-        return case, run if self._data.mixture.resamples and self._needs_data(case) else None
+    def _row(self, case: _Case, choice: RowChoice) -> tuple[_Case, RowChoice]:
+        return case, RowChoice(choice.run) if self._adjusted(case) is None else choice
+
+    def _weights(self) -> dict[tuple[_Case, RowChoice], Any]:
+        if len(self.runs.parts) == 1:  # so that a class keeps its numbers of members
+            (choice,), whole = self.runs.parts, self._mixture.weights(self._cases)
+            return {self._row(case, choice): weight for case, weight in whole.items()}
+        weights: dict[tuple[_Case, RowChoice], float] = defaultdict(float)
+        shares = [*map(as_shares, self._cases)]
+        for choice, parts in self.runs.parts.items():
+            for part, weight in parts.items():
+                for case, share in shares[part].items():
+                    weights[self._row(case, choice)] += float(weight) * share
+        return weights
 
     def estimated(
-        self, estimator: _Kind, ask: Callable[[_Kind, _Case], _Found]
-    ) -> dict[tuple[_Case, int | None], _Found]:
-        """What `ask` gives for each row that needs data."""
-        found: dict[tuple[_Case, int | None], _Found] = {}
-        warner = PLAIN.once()
-        # Even if no estimate is needed, the columns are checked.
-        for run, cases in tracked((self.needed or {None: []}).items(), "runs"):
-            with self._data.rows_of(run, estimator.columns, warner) as columns:
-                own = estimator.on(columns)
-                found |= {(case, run): ask(own, case) for case in tracked(cases, "estimates")}
-            own.warn(warner)
+        self, ask: Callable[[_Case, RunData], _Found], otherwise: Callable[[_Case, bool], _Found]
+    ) -> dict[tuple[_Case, RowChoice], _Found]:
+        """What `ask` gives for each row. `otherwise` is told whether that was tried in vain."""
+        found: dict[tuple[_Case, RowChoice], _Found] = {}
+        needed = defaultdict(list)
+        for case, choice in self.weights:
+            if self._adjusted(case) is None:
+                found[case, choice] = otherwise(case, False)
+            else:
+                needed[choice].append(case)
+        for choice, cases in tracked(needed.items(), "runs"):
+            for case in tracked(cases, "estimates"):
+                estimate = self.runs.estimate(choice, partial(ask, case))
+                found[case, choice] = otherwise(case, True) if estimate is None else estimate
         return found
+
+    def likeliest(self) -> list[tuple[_Case, RowChoice]]:
+        """The few cases with most weight that need data, on the data as they are."""
+        weights = Counter[tuple[_Case, RowChoice]]()
+        for (case, choice), weight in self.weights.items():
+            if self._adjusted(case) is not None:
+                weights[case, choice._replace(run=None)] += weight
+        return [row for row, _ in weights.most_common(MOST_SETS)]
 
     def in_order(
         self,
-        found: Mapping[tuple[_Case, int | None], Any],
-        rank: Callable[[tuple[_Case, int | None]], Any],
+        found: Mapping[tuple[_Case, RowChoice], Any],
+        rank: Callable[[_Case, Any], Any],
         sets: Callable[[_Case], Any],
-        estimator: Estimator,
+        notes: Iterable[str],
     ) -> EstimatedRows:
         """Sorted by `rank`, with `sets` for what the result shows of a case."""
-        mixture, rows = self._data.mixture, sorted(self.weights, key=rank)
-        place = {row: at for at, row in enumerate(rows)}
+        rows = sorted(self.weights, key=lambda row: rank(row[0], found[row]))
+        place, mixture = {row: at for at, row in enumerate(rows)}, self._mixture
 
         def rows_of(run: int, parts: Iterable[int]) -> tuple[int, ...]:
-            return tuple({place[self._row(case, run)] for at in parts for case in self._cases[at]})
+            choice = self.runs.choice_of[run]
+            return tuple(
+                {place[self._row(case, choice)] for at in parts for case in self._cases[at]}
+            )
 
         return EstimatedRows(
             tuple(sets(case) for case, _ in rows),
             tuple(map(found.__getitem__, rows)),
             tuple(map(self.weights.__getitem__, rows)),
-            tuple(run for _, run in rows) if mixture.resamples else None,
+            tuple(choice.run or 0 for _, choice in rows) if mixture.resamples else None,
             tuple(
                 (float(weight), rows_of(run, parts))
                 for run, (weight, parts) in enumerate(mixture.runs)
                 if weight
             ),
-            estimator,
+            self.runs.samples,
+            self.runs.dropped,
+            tuple(notes),
         )
 
 
 def total_effects(
-    data: Dataset, question: Question, method: str, asked: Estimand, function: UsersFunction | None
-) -> tuple[EstimatedRows, Any]:
-    """(a row for each adjustment set, the outcome's value whose probability is meant)"""
-    cases = [METHODS[method](part, question) for part in tracked(data.mixture.parts, "classes")]
-    rows = _CaseRows(data, cases, lambda by: by.acts and data.unobserved.isdisjoint(by.nodes or ()))
-    sets = {by: data.in_order(by.nodes or ()) for each in rows.needed.values() for by in each}
-    ends = [data.graph.nodes[question.treatment], data.graph.nodes[question.outcome]]
-    used = data.in_order(set(ends).union(*(by.nodes or () for by in sets)))
-    estimator, event = choose_estimator(data, used, asked, function)
-    found = {row: NO_NUMBER if row[0].acts else NO_EFFECT for row in rows.weights}
-    found |= rows.estimated(
-        estimator, lambda own, by: own.total(asked.outcome, asked.treatment, sets[by])
-    )
-    if sets:
-        estimator.finish({asked.treatment}.union(*sets.values()))
+    data: Dataset, question: Question, method: str, asked: Estimand
+) -> tuple[EstimatedRows, Estimator, Any]:
+    """(a row for each adjustment set, the estimator, the event whose probability is meant)"""
+    treatment, outcome = asked.treatment, asked.outcome
 
-    def rank(row: tuple[AdjustedBy, int | None]) -> tuple[Any, ...]:
-        vertices = sorted(map(data.graph.position, row[0].nodes or ()))
-        return _nan_last(found[row]), len(vertices), vertices
+    def adjusted(by: AdjustedBy) -> frozenset[Hashable] | None:
+        return by.nodes if by.acts and data.unobserved.isdisjoint(by.nodes or ()) else None
+
+    cases = [METHODS[method](part, question) for part in tracked(data.mixture.parts, "classes")]
+    rows = _CaseRows(
+        data, cases, [treatment, outcome], adjusted, partial(_columns_for, data, asked)
+    )
+    columns, in_order, event = rows.runs.columns, cache(data.in_order), None
+    estimator: Estimator
+    if asked.function is None:
+        estimator = choose_estimator(columns, treatment, asked.errors, asked.contrast)
+        event = choose_event(columns, outcome, asked.event)
+    else:
+        estimator = UsersEstimator(treatment, asked.function)
+
+    def otherwise(by: AdjustedBy, was_tried: bool) -> EffectEstimate:
+        return NO_NUMBER._replace(left_out=float(was_tried)) if by.acts else NO_EFFECT
+
+    found = rows.estimated(
+        lambda by, run: estimator.total(run, outcome, in_order(by.nodes)), otherwise
+    )
+    _refuse_if_no_number(rows.runs, found.values())
+    notes = columns.coding(())
+    if isinstance(estimator, LinearEstimator):
+        likeliest = [(estimator, in_order(by.nodes), choice) for by, choice in rows.likeliest()]
+        notes += _remarks(rows.runs, outcome, likeliest, "Pass a flexible model as estimator=.")
+        regressors = [node for node in columns.nodes if node != outcome]
+        columns.warn_of_codes(regressors if likeliest else ())
+    notes += rows.runs.finish()
+
+    def rank(by: AdjustedBy, estimate: EffectEstimate) -> tuple[Any, ...]:
+        vertices = sorted(map(data.graph.position, by.nodes or ()))
+        return _nan_last(estimate), len(vertices), vertices
 
     def labelled(by: AdjustedBy) -> frozenset[Hashable] | None:
         return None if by.nodes is None else data.labelled(by.nodes)
 
-    return rows.in_order(found, rank, labelled, estimator), event
+    return rows.in_order(found, rank, labelled, notes), estimator, event
+
+
+def _columns_for(
+    data: Dataset, asked: Estimand, used: _Labels, shared: frozenset[Hashable]
+) -> Observations:
+    """A user's function gets numbers as they are, even if they have only two values."""
+    if asked.function is not None:
+        if not callable(asked.function):
+            raise InputError(f"estimator must be a function, not {brief(asked.function)}")
+        if asked.contrast is not None or asked.event is not None:
+            raise InputError("an estimator decides what it compares: omit contrast and event")
+        return data.samples(used, "an estimator", shared)
+    if asked.event is not None:
+        data.require_samples("an event")
+    return linear_columns(data, used, shared)
+
+
+def linear_columns(data: Dataset, used: _Labels, shared: frozenset[Hashable]) -> Observations:
+    columns = data.columns(used, shared)
+    columns.categorise_flags()
+    return columns
+
+
+def _refuse_if_no_number(runs: RunRows, estimates: Iterable[EffectEstimate]) -> None:
+    if runs.caveats.unestimable and all(math.isnan(one.effect) for one in estimates):
+        raise InputError(next(iter(runs.caveats.unestimable)))
+
+
+def _remarks(
+    runs: RunRows,
+    outcome: Hashable,
+    regressions: Sequence[tuple[LinearEstimator, Sequence[Hashable], RowChoice]],
+    advice: str,
+) -> list[str]:
+    """On the assumptions of some regressions: straight links, and equal variances."""
+    if not regressions:  # even so, the columns are checked
+        runs.data(RowChoice()).checked()
+        return []
+    if not isinstance(runs.columns, Samples):
+        return ["A covariance matrix allows only errors that assume equal variances."] * bool(
+            runs.samples
+        )
+    sets, curvature = defaultdict(list), Curvature(outcome, len(regressions))
+    for estimator, adjusted, choice in regressions:
+        sets[estimator, choice].append(adjusted)
+    for (estimator, choice), each in sets.items():
+        curvature.look_at(runs.data(choice), estimator, each)
+    return [
+        *curvature.notes(advice),
+        *["The errors assume equal variances."] * regressions[0][0].is_classical,
+    ]
 
 
 class _JointCase(NamedTuple):
@@ -140,54 +264,73 @@ class _JointCase(NamedTuple):
     #: In a pool, the same parent sets may leave other treatments acting in another class.
     acting: tuple[Treatment, ...]
 
-    @property
-    def parents(self) -> set[Hashable]:
-        """Those that are adjusted for."""
-        return {parent for one in self.acting for parent in one.parents}
 
+def effects_together(
+    data: Dataset, vertices: list[int], outcome: int, limit: int, errors: str
+) -> tuple[EstimatedRows, str]:
+    """(a row for each choice of the treatments' parent sets, the names of the estimators)
 
-def effects_together(data: Dataset, vertices: list[int], outcome: int, limit: int) -> EstimatedRows:
-    """A row for each choice of the treatments' parent sets, with an estimate for each treatment."""
-    graph, label = data.graph, data.label
-    nodes = [graph.nodes[vertex] for vertex in vertices]
+    A row has an estimate for each treatment.
+    """
+    labels, target = [data.labels[vertex] for vertex in vertices], data.labels[outcome]
 
     def cases_in(part: Part) -> dict[_JointCase, Any]:
         weights = part.joint_parent_sets(vertices, limit)
         finder = ActingTreatments(part.prepared, vertices, outcome)
         return {_JointCase(sets, tuple(finder.given(sets))): w for sets, w in weights.items()}
 
+    @cache
+    def parents_of(acting: tuple[Treatment, ...]) -> set[Hashable] | None:
+        parents = {parent for one in acting for parent in one.parents}
+        return parents if acting and data.unobserved.isdisjoint(parents) else None
+
     cases = [*map(cases_in, tracked(data.mixture.parts, "classes"))]
-    rows = _CaseRows(
-        data, cases, lambda one: bool(one.acting) and data.unobserved.isdisjoint(one.parents)
-    )
-    regressors = set(nodes).union(*(one.parents for each in rows.needed.values() for one in each))
-    estimator = Slope(data.columns(data.in_order({*regressors, graph.nodes[outcome]})))
-    # Rows that differ only in the parents of treatments without an effect share an estimate.
-    known: dict[tuple[Slope, tuple[Treatment, ...]], tuple[EffectEstimate, ...]] = {}
+    read = partial(linear_columns, data)
+    rows = _CaseRows(data, cases, [*labels, target], lambda case: parents_of(case.acting), read)
+    columns, relabelled = rows.runs.columns, cache(lambda one: one.relabelled(data.label))
+    if many := [node for node in (*labels, target) if len(columns.levels.get(node, ())) > 2]:
+        raise InputError(
+            f"the columns {quoted(many)} have more than two categories, and so no one joint "
+            "effect; ask `effects` for one treatment, with a contrast or an event"
+        )
+    estimators = {label: choose_estimator(columns, label, errors) for label in labels}
+    notes = columns.coding([*labels, target])
+    choose_event(columns, target, None)
 
     def spread(case: _JointCase, estimates: Iterable[EffectEstimate]) -> tuple[EffectEstimate, ...]:
-        acting = dict(zip((one.node for one in case.acting), estimates, strict=False))
-        return tuple(acting.get(node, NO_EFFECT) for node in nodes)
+        acting = dict(zip((relabelled(one).node for one in case.acting), estimates, strict=False))
+        return tuple(acting.get(label, NO_EFFECT) for label in labels)
 
-    def ask(own: Slope, case: _JointCase) -> tuple[EffectEstimate, ...]:
-        if (key := (own, case.acting)) not in known:
-            acting = [one.relabelled(label) for one in case.acting]
-            known[key] = spread(case, own.joint(data.labels[outcome], acting))
-        return known[key]
+    def ask(case: _JointCase, run: RunData) -> tuple[EffectEstimate, ...]:
+        # Rows that differ only in the parents of treatments without an effect share an estimate.
+        if case.acting not in run.estimates:
+            acting = [*map(relabelled, case.acting)]
+            run.estimates[case.acting] = spread(
+                case, joint_estimates(run, estimators, target, acting)
+            )
+        return run.estimates[case.acting]
 
-    found = rows.estimated(estimator, ask)
-    found |= {
-        row: spread(row[0], [NO_NUMBER] * len(nodes)) for row in rows.weights if row not in found
+    found = rows.estimated(ask, lambda case, _: spread(case, [NO_NUMBER] * len(labels)))
+    _refuse_if_no_number(rows.runs, (one for row in found.values() for one in row))
+    likeliest = {
+        (estimators[one.node], one.parents, choice): None
+        for case, choice in rows.likeliest()
+        for one in map(relabelled, case.acting)
     }
-    estimator.finish(set(map(label, regressors)))
-
-    def rank(row: tuple[_JointCase, int | None]) -> tuple[Any, ...]:
-        parents = [sorted(map(graph.position, one)) for one in row[0].parent_sets]
-        return [*map(_nan_last, found[row])], parents
-
-    return rows.in_order(
-        found, rank, lambda case: tuple(map(data.labelled, case.parent_sets)), estimator
+    notes += _remarks(
+        rows.runs, target, [*likeliest], "`effects` takes a flexible model as estimator=."
     )
+    columns.warn_of_codes(node for node in columns.nodes if node != target)
+    notes += rows.runs.finish()
+
+    def rank(case: _JointCase, estimates: tuple[EffectEstimate, ...]) -> tuple[Any, ...]:
+        parents = [sorted(map(data.graph.position, one)) for one in case.parent_sets]
+        return [*map(_nan_last, estimates)], parents
+
+    def labelled(case: _JointCase) -> ParentSets:
+        return tuple(map(data.labelled, case.parent_sets))
+
+    return rows.in_order(found, rank, labelled, notes), method_of(estimators.values())
 
 
 def _nan_last(estimate: EffectEstimate) -> float:

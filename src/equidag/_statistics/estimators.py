@@ -1,17 +1,16 @@
 """How one adjustment set gives a number: as a slope, by standardisation, or by a user's function.
 
-`choose_estimator` picks one for a question. It is then put `on` the rows of each run, and asked for
-each adjustment set. All nodes are given by their labels.
+`choose_estimator` picks one for a treatment. It is then asked for each adjustment set, on the rows
+of each run. All nodes are given by their labels.
 """
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
-from copy import copy
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,27 +18,31 @@ from numpy.typing import NDArray
 from equidag._adjustment.joint import Treatment
 from equidag._base.advice import Advice, Message
 from equidag._base.arguments import as_list
-from equidag._base.errors import InputError, Warner, warn
+from equidag._base.errors import InputError
 from equidag._base.optional import require
 from equidag._base.report import braced, percent
 from equidag._base.wording import brief, listing, quoted
-from equidag._statistics.columns import Codes, Floats
-from equidag._statistics.covariance import scaled_if_varying
-from equidag._statistics.dataset import Dataset, Observations
-from equidag._statistics.regression import NO_NUMBER, EffectEstimate, Regressions
-from equidag._statistics.samples import Samples, level_of
+from equidag._statistics.columns import Codes, Floats, number_of
+from equidag._statistics.covariance import out_of_range
+from equidag._statistics.dataset import Observations
+from equidag._statistics.regression import EffectEstimate
+from equidag._statistics.runs import RunData, Unestimable
+from equidag._statistics.samples import FEW_LEVELS, Samples, level_of, seconds_of
 from equidag._statistics.strata import (
+    CommonSlope,
     Confounded,
-    slope_within,
-    standardised_difference,
+    StandardisedDifference,
+    WeightedSum,
     strata_of,
-    unit_lines,
 )
 
 UsersFunction = Callable[[Any, Any, Any, list[Any]], Any]
 Nodes = Sequence[Hashable]
+ERRORS = ("robust", "classical")
 #: So many degrees of freedom make Student's t the normal distribution.
 _NORMAL = 10**9
+#: The models of one run that are kept for a second look may have so many rows together.
+_KEPT_ROWS = 100_000
 
 
 class Estimator(ABC):
@@ -47,155 +50,175 @@ class Estimator(ABC):
     name: str
     #: The two values of the treatment that it compares; None for one more unit.
     contrast: tuple[Any, Any] | None = None
+    #: False once an estimate has come without a standard error.
+    has_errors = True
 
-    def __init__(self, columns: Any) -> None:
-        self.columns: Observations = columns
-
-    def on(self, columns: Observations) -> Self:
-        """The same estimator on other rows. What it finds there counts for `finish` and `notes`."""
-        other = copy(self)
-        other.columns = columns
-        return other
+    def __init__(self, treatment: Hashable) -> None:
+        self.treatment = treatment
 
     @abstractmethod
-    def total(self, outcome: Hashable, treatment: Hashable, adjusted: Nodes) -> EffectEstimate: ...
+    def total(self, rows: RunData, outcome: Hashable, adjusted: Nodes) -> EffectEstimate: ...
 
-    def totals(self, outcomes: Codes, treatment: Hashable, adjusted: Nodes) -> Floats:
+
+class LinearEstimator(Estimator):
+    """Its effects are weighted sums of the outcome, so one model serves all outcomes."""
+
+    def __init__(self, treatment: Hashable, errors: str) -> None:
+        super().__init__(treatment)
+        self.is_classical = errors == "classical"
+
+    @abstractmethod
+    def _model(
+        self, rows: RunData, adjusted: Nodes, strata: Codes, covariates: Floats
+    ) -> WeightedSum: ...
+
+    def unit(self, rows: RunData) -> float:
+        """The change in the treatment that a model's effects are for."""
+        return 1.0
+
+    def scale(self, rows: RunData, outcome: Hashable) -> float:
+        """What turns a model's effect on the outcome's line into the units of the data."""
+        scale = rows.scale(outcome) / self.unit(rows)
+        if rows.scale(outcome) and not 0 < scale < math.inf:
+            raise out_of_range(self.treatment, outcome)
+        return scale
+
+    def model(self, rows: RunData, adjusted: Nodes) -> WeightedSum:
+        """That of any outcome on the treatment and the set. It may be `Unestimable`."""
+        if (key := (self.treatment, *adjusted)) in rows.models:
+            return rows.models[key]
+        levels, count = rows.columns.levels, rows.samples.samples
+        regressions = rows.checked()
+        strata = strata_of(rows.samples.lines(node for node in adjusted if node in levels))
+        covariates = rows.lines([node for node in adjusted if node not in levels])
+        try:
+            model = self._model(rows, adjusted, strata, covariates)
+        except Confounded:
+            raise Unestimable(
+                f"the effect of {self.treatment!r} cannot be told from those of "
+                f"{quoted(adjusted)}: in these rows one column is a function of the others, or the "
+                "rows are too few"
+            ) from None
+        regressions.note_degrees(model.degrees, key)
+        if len(rows.models) * count < _KEPT_ROWS - count:
+            rows.models[key] = model
+        return model
+
+    def total(self, rows: RunData, outcome: Hashable, adjusted: Nodes) -> EffectEstimate:
+        model, (response,) = self.model(rows, adjusted), rows.lines([outcome])
+        error, degrees, _ = model.uncertainty(response, self.is_classical)
+        found = EffectEstimate(model.weights @ response, error, degrees, model.left_out)
+        return _scaled(found, self.scale(rows, outcome))
+
+    def totals(self, rows: RunData, outcomes: Codes, adjusted: Nodes) -> Floats:
         """The effects of `total` on many outcomes, which are positions in the columns."""
-        nodes = self.columns.nodes
-        return np.array([self.total(nodes[at], treatment, adjusted).effect for at in outcomes])
-
-    @property
-    def has_errors(self) -> bool:
-        """Whether all estimates so far have a standard error."""
-        return self.columns.samples is not None
-
-    def warn(self, warner: Warner) -> None:  # noqa: B027
-        """Of what was unreliable in these rows."""
-
-    def finish(self, regressors: set[Hashable]) -> None:
-        """Warn of what concerns all runs."""
-        self.columns.warn_of_codes(regressors)
-
-    def notes(self) -> list[str]:
-        """Sentences for the printed result."""
-        return []
+        weights, (lines, scales), places = (
+            self.model(rows, adjusted).weights,
+            rows.units,
+            rows.places(outcomes),
+        )
+        for extreme in scales[places].argmin(), scales[places].argmax():
+            self.scale(rows, rows.columns.nodes[places[extreme]])  # which may refuse
+        return np.asarray(lines[places] @ weights * (scales[places] / self.unit(rows)))
 
 
-class Slope(Estimator):
-    """The change for one more unit of the treatment, by least squares."""
+class Slope(LinearEstimator):
+    """The change for one more unit of a continuous treatment, or for a step between two values."""
 
-    regressions: Regressions
+    def __init__(
+        self, treatment: Hashable, errors: str, has_strata: bool, step: tuple[float, float] | None
+    ) -> None:
+        super().__init__(treatment, errors)
+        self.name, self.contrast = "linear regression" + " within strata" * has_strata, step
 
-    def __init__(self, columns: Observations, within_strata: bool = False) -> None:
-        super().__init__(columns)
-        self._within_strata = within_strata
-        self.name = "linear regression" + " within strata" * within_strata
+    def _model(
+        self, rows: RunData, adjusted: Nodes, strata: Codes, covariates: Floats
+    ) -> WeightedSum:
+        if len(covariates) == len(adjusted):
+            rows.checked().check(self.treatment, adjusted)
+        return CommonSlope(rows.lines([self.treatment])[0], strata, covariates)
 
-    def on(self, columns: Observations) -> Self:
-        other = super().on(columns)
-        if not self._within_strata:
-            other.regressions = Regressions(columns.covariance)
-        return other
+    def unit(self, rows: RunData) -> float:
+        return rows.scale(self.treatment)
 
-    def total(self, outcome: Hashable, treatment: Hashable, adjusted: Nodes) -> EffectEstimate:
-        if not self._within_strata:
-            return self.regressions.total(outcome, treatment, adjusted)
-        design = _Design.of(self.columns, outcome, treatment, adjusted)
-        (dose,), (unit,) = unit_lines(design.given[None])
-        with design:
-            found = slope_within(design.response, dose, design.strata, design.covariates)
-        return _scaled(found, design.scale / unit)
+    def total(self, rows: RunData, outcome: Hashable, adjusted: Nodes) -> EffectEstimate:
+        """Among continuous columns, the covariance has the effect at any scale that floats have."""
+        if any(node in rows.columns.levels for node in (outcome, *adjusted)):
+            found = super().total(rows, outcome, adjusted)
+        else:
+            found = rows.checked().total(outcome, self.treatment, adjusted)
+            if not self.is_classical:
+                error = (
+                    self.model(rows, adjusted).uncertainty(rows.lines([outcome])[0], False).error
+                )
+                robust = rows.checked().in_units(EffectEstimate(0, error), self.treatment, outcome)
+                found = found._replace(error=robust.error)
+        return _scaled(found, self.contrast[1] - self.contrast[0]) if self.contrast else found
 
-    def totals(self, outcomes: Codes, treatment: Hashable, adjusted: Nodes) -> Floats:
-        return self.regressions.totals(outcomes, treatment, adjusted)
-
-    def joint(self, outcome: Hashable, treatments: Sequence[Treatment]) -> list[EffectEstimate]:
-        return self.regressions.joint(outcome, treatments)
-
-    def warn(self, warner: Warner) -> None:
-        if not self._within_strata:
-            self.regressions.warn(warner)
+    def totals(self, rows: RunData, outcomes: Codes, adjusted: Nodes) -> Floats:
+        if rows.columns.levels:
+            return super().totals(rows, outcomes, adjusted)
+        return rows.checked().totals(rows.places(outcomes), self.treatment, adjusted)
 
 
-class Standardisation(Estimator):
+class Standardisation(LinearEstimator):
     """The mean outcome if all rows had one value of the treatment, less that under another."""
 
     name = "standardisation"
-    columns: Samples
 
-    def __init__(self, columns: Samples, treatment: Hashable, codes: tuple[int, int]) -> None:
-        super().__init__(columns)
-        self._treatment, self._codes, levels = treatment, codes, columns.levels[treatment]
-        self.contrast = levels[codes[0]], levels[codes[1]]
-        #: In words, for each set that has some: the strata without both treatments.
-        self._lacking: list[str] = []
+    def __init__(
+        self, treatment: Hashable, errors: str, levels: tuple[Any, ...], codes: Sequence[int]
+    ) -> None:
+        super().__init__(treatment, errors)
+        self._codes, self.contrast = codes, (levels[codes[0]], levels[codes[1]])
 
-    def total(self, outcome: Hashable, treatment: Hashable, adjusted: Nodes) -> EffectEstimate:
+    def _model(
+        self, rows: RunData, adjusted: Nodes, strata: Codes, covariates: Floats
+    ) -> WeightedSum:
         """In the strata that have both treatments."""
-        design = _Design.of(self.columns, outcome, treatment, adjusted)
-        strata, arms = design.strata, [design.given == code for code in self._codes]
-        control, treated = (np.bincount(strata[arm], minlength=strata.max() + 1) for arm in arms)
+        arms = [rows.samples.lines([self.treatment])[0] == code for code in self._codes]
+        control, treated = (np.bincount(strata, arm) for arm in arms)
         kept = (control * treated > 0)[strata]
-        if left_out := float((~kept).mean()):
-            self._note_lacking(strata, kept, adjusted)
-        if not kept.any():
-            return NO_NUMBER._replace(left_out=1.0)
-        with design:
-            found = standardised_difference(
-                design.response[kept],
-                [arm[kept] for arm in arms],
-                strata[kept],
-                design.covariates[:, kept],
+        model = StandardisedDifference(arms, kept, strata, covariates) if kept.any() else None
+        # A resample without any such stratum is not used, so there is nothing to say of it.
+        if not kept.all() and (model or not rows.is_resample):
+            rows.caveats.note_lacking(
+                self.treatment, lambda: _lacking(rows.samples, adjusted, strata, kept)
             )
-        return _scaled(found, design.scale)._replace(left_out=left_out)
+        if model is None:
+            raise Unestimable
+        return model
 
-    def finish(self, regressors: set[Hashable]) -> None:
-        super().finish(regressors)
-        for sentence in self.notes():
-            warn(sentence)
 
-    def notes(self) -> list[str]:
-        shown = listing(self._lacking[:3], ". For another set: ")
-        more = f". So it is for {len(self._lacking) - 3:,} more" * (len(self._lacking) > 3)
-        sentence = (
-            f"Strata without both values of {self._treatment} have no estimate, so the effect is "
-            f"that in the other rows. Left out: {shown}{more}."
-        )
-        return [sentence] * bool(self._lacking)
-
-    def _note_lacking(self, strata: Codes, kept: NDArray[np.bool_], adjusted: Nodes) -> None:
-        """Names the strata that are left out by their categories, the largest first."""
-        rows = np.flatnonzero(~kept)
-        _, first, sizes = np.unique(strata[rows], return_index=True, return_counts=True)
-        largest = np.argsort(-sizes, kind="stable")
-        categorical = [node for node in adjusted if node in self.columns.levels]
-        cells = {node: self.columns.cells(node, rows[first[largest]]) for node in categorical}
-        named = (
-            " and ".join(f"{node} = {line[at]}" for node, line in cells.items())
-            + f" ({percent(size / len(kept))})"
-            for at, size in enumerate(sizes[largest].tolist())
-        )
-        self._lacking.append(
-            f"{percent(len(rows) / len(kept))} of the rows, with {listing(named, '; ', 6)}"
-        )
+def _lacking(samples: Samples, adjusted: Nodes, strata: Codes, kept: NDArray[np.bool_]) -> str:
+    """Names the strata that are left out by their categories, the largest first."""
+    rows = np.flatnonzero(~kept)
+    _, first, sizes = np.unique(strata[rows], return_index=True, return_counts=True)
+    largest = np.argsort(-sizes, kind="stable")
+    categorical = [node for node in adjusted if node in samples.levels]
+    cells = {node: samples.cells(node, rows[first[largest]]) for node in categorical}
+    named = (
+        " and ".join(f"{node} = {line[at]}" for node, line in cells.items())
+        + f" ({percent(size / len(kept))})"
+        for at, size in enumerate(sizes[largest].tolist())
+    )
+    where = f", with {listing(named, '; ', 6)}" if cells else ""
+    return f"{percent(len(rows) / len(kept))} of the rows{where}"
 
 
 class UsersEstimator(Estimator):
     """A function of a DataFrame, the treatment, the outcome and the adjustment set."""
 
-    columns: Samples
-
-    def __init__(self, columns: Samples, function: UsersFunction) -> None:
-        super().__init__(columns)
-        self._function, self._lengths = function, set[int]()
+    def __init__(self, treatment: Hashable, function: UsersFunction) -> None:
+        super().__init__(treatment)
+        self._function = function
         self.name = f"the estimator {getattr(function, '__name__', '')}".strip()
 
-    def total(self, outcome: Hashable, treatment: Hashable, adjusted: Nodes) -> EffectEstimate:
+    def total(self, rows: RunData, outcome: Hashable, adjusted: Nodes) -> EffectEstimate:
         """Calls the function, and checks what it gives."""
-        frame = self._frame([treatment, outcome, *adjusted])
+        frame = _frame(rows.samples, [self.treatment, outcome, *adjusted])
         try:
-            answer = self._function(frame, treatment, outcome, list(adjusted))
+            answer = self._function(frame, self.treatment, outcome, list(adjusted))
         except Exception as error:
             error.add_note(f"The estimator was called with the adjustment set {braced(adjusted)}.")
             raise
@@ -211,133 +234,139 @@ class UsersEstimator(Estimator):
                 f"for the adjustment set {braced(adjusted)} the estimator gave {brief(answer)}; it "
                 "must give a finite effect, or that and its standard error"
             )
-        self._lengths.add(len(numbers))
+        self.has_errors &= len(numbers) == 2
         return EffectEstimate(float(numbers[0]), float(numbers[-1]), _NORMAL)
 
-    @property
-    def has_errors(self) -> bool:
-        return 1 not in self._lengths
 
-    def finish(self, regressors: set[Hashable]) -> None:
-        """The function may well take codes for what they are."""
-
-    def _frame(self, nodes: Nodes) -> Any:
-        pandas, samples = require("pandas", "pandas"), self.columns
-        columns = (
-            pandas.Series(
-                samples.cells(node), dtype="category" if node in samples.levels else float
-            )
-            for node in nodes
-        )
-        frame = pandas.concat(columns, axis=1)
-        frame.columns = pandas.Index(nodes, tupleize_cols=False)  # a label may be a tuple
-        return frame
-
-
-class _Design(NamedTuple):
-    """The columns of one regression, at length 1. Within it, `Confounded` is an `InputError`."""
-
-    treatment: Hashable
-    adjusted: Nodes
-    given: Floats
-    response: Floats
-    #: What the outcome was divided by.
-    scale: float
-    strata: Codes
-    covariates: Floats
-
-    @staticmethod
-    def of(samples: Any, outcome: Hashable, treatment: Hashable, adjusted: Nodes) -> _Design:
-        strata = strata_of(samples.lines([node for node in adjusted if node in samples.levels]))
-        covariates = samples.lines([node for node in adjusted if node not in samples.levels])
-        (response,), (scale,) = unit_lines(samples.lines([outcome]))
-        given = samples.lines([treatment])[0]
-        return _Design(
-            treatment, adjusted, given, response, scale, strata, unit_lines(covariates)[0]
-        )
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, *_: object) -> None:
-        if kind is Confounded:
-            raise InputError(
-                f"the effect of {self.treatment!r} cannot be told from those of "
-                f"{quoted(self.adjusted)}: in these rows one column is a function of the others, "
-                "or the rows are too few"
-            ) from None
+def _frame(samples: Samples, nodes: Nodes) -> Any:
+    pandas, columns = require("pandas", "pandas"), []
+    for node in nodes:
+        cells = samples.cells(node)
+        if node in samples.levels:  # those that these rows have, in their order
+            present = [samples.levels[node][int(code)] for code in samples.distinct(node)]
+            cells = pandas.Categorical(cells, categories=present)
+        columns.append(pandas.Series(cells, copy=True))
+    frame = pandas.concat(columns, axis=1)
+    frame.columns = pandas.Index(nodes, tupleize_cols=False)  # a label may be a tuple
+    return frame
 
 
 def _scaled(estimate: EffectEstimate, scale: float) -> EffectEstimate:
-    error = estimate.error if math.isinf(estimate.error) else float(estimate.error * scale)
+    error = estimate.error if math.isinf(estimate.error) else float(estimate.error * abs(scale))
     return estimate._replace(effect=float(estimate.effect * scale), error=error)
 
 
-class Estimand(NamedTuple):
-    """What is to be estimated, as the user says it."""
+def joint_estimates(
+    rows: RunData,
+    estimators: Mapping[Hashable, LinearEstimator],
+    outcome: Hashable,
+    treatments: Sequence[Treatment],
+) -> list[EffectEstimate]:
+    """The effect of each treatment while the others are held fixed.
 
-    treatment: Hashable
-    outcome: Hashable
-    contrast: Sequence[Any] | None = None
-    event: Any = None
+    A directed path to the outcome has a last treatment on it. So the total effects on the outcome
+    are `among @ joint`, where `among` has those of the treatments on each other.
+    """
+    own, nodes = [estimators[one.node] for one in treatments], [one.node for one in treatments]
+    used = {outcome, *nodes}.union(*(one.parents for one in treatments))
+    is_continuous = used.isdisjoint(rows.columns.levels)
+    if is_continuous and own[0].is_classical:
+        return rows.checked().joint(outcome, treatments)
+    models = [by.model(rows, one.parents) for by, one in zip(own, treatments, strict=True)]
+    # A treatment's line is such that a model's effects are for one step along it.
+    steps = [rows.scale(by.treatment) / by.unit(rows) for by in own]
+    doses, (response,) = rows.lines(nodes) * np.array(steps)[:, None], rows.lines([outcome])
+    weights = np.array([model.weights for model in models])
+    causes = np.array([[node in one.causes for node in nodes] for one in treatments])
+    solver = np.linalg.inv(np.eye(len(nodes)) + causes * (weights @ doses.T))
+    effects = solver @ (weights @ response)
+
+    # Equation i is a total effect: on the outcome, less what the treatments that i causes add.
+    errors, degrees, influences = zip(
+        *(
+            model.uncertainty(response - added, by.is_classical)
+            for model, by, added in zip(models, own, (causes * effects) @ doses, strict=True)
+        ),
+        strict=True,
+    )
+    spreads = np.full(len(nodes), math.inf)
+    if max(errors) < math.inf:
+        lengths = np.linalg.norm(influences, axis=1).clip(np.finfo(float).tiny)
+        spreads = np.linalg.norm(
+            solver @ (influences / lengths[:, None] * np.c_[list(errors)]), axis=1
+        )
+    found = map(EffectEstimate, effects, spreads, degrees)
+    if is_continuous:
+        return [rows.checked().in_units(*pair, outcome) for pair in zip(found, nodes, strict=True)]
+    return [_scaled(one, by.scale(rows, outcome)) for one, by in zip(found, own, strict=True)]
 
 
 def choose_estimator(
-    data: Dataset, used: Nodes, asked: Estimand, function: UsersFunction | None
-) -> tuple[Estimator, Any]:
-    """(the estimator on the columns `used`, the outcome's value whose probability is meant)"""
-    are_values_named = asked.contrast is not None or asked.event is not None
-    if function is not None:
-        if not callable(function):
-            raise InputError(f"estimator must be a function, not {brief(function)}")
-        if are_values_named:
-            raise InputError("an estimator decides what it compares: omit contrast and event")
-        return UsersEstimator(data.samples(used, "an estimator"), function), None
-    columns = (
-        data.samples(used, "a contrast or an event") if are_values_named else data.columns(used)
+    columns: Observations, treatment: Hashable, errors: str, contrast: Any = None
+) -> LinearEstimator:
+    """By the kind of the treatment. The columns of two values must have become categories."""
+    errors = errors if isinstance(columns, Samples) else "classical"
+    values = (
+        None if contrast is None else as_list(contrast, "contrast", "two values of the treatment")
     )
-    if not isinstance(columns, Samples) or not (are_values_named or columns.levels):
-        return Slope(columns), None
-    codes = _contrast(columns, asked.treatment, asked.contrast)
-    code = _event(columns, asked.outcome, asked.event)
-    scaled_if_varying(*columns.continuous())  # for its checks, as a regression makes them
-    event = None if code is None else columns.levels[asked.outcome][code]
-    if code is not None:
-        columns.indicate(asked.outcome, code)
-    if codes is None:
-        return Slope(columns, within_strata=True), event
-    return Standardisation(columns, asked.treatment, codes), event
+    wrong = InputError(
+        f"contrast must be two different values of {treatment!r}, not {brief(values)}"
+    )
+    if values is not None and len(values) != 2:
+        raise wrong
+    if isinstance(columns, Samples) and _compares_categories(columns, treatment, values):
+        levels = varying_levels(columns, treatment)
+        if values is None:
+            _check_two(treatment, levels, "the two to compare with ", Advice("contrast"))
+        codes = [0, 1] if values is None else [level_of(one, levels, treatment) for one in values]
+        if codes[0] == codes[1]:
+            raise wrong
+        return Standardisation(treatment, errors, levels, codes)
+    step = None
+    if values is not None:
+        low, high = (int(one) if one.is_integer() else one for one in map(seconds_of, values))
+        if not (math.isfinite(high - low) and low != high):
+            raise wrong
+        step = low, high
+    return Slope(treatment, errors, bool(columns.levels), step)
 
 
-def _contrast(samples: Samples, node: Hashable, named: Any) -> tuple[int, int] | None:
-    """The positions of the two treatments among its categories; None if it is continuous."""
-    if named is None and node not in samples.levels and not samples.has_two_values(node):
+def _compares_categories(samples: Samples, treatment: Hashable, values: list[Any] | None) -> bool:
+    """Numbers are taken for categories if they are few, and the user names two of them."""
+    if treatment in samples.levels or values is None:
+        return treatment in samples.levels
+    if len(distinct := samples.distinct(treatment)) > FEW_LEVELS:
+        return False
+    # Among what may be codes, a value that no row has is more likely a slip than a dose.
+    is_named = np.isin([*map(number_of, values)], distinct).all()
+    return bool(is_named or (samples.may_have_codes and samples.looks_like_codes(treatment)))
+
+
+def choose_event(columns: Observations, outcome: Hashable, named: Any) -> Any:
+    """The outcome's value whose probability is meant, which its column then indicates.
+
+    It is None for a continuous outcome.
+    """
+    if not isinstance(columns, Samples) or (named is None and outcome not in columns.levels):
         return None
-    levels = _varying_levels(samples, node)
+    levels = varying_levels(columns, outcome)
     if named is None:
-        _check_two(node, levels, "the two to compare with ", Advice("contrast"))
-        named = levels
-    named = as_list(named, "contrast", "two values of the treatment")
-    codes = [level_of(value, levels, node) for value in named]
-    if len(codes) != 2 or codes[0] == codes[1]:
-        raise InputError(f"contrast must be two different values of {node!r}, not {brief(named)}")
-    return codes[0], codes[1]
+        _check_two(outcome, levels, "the one whose probability is meant with ", Advice("event"))
+    code = 1 if named is None else level_of(named, levels, outcome)
+    columns.indicate(outcome, code)
+    return levels[code]
 
 
-def _event(samples: Samples, node: Hashable, named: Any) -> int | None:
-    """The position of the event among the outcome's categories; None if it is continuous."""
-    if named is None and node not in samples.levels:
-        return None
-    levels = _varying_levels(samples, node)
-    if named is None:
-        _check_two(node, levels, "the one whose probability is meant with ", Advice("event"))
-    return 1 if named is None else level_of(named, levels, node)
+def method_of(estimators: Iterable[Estimator]) -> str:
+    """For a sentence on several treatments."""
+    return " or ".join(sorted({one.name for one in estimators})) or "linear regression"
 
 
-def _varying_levels(samples: Samples, node: Hashable) -> tuple[Any, ...]:
-    if len(levels := samples.categorise(node)) == 1:
+def varying_levels(samples: Any, node: Hashable) -> tuple[Any, ...]:
+    """Its categories among these `Samples`. A constant column is refused."""
+    if len(levels := samples.levels.get(node) or samples.categorise(node)) == 1:
         raise InputError(f"the column {node!r} is constant: it is always {brief(levels[0])}")
-    return levels
+    return tuple(levels)
 
 
 def _check_two(node: Hashable, levels: tuple[Any, ...], *advice: str | Advice) -> None:

@@ -47,8 +47,12 @@ class Regressions:
     def __init__(self, moments: Covariance) -> None:
         self._moments, self.samples = moments, moments.samples
         self._nearly_dependent: dict[Hashable, None] = {}
-        self._widest: Sequence[Hashable] = ()
+        self._fewest: tuple[float, Sequence[Hashable]] = math.inf, ()
         self._decomposed = lru_cache(4096)(self._decompose)
+
+    def check(self, treatment: Hashable, adjusted: Sequence[Hashable]) -> None:
+        """Refuse a singular regression, and note one that is unreliable."""
+        self._decomposed((treatment, *adjusted))
 
     def total(
         self, outcome: Hashable, treatment: Hashable, adjusted: Sequence[Hashable]
@@ -56,7 +60,7 @@ class Regressions:
         """The treatment's coefficient in the regression of the outcome on it and some others."""
         moments = self._moments
         # In the basis of the eigenvectors, the normal equations are divisions.
-        rows, values, vectors = self._decompose((treatment, *adjusted))
+        rows, values, vectors = self._decomposed((treatment, *adjusted))
         rotated = moments.between(rows, [moments.index[outcome]])[:, 0] @ vectors
         first = vectors[0] / values
         unexplained = max(1 - rotated @ (rotated / values), 0)
@@ -65,7 +69,7 @@ class Regressions:
         estimate = EffectEstimate(
             first @ rotated, error, None if self.samples is None else int(degrees)
         )
-        return self._in_units(estimate, treatment, outcome)
+        return self.in_units(estimate, treatment, outcome)
 
     def totals(
         self, outcomes: NDArray[np.intp], treatment: Hashable, adjusted: Sequence[Hashable]
@@ -110,9 +114,13 @@ class Regressions:
             spread = (totals @ firsts.T) * (residuals @ correlation @ residuals.T) + mixed * mixed.T
             errors = np.sqrt((solver @ spread @ solver.T).diagonal().clip(0))
         return [
-            self._in_units(EffectEstimate(effect, error), node, outcome)
-            for effect, error, node in zip(effects, errors, nodes, strict=True)
+            self.in_units(EffectEstimate(effect, error, self.samples and int(left)), node, outcome)
+            for effect, error, left, node in zip(effects, errors, degrees, nodes, strict=True)
         ]
+
+    def note_degrees(self, degrees: float, regressors: Sequence[Hashable]) -> None:
+        if degrees < self._fewest[0]:
+            self._fewest = degrees, regressors
 
     def warn(self, warner: Warner) -> None:
         if self._nearly_dependent:
@@ -120,12 +128,12 @@ class Regressions:
                 f"the columns {quoted(self._nearly_dependent)} are nearly linear functions of "
                 "each other, so an effect that rests on them may be far off"
             )
-        degrees = self._degrees(len(self._widest) - 1)
-        if self._widest and degrees < _FEW_DEGREES:
+        degrees, regressors = self._fewest
+        if degrees < _FEW_DEGREES:
             warner.warn(
                 f"{self.samples} samples leave only {degrees} residual "
                 f"degree{'s' * (degrees != 1)} of freedom in the regression on "
-                f"{quoted(self._widest)}, so its effect may be far off"
+                f"{quoted(regressors)}, so its effect may be far off"
             )
 
     def _degrees(self, adjusted: int) -> float:
@@ -152,12 +160,13 @@ class Regressions:
             )
         if values[0] < _NEARLY_SINGULAR:
             self._nearly_dependent |= dict.fromkeys(involved(_NEARLY_SINGULAR, 0.01))
-        self._widest = max(self._widest, regressors, key=len)
+        self.note_degrees(self._degrees(len(rows) - 1), regressors)
         return rows, values, vectors
 
-    def _in_units(
+    def in_units(
         self, estimate: EffectEstimate, treatment: Hashable, outcome: Hashable
     ) -> EffectEstimate:
+        """From an estimate between standardised columns."""
         cause, target = self._moments.index[treatment], self._moments.index[outcome]
         effect, error = self._moments.in_units(np.array(estimate[:2]), cause, target).tolist()
         return EffectEstimate(effect, error, estimate.degrees)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence, Set
+from collections.abc import Collection, Hashable, Iterable, Sequence, Set
+from contextlib import suppress
 from copy import copy
+from datetime import UTC, date, datetime, time, timedelta
 from itertools import compress, repeat
 from typing import Any, NamedTuple
 
@@ -15,10 +17,10 @@ from equidag._base.advice import Advice, Message
 from equidag._base.errors import PLAIN, InputError, Warner, warn
 from equidag._base.wording import brief, listing, quoted
 from equidag._statistics.columns import Codes, DataTable, Floats, number_of
-from equidag._statistics.covariance import Covariance
+from equidag._statistics.covariance import ROUNDING, Covariance
 
 #: So many categories are believed however few the rows are.
-_FEW_LEVELS = 20
+FEW_LEVELS = 20
 
 
 class Variable(NamedTuple):
@@ -26,6 +28,8 @@ class Variable(NamedTuple):
     values: Floats
     #: The categories in sorted order; None if it is continuous.
     levels: tuple[Any, ...] | None = None
+    #: That of its values, if they were no plain numbers.
+    unit: str = ""
 
 
 def column_of(cells: NDArray[Any], node: Hashable, is_declared: bool) -> Variable:
@@ -34,17 +38,21 @@ def column_of(cells: NDArray[Any], node: Hashable, is_declared: bool) -> Variabl
         return Variable(cells.astype(np.float64))
     if cells.dtype.kind in "biuf":  # so that only the distinct values go through Python
         cells, places = np.unique(cells, return_inverse=True)
-        values, levels = _of_objects(cells, node, True, len(places))
-        return Variable(values[places], levels)
-    return _of_objects(cells, node, is_declared, len(cells))
+        found = _of_objects(cells, node, True, len(places))
+        return found._replace(values=found.values[places])
+    if cells.dtype.kind not in "mM":
+        return _of_objects(cells, node, is_declared, len(cells))
+    # In nanoseconds, Python would get integers. NaT becomes None.
+    found = _of_objects(cells.astype(f"{cells.dtype.kind}8[us]"), node, is_declared, len(cells))
+    if found.levels and cells.dtype.kind == "M":  # which are named as NumPy writes them
+        return found._replace(
+            levels=tuple(np.array(found.levels, cells.dtype).astype(str).tolist())
+        )
+    return found
 
 
 def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_count: int) -> Variable:
-    """Numbers if all cells are, and otherwise categories: numbers first, and then text in order."""
-    if cells.dtype.kind in "mM":
-        cells = np.ma.masked_array(
-            cells.astype(str), np.isnat(cells)
-        )  # whose missing values become None
+    """Numbers if all cells are, and otherwise categories."""
     listed = cells.tolist()
     try:
         distinct = [cell for cell in dict.fromkeys(listed) if not _is_missing(cell)]
@@ -52,11 +60,19 @@ def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_coun
         raise InputError(f"the column {brief(node)} holds lists or other collections") from None
     code_of = {cell: code for code, cell in enumerate(distinct)}
     codes = [*map(code_of.get, listed, repeat(-1))]
+    most = max(FEW_LEVELS, row_count // 2)
+    for kind, fewest in (timedelta, FEW_LEVELS), (date, most):
+        if (
+            len(distinct) > fewest
+            and not is_declared
+            and all(isinstance(c, kind) for c in distinct)
+        ):
+            return Variable(np.array([*map(seconds_of, distinct), math.nan])[codes], unit="seconds")
     numbers = [*map(number_of, distinct)]
     words = [cell for cell, number in zip(distinct, numbers, strict=True) if math.isnan(number)]
     if not (words or is_declared):
         return Variable(np.array([*numbers, math.nan])[codes])
-    if not is_declared and (len(words) < len(distinct) or not isinstance(words[0], str | bytes)):
+    if not is_declared and (len(words) < len(distinct) or not _names_category(words[0])):
         raise InputError(
             Message(
                 f"the data have non-numeric values in the columns {brief(node)} (such as "
@@ -65,19 +81,41 @@ def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_coun
                 Advice("categorical"),
             )
         )
-    if len(distinct) > max(_FEW_LEVELS, row_count // 2):
+    if len(distinct) > most:
         raise InputError(
             f"the column {brief(node)} is taken as categories, but has {len(distinct):,} values in "
-            f"{row_count:,} rows, such as {quoted(distinct[:3])}. If it is continuous, give them "
-            "as plain numbers and do not call them categorical"
+            f"{row_count:,} rows, such as {quoted(distinct[:3])}. If it is continuous, give it "
+            "as plain numbers and do not call it categorical"
         )
-    keys = [
-        (1, 0, str(cell)) if math.isnan(number) else (0, number, "")
-        for cell, number in zip(distinct, numbers, strict=True)
-    ]
-    order = sorted(range(len(distinct)), key=keys.__getitem__)
+    order = _sorted_places(distinct, numbers)
     levels = tuple(_tidied(distinct[code]) for code in order)
     return Variable(np.append(np.argsort(order), math.nan)[codes], levels)
+
+
+def seconds_of(cell: Any) -> float:
+    """A time span in seconds, and a date in those since 1970. Anything else is read as a number."""
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    return cell.total_seconds() if isinstance(cell, timedelta) else number_of(cell)
+
+
+def _names_category(cell: Any) -> bool:
+    """Text, a time, or one of pandas' intervals and periods."""
+    is_plain = isinstance(cell, str | bytes | date | time | timedelta)
+    return is_plain or type(cell).__name__ in ("Interval", "Period")
+
+
+def _sorted_places(cells: list[Any], numbers: list[float]) -> list[int]:
+    """Numbers first, and then text. Times and intervals have an order of their own."""
+    if cells and _names_category(cells[0]) and not isinstance(cells[0], str | bytes):
+        with suppress(TypeError, ValueError):  # such as dates with and without a zone
+            return sorted(range(len(cells)), key=cells.__getitem__)
+    keys = [
+        (1, 0, str(cell)) if math.isnan(number) else (0, number, "")
+        for cell, number in zip(cells, numbers, strict=True)
+    ]
+    return sorted(range(len(cells)), key=keys.__getitem__)
 
 
 def level_of(value: Any, levels: tuple[Any, ...], node: Hashable) -> int:
@@ -87,9 +125,15 @@ def level_of(value: Any, levels: tuple[Any, ...], node: Hashable) -> int:
         number = {"true": 1.0, "false": 0.0}.get(str(level).lower(), number_of(level))
         return str(level) if math.isnan(number) else number
 
+    if isinstance(value, Hashable) and _names_category(value) and value in levels:
+        return levels.index(value)
     for key in str, spelled:
         if key(value) in (keys := [*map(key, levels)]):
             return keys.index(key(value))
+    with suppress(ValueError):  # a date may be written with more or fewer of its zeros
+        return [*map(datetime.fromisoformat, map(str, levels))].index(
+            datetime.fromisoformat(str(value))
+        )
     raise InputError(f"{brief(node)} never has the value {brief(value)}, only {quoted(levels)}")
 
 
@@ -105,12 +149,13 @@ def _tidied(level: Any) -> Any:
 MISSING = ("error", "drop")
 #: A column with three to this many whole values may well hold codes.
 _MOST_CODES = 10
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Samples:
     """`values` has a line for each node and an entry for each row that is `kept`.
 
-    For a node in `levels`, the values are positions in its categories.
+    For a node in `levels`, the values are positions in its categories. A missing value is NaN.
     """
 
     def __init__(
@@ -119,93 +164,149 @@ class Samples:
         places: Sequence[int],
         nodes: Sequence[Hashable],
         declared: Set[Hashable],
-        missing: str,
+        complete: Collection[Hashable] | None,
         may_have_codes: bool,
     ) -> None:
         """Reads the columns at the `places`. Those of the nodes `declared` are categorical.
 
-        It `may_have_codes` among its numbers, unless the user has said which columns do.
+        It keeps the rows that have a value for all nodes in `complete`; None refuses any missing
+        value. It `may_have_codes` among its numbers, unless the user has said which columns do.
         """
-        self._table, self._places, self.nodes = table, places, nodes
-        self.warner, self._may_have_codes = PLAIN, may_have_codes
-        self.index = {node: at for at, node in enumerate(nodes)}
+        self._table, self._place_of = table, dict(zip(nodes, places, strict=True))
+        self.may_have_codes, self._units = may_have_codes, dict[Hashable, str]()
+        self.nodes, self.index, self.warner = nodes, _positions(nodes), PLAIN
         self.levels: dict[Hashable, tuple[Any, ...]] = {}
         values = np.empty((len(nodes), table.row_count))
-        for at, (node, place) in enumerate(zip(nodes, places, strict=True)):
+        for at, (node, place) in enumerate(self._place_of.items()):
             is_declared = node in declared or table.declared.get(place, False)
             cells = (table.categories if is_declared else table.column)(place)
-            values[at], levels = column_of(cells, node, is_declared)
+            values[at], levels, self._units[node] = column_of(cells, node, is_declared)
             if levels is not None:
                 self.levels[node] = levels
-        self.kept = _rows_to_keep(values, nodes, missing)
+        self._is_complete = complete is None or len(complete) == len(nodes)
+        self.kept = _rows_to_keep(values, nodes, complete)
         self.dropped = table.row_count - int(self.kept.sum())
         self.values: Floats = values[:, self.kept] if self.dropped else values
-        self.samples = self.values.shape[1]
-        if self.samples < 2:
-            incomplete = compress(nodes, np.isnan(values).sum(axis=1))
-            where = f" without a missing value in {quoted(incomplete)}"
-            raise InputError(
-                f"an estimate needs at least 2 samples, and the data have {self.samples}"
-                + where * bool(self.dropped)
-            )
-        # A category may have gone with the rows.
-        for node in self.levels if self.dropped else ():
-            self.categorise(node)
+        _check_enough(self.samples, values, nodes)
+        for node in self.levels:
+            if self.dropped:  # a category may have gone with the rows
+                self.categorise(node)
+            else:
+                self._follow_declared_order(node)
+
+    @property
+    def samples(self) -> int:
+        return int(self.values.shape[1])
 
     def categorise(self, node: Hashable) -> tuple[Any, ...]:
         """From now on, take the values that a node has in these rows as its categories."""
-        at, old = self.index[node], self.levels.get(node)
-        present, self.values[at] = np.unique(self.values[at], return_inverse=True)
+        line, old = self.values[self.index[node]], self.levels.get(node)
+        is_known = ~np.isnan(line)
+        present = np.unique(line[is_known])
+        line[is_known] = present.searchsorted(line[is_known])
         found = [int(value) if value.is_integer() else value for value in present.tolist()]
         self.levels[node] = tuple(found if old is None else (old[int(code)] for code in found))
+        self._follow_declared_order(node)
         return self.levels[node]
 
-    def has_two_values(self, node: Hashable) -> bool:
+    def categorise_flags(self) -> None:
+        """A column of two values is the same two categories, however they are coded."""
+        if self.samples < 3:  # where every column has two values
+            return
+        # Most continuous columns show three values in their first rows.
+        first = np.sort(self.values[:, :8], axis=1)
+        for node in compress(self.nodes, (first[:, 1:] > first[:, :-1]).sum(axis=1) < 2):
+            line = self.values[self.index[node]]
+            low, high = float(np.fmin.reduce(line)), float(np.fmax.reduce(line))
+            # What differs by rounding alone is no flag, and the checks on continuous columns say
+            # so.
+            is_apart = high - low >= min(1, ROUNDING * abs(high)) and low < high
+            if is_apart and node not in self.levels and not ((low < line) & (line < high)).any():
+                self.categorise(node)
+
+    def _follow_declared_order(self, node: Hashable) -> None:
+        if (declared := self._table.order(self._place_of[node])) is None:
+            return
+        levels, order = self.levels[node], dict[int, None]()
+        for value in declared:
+            with suppress(InputError):  # a category that no row has
+                order[level_of(value, levels, node)] = None
+        if len(order) == len(levels):
+            line = self.values[self.index[node]]
+            is_known = ~np.isnan(line)
+            line[is_known] = np.argsort([*order])[line[is_known].astype(np.intp)]
+            self.levels[node] = tuple(levels[at] for at in order)
+
+    def indicate(self, node: Hashable, code: int) -> None:
+        """From now on, a categorical node has two values: 1 for this category, 0 for the others."""
         line = self.values[self.index[node]]
-        low, high = line.min(), line.max()
-        return bool(low < high and ((line == low) | (line == high)).all())
+        line[:] = np.where(np.isnan(line), math.nan, line == code)
+        self.levels[node] = None, self.levels[node][code]
 
     def continuous(self) -> tuple[Floats, list[Hashable]]:
         """(the lines that hold no categories, their nodes)"""
         nodes = [node for node in self.nodes if node not in self.levels]
-        return self.lines(nodes), nodes
+        return self.lines(nodes) if self.levels else self.values, nodes
 
-    def indicate(self, node: Hashable, code: int) -> None:
-        """From now on, a categorical node is 1 for this category and 0 for the others."""
-        self.values[self.index[node]] = self.values[self.index[node]] == code
-        del self.levels[node]
+    def lines(self, nodes: Iterable[Hashable]) -> Floats:
+        return self.values[[self.index[node] for node in nodes]]
 
-    def among(self, rows: Codes | None, warner: Warner) -> Samples:
-        """In a resample of the table's rows; for None, in all."""
+    @property
+    def incomplete(self) -> frozenset[Hashable]:
+        """The nodes that still lack a value in some row."""
+        if self._is_complete:
+            return frozenset()
+        return frozenset(compress(self.nodes, np.isnan(self.values).sum(axis=1)))
+
+    def has_values(self, nodes: Iterable[Hashable]) -> NDArray[np.bool_]:
+        """For each row, whether all these nodes have a value."""
+        return np.asarray(~np.isnan(self.lines(nodes)).any(axis=0))
+
+    def among(self, rows: Codes | None, complete: Set[Hashable], warner: Warner) -> Samples:
+        """In a resample of the table's rows, or for None in all, without any missing value.
+
+        Of the `incomplete` nodes, it keeps only those that are to be `complete`.
+        """
         other = copy(self)
         other.warner = warner
         if rows is not None:
             other.values = self.values[:, (self.kept.cumsum() - 1)[rows[self.kept[rows]]]]
-        if other.values.shape[1] < 2:
+        if incomplete := self.incomplete:
+            nodes = [node for node in self.nodes if node in complete or node not in incomplete]
+            lines = other.lines(nodes)
+            other.values = lines[:, other.has_values(complete)]
+            other.nodes, other.index = nodes, _positions(nodes)
+            other.levels = {node: self.levels[node] for node in nodes if node in self.levels}
+            _check_enough(other.samples, lines, nodes)
+        elif other.samples < 2:
             raise InputError("fewer than 2 rows have no missing value")
+        return other
+
+    def thinned(self, count: int) -> Samples:
+        """So many of its rows. Steps by the golden ratio follow no period that those may have."""
+        other = copy(self)
+        other.values = self.values[:, (np.arange(count) * _GOLDEN % 1 * self.samples).astype(int)]
         return other
 
     @property
     def covariance(self) -> Covariance:
-        """For a linear model, in which a column of two categories is 0 and 1."""
-        if many := [node for node, levels in self.levels.items() if len(levels) > 2]:
-            raise InputError(
-                f"the columns {quoted(many)} have more than two categories, which a linear model "
-                "cannot take; ask `effects` for one treatment and one outcome"
-            )
-        return Covariance.of_samples(self.values, self.nodes, self.warner)
+        """That of the continuous columns."""
+        return Covariance.of_samples(*self.continuous(), self.warner)
 
-    def lines(self, nodes: Sequence[Hashable]) -> Floats:
-        return self.values[[self.index[node] for node in nodes]]
-
-    def notes(self, coded: bool = False) -> list[str]:
-        """Sentences on the rows that were left out and, if `coded`, on what 0 and 1 stand for."""
-        codes = [f"{node} is 1 for {levels[-1]}" for node, levels in self.levels.items() if coded]
-        rows = f"{self.dropped:,} of {len(self.kept):,} rows"
-        return [
-            *[f"As a number, {listing(codes, most=8)}."] * bool(codes),
-            *[f"Dropped for missing values: {rows}."] * bool(self.dropped),
+    def coding(self, coded: Collection[Hashable]) -> list[str]:
+        """A sentence on units and, for the `coded` nodes, on which of two categories is 1."""
+        codes = [
+            f"{node} is 1 for {levels[1]}"
+            for node, levels in self.levels.items()
+            if node in coded and len(levels) == 2 and levels != (0, 1)
         ]
+        codes += [f"{node} is in {unit}" for node, unit in self._units.items() if unit]
+        return [f"As a number, {listing(codes, most=8)}."] * bool(codes)
+
+    def notes(self) -> list[str]:
+        """A sentence on the rows that were left out."""
+        rows = f"{self.dropped:,} of {len(self.kept):,} rows"
+        return [f"Dropped for missing values: {rows}."] * bool(self.dropped)
 
     def cells(self, node: Hashable, rows: Codes | slice = slice(None)) -> Any:
         """One node's values, with its categories spelled out."""
@@ -214,24 +315,29 @@ class Samples:
             return line
         return [self.levels[node][code] for code in line.astype(int).tolist()]
 
+    def distinct(self, node: Hashable) -> Floats:
+        line = self.values[self.index[node]]
+        return np.unique(line[~np.isnan(line)])
+
+    def looks_like_codes(self, node: Hashable) -> bool:
+        distinct = self.distinct(node)
+        return 3 <= len(distinct) <= min(_MOST_CODES, self.samples - 1) and not (distinct % 1).any()
+
     def warn_of_codes(self, regressors: Iterable[Hashable]) -> None:
         """Warn of continuous columns whose values or type suggest categories; not of 0 and 1."""
-        if not self._may_have_codes:
+        if not self.may_have_codes:
             return
         suspects = set()
         # Most columns show in their first rows that they are no codes.
-        whole = (self.values[:, :50] % 1 == 0).all(axis=1)
+        whole = (self.values[:, :50] % 1 > 0).sum(axis=1) == 0
         for node in regressors:
-            is_said = self._places[self.index[node]] in self._table.declared
+            is_said = self._place_of[node] in self._table.declared or self._units[node]
             if whole[self.index[node]] and node not in self.levels and not is_said:
-                distinct = np.unique(self.values[self.index[node]])
-                if (
-                    3 <= len(distinct) <= min(_MOST_CODES, self.samples - 1)
-                    and not (distinct % 1).any()
-                ):
-                    suspects.add(node)
-        for node, place, line in zip(self.nodes, self._places, self.values, strict=True):
-            is_typed = node not in self.levels and self._table.has_category_type(place)
+                suspects.update([node] * self.looks_like_codes(node))
+        for node, line in zip(self.nodes, self.values, strict=True):
+            is_typed = node not in self.levels and self._table.has_category_type(
+                self._place_of[node]
+            )
             if is_typed and not np.isin(line, (0, 1)).all():
                 suspects.add(node)
         if suspects:
@@ -245,15 +351,31 @@ class Samples:
             )
 
 
-def _rows_to_keep(values: Floats, nodes: Sequence[Hashable], missing: str) -> NDArray[np.bool_]:
-    """Those without a missing value. Infinite values are refused, and missing ones by default."""
+def _positions(nodes: Sequence[Hashable]) -> dict[Hashable, int]:
+    return {node: at for at, node in enumerate(nodes)}
+
+
+def _check_enough(count: int, values: Floats, nodes: Sequence[Hashable]) -> None:
+    """`values` still has the rows that were dropped."""
+    if count < 2:
+        incomplete = quoted(compress(nodes, np.isnan(values).sum(axis=1)))
+        raise InputError(
+            f"an estimate needs at least 2 samples, and the data have {count}"
+            + f" without a missing value in {incomplete}" * bool(incomplete)
+        )
+
+
+def _rows_to_keep(
+    values: Floats, nodes: Sequence[Hashable], complete: Collection[Hashable] | None
+) -> NDArray[np.bool_]:
+    """Those with a value for all nodes that are to be `complete`. Infinite values are refused."""
 
     def where(bad: Any) -> str:
         columns, rows = quoted(compress(nodes, bad.any(axis=1))), bad.any(axis=0)
         return f"in the columns {columns} ({rows.sum():,} of {len(rows):,} rows)"
 
     is_missing = np.isnan(values)
-    if missing == "error" and is_missing.any():
+    if complete is None and is_missing.any():
         raise InputError(
             Message(
                 f"the data have missing values {where(is_missing)}: fill them, or leave those "
@@ -261,7 +383,8 @@ def _rows_to_keep(values: Floats, nodes: Sequence[Hashable], missing: str) -> ND
                 Advice("missing", ("drop",)),
             )
         )
-    kept = np.asarray(~is_missing.any(axis=0))
+    needed = set(complete or ())
+    kept = np.asarray(~is_missing[[node in needed for node in nodes]].any(axis=0))
     if (infinite := np.isinf(values) & kept).any():
         raise InputError(f"the data have infinite values {where(infinite)}: correct or remove them")
     return kept

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence, Set
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.errors import PLAIN, LimitError, past_limit
+from equidag._base.errors import LimitError, past_limit
 from equidag._base.limits import Allowance, Meter
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
+from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import SOMETIMES, Part
 from equidag._shares.descendants import NEVER, Reach
 from equidag._shares.metered import MeteredClass
 from equidag._shares.parent_sets import count_parent_sets
 from equidag._statistics.columns import Codes, Floats
-from equidag._statistics.dataset import Dataset
-from equidag._statistics.estimators import Estimator
+from equidag._statistics.estimators import LinearEstimator
+from equidag._statistics.runs import RunData, RunRows
 
 #: The parent sets of all treatments, beyond some of their own. Each takes a regression.
 MAX_SCREENED_SETS, _OWN_SETS = 40_000, 256
@@ -35,12 +36,14 @@ class Screen(NamedTuple):
 
     treatments: Sequence[int]
     is_outcome: NDArray[np.bool_]
-    #: The labels of the columns, and the index of each in the covariance.
+    #: The labels of the columns, and the position of each among those that are read.
     labels: Sequence[Hashable]
     columns: Codes
     #: By the graph's own labels.
     unobserved: Set[Hashable]
     limit: int
+    #: For each treatment that has one.
+    estimators: Mapping[int, LinearEstimator]
 
 
 class _Tally:
@@ -71,19 +74,24 @@ class _Tally:
         self.lines[:, places] = lines
 
 
-def screened(data: Dataset, asked: Screen, estimator: Estimator) -> tuple[Codes, Codes, Floats]:
+def screened(mixture: Mixture, asked: Screen, runs: RunRows) -> tuple[Codes, Codes, Floats]:
     """(treatments, outcomes, lines of share, low, mean, high and least) for pairs with a path."""
-    mixture, warner = data.mixture, PLAIN.once()
     for one in mixture.parts:
         _foresee(one.prepared, asked)
     tallies = {treatment: _Tally() for treatment in asked.treatments}
-    for run, shares in tracked(mixture.by_rows(), "runs"):
-        with data.rows_of(run, estimator.columns, warner) as columns:
-            own = estimator.on(columns)
-            for treatment in tracked(asked.treatments, "treatments"):
-                for part, share in shares.items():
-                    _add(tallies[treatment], mixture.parts[part], share, treatment, asked, own)
-        own.warn(warner)
+    for choice, shares in tracked(runs.parts.items(), "runs"):
+        estimate = partial(runs.estimate, choice)
+        estimate(RunData.checked)  # also if no pair has a path
+        for treatment in tracked(asked.treatments, "treatments"):
+            for part, share in shares.items():
+                _add(
+                    tallies[treatment],
+                    mixture.parts[part],
+                    float(share),
+                    treatment,
+                    asked,
+                    estimate,
+                )
 
     sizes = [len(tally.outcomes) for tally in tallies.values()]
     treatments = np.array(asked.treatments, np.intp).repeat(sizes)
@@ -130,7 +138,12 @@ def _outcomes(reach: Reach, treatment: int, asked: Screen) -> Codes:
 
 
 def _add(
-    tally: _Tally, part: Part, share: float, treatment: int, asked: Screen, estimator: Estimator
+    tally: _Tally,
+    part: Part,
+    share: float,
+    treatment: int,
+    asked: Screen,
+    estimate: Callable[[Callable[[RunData], Floats]], Floats | None],
 ) -> None:
     """Tally one treatment in one class: a regression for each parent set, on all it reaches."""
     reach, position = Reach(part.prepared, treatment), part.prepared.graph.positions
@@ -144,10 +157,11 @@ def _add(
         reached = np.array(reach.open_sets(parents))[critical]
         if not reached.any():
             continue
-        if asked.unobserved.isdisjoint(parents):
+        effects, estimator = None, asked.estimators.get(treatment)
+        if estimator and asked.unobserved.isdisjoint(parents):
             adjusted = [asked.labels[at] for at in sorted(map(position.__getitem__, parents))]
             columns = asked.columns[outcomes[reached]]
-            effects = estimator.totals(columns, asked.labels[treatment], adjusted)
-        else:
+            effects = estimate(partial(estimator.totals, outcomes=columns, adjusted=adjusted))
+        if effects is None:
             effects = np.full(reached.sum(), math.nan)
         tally.add(places[reached], effects, share * (weight / part.total))

@@ -1,18 +1,20 @@
-"""Effects where some columns hold categories.
+"""Effects from the rows themselves, with errors that allow unequal variances.
 
-The categories of an adjustment set cut the rows into *strata*. Each estimate is a weighted sum of
-the outcomes, and its variance follows from those weights.
+The categories of an adjustment set cut the rows into *strata*; without any there is one. Each
+estimate is a weighted sum of the outcomes, and its variance follows from those weights. All lines
+are centred and have the length 1.
 """
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from equidag._statistics.columns import Codes, Floats
-from equidag._statistics.regression import EffectEstimate
 
 #: What is left of a column of length 1 below this is rounding error.
 _NOTHING = 1e-7
@@ -28,106 +30,201 @@ def strata_of(lines: Floats) -> Codes:
 
 def unit_lines(lines: Floats) -> tuple[Floats, Floats]:
     """(each line centred and of length 1, or 0 if it is constant; what it was divided by)"""
-    largest = np.abs(lines).max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
-    centred = lines / largest
+    low, high = lines.min(axis=1, initial=math.inf), lines.max(axis=1, initial=-math.inf)
+    largest = np.maximum(np.maximum(-low, high), np.finfo(float).tiny)
+    centred = lines / largest[:, None]  # or the squares might overflow
     centred -= centred.mean(axis=1, keepdims=True)
-    length = np.sqrt(np.square(centred).sum(axis=1, keepdims=True))
-    length[np.ptp(lines, axis=1) == 0] = math.inf
-    return centred / length, np.where(length < math.inf, largest * length, 0)[:, 0]
+    length = np.sqrt(np.einsum("ij,ij->i", centred, centred))
+    centred /= np.where(low < high, length, math.inf)[:, None]
+    with np.errstate(over="ignore"):
+        return centred, largest * (length * (low < high))
 
 
 class Confounded(Exception):
     """In these rows, the treatment's effect cannot be told from those of the adjustment set."""
 
 
-def standardised_difference(
-    response: Floats, arms: list[NDArray[np.bool_]], strata: Codes, covariates: Floats
-) -> EffectEstimate:
+class Uncertainty(NamedTuple):
+    #: Infinite if no degree of freedom is left.
+    error: float
+    #: Of Student's t for an interval.
+    degrees: int
+    #: What each row adds to the estimate's error. It shows how two estimates vary together.
+    influence: Floats
+
+
+class WeightedSum(ABC):
+    """A model of any outcome in some rows. The effect on it is `weights @ response`."""
+
+    weights: Floats
+    #: The rows that it uses, less its coefficients.
+    degrees: int
+    #: The share of the rows that lie in strata without both treatments.
+    left_out = 0.0
+
+    @abstractmethod
+    def residuals(self, lines: Floats) -> Floats:
+        """What the model leaves of each line; 0 in the rows that it does not use."""
+
+    @abstractmethod
+    def uncertainty(self, response: Floats, is_classical: bool) -> Uncertainty:
+        """That of the effect. A classical error takes all rows to have one variance."""
+
+
+class _Regression:
+    """Least squares with a mean for each stratum, and a slope for each continuous column."""
+
+    def __init__(self, strata: Codes, covariates: Floats) -> None:
+        self.strata, self.sizes = strata, np.bincount(strata)
+        #: The columns' means in each stratum.
+        self.centres = self.means(covariates)
+        self.left, self.lengths, self.right = directions(self._less(covariates, self.centres))
+        self.leverage = (1 / self.sizes)[strata] + np.einsum("ij,ij->j", self.right, self.right)
+
+    def means(self, lines: Floats) -> Floats:
+        if len(self.sizes) == 1:
+            return np.asarray(lines.sum(axis=1, keepdims=True) / self.sizes)
+        sums = np.array([np.bincount(self.strata, line) for line in lines])
+        return np.asarray(sums.reshape(-1, len(self.sizes)) / self.sizes)
+
+    def residuals(self, lines: Floats) -> Floats:
+        varying = self._less(lines, self.means(lines))
+        varying -= np.dot(varying @ self.right.T, self.right)
+        return varying
+
+    def _less(self, lines: Floats, means: Floats) -> Floats:
+        return lines - (means if len(self.sizes) == 1 else means[:, self.strata])
+
+
+def directions(lines: Floats) -> tuple[Floats, Floats, Floats]:
+    """The singular value decomposition, without what is rounding error."""
+    right, lengths, left = np.linalg.svd(lines.T, full_matrices=False)  # quicker when tall
+    real = lengths > _NOTHING
+    return left.T[:, real], lengths[real], right.T[real]
+
+
+class CommonSlope(WeightedSum):
+    """The coefficient of a continuous treatment, the same in all strata."""
+
+    def __init__(self, dose: Floats, strata: Codes, covariates: Floats) -> None:
+        # By Frisch and Waugh, it is the slope on what the others leave of the treatment.
+        self._others = _Regression(strata, covariates)
+        (self._dose,) = self._others.residuals(dose[None])
+        if (square := self._dose @ self._dose) < _NOTHING**2:
+            raise Confounded
+        self.weights = self._dose / square
+        self.degrees = len(dose) - len(self._others.sizes) - len(self._others.lengths) - 1
+
+    def residuals(self, lines: Floats) -> Floats:
+        left = self._others.residuals(lines)
+        left -= (left @ self.weights)[:, None] * self._dose
+        return left
+
+    def uncertainty(self, response: Floats, is_classical: bool) -> Uncertainty:
+        """HC3 (MacKinnon and White 1985): each row's residual is that of a fit without it."""
+        others, (residuals,) = self._others, self.residuals(response[None])
+        degrees = self.degrees
+        spared = np.maximum(1 - others.leverage - self.weights * self._dose, _NOTHING)
+        influence = self.weights * residuals / spared
+        if degrees < 1:
+            return Uncertainty(math.inf, 1, influence)
+        # A row with a coefficient to itself shows no residual, and is given the common variance.
+        alone = self.weights if is_classical else self.weights[spared == _NOTHING]
+        variance = (alone @ alone) * (residuals @ residuals) / degrees
+        variance += 0 if is_classical else influence @ influence
+        return Uncertainty(math.sqrt(variance), degrees, influence)
+
+
+class _Arm(_Regression):
+    """The mean outcome if all rows had one treatment, from the `rows` that have it."""
+
+    def __init__(self, rows: Codes, kept: Codes, strata: Codes, covariates: Floats) -> None:
+        """`kept` are the rows that the mean is over. Each of their strata has some of `rows`."""
+        super().__init__(strata[rows], covariates[:, rows])
+        self.rows, self._all = rows, (strata[kept], covariates[:, kept])
+        self.shares = np.bincount(strata[kept]) / len(kept)
+        shift = self._all[1].mean(axis=1) - self.centres @ self.shares
+        # Where this arm does not vary, it says nothing about rows that lie elsewhere.
+        unseen = shift - self.left @ (self.left.T @ shift)
+        if np.abs(unseen).max(initial=0) > _NOTHING / len(kept) ** 0.5:
+            raise Confounded
+        along = (shift @ self.left / self.lengths) @ self.right
+        self.weights = (self.shares / self.sizes)[self.strata] + along
+        self.degrees = np.maximum(np.bincount(self.strata, 1 - self.leverage), 0)
+
+    def predicted(self, response: Floats) -> Floats:
+        """For each row that is kept, under this treatment."""
+        own, (strata, covariates) = response[self.rows], self._all
+        slopes = self.left @ (self.right @ own / self.lengths)
+        return np.asarray(
+            (self.means(own[None])[0] - slopes @ self.centres)[strata] + slopes @ covariates
+        )
+
+    def cells(self, residuals: Floats) -> list[Any]:
+        """By stratum: the squared weights, the squared residuals, and a variance that counts the
+        rows by their weights.
+        """
+        # Without continuous columns this is the plain variance; with them it nears HC3.
+        spared = np.maximum(1 - self.leverage, _NOTHING)
+        squares = np.square(residuals / spared) * (1 - 1 / self.sizes)[self.strata]
+        reach = np.bincount(self.strata, np.square(self.weights))
+        weighted = np.bincount(self.strata, np.square(self.weights) * squares) / reach.clip(1e-300)
+        return [reach, np.bincount(self.strata, np.square(residuals)), weighted]
+
+
+class StandardisedDifference(WeightedSum):
     """The mean outcome if all rows were in the second arm, less that in the first.
 
-    Every stratum must have rows in both.
-    """
-    strata = np.unique(strata, return_inverse=True)[1]
-    return _difference(*(_Arm(response, arm, strata, covariates) for arm in arms))
-
-
-def _within(lines: Floats, strata: Codes) -> tuple[Floats, Floats]:
-    """(the lines less their means in each stratum, those means)"""
-    sizes = np.bincount(strata)
-    means = np.array([np.bincount(strata, line) for line in lines]).reshape(-1, len(sizes)) / sizes
-    return lines - means[:, strata], means
-
-
-def _directions(lines: Floats) -> tuple[Floats, Floats, Floats]:
-    """The singular value decomposition, without what is rounding error."""
-    left, lengths, right = np.linalg.svd(lines, full_matrices=False)
-    real = lengths > _NOTHING
-    return left[:, real], lengths[real], right[real]
-
-
-class _Arm:
-    """The mean outcome if all rows had one treatment, from the rows that have it.
-
-    The model has a mean for each stratum, and a slope for each continuous column.
+    It is over the rows that are `kept`, whose strata must have rows in both.
     """
 
     def __init__(
-        self, response: Floats, has: NDArray[np.bool_], strata: Codes, covariates: Floats
+        self,
+        arms: list[NDArray[np.bool_]],
+        kept: NDArray[np.bool_],
+        strata: Codes,
+        covariates: Floats,
     ) -> None:
-        """Fits the model on the rows that `has` marks, and predicts all rows."""
-        own, shares = strata[has], np.bincount(strata) / len(strata)
-        self.sizes = np.bincount(own)
-        (varying,), (means,) = _within(response[None, has], own)
-        spread, centres = _within(covariates[:, has], own)
-        left, lengths, right = _directions(spread)
-        shift = covariates.mean(axis=1) - centres @ shares
-        # Where this arm does not vary, it says nothing about rows that lie elsewhere.
-        if np.abs(shift - left @ (left.T @ shift)).max(initial=0) > _NOTHING / len(strata) ** 0.5:
-            raise Confounded
-        slopes = left @ (right @ varying / lengths)
-        self.predicted = means[strata] + slopes @ (covariates - centres[:, strata])
-        weights = (shares / self.sizes)[own] + (shift @ left / lengths) @ right
-        residuals = varying - (right @ varying) @ right
-        #: By stratum: the squared weights, the squared residuals, and their degrees of freedom.
-        self.reach = np.bincount(own, np.square(weights))
-        self.squares = np.bincount(own, np.square(residuals))
-        self.degrees = np.maximum(self.sizes - 1 - np.bincount(own, np.square(right).sum(0)), 0)
-        self.shares = shares
+        """Fits a model in each arm. It is `Confounded` if one cannot speak for all kept rows."""
+        self._kept, self.left_out = np.flatnonzero(kept), float((~kept).mean())
+        strata = (np.bincount(strata, kept) > 0).cumsum()[strata] - 1  # only those that are kept
+        self._arms = [
+            _Arm(np.flatnonzero(arm & kept), self._kept, strata, covariates) for arm in arms
+        ]
+        self.degrees = round(sum(arm.degrees.sum() for arm in self._arms))
+        self.weights = np.zeros(len(kept))
+        for sign, arm in zip((-1, 1), self._arms, strict=True):
+            self.weights[arm.rows] = sign * arm.weights
 
+    def residuals(self, lines: Floats) -> Floats:
+        left = np.zeros(lines.shape)
+        for arm in self._arms:
+            left[:, arm.rows] = arm.residuals(lines[:, arm.rows])
+        return left
 
-def _difference(control: _Arm, treated: _Arm) -> EffectEstimate:
-    """The mean gain over all rows, with an error from the variance of each cell."""
-    gains = treated.predicted - control.predicted
-    reach, squares, degrees, sizes, shares = (
-        np.concatenate([getattr(control, name), getattr(treated, name)])
-        for name in ("reach", "squares", "degrees", "sizes", "shares")
-    )
-    if degrees.sum() < 0.5:
-        return EffectEstimate(gains.mean(), math.inf, 1)
-    # One row of the pooled variance is added to each cell, as a small one may show none.
-    variances = (squares + squares.sum() / degrees.sum()) / (degrees + 1)
-    terms = reach * variances
-    # The strata's shares are estimates too. Part of the spread of the gains is only their noise.
-    noise = (shares * (1 - shares) * variances / sizes).sum()
-    variance = terms.sum() + max(gains.var() - noise, 0) / len(gains)
-    unsure = (np.square(terms) / (degrees + 1)).sum()
-    effective = min(variance**2 / unsure if unsure else math.inf, degrees.sum())  # Satterthwaite
-    return EffectEstimate(gains.mean(), math.sqrt(variance), max(round(effective), 1))
-
-
-def slope_within(
-    response: Floats, dose: Floats, strata: Codes, covariates: Floats
-) -> EffectEstimate:
-    """Least squares with a mean for each stratum, and an error that allows unequal variances."""
-    ends = _within(np.array([response, dose]), strata)[0]
-    directions = _directions(_within(covariates, strata)[0])[2]
-    response, dose = ends - ends @ directions.T @ directions
-    if dose @ dose < _NOTHING**2:
-        raise Confounded
-    weights = dose / (dose @ dose)
-    slope, degrees = weights @ response, int(len(dose) - strata.max() - len(directions) - 2)
-    if degrees < 1:
-        return EffectEstimate(slope, math.inf, 1)
-    leverage = 1 / np.bincount(strata)[strata] + np.square(directions).sum(0) + weights * dose
-    squares = np.square(weights * (response - slope * dose)) / np.maximum(1 - leverage, _NOTHING)
-    return EffectEstimate(slope, math.sqrt(squares.sum()), degrees)
+    def uncertainty(self, response: Floats, is_classical: bool) -> Uncertainty:
+        """From the variance of each cell, and from how the gain varies among the rows."""
+        (residuals,), (control, treated) = self.residuals(response[None]), self._arms
+        gains = treated.predicted(response) - control.predicted(response)
+        influence = self.weights * residuals
+        influence[self._kept] += (gains - gains.mean()) / len(gains)
+        reach, squares, own, degrees, sizes, shares = np.hstack(
+            [
+                [*arm.cells(residuals[arm.rows]), arm.degrees, arm.sizes, arm.shares]
+                for arm in self._arms
+            ]
+        )
+        if self.degrees < 1:
+            return Uncertainty(math.inf, 1, influence)
+        # One row of the pooled variance is added to each cell, as a small one may show none.
+        pooled, counted = squares.sum() / degrees.sum(), degrees * (not is_classical)
+        variances = (counted * own + pooled) / (counted + 1)
+        terms = reach * variances
+        # The rows are a sample too. Part of the spread of the gains is only their noise.
+        noise = (shares * (1 - shares) * variances / sizes).sum()
+        variance = terms.sum() + max(gains.var() - noise, 0) / len(gains)
+        unsure = 0 if is_classical else (np.square(terms) / (degrees + 1)).sum()
+        effective = min(
+            variance**2 / unsure if unsure else math.inf, degrees.sum()
+        )  # Satterthwaite
+        return Uncertainty(math.sqrt(variance), max(round(effective), 1), influence)

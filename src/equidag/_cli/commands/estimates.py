@@ -33,6 +33,12 @@ def effects_options(parser: ArgumentParser) -> None:
         help="adjust for the treatment's parents (default), or the optimal set (recommended)",
     )
     parser.add_argument(
+        "--errors",
+        choices=["robust", "classical"],
+        default="robust",
+        help="standard errors that allow unequal variances (default), or assume equal ones",
+    )
+    parser.add_argument(
         "--contrast", type=listed, metavar="CONTROL,TREATED", help="two values of the treatment"
     )
     parser.add_argument("--event", metavar="VALUE", help="the outcome's value that is meant")
@@ -45,7 +51,7 @@ def run_effects(arguments: Namespace) -> None:
     data, keywords, places = load_data(dags.nodes, arguments)
     treatments = ends(TREATMENT, [*places], arguments)
     outcome = one_end(OUTCOME, [*places], arguments)
-    keywords |= given(limit=arguments.limit)
+    keywords |= given(limit=arguments.limit) | {"errors": arguments.errors}
     own = {"method": arguments.method, "contrast": arguments.contrast, "event": arguments.event}
     if len(treatments) == 1:
         show(
@@ -57,7 +63,7 @@ def run_effects(arguments: Namespace) -> None:
         show(equidag.joint_effects(dags, data, treatments, outcome, **keywords), arguments, places)
     else:
         raise InputError(
-            "a repeated -x asks for joint effects, which are linear and local: they go with none "
+            "a repeated -x asks for joint effects, which are local: they go with none "
             "of --method optimal, --contrast and --event"
         )
 

@@ -15,7 +15,7 @@ from equidag._statistics.columns import DataTable, by_position
 from equidag._statistics.samples import MISSING
 
 
-def add_data(parser: ArgumentParser) -> None:
+def add_data(parser: ArgumentParser, missing: tuple[str, ...] = MISSING) -> None:
     """DATA, and the keywords of `effects` that describe it."""
     parser.add_argument(
         "data",
@@ -32,7 +32,7 @@ def add_data(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--missing",
-        choices=MISSING,
+        choices=missing,
         default="error",
         help="drop leaves out rows with a missing value",
     )
@@ -77,7 +77,7 @@ def _table(nodes: Sequence[Hashable], arguments: Namespace) -> DataTable:
         arguments.data_encoding or arguments.encoding,
         arguments.data_decimal,
         None if words is None else frozenset(words),
-        arguments.missing == "drop",
+        arguments.missing != "error",
         arguments.data_key,
     )
     # A column is read when a question needs it, and its advice must name these options too.
