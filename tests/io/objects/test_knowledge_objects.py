@@ -2,6 +2,8 @@
 
 import io
 import itertools
+import random
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -226,3 +228,80 @@ def test_frequencies_that_the_class_cannot_have_are_passed_over():
 def test_what_is_no_frequency(value):
     with pytest.raises(ed.InputError, match="frequency"):
         share({("a", "b"): value}, frequencies=True)
+
+
+NAMES = ["a", "ab", "a b", "b"]
+PAIRS = list(itertools.permutations(NAMES, 2))
+
+
+def stated(known, nodes):
+    """(required, forbidden) as we read an object, with the tiers as pairs"""
+    with warnings.catch_warnings(action="ignore"):
+        found = ed.read_knowledge(known, nodes)
+    tiers = itertools.combinations(found["tiers"], 2)
+    backward = {(b, a) for early, late in tiers for a in early for b in late}
+    return {*found["required"]}, {*found["forbidden"], *backward}
+
+
+def test_random_knowledge_of_causal_learn():
+    module = pytest.importorskip("causallearn.utils.PCUtils.BackgroundKnowledge")
+    node = pytest.importorskip("causallearn.graph.GraphNode").GraphNode
+    for seed in range(300):
+        rng, known = random.Random(seed), module.BackgroundKnowledge()
+        for _ in range(rng.randint(1, 9)):
+            arc, tier = [*map(node, rng.choice(PAIRS))], rng.randrange(3)
+            patterns = rng.choices(["a", "a$", "b", ".*b", r"a\.b", "a b"], k=2)
+            method, *given = rng.choice(
+                [
+                    (known.add_required_by_node, *arc),
+                    (known.add_forbidden_by_node, *arc),
+                    (known.add_required_by_pattern, *patterns),
+                    (known.add_forbidden_by_pattern, *patterns),
+                    *[(known.add_node_to_tier, arc[0], tier)] * 3,
+                    (known.remove_node_from_tier, arc[0], tier),
+                    (known.forbid_within_tier, tier),
+                ]
+            )
+            method(*given)
+        forbidden = {pair for pair in PAIRS if known.is_forbidden(*map(node, pair))}
+        required = {pair for pair in PAIRS if known.is_required(*map(node, pair))} - forbidden
+        # Required both ways, an edge may point either way.
+        expected = {(a, b) for a, b in required if (b, a) not in required}, forbidden
+        assert stated(known, NAMES) == stated(known, ed.Graph(undirected=PAIRS)) == expected
+
+
+def test_random_knowledge_of_pgmpy():
+    module = pytest.importorskip("pgmpy.causal_discovery")
+    for seed in range(200):
+        rng = random.Random(seed)
+        order, cut = rng.sample(NAMES, 4), rng.randint(1, 3)
+        tiers = rng.choice([None, [order[:cut], order[cut:]]])
+        options = {
+            "required_edges": rng.sample(list(itertools.combinations(NAMES, 2)), 2),
+            "forbidden_edges": rng.sample(PAIRS, 2),
+            "search_space": rng.choice([None, rng.sample(PAIRS, 10)]),
+        }
+        # What its hill climbing does, which adds the required arcs and then removes the forbidden.
+        theirs = module.ExpertKnowledge(temporal_order=tiers, **options)
+        if theirs.search_space:
+            theirs.limit_search_space(NAMES)
+        theirs._orient_temporal_forbidden_edges(None, only_edges=False)
+        expected = theirs.required_edges - theirs.forbidden_edges, theirs.forbidden_edges
+        for given in tiers, tiers and iter(tiers):
+            assert (
+                stated(module.ExpertKnowledge(temporal_order=given, **options), NAMES) == expected
+            )
+
+
+def test_an_arc_that_an_object_forbids_is_not_required_even_without_an_edge():
+    module = pytest.importorskip("pgmpy.causal_discovery")
+    expert = module.ExpertKnowledge(
+        required_edges=[("a", "b"), ("a", "d")],
+        forbidden_edges=[("a", "b")],
+        temporal_order=[["d"], ["a"]],
+    )
+    with pytest.warns(ed.EquidagWarning, match="forbidden wins"):
+        assert MEC.given(expert) == MEC.given(required=[("b", "a")])
+    expert.search_space = "marginally_dependent"
+    with pytest.raises(ed.InputError, match="fit the knowledge first"):
+        MEC.given(expert)

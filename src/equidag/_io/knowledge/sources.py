@@ -13,7 +13,7 @@ from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief
 from equidag._io.files import jsongraph, jsonlayouts, registry
-from equidag._io.knowledge.statements import Knowledge, add_tetrads, is_tetrads
+from equidag._io.knowledge.statements import Knowledge, Nodes, Rules, add_tetrads, is_tetrads
 from equidag._io.knowledge.tiers import table_of_json, tiers_in, titles_of_tiers, use_as_tiers
 from equidag._io.objects.frames import Frame, frame_of, from_frame, pairs_in, table_of
 from equidag._io.shared.options import Options, error_at
@@ -145,7 +145,9 @@ def is_knowledge(x: object) -> bool:
 
 
 def add_object(knowledge: Knowledge, x: Any) -> None:
-    (_add_pgmpy if hasattr(x, "temporal_order") else _add_causallearn)(knowledge, x)
+    knowledge.add_rules(
+        (_of_pgmpy if hasattr(x, "temporal_order") else _of_causallearn)(knowledge, x)
+    )
 
 
 def add_frame(
@@ -167,37 +169,48 @@ def add_frame(
     return True
 
 
-def _add_pgmpy(knowledge: Knowledge, x: Any) -> None:
-    for edges, add in (x.required_edges, knowledge.require), (x.forbidden_edges, knowledge.forbid):
-        for tail, head in sorted(edges, key=repr):
-            add(knowledge.nodes([tail]), knowledge.nodes([head]))
-    knowledge.add_tiers(x.temporal_order or ())
-    if space := {(str(tail), str(head)) for tail, head in getattr(x, "search_space", None) or ()}:
-        everything = knowledge.matching(lambda _: True)
-        for tail, head in knowledge.between(everything, everything):
-            if (str(tail), str(head)) not in space:
-                knowledge.forbid_groups([tail], {head: None})
+def _of_pgmpy(knowledge: Knowledge, x: Any) -> Rules:
+    """An ExpertKnowledge. Its `temporal_order` may be an iterator that it has used up itself."""
+    required, forbidden = (
+        knowledge.arcs(sorted(arcs, key=repr)) for arcs in (x.required_edges, x.forbidden_edges)
+    )
+    # A version that screens the data for its search space keeps that apart.
+    space, outside = getattr(x, "search_space_", getattr(x, "search_space", None)), []
+    if isinstance(space, str):
+        raise InputError(f"the search space {space!r} depends on data; fit the knowledge first")
+    if space or getattr(x, "search_space", None):
+        inside, nodes = (
+            knowledge.arcs(sorted(space or (), key=repr)),
+            dict.fromkeys(knowledge.names.labels),
+        )
+        outside = [arc for arc in knowledge.between(nodes, nodes) | required if arc not in inside]
+    return Rules(required, forbidden, x.temporal_ordering, [([a], [b]) for a, b in outside])
 
 
-def _add_causallearn(knowledge: Knowledge, x: Any) -> None:
-    """Add the rules by node, the rules by pattern and the tiers of a BackgroundKnowledge."""
-    rules = (x.required_rules_specs, knowledge.require), (x.forbidden_rules_specs, knowledge.forbid)
-    for arcs, add in rules:
-        for tail, head in sorted((tail.get_name(), head.get_name()) for tail, head in arcs):
-            add(knowledge.nodes([tail]), knowledge.nodes([head]))
-    for patterns in sorted(x.forbidden_pattern_rules_specs):
-        knowledge.forbid_groups(*(knowledge.matching(re.compile(p).match) for p in patterns))
-    for patterns in sorted(x.required_pattern_rules_specs):
-        # There, a rule directs the edges that a search finds, and adds none.
-        tails, heads = (knowledge.matching(re.compile(p).match) for p in patterns)
-        for tail, head in knowledge.between(tails, heads):
-            knowledge.require([tail], [head])
-    numbers = sorted(x.tier_map)
-    tiers = [knowledge.nodes(sorted(n.get_name() for n in x.tier_map[at])) for at in numbers]
-    knowledge.order(tiers)
-    for number, tier in zip(numbers, tiers, strict=True):
-        if number in getattr(x, "forbidden_within_tiers", ()):
-            knowledge.forbid_groups(tier, tier)
+def _of_causallearn(knowledge: Knowledge, x: Any) -> Rules:
+    """A BackgroundKnowledge: its rules by node, its rules by pattern and its tiers."""
+
+    def matching(pattern: str) -> Nodes:
+        return {node: None for node in knowledge.names.labels if re.match(pattern, str(node))}
+
+    required, forbidden = (
+        knowledge.arcs(sorted((tail.get_name(), head.get_name()) for tail, head in arcs))
+        for arcs in (x.required_rules_specs, x.forbidden_rules_specs)
+    )
+    wanted, groups = (
+        [(matching(tails), matching(heads)) for tails, heads in sorted(patterns)]
+        for patterns in (x.required_pattern_rules_specs, x.forbidden_pattern_rules_specs)
+    )
+    return Rules(
+        required,
+        forbidden,
+        # Not `tier_map`, which keeps a node in the tier that it was moved from.
+        {node.get_name(): tier for node, tier in x.tier_value_map.items()},
+        groups,
+        # There, a pattern directs the edges that a search finds, and adds none.
+        [arc for group in wanted for arc in knowledge.between(*group)],
+        getattr(x, "forbidden_within_tiers", ()),
+    )
 
 
 def without_tables(

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from equidag._base.errors import PLAIN, LimitError, Pair, Warner
@@ -20,6 +21,21 @@ from equidag._io.shared.options import error_at
 from equidag._structure.structure import Structure
 
 Nodes = Collection[Hashable]
+
+
+class Rules(NamedTuple):
+    """What an object of pgmpy or causal-learn states."""
+
+    required: dict[Pair, None]
+    forbidden: dict[Pair, None]
+    #: The number of the tier of each name.
+    tiers: Mapping[Any, int]
+    #: Tails and heads, all arcs between which are forbidden.
+    groups: list[tuple[Nodes, Nodes]]
+    #: Arcs that are required only where there is an edge.
+    directing: Sequence[Pair] = ()
+    #: The tiers with no edge inside.
+    closed: Collection[int] = ()
 
 
 class Knowledge:
@@ -63,17 +79,19 @@ class Knowledge:
             )
         return found
 
-    def matching(self, fits: Callable[[str], object]) -> dict[Hashable, None]:
+    def _matching(self, pattern: str) -> dict[Hashable, None]:
         """Tetrad has stops in the place of blanks."""
         self._spend(len(self.names.labels))
+        # Only * is a wildcard here, so fnmatch's others are escaped.
+        fits = re.compile(fnmatch.translate(re.sub(r"[\[?]", r"[\g<0>]", pattern))).match
         return {
             n: None for n in self.names.labels if fits(str(n)) or fits(str(n).replace(" ", "."))
         }
 
-    def _matching(self, pattern: str) -> dict[Hashable, None]:
-        # Only * is a wildcard here, so fnmatch's others are escaped.
-        literal = re.sub(r"[\[?]", r"[\g<0>]", pattern)
-        return self.matching(re.compile(fnmatch.translate(literal)).match)
+    def arcs(self, named: Iterable[Any]) -> dict[Pair, None]:
+        """The pairs of nodes that pairs of names stand for."""
+        ends = ((self.nodes([a]), self.nodes([b])) for a, b in named)
+        return {pair: None for tails, heads in ends for pair in self._pairs(tails, heads)}
 
     def _spend(self, work: int) -> None:
         self._work += work
@@ -124,14 +142,42 @@ class Knowledge:
 
     def add_list(self, listed: Structure, kind: str) -> None:
         """The edges of a blacklist or whitelist, in which an undirected edge is both arcs."""
-        arcs = dict.fromkeys((*listed.directed, *listed.undirected))
-        arcs |= dict.fromkeys(edge[::-1] for edge in listed.undirected)
+        pairs = (*listed.directed, *listed.undirected, *(edge[::-1] for edge in listed.undirected))
+        if kind == "forbidden":
+            self._listed |= self.arcs(pairs)
+        else:
+            self._whitelist(self.arcs(pairs))
+
+    def _whitelist(self, arcs: Collection[Pair]) -> None:
         for a, b in arcs:
-            pairs = self._pairs(self.nodes([a]), self.nodes([b]))
-            if kind == "forbidden":
-                self._listed |= pairs
-            else:
-                (self._joined if (b, a) in arcs else self._required).update(pairs)
+            (self._joined if (b, a) in arcs else self._required)[a, b] = None
+
+    def add_rules(self, rules: Rules) -> None:
+        """Those of another library's object. There, whatever forbids an arc wins."""
+        level = {n: at for name, at in rules.tiers.items() for n in self.nodes([name])}
+        ranked = groupby(sorted(level, key=lambda node: (level[node], repr(node))), level.get)
+        tiers = {at: dict.fromkeys(tier) for at, tier in ranked}
+        self.order(list(tiers.values()))
+        self._listed |= rules.forbidden
+        groups = [*rules.groups, *((tiers[at], tiers[at]) for at in tiers if at in rules.closed)]
+        self._implied |= {pair: None for group in groups for pair in self.between(*group)}
+        kept = {
+            (a, b): None
+            for a, b in (*rules.required, *rules.directing)
+            if (a, b) not in rules.forbidden
+            and not (a in level and b in level and level[a] > level[b])
+            and not any(a in tails and b in heads for tails, heads in groups)
+        }
+        self._warn_of_both(
+            [pair for pair in rules.required if pair not in kept],
+            "As in pgmpy and causal-learn, forbidden wins",
+        )
+        self._whitelist(kept)
+
+    def _warn_of_both(self, both: list[Pair], verdict: str) -> None:
+        if both:
+            arcs = listing((f"{brief(a)} -> {brief(b)}" for a, b in both), most=6)
+            self._warner.warn(f"required and forbidden: {arcs}. {verdict}")
 
     def keywords(self, also_required: Iterable[Pair] = ()) -> dict[str, Any]:
         """The arguments of `given`, with warnings of unknown names and of clashes.
@@ -145,11 +191,10 @@ class Knowledge:
                 f"the knowledge about {'them' if len(absent) > 1 else 'it'} is left out"
             )
         wanted = self._required | self._joined
-        if both := [pair for pair in self._listed if pair in wanted]:
-            arcs = listing((f"{brief(a)} -> {brief(b)}" for a, b in both), most=6)
-            self._warner.warn(
-                f"required and forbidden: {arcs}. As in bnlearn and Tetrad, required wins"
-            )
+        self._warn_of_both(
+            [pair for pair in self._listed if pair in wanted],
+            "As in bnlearn and Tetrad, required wins",
+        )
         forbidden = [pair for pair in self._listed if pair not in wanted]
         required = [*self._required, *self._missing_edges(), *also_required]
         wanted |= dict.fromkeys(required)
