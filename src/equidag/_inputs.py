@@ -82,7 +82,7 @@ def as_graph(
     if ends is not None or where is not None or threshold is not None:
         from equidag._io.objects.dispatch import from_object  # kept out of start-up
 
-        if isinstance(x, (*PAIR_LISTS, Graph, Questions, GraphResult)):
+        if isinstance(x := _without_extras(x), (*PAIR_LISTS, Graph, Questions, GraphResult)):
             raise InputError("ends, where and threshold apply to a table or a numpy.array")
         layout = {"ends": ends, "where": where, "threshold": threshold}
         with PLAIN.advising(_OWN_OPTIONS) as warner:
@@ -103,6 +103,8 @@ def structure_of(
     """The graph in any input. `names` are those that the caller has for the options of reading."""
     if isinstance(x, Graph):
         return unwrap(x)
+    if type(x) is tuple:
+        x = _without_extras(x)
     if isinstance(x, (list, tuple, set, frozenset, Iterator)):
         if convention is not None:
             raise InputError(
@@ -129,6 +131,29 @@ def structure_of(
         return from_object(x, convention, bidirected, may_be_any_dag=may_be_any_dag, warner=own)
 
 
+def lists_pairs(x: Any) -> bool:
+    """Whether the input is a list of pairs, which cannot name a node that has no edge."""
+    return isinstance(x, PAIR_LISTS) and _without_extras(x) is x
+
+
+def _without_extras(x: Any) -> Any:
+    """The graph of the (graph, extras) that some searches return. Anything else stays as it is.
+
+    In causal-learn, the exact search adds its statistics, GIN its order, and FCI its edges.
+    """
+    if not (type(x) is tuple and len(x) == 2 and isinstance(x[1], dict | list)):
+        return x
+    if not hasattr(x[0], "is_pag"):
+        return x[0] if isinstance(x[0], np.ndarray) and x[0].ndim == 2 else x
+    # Even one that happens to have no circle.
+    if x[0].is_pag():
+        raise InputError(
+            "this is a PAG, as FCI returns: it stands for graphs with hidden variables, not for a "
+            "class of DAGs on these nodes. Use a search that gives a CPDAG, such as pc or ges"
+        )
+    return x[0]
+
+
 def knowledge_about(
     graph: Structure, required: Any, forbidden: Any, tiers: Any, warner: Warner = PLAIN
 ) -> dict[str, Any]:
@@ -143,7 +168,7 @@ def knowledge_about(
 def member_of(prepared: Prepared, dag: Any) -> Structure | None:
     """The DAG with its nodes in the order of the class; None if it is no member."""
     graph = structure_of(dag)
-    if isinstance(dag, PAIR_LISTS):
+    if lists_pairs(dag):
         graph = Structure.from_edges(graph.directed, graph.undirected, prepared.graph.nodes)
     return as_extension(prepared.graph, graph)
 

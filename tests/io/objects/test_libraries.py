@@ -137,7 +137,8 @@ def test_lingam(package):
     y += x
     assert ed.as_graph(model.fit(np.column_stack([x, y, z]))) == ed.Graph([(2, 0), (0, 1)])
     model._adjacency_matrix = np.array([[0, np.nan], [np.nan, 0]])  # as RCD marks a hidden cause
-    assert ed.as_graph(model, bidirected="conflict") == CONFLICT
+    with pytest.warns(ed.EquidagWarning, match="a hidden common cause, which a repair would lose"):
+        assert ed.as_graph(model, bidirected="conflict") == CONFLICT
 
 
 @pytest.fixture(params=["pandas", "polars", "pyarrow", "dict"])

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.limits import check_memory
 from equidag._base.optional import require
@@ -134,6 +135,11 @@ def _check_stated(
 
 def from_networkx(x: Any, options: Options) -> Structure:
     graph = from_attributed(x.nodes, _networkx_edges(x, options.warner), x.is_directed(), options)
+    if odd := [(a, b) for a, b, weight in x.edges(data="weight") if is_missing(weight)]:
+        options.warner.warn(
+            f"the edge {brief(odd[0])} has the weight nan, and was read like any other; if the "
+            "graph was made of a matrix, pass that, with 0 where there is no edge"
+        )
     if is_a(x, "pgmpy.base", "MAG"):
         marks = x.edges(data="marks", default={})
         refuse_selection_edges([(a, b) for a, b, ends in marks if {*ends.values()} == {"-"}], "MAG")
@@ -313,8 +319,7 @@ def from_bootstrap(
             f"this {kind} holds more than one graph for each run; pass a stack of its "
             'square matrices, with convention="column-to-row"'
         )
-    options = Options({}, bidirected="conflict", warner=warner)
-    graphs = [_of_weights(weights, REVERSED, options) for weights in stack]
+    graphs = [_of_weights(weights, REVERSED, Options({}, warner=warner)) for weights in stack]
     for graph in graphs:
         graph.derived = True  # LiNGAM finds one DAG, and not a class
     rows = getattr(x, "resampled_indices_", None)
@@ -322,10 +327,20 @@ def from_bootstrap(
 
 
 def _of_weights(cells: Any, mark: str, options: Options) -> Structure:
+    """The graph of lingam's matrix, in which NaN stands for a hidden common cause."""
     weights = np.asarray(cells, np.float64)
-    builder = Builder(options, own_marks=True)
-    # NaN stands for a hidden common cause.
-    builder.numbered_edges(np.argwhere(np.isnan(weights)), BIDIRECTED)
+    builder, hidden = Builder(options, own_marks=True), np.argwhere(np.isnan(weights))
+    if len(hidden) and options.bidirected == "error":
+        raise InputError(
+            Message(
+                f"the matrix holds nan in row {hidden[0, 0]}, column {hidden[0, 1]}, which is no "
+                "arc: lingam marks a hidden common cause so, as a bidirected edge. To leave such "
+                "edges out, use ",
+                Advice("bidirected", ("drop",)),
+            )
+        )
+    builder.has_hidden_causes = True
+    builder.numbered_edges(hidden, BIDIRECTED)
     builder.numbered_edges(np.argwhere(np.nan_to_num(weights)), mark)
     return builder.graph(range(len(weights)))
 
