@@ -17,6 +17,7 @@ from equidag._equivalence import as_questions
 from equidag._experiments.intervention import Interventions
 from equidag._experiments.plans import (
     OpenEdges,
+    ScoredComponents,
     best_batch,
     components_of,
     least_cover,
@@ -58,7 +59,7 @@ def rank_interventions(
         A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
     criterion : {"worst", "entropy"}, default "worst"
         Prefer the fewest DAGs left after the least helpful outcome, or the most informative
-        outcome. The other breaks ties.
+        outcome. The other breaks ties, and then the order of the nodes.
     top : int, optional
         Give only the first so many, which is quicker.
     nodes : iterable of nodes, optional
@@ -194,7 +195,8 @@ def plan_interventions(
     Parameters
     ----------
     x : graph, Weighted or Pool
-        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
+        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes. Members of the weight 0
+        need not be told apart.
     size : int, optional
         Choose so many, to leave the fewest edges undirected on average; fewer if they do all that
         can be done. By default, choose the fewest that identify the DAG, whichever it is.
@@ -214,7 +216,7 @@ def plan_interventions(
     NoExtensionError
         If the graph stands for no DAG. See `diagnose` and `repair`.
     InputError
-        If `confirm` is no member, or comes with `size` or a `Pool`.
+        If `confirm` is no member, has the weight 0, or comes with `size` or a `Pool`.
 
     Examples
     --------
@@ -235,18 +237,25 @@ def plan_interventions(
     graph = mixture.graph
     allowed = np.full(len(graph.labels), nodes is None)
     allowed[graph.vertices(() if nodes is None else nodes, "nodes")] = True
+    # Only a class with weights has such components, and it is one part.
+    support = mixture.parts[0].support()
+    scored = ScoredComponents(support)
     if confirm is not None:
         if size is not None or mixture.runs:
             other = "a pool" if size is None else "a size"
             raise InputError(f"a plan that confirms one DAG of one class does not go with {other}")
-        prepared = mixture.parts[0].prepared
         with PLAIN.concerning("the DAG to confirm"):
-            member = checked_member(prepared, confirm)
-        targets, left = least_to_confirm(prepared, extension_order(member), allowed)
+            member = checked_member(mixture.parts[0].prepared, confirm)
+            if not support.holds(member):
+                raise InputError("it has the weight 0, since a belief or a score rules it out")
+        order = extension_order(member)
+        targets, left = least_to_confirm(support.prepared, order, allowed)
+        targets = scored.fewest(targets, allowed, order)
+        left = scored.still_open(left, targets.chosen, order)
         mean, error = float(len(left)), 0.0
     else:
         open_edges, placed = OpenEdges(mixture), None
-        targets = least_cover(mixture, open_edges, allowed)
+        targets = scored.fewest(least_cover(mixture, open_edges, allowed), allowed)
         # A size matters only if it is less than identifying every DAG takes.
         if size is not None and size < targets.chosen.sum():
             placed = components_of(mixture, rng)
@@ -254,6 +263,7 @@ def plan_interventions(
         elif size is not None:
             targets = targets._replace(is_best=True)
         left = open_edges.edges[~targets.chosen[open_edges.edges].any(axis=1)]
+        left = scored.still_open(left, targets.chosen)
         mean = error = 0.0
         if len(left):
             placed = placed or components_of(mixture, rng)

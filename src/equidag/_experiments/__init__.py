@@ -2,5 +2,6 @@
 
 The best single one: `ranking.py`, whose kernels build on `outcomes.pyx`, and whose result is in
 `intervention.py`. Several together: `plans.py`, which tries them on members through
-`member_trees.pyx`. What an outcome leaves: `outcome_classes.py`.
+`member_trees.pyx` or, where a score leaves no class, `supports.py`. What an outcome leaves:
+`outcome_classes.py`.
 """

@@ -75,6 +75,12 @@ def _responses(graph: Structure, responded: Any) -> dict[int, bool]:
 
     `responded` maps nodes to True or False, or lists those that responded when all were measured.
     """
+    # Asked of the type, since a lazy frame would work out its columns.
+    if hasattr(type(responded), "columns"):
+        raise InputError(
+            f"responded is a {type(responded).__name__}; give a list of the nodes that responded, "
+            "or a dict or a pandas Series with True or False for each that was measured"
+        )
     is_series = hasattr(responded, "index") and hasattr(responded, "items")
     if isinstance(responded, Mapping) or (
         is_series and any(isinstance(value, _TRUTH) for value in responded)

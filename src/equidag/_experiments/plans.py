@@ -12,6 +12,9 @@ too.
 
 The third tries targets on members of each undirected component: on all if they are few, and
 otherwise on a sample. The file begins with those.
+
+Under weights, the class is the least that holds the members of some weight. Where a score rules out
+more than that, `ScoredComponents` improves on its targets.
 """
 
 from __future__ import annotations
@@ -28,10 +31,12 @@ from equidag._base.lazy import lazy
 from equidag._base.limits import check_memory
 from equidag._base.progress import tracked
 from equidag._experiments.member_trees import MemberTrees
+from equidag._experiments.supports import MemberList, member_list
 from equidag._members.listing import Listing
 from equidag._members.prepared import Prepared
 from equidag._members.sampling import draw_orders
 from equidag._mixtures.mixture import Mixture
+from equidag._mixtures.parts import Support
 from equidag._orientation import compelled, peeling
 from equidag._orientation.closure import extension_order, shared_arcs
 from equidag._structure import adjacency
@@ -119,11 +124,33 @@ class ClosedMemberOrders(MemberOrders):
         return means
 
 
+class ListedMemberOrders(MemberOrders):
+    """The same where a score leaves only the members in a list."""
+
+    def __init__(self, members: MemberList, orders: NDArray[np.int32]) -> None:
+        self._members, self._rows, self.count = members, members.rows_of(orders), len(orders)
+        self.steps = members.steps * orders.shape[1]
+
+    def edges_left(self, is_target: NDArray[np.bool_]) -> NDArray[np.int64]:
+        return np.asarray(self._members.left(is_target).sum(axis=1)[self._rows])
+
+    def with_one_more(
+        self, is_target: NDArray[np.bool_], is_wanted: NDArray[np.bool_]
+    ) -> NDArray[np.float64]:
+        means = np.full(len(is_target), self.edges_left(is_target).mean())
+        for vertex in np.flatnonzero(is_wanted):
+            means[vertex] = self.edges_left(is_target | (np.arange(len(means)) == vertex)).mean()
+        return means
+
+
 class Component:
     """One component as a class of its own, or as the `rows` of a weighing's draws."""
 
-    def __init__(self, prepared: Prepared, rows: NDArray[np.int32] | None = None) -> None:
-        self._prepared, self._rows = prepared, rows
+    def __init__(
+        self, prepared: Prepared, rows: NDArray[np.int32] | None, members: MemberList | None
+    ) -> None:
+        """`members` are those that a score leaves, if they form no class."""
+        self._prepared, self._rows, self._members = prepared, rows, members
         self._kind = ClosedMemberOrders if len(prepared.inner_arcs) else MemberOrders
         steps = _steps_a_member(prepared)
         self._draws = draws_for(steps)
@@ -135,7 +162,10 @@ class Component:
         The samples for `half` 0 and 1 are independent: one chooses targets, the other judges them.
         """
         if self._rows is not None:
-            return self._kind(self._prepared, self._rows[half::2][: self._draws].copy())
+            orders = self._rows[half::2][: self._draws].copy()
+            if self._members:
+                return ListedMemberOrders(self._members, orders)
+            return self._kind(self._prepared, orders)
         if self.is_listed:
             return self._all
         return self._kind(self._prepared, draw_orders(self._prepared, self._draws, rng, 1))
@@ -172,21 +202,30 @@ def components_of(mixture: Mixture, rng: np.random.Generator) -> list[Placed]:
     shapes: dict[tuple[bytes, bytes], Component] = {}
     placed: dict[tuple[Component, bytes], Placed] = {}
     for part, share in zip(tracked(mixture.parts, "classes"), mixture.shares, strict=True):
-        prepared = part.prepared
+        support = part.support()
+        prepared = support.prepared
         orders = part.weighted_orders(2 * draws_for(prepared.tree.size), rng)
         turns = None if orders is None else orders.argsort(axis=1)
         for vertices, arcs, edges in _pieces(prepared):
             shape = arcs.tobytes(), edges.tobytes()
             # Weights tell components of one shape apart, so each has its own rows of the draws.
             if turns is not None or shape not in shapes:
-                labels = [prepared.graph.labels[vertex] for vertex in vertices.tolist()]
-                own = Prepared(Structure.from_indices(labels, arcs, edges), prepared.budget)
+                own = _on_its_own(prepared, vertices, arcs, edges)
                 rows = None if turns is None else turns[:, vertices].argsort().astype(np.int32)
-                shapes[shape] = Component(own, rows)
+                is_class = support.restricted.isdisjoint(vertices.tolist())
+                members = None if is_class else member_list(support, own, vertices)
+                shapes[shape] = Component(own, rows, members)
             key = shapes[shape], vertices.tobytes()
             weight = float(share) + (placed[key].weight if key in placed else 0)
             placed[key] = Placed(shapes[shape], vertices, weight)
     return list(placed.values())
+
+
+def _on_its_own(
+    prepared: Prepared, vertices: NDArray[np.intp], arcs: NDArray[np.intp], edges: NDArray[np.intp]
+) -> Prepared:
+    labels = [prepared.graph.labels[vertex] for vertex in vertices.tolist()]
+    return Prepared(Structure.from_indices(labels, arcs, edges), prepared.budget)
 
 
 def _pieces(
@@ -231,7 +270,8 @@ class OpenEdges:
     """The edges that some class leaves undirected, and the *blocks* that they connect."""
 
     def __init__(self, mixture: Mixture) -> None:
-        edges = np.concatenate([part.prepared.graph.adjacency.edges() for part in mixture.parts])
+        graphs = (part.support().prepared.graph for part in mixture.parts)
+        edges = np.concatenate([graph.adjacency.edges() for graph in graphs])
         self.graph = adjacency.from_edges(len(mixture.graph.labels), NO_PAIRS, edges)
         self.edges = self.graph.edges()
         self.block_of = peeling.strong_components(self.graph)
@@ -247,7 +287,7 @@ def least_cover(mixture: Mixture, open_edges: OpenEdges, allowed: NDArray[np.boo
     is_free = allowed & ~chosen
 
     # From the end of a member on, a vertex's remaining neighbours are a clique: it can be spared.
-    prepared = mixture.parts[0].prepared
+    prepared = mixture.parts[0].support().prepared
     order = extension_order(prepared.graph)[::-1]
     taken = chosen.tolist()
     for vertex in order[is_free[order]].tolist():
@@ -388,6 +428,59 @@ def _meeting_paths(
         elif parents[vertex] >= 0:
             due[parents[vertex]] = max(due[parents[vertex]], due[vertex])
     return chosen
+
+
+# Where a score leaves fewer members than a class has
+
+
+class ScoredComponents:
+    """The components in which it does, each with the list of those members unless that is long."""
+
+    def __init__(self, support: Support) -> None:
+        prepared = support.prepared
+        self._lists = [
+            (vertices, member_list(support, _on_its_own(prepared, vertices, *pairs), vertices))
+            for vertices, *pairs in (_pieces(prepared) if support.restricted else ())
+            if not support.restricted.isdisjoint(vertices.tolist())
+        ]
+
+    def fewest(
+        self, targets: Targets, allowed: NDArray[np.bool_], order: NDArray[np.int32] | None = None
+    ) -> Targets:
+        """From targets that are enough in the class: for all members, or the one along `order`."""
+        chosen, is_best = targets.chosen.copy(), targets.is_best
+        for vertices, members in self._lists:
+            is_proved = False
+            if members:
+                rows = self._rows(members, vertices, order)
+                chosen[vertices], is_proved = members.fewest(
+                    chosen[vertices], allowed[vertices], rows
+                )
+            is_best &= is_proved
+        return Targets(chosen, is_best)
+
+    def still_open(
+        self,
+        edges: NDArray[np.int32],
+        chosen: NDArray[np.bool_],
+        order: NDArray[np.int32] | None = None,
+    ) -> NDArray[np.int32]:
+        """The edges that the targets leave open, from those that they leave in the class."""
+        for vertices, members in self._lists:
+            if members:
+                left = members.left(chosen[vertices])[self._rows(members, vertices, order)]
+                own = vertices[members.edges[left.any(axis=0)]].astype(np.int32)
+                others = edges[~np.isin(edges[:, 0], vertices)]
+                edges = np.unique(np.concatenate([others, own]), axis=0)
+        return edges
+
+    @staticmethod
+    def _rows(
+        members: MemberList, vertices: NDArray[np.intp], order: NDArray[np.int32] | None
+    ) -> list[int] | slice:
+        if order is None:
+            return slice(None)
+        return members.rows_of(order.argsort()[None, vertices].argsort())
 
 
 # The best k targets

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import insort
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
-from math import fsum, hypot, log2
-from operator import mul
-from typing import Any, NamedTuple
+from math import fsum, hypot, inf, isclose, log, log1p, log2
+from operator import itemgetter, mul
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq, mpz
@@ -32,6 +32,8 @@ _ROUNDING = 1e-9
 _UNLIMITED = 2**60
 MOST_BITS_WRITTEN_OUT = 2**28
 _KEY_ROUNDING = 1e-12
+#: Floats that differ by less than this part of their size are a tie.
+_TIE = 1e-10
 
 
 class Worth(NamedTuple):
@@ -156,7 +158,10 @@ class WeightedAssessment(Assessment):
 
     def worth(self, vertex: int) -> Worth:
         shares = np.sort(self._weighing.parent_set_shares(vertex))  # so that twins round alike
-        return Worth(float(shares[-1]), abs(float((shares * np.log2(shares)).sum())), len(shares))
+        most, rest = float(shares[-1]), shares[:-1]
+        # Near 1, the greatest share is rounded by more than a small entropy can bear.
+        own = most * log1p(-rest.sum()) / log(2) if most > 0.5 else most * log2(most)
+        return Worth(most, abs(own + float((rest * np.log2(rest)).sum())), len(shares))
 
 
 class PoolAssessment(Assessment):
@@ -191,6 +196,31 @@ _ASSESSMENTS: dict[type[Part], Callable[..., Assessment]] = {
 }
 
 
+#: (the first criterion, the other, a vertex, its worth); the less, the better.
+_Keyed = tuple[Any, Any, int, Worth]
+
+
+def _ties(items: list[_Keyed], key: Literal[0, 1]) -> Iterator[list[_Keyed]]:
+    """In the order of one key, the groups that only rounding sets apart. Fractions are exact."""
+    items, start = sorted(items, key=itemgetter(key)), 0
+    for end in range(1, len(items)):
+        last, own = items[end - 1][key], items[end][key]
+        if own != last and not (isinstance(own, float) and isclose(own, last, rel_tol=_TIE)):
+            yield items[start:end]
+            start = end
+    yield items[start:]
+
+
+def _in_order(items: list[_Keyed]) -> list[_Keyed]:
+    ties = (tie for first in _ties(items, 0) for tie in _ties(first, 1))
+    return [item for tie in ties for item in sorted(tie, key=itemgetter(2))]
+
+
+def _is_beyond(bound: float, key: Any) -> bool:
+    """Whether a key with this lower bound is sure to be greater than `key`, and no tie."""
+    return bound - _KEY_ROUNDING - 2 * _TIE * abs(bound) > float(key)
+
+
 class Ranking:
     def __init__(
         self, mixture: Mixture, criterion: str, limit: int, draws: int, rng: np.random.Generator
@@ -207,28 +237,37 @@ class Ranking:
         # Twins come together in this order, and share their work.
         vertices = sorted(among, key=self._mixture.parts[0].prepared.place_of.item)
         if top is None or top >= len(vertices):
-            ranked = sorted(map(self._keyed, tracked(vertices, "nodes")))
+            found = list(map(self._keyed, tracked(vertices, "nodes")))
         else:
-            ranked = self._best_few(vertices, top) if top else []
-        return self._rows([(vertex, worth) for _, _, vertex, worth in ranked])
+            found = self._best_few(vertices, top) if top else []
+        return self._rows([(vertex, worth) for _, _, vertex, worth in _in_order(found)[:top]])
 
-    def _best_few(self, vertices: list[int], top: int) -> list[tuple[Any, Any, int, Worth]]:
-        """Take the vertices by a bound on their first key, until that cannot reach the best."""
+    def _best_few(self, vertices: list[int], top: int) -> list[_Keyed]:
+        """At least the `top` best by the first key, with all that tie with them.
+
+        The vertices are taken by a bound on that key, until it cannot reach the last of those.
+        """
         bounds = [self._least_key(vertex) for vertex in tracked(vertices, "nodes")]
-        ranked: list[tuple[Any, Any, int, Worth]] = []
+        found: list[_Keyed] = []
+        least: list[Any] = []  # the `top` least keys so far
+        tie_end = -inf
         for at in tracked(np.argsort(bounds, kind="stable").tolist(), "nodes"):
-            if len(ranked) == top and bounds[at] - _KEY_ROUNDING > ranked[-1][0]:
-                break
-            insort(ranked, self._keyed(vertices[at]))
-            del ranked[top:]
-        return ranked
+            if len(least) == top and _is_beyond(bounds[at], max(least[-1], tie_end)):
+                # A tie may reach further than its first key, by a chain of small differences.
+                tie_end = next(t[-1][0] for t in _ties(found, 0) if t[-1][0] >= least[-1])
+                if _is_beyond(bounds[at], tie_end):
+                    break
+            found.append(self._keyed(vertices[at]))
+            insort(least, found[-1][0])
+            del least[top:]
+        return found
 
     def _least_key(self, vertex: int) -> float:
         if self._by_worst:
             return float(self._assessment.least_share(vertex))
         return -self._assessment.most_entropy(vertex)
 
-    def _keyed(self, vertex: int) -> tuple[Any, Any, int, Worth]:
+    def _keyed(self, vertex: int) -> _Keyed:
         worth = self._assessment.worth(vertex)
         if self._by_worst:
             return worth.worst_share, -worth.entropy, vertex, worth

@@ -10,19 +10,20 @@ import math
 import sys
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Container, Hashable, Mapping
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from equidag._base.errors import InputError, Pair
 from equidag._base.lazy import lazy
 from equidag._members.prepared import Prepared
+from equidag._orientation.closure import closed_with
 from equidag._shares.edge_probabilities import edge_probabilities
 from equidag._shares.metered import MeteredClass, has_known_arcs
 from equidag._shares.parent_sets import parent_sets
 from equidag._shares.stars import Star, StarCosts, star_counts, star_shares
-from equidag._structure.structure import NO_PAIRS
+from equidag._structure.structure import NO_PAIRS, Structure, among
 
 if TYPE_CHECKING:
     import numpy as np
@@ -41,6 +42,25 @@ OpenShares = Callable[[int, list[list[int]]], list[Any]]
 SOMETIMES = sys.float_info.min, math.nextafter(1, 0)
 #: The most parent sets that are listed for each star.
 _SETS_PER_STAR = 20
+
+
+class Support(NamedTuple):
+    """The members that have some weight."""
+
+    #: The least class that holds them all.
+    prepared: Prepared
+    #: The vertices at which a score rules out further members of that class. Beliefs never do.
+    restricted: frozenset[int] = frozenset()
+    #: For such a vertex, the parent sets that are left.
+    parent_sets: Callable[[int], Container[Nodes]] = lambda vertex: ()
+
+    def holds(self, member: Structure) -> bool:
+        """For a member of the whole class, with its nodes in the same order."""
+        graph, parents = self.prepared.graph, member.adjacency.parents
+        return bool(among(graph.adjacency.arcs(), member.adjacency.arcs()).all()) and all(
+            frozenset(graph.nodes[parent] for parent in parents[vertex]) in self.parent_sets(vertex)
+            for vertex in self.restricted
+        )
 
 
 class Part(ABC):
@@ -102,6 +122,9 @@ class Part(ABC):
     def weighted_orders(self, size: int, rng: np.random.Generator) -> NDArray[np.int32] | None:
         """Draws of whole members, unless each component can be drawn from as a class of its own."""
         return None
+
+    def support(self) -> Support:
+        return Support(self.prepared)
 
 
 class EqualPart(Part):
@@ -230,6 +253,16 @@ class WeighedPart(Part):
 
     def weighted_orders(self, size: int, rng: np.random.Generator) -> NDArray[np.int32] | None:
         return self.weighing.draw_orders(size, rng)
+
+    def support(self) -> Support:
+        return self._support
+
+    @lazy
+    def _support(self) -> Support:
+        prepared, impossible = self.prepared, self.weighing.impossible_arcs()
+        if len(impossible) and (graph := closed_with(prepared.graph, impossible[:, ::-1].copy())):
+            prepared = Prepared(graph, prepared.budget)
+        return Support(prepared, self.weighing.restricted(impossible), self.weighing.allowed_sets)
 
     def check_exact(self) -> None:
         raise InputError("there are no exact answers under weights, which are floating-point")

@@ -174,7 +174,7 @@ class Weighing:
         """For a vertex, the step of each parent set that has some weight."""
 
         def of(vertex: int) -> dict[frozenset[Hashable], int]:
-            sets = self.tables.by_parents(self.weights, vertex, -math.inf)
+            sets = self.allowed_sets(vertex)
             return dict(zip(sets, self.tables.steps_of(vertex, sets), strict=True))
 
         return cache(of)
@@ -199,6 +199,28 @@ class Weighing:
     def allowed(self) -> NDArray[np.float64]:
         """0 for each step that is not ruled out, and -inf for the others."""
         return np.where(self.weights > -math.inf, 0, -math.inf)
+
+    def impossible_arcs(self) -> NDArray[np.int32]:
+        """The directions of undirected edges that no member of any weight has."""
+        arcs = both_ways(self._prepared.graph.adjacency.edges())
+        # Not by `shares`, in which a tiny weight may have been rounded to 0.
+        taken = step_shares(PathSums(self.tables.lattice, self.allowed(), greatest=True))
+        return arcs.compress(self.tables.at_arcs(taken, arcs) == 0, axis=0)
+
+    def restricted(self, impossible: NDArray[np.int32]) -> frozenset[int]:
+        """The vertices with a parent set that is ruled out, but in a member without those arcs."""
+        lattice, steps = self.tables.lattice, self.tables.of_arcs(impossible, -math.inf)
+        self.tables.rule_out_unused(steps)
+        barred = (steps > -math.inf) & (self.weights == -math.inf)
+        return frozenset(
+            vertex
+            for vertex, place in enumerate(self._places if barred.any() else ())
+            if any(barred[a:b].any() for a, b in vertex_steps.stretches(lattice, steps, place))
+        )
+
+    def allowed_sets(self, vertex: int) -> BySet:
+        """The log weight of each parent set that is not ruled out."""
+        return self.tables.by_parents(self.weights, vertex, -math.inf)
 
     @lazy
     def shares(self) -> NDArray[np.float64]:
