@@ -79,6 +79,12 @@ def test_every_question_gives_the_pools_answer(command, pool):
     assert ed.read("majority.dot") == pool.consensus() == ed.read(GARDEN)
 
 
+def test_the_consensus_keeps_the_knowledge(command, pool):
+    command("consensus runs --repair --tiers 'Season;Rain,Sunshine' -o majority.dot")
+    known = ed.EquivalenceClass(ed.read(GARDEN)).given(tiers=[["Season"], ["Rain", "Sunshine"]])
+    assert ed.read("majority.dot") == known.graph
+
+
 def test_draw(command, pool):
     pytest.importorskip("fast_sugiyama")
     assert command("draw runs --pool --repair")[0] == ed.draw(pool)

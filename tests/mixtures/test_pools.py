@@ -194,3 +194,44 @@ def test_the_picture_has_each_edges_support_and_likelier_direction():
     assert "a -- b: in 100% of the runs: a -&gt; b in 60%" in svg
     assert re.search("<title>d -&gt; b: in 20% of the runs</title><path[^>]*dasharray", svg)
     assert (svg.count("dasharray"), svg.count('class="share"')) == (1, 3)
+
+
+def test_the_consensus_is_the_nearest_class_that_keeps_the_knowledge(recwarn):
+    for seed in range(100):
+        rng = random.Random(seed)
+        dags = [ed.Graph(brute_force.random_dag(rng, 5, 0.6), nodes=range(5)) for _ in range(3)]
+        order = rng.sample(range(5), 5)
+        tiers, forbidden = [order[:1], order[1:3]], [(order[4], order[3])]
+        barred = {*forbidden, *((late, order[0]) for late in order[1:3])}
+        pool = ed.Pool(map(ed.cpdag, dags), repair=True, tiers=tiers, forbidden=forbidden)
+        found = pool.consensus()
+        assert pickle.loads(pickle.dumps(pool)).consensus() == found
+        mec = ed.EquivalenceClass(found)
+        assert mec == ed.EquivalenceClass(ed.cpdag(mec[0])).given(forbidden=barred)
+        kept, votes = set(map(frozenset, found.directed + found.undirected)), Counter()
+        for run, share in pool.classes.items():
+            votes.update(dict.fromkeys(v_structures(run[0]), share))
+        arcs = {
+            (end, middle)
+            for (ends, middle), share in votes.items()
+            if share > 0.5001 and ends not in kept and all({end, middle} in kept for end in ends)
+            for end in ends
+        }
+        wanted = {v for v in v_structures(ed.Graph([*arcs], nodes=range(5))) if v[0] not in kept}
+        every = ([tuple(sorted(e, key=at.index)) for e in kept] for at in permutations(range(5)))
+        least = min(len(v_structures(ed.Graph(d)) ^ wanted) for d in every if barred.isdisjoint(d))
+        assert len(v_structures(mec[0]) ^ wanted) == least
+
+
+def test_a_required_arc_directs_its_edge_in_the_consensus_and_adds_none():
+    pool = ed.Pool([ed.Graph(undirected=[("a", "b"), ("b", "c")])], required=[("a", "b")])
+    assert pool.consensus() == ed.Graph([("a", "b"), ("b", "c")])
+    assert pool.consensus(1) == ed.Graph(nodes=["a", "b", "c"])
+
+
+def test_the_consensus_leaves_out_the_weakest_edge_of_a_cycle_of_knowledge():
+    ring = [(0, 1), (1, 2), (2, 0)]
+    runs = [ed.Graph(undirected=pairs) for pairs in (ring[:2], ring[1:], ring[::2])]
+    pool = ed.Pool(runs, [4, 3, 2], forbidden=[arc[::-1] for arc in ring])
+    with pytest.warns(ed.EquidagWarning, match="least support in each: 2 -- 0"):
+        assert pool.consensus() == ed.Graph(ring[:2])

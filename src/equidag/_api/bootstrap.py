@@ -2,31 +2,44 @@
 
 from __future__ import annotations
 
-import pickle
-import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable
+from copy import copy
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._api.pool import Pool, listed_knowledge, with_resamples
+from equidag._api.data import table_of_object
+from equidag._api.pool import (
+    Pool,
+    PoolSettings,
+    check_knowledge,
+    check_run,
+    graph_of_run,
+    listed_knowledge,
+    resampled_pool,
+)
 from equidag._api.repair import Repair
+from equidag._api.workers import results_of
+from equidag._base.advice import Message, message_of
 from equidag._base.arguments import generator, whole_number
-from equidag._base.errors import PLAIN, InputError, Pair, Warner
-from equidag._base.optional import require
+from equidag._base.errors import PLAIN, EquidagError, InputError, Pair, Warner
+from equidag._base.limits import check_memory
 from equidag._base.progress import shown
 from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
-from equidag._inputs import PAIR_LISTS, knowledge_about, structure_of
-from equidag._io.shared.options import is_a
+from equidag._inputs import lists_pairs
+from equidag._io.shared.options import CONVENTIONS, check_choice, is_a
 from equidag._mixtures.mixture import Resamples
-from equidag._orientation.knowledge import known_arcs
+from equidag._statistics.resampled import fingerprint_of
 
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
+
+#: The least that a run takes until the pool is made: its seed, its graph and its weight.
+_BYTES_A_RUN = 1000
 
 
 def bootstrap(
@@ -40,19 +53,21 @@ def bootstrap(
     required: Iterable[Pair] = (),
     forbidden: Iterable[Pair] = (),
     tiers: Iterable[Iterable[Hashable]] = (),
+    convention: str | None = None,
     progress: bool | None = None,
 ) -> Pool:
     """Run a search on resamples of the data, and pool the results.
 
     Each resample has as many rows as the data, drawn with replacement. The pool remembers them, so
-    `effects` and `all_effects` estimate each run on its own.
+    `effects` and `all_effects` estimate each run on its own, and refuse rows in another order.
 
     Parameters
     ----------
     search : callable
         ``search(rows)`` gives a graph: anything that `as_graph` takes, a class or a `Repair`. The
         rows are of the same type as `data`. If it draws random numbers, it must seed them itself.
-    data : DataFrame of pandas or polars, pyarrow Table, or array
+        Each distinct warning of it is given once.
+    data : DataFrame of pandas or polars, LazyFrame, pyarrow Table, or array
         A sample in each row.
     runs : int, default 100
         How many resamples.
@@ -63,6 +78,8 @@ def bootstrap(
         Inside ``joblib.parallel_config(backend="dask")`` they are those of the cluster.
     repair, required, forbidden, tiers : optional
         As for `Pool`, but `repair` is on. The knowledge is not passed to the search.
+    convention : str, optional
+        How the matrices that the search gives encode edges, as in `as_graph`.
     progress : bool, optional
         Whether to count the runs on standard error. By default, in a terminal or a notebook.
 
@@ -77,6 +94,8 @@ def bootstrap(
         message names the run.
     NoExtensionError
         As for `Pool`.
+    LimitError
+        If so many runs would not fit in memory.
 
     Examples
     --------
@@ -92,89 +111,58 @@ def bootstrap(
     runs, workers = whole_number(runs, "runs", 1), whole_number(workers, "workers", -1)
     if not workers:
         raise InputError("workers must be at least 1, or -1 for all")
-    knowledge, data = listed_knowledge(required, forbidden, tiers), _as_table(data)
-    seeds = generator(seed).integers(2**63, size=runs).tolist()
-    graphs, warner = [], PLAIN.once()
+    check_memory(runs, _BYTES_A_RUN, "runs", "some hundreds are usually enough")
+    for name, flag in ("repair", repair), ("progress", progress):
+        if not isinstance(flag, int | np.bool_ | None):
+            raise InputError(f"{name} must be True or False, not {brief(flag)}")
+    if convention is not None:
+        check_choice("convention", convention, CONVENTIONS)
+    if knowledge := listed_knowledge(required, forbidden, tiers):
+        check_knowledge(knowledge)
+    rng, data = generator(seed), _as_table(data)
+    fingerprint = fingerprint_of(table_of_object(data))
+    seeds = rng.integers(2**63, size=runs).tolist()
+    # The early checks and the pool share a warner, so that neither repeats the other.
+    graphs, settings = [], PoolSettings(repair, knowledge, warner=PLAIN.once())
+    call = partial(_run, search, convention, settings.warner if workers == 1 else PLAIN)
     with (
         shown(runs, "runs", progress) as advance,
-        _results(search, data, seeds, workers, warner) as results,
+        results_of(call, ((data, one) for one in seeds), min(workers, runs + 1)) as results,
     ):
         for run, (graph, error) in enumerate(results):
             if error is not None:
                 cause = f"{type(error).__name__}: {error}"
                 raise InputError(f"run {run}: the search failed with {cause}") from error
-            if not isinstance(graph, PAIR_LISTS):  # which may lack nodes that other runs name
-                _refuse_early(run, graph, repair, knowledge, warner)
+            if isinstance(graph, Message):
+                raise InputError(Message(f"run {run}: the search gave no usable graph: ", graph))
+            # Before the other runs are spent. But a list may lack nodes that those will name.
+            if not lists_pairs(graph):
+                check_run(run, graph, settings)
             graphs.append(graph)
             advance()
     # No list of pairs can name a node without an edge.
-    isolated = all(isinstance(graph, PAIR_LISTS) for graph in graphs)
-    pool = Pool(graphs, repair=repair, isolated=isolated, **knowledge)
-    return with_resamples(pool, Resamples(len(data), tuple(seeds)))
-
-
-def _refuse_early(
-    run: int, graph: Any, repair: bool, knowledge: dict[str, Any], warner: Warner
-) -> None:
-    """If the pool will refuse this run, say so before the others are spent."""
-    if not repair:
-        with warnings.catch_warnings(action="ignore"):  # the whole pool gives them
-            Pool({run: graph}, **knowledge)
-    elif knowledge:
-        with warner.concerning(f"run {run}") as own:
-            found = structure_of(graph)  # and a repair's own check of the knowledge:
-            known_arcs(found, **knowledge_about(found, **knowledge, warner=own))
-
-
-@contextmanager
-def _results(
-    search: Callable[[Any], Any], data: Any, seeds: list[int], workers: int, warner: Warner
-) -> Iterator[Iterator[tuple[Any, Exception | None]]]:
-    """What `_run` gives for each seed, in order, from this process or from joblib's workers."""
-    if workers == 1:
-        yield (_run(search, data, seed, warner) for seed in seeds)
-        return
-    joblib, has_failed = require("joblib", "equidag[parallel]"), False
-    tasks = (joblib.delayed(_run)(search, data, seed, PLAIN) for seed in seeds if not has_failed)
-    results = joblib.Parallel(workers, return_as="generator")(tasks)
-    try:
-        yield results
-    except Exception:
-        # Let the runs that were sent out end: cancelling just after a result can crash a thread
-        # of joblib's. Ctrl-C does not wait.
-        has_failed = True
-        list(results)
-        raise
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # that the other runs were cancelled
-            results.close()
+    settings = settings._replace(isolated=all(map(lists_pairs, graphs)))
+    return resampled_pool(graphs, settings, Resamples(len(data), tuple(seeds)), fingerprint)
 
 
 def _run(
-    search: Callable[[Any], Any], data: Any, seed: int, warner: Warner
-) -> tuple[Any, Exception | None]:
-    """(a graph that can be sent back, None), or (None, the error)"""
+    search: Callable[[Any], Any], convention: str | None, warner: Warner, data: Any, seed: int
+) -> Any:
+    """The graph of one resample, which later runs cannot change, or a `Message` of its fault."""
+    found = search(_rows_of(data, Resamples(len(data), (seed,)).rows(0)))
+    if isinstance(found, EquivalenceClass | Repair):
+        return found
     try:
-        found = search(_rows_of(data, Resamples(len(data), (seed,)).rows(0)))
-        if not isinstance(found, (*PAIR_LISTS, EquivalenceClass, Repair)):
-            found = wrap(structure_of(found, None, "conflict", warner=warner))
-        return found, None
-    except Exception as error:
-        return None, _sendable(error)
-
-
-def _sendable(error: Exception) -> Exception:
-    """An error that cannot be unpickled would break the workers, and hide its run."""
-    try:
-        pickle.loads(pickle.dumps(error))
-    except Exception:
-        plain = RuntimeError(f"{type(error).__name__}: {error}")
-        plain.__cause__ = error
-        return plain
-    return error
+        graph = graph_of_run(found, convention, warner)
+    except EquidagError as error:
+        return message_of(error)
+    return [*map(copy, found)] if lists_pairs(found) else wrap(graph)
 
 
 def _as_table(data: Any) -> Any:
+    """A frame or an array from which rows can be taken."""
+    if is_a(data, "polars", "LazyFrame"):
+        data = data.collect()
     if not (hasattr(data, "iloc") or is_a(data, "polars", "DataFrame") or hasattr(data, "schema")):
         try:
             data = np.asanyarray(data)

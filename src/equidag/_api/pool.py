@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Sized
 from fractions import Fraction
 from numbers import Rational, Real
@@ -17,10 +18,10 @@ from equidag._base.arguments import as_list, generator, whole_number
 from equidag._base.errors import PLAIN, InputError, NoExtensionError, Pair, Warner, warn
 from equidag._base.progress import tracked
 from equidag._base.released import exported
-from equidag._base.wording import brief, counted, quoted
+from equidag._base.wording import brief, counted, listing, quoted
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap, wrap
-from equidag._inputs import PAIR_LISTS, knowledge_about, prepared_of, structure_of
+from equidag._inputs import knowledge_about, lists_pairs, prepared_of, structure_of
 from equidag._io.knowledge.sources import is_knowledge, without_tables
 from equidag._io.objects import libraries
 from equidag._io.objects.arrays import from_stack
@@ -28,13 +29,15 @@ from equidag._io.shared.options import Options
 from equidag._members.listing import check_room
 from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._mixtures.answers import ArcShares
-from equidag._mixtures.arcs import arc_shares, majority_pattern
+from equidag._mixtures.arcs import arc_shares, majority_of
 from equidag._mixtures.mixture import PooledMixture, Resamples, Run
 from equidag._mixtures.parts import EqualPart
 from equidag._orientation.closure import closed
-from equidag._orientation.knowledge import narrowed
-from equidag._questions import Questions, mixture_of
-from equidag._structure.structure import Structure
+from equidag._orientation.knowledge import known_arcs, narrowed
+from equidag._questions import Questions
+from equidag._statistics.resampled import Fingerprint, with_fingerprint
+from equidag._structure.labels import number_nodes, number_pairs
+from equidag._structure.structure import NO_PAIRS, Structure
 
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
@@ -63,7 +66,7 @@ class Pool(Questions):
         Share the weight of a run that has no DAG equally among the nearest classes that `repair`
         finds. Otherwise such a run is refused. It is never dropped.
     required, forbidden, tiers : optional
-        Knowledge for every run, as in `EquivalenceClass.given`.
+        Knowledge for every run and for the consensus, as in `EquivalenceClass.given`.
     isolated : bool, default False
         Take a node that a run lacks as one that has no edge in it.
     convention : str, optional
@@ -102,29 +105,18 @@ class Pool(Questions):
     ) -> None:
         """Converts the runs, and prepares each distinct class once."""
         knowledge = listed_knowledge(required, forbidden, tiers)
-        warner = PLAIN.once()
-        named, resamples = _runs_in(graphs, convention, warner)
-        given = _converted(named, convention, warner)
-        shares = _shares_of(weights, list(named), isinstance(graphs, Mapping))
-        classes = _DistinctClasses(_shared_nodes(given, isolated), repair, knowledge, budget)
-        parts, mended = zip(
-            *(classes.of(run, warner) for run in tracked(given, "runs")), strict=True
-        )
-        repairs = tuple(name for name, is_mended in zip(named, mended, strict=True) if is_mended)
-        self._hold(
-            tuple(named), tuple(classes.found), [*map(Run, shares, parts)], repairs, resamples
-        )
+        settings = PoolSettings(repair, knowledge, isolated, convention, budget, PLAIN.once())
+        self.__setstate__(_state_of(graphs, weights, settings))
 
-    def _hold(
-        self,
-        names: tuple[Hashable, ...],
-        classes: tuple[EquivalenceClass, ...],
-        runs: list[Run],
-        repairs: tuple[Hashable, ...],
-        resamples: Resamples | None,
-    ) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         """Keeps what a pickle holds, and makes the mixture of the classes that have weight."""
-        self._names, self._classes, self._runs, self._repairs = names, classes, runs, repairs
+        classes, runs = state["classes"], [Run(Fraction(*w), parts) for w, parts in state["runs"]]
+        self._names: tuple[Hashable, ...] = state["names"]
+        self._classes: tuple[EquivalenceClass, ...] = classes
+        self._repairs: tuple[Hashable, ...] = state["repaired"]
+        self._runs = runs
+        # Up to release 0.3.0, a pool kept neither of these.
+        self._known, self._fingerprint = state.get("known", []), state.get("fingerprint")
         # A run without weight is counted, but must add no case and no bound.
         live = {part: None for weight, parts in runs if weight for part in parts}
         self._live = [classes[part] for part in live]
@@ -132,6 +124,9 @@ class Pool(Questions):
             number = {part: at for at, part in enumerate(live)}
             runs = [Run(w, tuple(map(number.__getitem__, parts if w else ()))) for w, parts in runs]
         parts = [EqualPart(prepared_of(mec)) for mec in self._live]
+        resamples = state["resamples"] and with_fingerprint(
+            Resamples(*state["resamples"]), self._fingerprint, classes[0].nodes
+        )
         self._mixture: PooledMixture = PooledMixture(parts, runs, resamples)
 
     @property
@@ -215,11 +210,12 @@ class Pool(Questions):
         return [drawn[at].pop() for at in picks.tolist()]
 
     def consensus(self, threshold: float = 0.5) -> Graph:
-        """One CPDAG that sums up the runs.
+        """One class that sums up the runs.
 
         It has the edges that more than `threshold` of the weight has. On those it has the
         v-structures that more than half has or, if no DAG has just these, the nearest that
-        `repair` finds. Arcs that only knowledge directs are undirected again.
+        `repair` finds. The pool's knowledge holds in that repair and in the result. It directs
+        edges and adds none, so a required arc is absent if its edge is.
 
         Parameters
         ----------
@@ -229,12 +225,13 @@ class Pool(Questions):
         Returns
         -------
         Graph
-            Always a valid CPDAG.
+            A valid CPDAG, with the further arcs that follow from the knowledge.
 
         Warns
         -----
         EquidagWarning
-            If several classes are equally near.
+            If several classes are equally near, or an edge is left out since the knowledge would
+            make a cycle of it.
 
         Examples
         --------
@@ -244,7 +241,15 @@ class Pool(Questions):
         """
         if not isinstance(threshold, Real) or not 0 <= threshold <= 1:
             raise InputError(f"threshold must be a share from 0 to 1, not {brief(threshold)}")
-        fix = repair(wrap(majority_pattern(self._mixture, float(threshold))))
+        majority, nodes = majority_of(self._mixture, float(threshold), self._known), self.nodes
+        if majority.left_out:
+            edges = listing(f"{nodes[a]} -- {nodes[b]}" for a, b in majority.left_out)
+            warn(
+                "the knowledge directs some edges of the majority in a cycle; the consensus leaves "
+                f"out the one with the least support in each: {edges}"
+            )
+        known = [(nodes[tail], nodes[head]) for tail, head in majority.known]
+        fix = repair(wrap(majority.pattern), required=known)
         if fix.alternatives:
             warn(
                 "no DAG has just the edges and v-structures of the majority; the consensus is one "
@@ -271,21 +276,61 @@ class Pool(Questions):
             "runs": [(weight.as_integer_ratio(), parts) for weight, parts in self._runs],
             "repaired": self._repairs,
             "resamples": resamples and tuple(resamples),
+            "known": self._known,
+            "fingerprint": self._fingerprint,
         }
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        runs = [Run(Fraction(*ratio), parts) for ratio, parts in state["runs"]]
-        resamples = state["resamples"] and Resamples(*state["resamples"])
-        self._hold(state["names"], state["classes"], runs, state["repaired"], resamples)
+
+class PoolSettings(NamedTuple):
+    """How the runs become classes: the keywords of `Pool`."""
+
+    mends: bool
+    #: As `listed_knowledge` gives it.
+    knowledge: dict[str, Any]
+    isolated: bool = False
+    convention: str | None = None
+    budget: int = DEFAULT_BUDGET
+    warner: Warner = PLAIN
 
 
-def with_resamples(pool: Pool, resamples: Resamples) -> Pool:
-    """For a pool that was just made."""
-    mixture_of(pool).resamples = resamples
+def resampled_pool(
+    graphs: list[Any], settings: PoolSettings, resamples: Resamples, fingerprint: Fingerprint | None
+) -> Pool:
+    pool, rows = object.__new__(Pool), {"resamples": resamples, "fingerprint": fingerprint}
+    pool.__setstate__(_state_of(graphs, None, settings) | rows)
     return pool
 
 
+def check_run(run: int, graph: Any, settings: PoolSettings) -> None:
+    """Raise now what a pool with this run would."""
+    if not settings.mends:
+        _state_of({run: graph}, None, settings)
+    elif settings.knowledge:
+        with settings.warner.concerning(f"run {run}") as own:
+            found = structure_of(graph)  # and a repair's own check of the knowledge:
+            known_arcs(found, **knowledge_about(found, **settings.knowledge, warner=own))
+
+
 # From many graphs to their distinct classes, each prepared once.
+
+
+def _state_of(graphs: Any, weights: Any, settings: PoolSettings) -> dict[str, Any]:
+    """What a pool holds, as in its pickle."""
+    warner = settings.warner
+    named, resamples = _runs_in(graphs, settings.convention, warner)
+    given = _converted(named, settings.convention, warner)
+    shares = _shares_of(weights, list(named), isinstance(graphs, Mapping))
+    classes = _DistinctClasses(_shared_nodes(given, settings.isolated), settings)
+    parts, mended = zip(*(classes.of(run, warner) for run in tracked(given, "runs")), strict=True)
+    return {
+        "names": tuple(named),
+        "classes": tuple(classes.found),
+        "runs": [*zip(map(Fraction.as_integer_ratio, shares), parts, strict=True)],
+        "repaired": tuple(name for name, is_mended in zip(named, mended, strict=True) if is_mended),
+        "resamples": resamples,
+        "known": sorted(classes.known_arcs),
+    }
+
 
 #: A pool takes a convention itself.
 _OPTIONS = OF_AS_GRAPH | {"convention": "convention"}
@@ -305,14 +350,16 @@ def _runs_in(
 ) -> tuple[dict[Hashable, Any], Resamples | None]:
     """The runs by their names or numbers, and their rows if they know them."""
     if libraries.is_bootstrap(graphs):
-        found, rows = libraries.from_bootstrap(graphs, warner)
+        with warner.advising({"bidirected": ""}) as own:
+            found, rows = libraries.from_bootstrap(graphs, own)
         resamples = None
         if rows is not None:
             resamples = Resamples(rows.shape[1], tuple(map(bytes, rows.astype("<u4"))))
         return dict(enumerate(map(wrap, found))), resamples
     if isinstance(graphs, str | os.PathLike):
         raise InputError(f"{brief(graphs)} is no list of graphs; equidag.read_all opens files")
-    if isinstance(graphs, Graph | Questions | Repair) or hasattr(graphs, "edges"):
+    is_result = isinstance(graphs, tuple) and not lists_pairs(graphs)
+    if is_result or isinstance(graphs, Graph | Questions | Repair) or hasattr(graphs, "edges"):
         raise InputError("a pool is made of many graphs; put this one in a list")
     if isinstance(graphs, np.ndarray) and graphs.dtype != object:
         graphs = map(wrap, from_stack(graphs, Options({}, convention, "conflict", warner=warner)))
@@ -330,11 +377,14 @@ def _converted(
     for key, x in runs.items():
         with warner.concerning(name := f"run {brief(key)}") as own:
             tied = (x.graph, *x.alternatives) if isinstance(x, Repair) else (x,)
-            graphs = [
-                structure_of(one, convention, "conflict", _OPTIONS, warner=own) for one in tied
-            ]
-            found.append(_GivenRun(name, graphs, x))
+            found.append(_GivenRun(name, [graph_of_run(one, convention, own) for one in tied], x))
     return found
+
+
+def graph_of_run(x: Any, convention: str | None, warner: Warner) -> Structure:
+    """An edge <-> is a conflict to repair. But lingam's NaN is a finding: that there is no arc."""
+    bidirected = "error" if libraries.is_lingam(x) else "conflict"
+    return structure_of(x, convention, bidirected, _OPTIONS, warner=warner)
 
 
 def _shared_nodes(runs: Sequence[_GivenRun], isolated: bool) -> Structure:
@@ -350,7 +400,7 @@ def _shared_nodes(runs: Sequence[_GivenRun], isolated: bool) -> Structure:
             continue
         own = [node for node in graph.nodes if node not in model.positions]
         lacking = [node for node in model.nodes if node not in graph.positions]
-        if own or (lacking and not isinstance(run.source, PAIR_LISTS)):
+        if own or (lacking and not lists_pairs(run.source)):
             sides = (run.name, own), (fullest.name, lacking)
             raise InputError(
                 Message(
@@ -403,11 +453,31 @@ def listed_knowledge(required: Any, forbidden: Any, tiers: Any) -> dict[str, Any
     return knowledge if is_given else {}
 
 
+def check_knowledge(knowledge: dict[str, Any]) -> None:
+    """Refuse what is wrong with it on any graph: its form, or statements that contradict."""
+    plain = {name: () if is_knowledge(one) else one for name, one in knowledge.items()}
+    positions: dict[Hashable, int] = {}
+    required = number_pairs(plain["required"], positions, "required")
+    number_pairs(plain["forbidden"], positions, "forbidden")
+    for number, tier in enumerate(plain["tiers"]):
+        for node in number_nodes(as_list(tier, f"tiers[{number}]", "nodes")):
+            positions.setdefault(node, len(positions))
+    # Every run must have the edges of the required arcs, and need have no other.
+    edges = required[required[:, 0] != required[:, 1]]
+    graph = Structure.from_indices(tuple(positions), NO_PAIRS, edges)
+    known_arcs(graph, **plain)
+    with warnings.catch_warnings(action="ignore"):  # that this graph lacks an object's nodes
+        knowledge_about(graph, **knowledge)
+
+
 class _DistinctClasses:
     """Collects the distinct classes of the runs, on the nodes of `model`."""
 
-    def __init__(self, model: Structure, mends: bool, knowledge: dict[str, Any], budget: int):
-        self._model, self._mends, self._knowledge, self._budget = model, mends, knowledge, budget
+    def __init__(self, model: Structure, settings: PoolSettings) -> None:
+        self._model, self._mends = model, settings.mends
+        self._knowledge, self._budget = settings.knowledge, settings.budget
+        #: What the knowledge demands of the edges of all runs, as pairs of vertices.
+        self.known_arcs: set[tuple[int, int]] = set()
         self.found: list[EquivalenceClass] = []
         self._numbers: dict[tuple[bytes, ...], int] = {}
         self._known: dict[tuple[bytes, ...], tuple[tuple[int, ...], bool]] = {}
@@ -435,19 +505,23 @@ class _DistinctClasses:
     ) -> tuple[tuple[int, ...], bool]:
         """As `of`, for one graph: narrowed by the knowledge or, if no DAG is left, repaired."""
         knowledge = self._knowledge and knowledge_about(graph, **self._knowledge, warner=warner)
+        found: tuple[tuple[int, ...], bool] | None = None
         try:
             closure = narrowed(closed(graph), **knowledge) if knowledge else graph
-            return (self._number(closure, source, warner),), False
+            found = (self._number(closure, source, warner),), False
         except NoExtensionError as error:
             if not self._mends:
                 reason = error.problems[0].description if error.problems else str(error)
                 advice = "Leaving such runs out would bias the pool; take the nearest classes with "
                 message = Message(f"no DAG is left. {reason}\n", advice, Advice("repair", (True,)))
                 raise NoExtensionError(message, error.problems) from None
-        fix = repair(wrap(graph), **knowledge)
-        return tuple(
-            self._number(unwrap(one), None, warner) for one in (fix.graph, *fix.alternatives)
-        ), True
+        if found is None:
+            fix = repair(wrap(graph), **knowledge)
+            tied = fix.graph, *fix.alternatives
+            found = tuple(self._number(unwrap(one), None, warner) for one in tied), True
+        if knowledge:
+            self.known_arcs.update(map(tuple, known_arcs(graph, **knowledge).tolist()))
+        return found
 
     def _number(self, graph: Structure, source: Any, warner: Warner) -> int:
         """That of the graph's class, which is added if it is new."""

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from equidag._base.errors import Pair
 from equidag._base.progress import tracked
 from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import Part
+from equidag._orientation.clashes import short_cycle
 from equidag._structure.structure import Structure
 
 
@@ -36,10 +37,29 @@ def edge_support(mixture: Mixture) -> dict[tuple[int, int], Fraction]:
     return mixture.mean((dict.fromkeys(_skeleton(part), 1) for part in mixture.parts), exact=True)
 
 
-def majority_pattern(mixture: Mixture, threshold: float) -> Structure:
-    """The edges above the threshold, directed by the v-structures that most of the weight has."""
+class Majority(NamedTuple):
+    """What most of the weight has. Pairs are of vertices."""
+
+    pattern: Structure
+    #: The arcs that the knowledge demands on its edges.
+    known: list[tuple[int, int]]
+    #: The arcs whose edges are left out, since the knowledge would make a cycle of them.
+    left_out: list[tuple[int, int]]
+
+
+def majority_of(mixture: Mixture, threshold: float, known: Iterable[tuple[int, int]]) -> Majority:
+    """The edges above the threshold, directed by the v-structures that most of the weight has.
+
+    `known` has the direction that the knowledge demands of each edge of a run.
+    """
+    support = edge_support(mixture)
     # As floats, or 3 runs of 10 would be more than 0.3.
-    kept = {pair for pair, share in edge_support(mixture).items() if float(share) > threshold}
+    kept = {pair for pair, share in support.items() if float(share) > threshold}
+    known, left_out = [arc for arc in known if _edge(arc) in kept], []
+    # No run has such a cycle, but each of its edges may be in most runs.
+    while known and (cycle := short_cycle(None, np.array(known, np.int32))):
+        left_out.append(known.pop(min(cycle, key=lambda at: (support[_edge(known[at])], at))))
+        kept.remove(_edge(left_out[-1]))
     answers = (dict.fromkeys(_v_structures(part, kept), 1) for part in mixture.parts)
     arcs = {
         (tail, middle)
@@ -48,7 +68,12 @@ def majority_pattern(mixture: Mixture, threshold: float) -> Structure:
         for tail in (a, b)
     }
     edges = [(a, b) for a, b in kept if (a, b) not in arcs and (b, a) not in arcs]
-    return Structure.from_indices(mixture.graph.labels, np.array([*arcs]), np.array(edges))
+    pattern = Structure.from_indices(mixture.graph.labels, np.array([*arcs]), np.array(edges))
+    return Majority(pattern, known, left_out)
+
+
+def _edge(arc: tuple[int, int]) -> tuple[int, int]:
+    return min(arc), max(arc)
 
 
 def _skeleton(part: Part) -> Iterator[tuple[int, int]]:
