@@ -120,6 +120,8 @@ def test_columns_that_deny_the_plain_reading_are_refused(text, message):
         ("from,to,method / a,b,forward / b,c,backward", "'method'"),
         ("from,to,delay / a,b,0 / b,c,1", "call it lag"),
         ("from,to,times / a,b,12 / b,c,0", "'times'"),
+        ("from,to,weight / a,b,0.5 / b,c,", "no number means no arc"),
+        ("from,to,value / a,b,0.5 / b,c,NA", "where=.value!=NA"),
         ("node1,node2,winner / a,b,a / b,c,c", "'winner'"),
         ("node1,node2,cause / a,b,b / b,c,c", "'cause'"),
         ("from,to,from,to / a,b,c,d / b,c,d,e", "one pair of columns"),

@@ -361,8 +361,7 @@ def _objection_to_numbers(
     words, topic = set(words_of(column.title)), topic_of(column.title)
     values, where = set(numbers.values()), column.where
     zero = next((cell for cell, number in numbers.items() if number == 0), None)
-    other = next((cell for cell, number in numbers.items() if number != 0), None)
-    unusual = next((cell for cell, number in numbers.items() if number != 1), None)
+    other, unusual = (next((cell for cell, n in numbers.items() if n != k), None) for k in (0, 1))
     if words & _LAGS:
         remedy = "if it has the whole steps by which the tail comes first, call it lag"
         return _Objection(other, remedy) if other else None
@@ -384,6 +383,11 @@ def _objection_to_numbers(
     is_share = other and all(0 <= (value or 0) <= 1 for value in values) and not words & _NO_SCORES
     if zero and (not words or words & _SCORES or is_share):
         return _Objection(zero, Message(f"if 0 means no arc, {_KEEP}", where("!=0")))
+    # A stacked matrix may have NaN where there is no arc.
+    if folded(column.title) in CELL_TITLES and (blank := {*column.distinct} - {*numbers}):
+        return _Objection(
+            min(blank), Message(f"if no number means no arc, {_KEEP}", where(f"!={min(blank)}"))
+        )
     # The advice is the usual level for p-values, and else the median.
     if len(values) > 1 and pairs.are_all:
         sizes = sorted(abs(value or 0) for value in values)
