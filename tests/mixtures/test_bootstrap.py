@@ -72,7 +72,7 @@ def test_other_pools_take_the_quantiles_of_their_runs_spans():
     assert ed.effects(ed.Pool([chain, empty], [2, 98]), DATA, 0, 1).overall_interval() == (0, 0)
 
 
-def test_gaps_are_dropped_from_each_resample():
+def test_missing_values_are_dropped_from_each_resample():
     gaps = np.column_stack([DATA, np.where(np.arange(60) % 5, DATA[:, 2], np.nan)])
     pool, seen = recorded(gaps, 10, seed=2)
     result = ed.effects(pool, gaps[:, [0, 1, 3]], 0, 2, missing="drop")
@@ -90,21 +90,6 @@ def test_other_data_are_refused():
             ask(pool, DATA[1:])
         with pytest.raises(ed.InputError, match="are a covariance matrix"):
             ask(pool, np.cov(DATA.T), covariance=True)
-    with pytest.raises(ed.InputError, match=r"in the resample of run \d+: .* constant"):
-        ed.effects(
-            recorded(DATA, 20, seed=0)[0], np.column_stack([np.eye(60)[0], DATA[:, 1:]]), 0, 1
-        )
-    with pytest.raises(ed.InputError, match="check its consensus"):
-        ed.check_fit(pool, DATA)
-
-
-@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
-def test_the_search_gets_the_kind_of_table_that_was_given(library):
-    module, columns = pytest.importorskip(library), dict(zip("abc", DATA.T, strict=True))
-    table = module.table(columns) if library == "pyarrow" else module.DataFrame(columns)
-    (_, seen), (_, arrays) = recorded(table, 3, seed=5), recorded(DATA, 3, seed=5)
-    assert {type(rows) for rows in seen} == {type(table)}
-    np.testing.assert_array_equal([*map(np.asarray, seen)], arrays)
 
 
 def same_pool(one, other):

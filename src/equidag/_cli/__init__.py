@@ -50,7 +50,7 @@ COMMANDS = {
     "intervene": ("experiments", "rank experiments on single nodes"),
     "plan": ("experiments", "choose experiments to run together"),
     "best": ("graphs", "write the DAG that agrees best with beliefs about directions"),
-    "consensus": ("graphs", "write one CPDAG that sums up many runs"),
+    "consensus": ("graphs", "write one class that sums up many runs"),
     "compare": ("compare", "score results against a true graph"),
     "convert": ("graphs", "write a graph in another format"),
     "draw": ("draw", "draw a graph as SVG, PNG or PDF"),
