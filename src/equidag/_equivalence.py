@@ -546,9 +546,6 @@ def as_questions(x: Any) -> Questions:
 globals()["__getattr__"] = forwarding(__name__)
 
 
-# The public view of a range of members.
-
-
 @exported
 class Members:
     """A lazy slice of an `EquivalenceClass`, as ``mec[start:stop:step]`` gives it.

@@ -43,9 +43,6 @@ if TYPE_CHECKING:
     from equidag._base.arguments import Seed
 
 
-# The public view of many runs of a search.
-
-
 @exported
 class Pool(Questions):
     """Many results of a search on the same nodes, asked as one.

@@ -8,8 +8,6 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import TypeVar
 
-# The one name by which a public class is known.
-
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -17,9 +15,6 @@ def exported(cls: _Class) -> _Class:
     """Have tracebacks and pickles say `equidag.Name`, which holds wherever the class moves."""
     cls.__module__ = "equidag"
     return cls
-
-
-# The places that pickles of earlier releases name, for what has moved since.
 
 
 def _public(*names: str) -> dict[str, str]:
