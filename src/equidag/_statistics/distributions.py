@@ -74,45 +74,66 @@ def _share_within(angle: float, degrees: int) -> float:
 
 # p-values for arrays of tests, as logarithms, so that the smallest can still be told apart.
 
-_CONVERGED, _TINY = 1e-11, 1e-300
+_CONVERGED, _TINY = 1e-13, 1e-300
+#: From here on, four terms of Stirling's series are exact to rounding error.
+_STIRLING = 20
 
 
 def log_tail(explained: Floats, tested: Floats, left: Floats) -> Floats:
     """How likely `tested` degrees of freedom explain at least this share of a variance by chance,
     with `left` to spare. It is the tail of a beta distribution, and so of Student's t and of F.
+
+    With many degrees the share is so small that 1 - share rounds to 1. So all that depends on their
+    difference is written in the `excess` of the share over its mean, which keeps its digits.
     """
     share = explained.clip(_TINY, 1 - 2**-53)
-    a, b = left / 2, tested / 2
-    log_density = a * np.log1p(-share) + b * np.log(share) + _log_gamma(a + b)
-    log_density -= _log_gamma(a) + _log_gamma(b)
+    a, b, rest = left / 2, tested / 2, 1 - share
+    excess = a * share - b * rest
+    # log(rest^a share^b / B(a, b)), with the large terms of Stirling's formula cancelled by hand.
+    log_density = np.log(a * b / (a + b) / math.tau) / 2 + _stirling_error(a + b)
+    log_density -= _stirling_error(a) + a * _log_shortfall(-excess / a, rest * (a + b) / a)
+    log_density -= _stirling_error(b) + b * _log_shortfall(excess / b, share * (a + b) / b)
     # The fraction converges on the far side of the mean, so the near side goes by the other tail.
-    far = share > (b + 1) / (a + b + 2)
-    first, second, x = np.where(far, a, b), np.where(far, b, a), np.where(far, 1 - share, share)
-    logs: Floats = log_density + np.log(_continued_fraction(first, second, x) / first)
+    far = excess > 0.9 * (a - b) / (a + b)
+    sides = np.where(far, [a, b, rest, excess], [b, a, share, -excess])
+    logs: Floats = log_density - np.log(_continued_fraction(*sides))
     logs[~far] = np.log1p(-np.exp(logs[~far]))
     return logs
 
 
-def _log_gamma(values: Floats) -> Floats:
-    distinct, places = np.unique(values, return_inverse=True)
-    return np.array([*map(math.lgamma, distinct.tolist())])[places]
+def _stirling_error(values: Floats) -> Floats:
+    """The log of the gamma function, less Stirling's formula for it."""
+    square = values**-2.0
+    errors: Floats = (1 / 12 - (1 / 360 - (1 / 1260 - square / 1680) * square) * square) / values
+    small, places = np.unique(values[values < _STIRLING], return_inverse=True)
+    formula = (small - 0.5) * np.log(small) - small + math.log(math.tau) / 2
+    errors[values < _STIRLING] = (np.array([*map(math.lgamma, small.tolist())]) - formula)[places]
+    return errors
 
 
-def _continued_fraction(a: Floats, b: Floats, x: Floats) -> Floats:
-    """That of the incomplete beta function (DLMF 8.17.22), by Lentz's method."""
-    result, open_ = np.empty(len(x)), np.indices(x.shape)[0]
-    above, below = np.ones_like(x), 1 / (1 - (a + b) * x / (a + 1))
-    value, step = below, 0
+def _log_shortfall(step: Floats, ratio: Floats) -> Floats:
+    """step - log(ratio), where ratio = 1 + step. Near 0 the two cancel, and a series serves."""
+    series = np.polyval([(-1) ** power / power for power in range(8, 1, -1)], step.clip(-1, 1))
+    return np.where(np.abs(step) < 0.01, series * step * step, step - np.log(ratio))
+
+
+def _continued_fraction(a: Floats, b: Floats, x: Floats, excess: Floats) -> Floats:
+    """x^a (1 - x)^b / B(a, b) over the incomplete beta function, by Lentz's method.
+
+    It is the even part of DLMF 8.17.22, in which `excess` = a (1 - x) - b x is the only difference.
+    """
+    result, open_ = np.empty(len(x)), np.arange(len(x))
+    value = a * (excess + 1) / (a + 1)
+    above, below, step = value, np.zeros(len(x)), 0
     while len(open_):
         step += 1
-        middle, before = a + 2 * step, value
-        even = step * (b - step) * x / ((middle - 1) * middle)
-        odd = -(a + step) * (a + b + step) * x / (middle * (middle + 1))
-        for term in even, odd:
-            above, below = 1 + term / above + _TINY, 1 / (1 + term * below + _TINY)
-            value = value * above * below
-        result[open_] = value
-        going = np.abs(value / before - 1) > _CONVERGED * np.maximum(1, a / 1000)
-        open_ = open_[going]
-        a, b, x, above, below, value = (part[going] for part in (a, b, x, above, below, value))
+        middle = a + (2 * step - 1)
+        shared = step * (b - step) * x / middle
+        top = shared * (a + (step - 1)) * (a + b + (step - 1)) * x / middle
+        bottom = step + shared + (a + step) * (excess + 1 + step * (2 - x)) / (middle + 2)
+        above, below = bottom + top / above, 1 / (bottom + top * below)
+        result[open_] = value = value * above * below
+        if not (going := np.abs(above * below - 1) > _CONVERGED).all():
+            open_, parts = open_[going], (a, b, x, excess, above, below, value)
+            a, b, x, excess, above, below, value = (part[going] for part in parts)
     return result
