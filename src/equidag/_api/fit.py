@@ -1,34 +1,50 @@
-"""Whether the data agree with a class."""
+"""Whether the data agree with a class, or with the classes of a pool."""
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
 from typing import Any, Literal, NamedTuple
 
 from equidag._api.data import DataArguments, dataset_of
 from equidag._api.effects import no_sample_size
 from equidag._api.orientation import cpdag
+from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
 from equidag._base.released import exported
 from equidag._base.report import Columns, Printed, Report, Style, braced, by_column, records
-from equidag._base.wording import counted
+from equidag._base.wording import counted, quoted
 from equidag._equivalence import EquivalenceClass
-from equidag._questions import Questions, mixture_of
+from equidag._questions import Questions
 from equidag._statistics.covariance import Covariance
 from equidag._statistics.distributions import check_level
-from equidag._statistics.fit import claims_of, findings_of
-from equidag._statistics.independence import Tester
-from equidag._statistics.samples import Samples
+from equidag._statistics.fit import Claims, Findings, Verdict
+from equidag._statistics.independence import CovarianceTester, SampleTester
+from equidag._statistics.samples import MISSING, Samples
 
 _WHAT_TO_TRY = (
     "An edge may be missing between such a pair, or a v-structure near it may be wrong. Try "
     "another search or a laxer level for it, knowledge, or a repair's alternatives. A hidden "
-    "common cause or a nonlinear link does this too, and many rows reject even a weak dependence."
+    "common cause or a sharp curve does this too, and many rows reject even a weak dependence."
 )
 _NO_PROOF = (
     "That is no proof: needless edges and weak missing ones pass, and so do all DAGs of the class."
 )
+_ONLY_STUDENT = (
+    "A covariance matrix allows only Student's t, which assumes straight links and normal noise of "
+    "equal variance."
+)
+_TESTWISE = (
+    'With missing="testwise" (--missing testwise), each test uses all rows that have its columns.'
+)
+#: With fewer rows, even a strong missing edge often passes.
+_FEW_ROWS = 100
+#: The share of the independences from which the first sentence says that they went untested.
+_MANY_UNTESTED = 0.1
 
 
 @exported
@@ -57,24 +73,29 @@ class Fit(Printed):
     """Whether the data agree with the independences of a class: the result of `check_fit`.
 
     Printed, it says so in a sentence, lists the worst violations, and says what to try.
-    `to_pandas` has a row for each violation, with the columns a, b, given, p_value and strength.
+    `to_pandas` has a row for each violation, with the columns a, b, given, p_value and strength,
+    and with share if there are several classes.
 
     Attributes
     ----------
     p_value : float
-        For all the independences together: the least p-value, times the number of tests.
+        For all the independences together: the least p-value, times the number of tests. For a
+        pool, the median of its classes' by weight: the greatest that half of the weight reaches.
     level : float
         As given.
     violations : tuple of Violation
-        Those whose p-value is below `level` after Holm's correction, the worst first.
+        Those whose p-value is below `level` after Holm's correction, the worst first. For a pool,
+        those of all its classes, each with its least p-value, and the largest `shares` first.
     strengths : tuple of floats
         The size of each violation: a partial correlation or, with categories, a measure from 0 to
         1 like Cramér's V.
     tests, untested : int
-        How many independences were tested, and how many could not be: for an unobserved node, or
-        because nothing varies once the others are given.
+        How many independences were tested, and how many could not be, because too few rows have
+        their columns or nothing varies once the others are given. What classes share counts once.
     samples, dropped : int
         The number of rows that were used, and of those left out for missing values.
+    classes : int
+        How many classes were tested.
     """
 
     p_value: float
@@ -86,54 +107,115 @@ class Fit(Printed):
     samples: int
     dropped: int
     _notes: tuple[str, ...]
+    # Pickles of earlier releases lack these, so each has a default that is right for one class.
+    classes: int = 1
+    _share: float | None = None
+    _shares: tuple[float, ...] | None = None
+    _fewest_samples: int | None = None
 
     @property
     def fits(self) -> bool:
-        """Whether the data do not reject the class at `level`. That does not make it true."""
+        """Whether the data do not reject the class at `level`. That does not make it true.
+
+        For a pool, whether at least half of its weight fits.
+        """
         return self.p_value >= self.level
 
+    @property
+    def share(self) -> float:
+        """The share of the weight whose classes the data do not reject: 1.0 or 0.0 for a class."""
+        return float(self.fits) if self._share is None else self._share
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """For each violation, the share of the weight whose classes it rejects."""
+        return (1.0,) * len(self.violations) if self._shares is None else self._shares
+
+    @property
+    def fewest_samples(self) -> int:
+        """The fewest rows that a test had: `samples`, unless missing values are met testwise."""
+        return self.samples if self._fewest_samples is None else self._fewest_samples
+
     def _columns_(self) -> Columns:
-        return by_column(Violation._fields, self.violations) | {"strength": self.strengths}
+        columns = by_column(Violation._fields, self.violations) | {"strength": self.strengths}
+        return columns | {"share": self.shares} if self.classes > 1 else columns
 
     def _report_(self, style: Style) -> Report:
         """The verdict, the violations, and what to try."""
-        name = style.name
-        tests, p_value = counted(self.tests, "independence"), _in_figures(self.p_value)
-        p_value = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
         if not self.tests:
-            return Report(
-                "The graph implies no independence, so no data can reject it.", (), "", (), 0
-            )
-        if self.fits:
-            basis = f"from {tests} on {self.samples:,} rows"
-            title = f"The data do not reject the graph ({p_value}, {basis})."
-        else:
-            title = (
-                f"The data reject the graph ({p_value}): {len(self.violations):,} of {tests} fail"
-            )
-            title += "s." if len(self.violations) == 1 else "."
+            title = "The graph implies no independence of observed nodes, so no data can reject it."
+            return Report(title, (), "", (), 0)
+        name, width = style.name, 6 if self.classes > 1 else 5
         rows = (
-            (name(a), name(b), braced(map(name, given)), f"{strength:.2f}", _in_figures(p))
-            for (a, b, given, p), strength in zip(self.violations, self.strengths, strict=True)
+            (
+                *(name(a), name(b), braced(map(name, given))),
+                *(f"{strength:.2f}", _in_figures(p), style.share(share)),
+            )[:width]
+            for (a, b, given, p), strength, share in zip(
+                self.violations, self.strengths, self.shares, strict=True
+            )
         )
+        is_untested_unsaid = self.untested and not self._has_many_untested
         remarks = [
             *self._notes,
-            *[f"{self.untested:,} more could not be tested on these data."] * bool(self.untested),
+            *[_TESTWISE] * bool(self.dropped and self._has_few_rows),
+            *[f"{self.untested:,} more could not be tested on these data."]
+            * bool(is_untested_unsaid),
             _NO_PROOF if self.fits else _WHAT_TO_TRY,
         ]
-        header = "node", "depends on", "given", "strength", "p"
-        return Report(title, header, "<<<>>", rows, len(self.violations), remarks)
+        header = ("node", "depends on", "given", "strength", "p", "share")[:width]
+        title = f"{self._verdict(style)}{self._caveat()}."
+        return Report(title, header, "<<<>>>"[:width], rows, len(self.violations), remarks)
+
+    def _verdict(self, style: Style) -> str:
+        """The first sentence, up to its caveat."""
+        tests, p_value = counted(self.tests, "independence"), _in_figures(self.p_value)
+        p_value = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
+        # Few rows are said once, in the caveat.
+        least = f"at least {self.fewest_samples:,} of " * (self.fewest_samples < self.samples)
+        basis = f"from {tests}" + f" on {least}{self.samples:,} rows" * (not self._has_few_rows)
+        if self.classes > 1:
+            return (
+                f"{style.share(self.share)} of the weight of {self.classes:,} classes fits the "
+                f"data (median {p_value}, {basis})"
+            )
+        if self.fits:
+            return f"The data do not reject the graph ({p_value}, {basis})"
+        verb = "fails" if len(self.violations) == 1 else "fail"
+        return f"The data reject the graph ({p_value}): {len(self.violations):,} of {tests} {verb}"
+
+    def _caveat(self) -> str:
+        """What weakens the verdict so much that the first sentence must say it."""
+        claims = counted(self.tests + self.untested, "independence")
+        rows = f"{self.fewest_samples:,}"
+        if self.fewest_samples < self.samples + self.dropped:
+            rows += f" of {self.samples + self.dropped:,}"
+        subject = "a test" if self.fewest_samples < self.samples else "that"
+        caveats = [
+            *[f"{subject} rests on only {rows} rows"] * self._has_few_rows,
+            *[f"{self.untested:,} of its {claims} could not be tested"] * self._has_many_untested,
+        ]
+        return f", but {', and '.join(caveats)}" if caveats else ""
+
+    @property
+    def _has_few_rows(self) -> bool:
+        return self.fewest_samples < max(_FEW_ROWS, (self.samples + self.dropped) / 2)
+
+    @property
+    def _has_many_untested(self) -> bool:
+        return self.untested >= _MANY_UNTESTED * (self.tests + self.untested)
 
     def _remarks_(self, style: Style) -> list[str]:
         report = self._report_(style)
         return [report.title, *report.remarks]
 
     def _record_(self, style: Style) -> dict[str, Any]:
-        columns = dict(self._columns_())
+        columns = {**self._columns_(), "share": self.shares}
         columns["given"] = [*map(style.ordered, columns["given"])]
         keys = "fits", "p_value", "level", "tests", "untested", "samples", "dropped"
+        added = "share", "classes", "fewest_samples"
         violations = records([*columns], zip(*columns.values(), strict=True))
-        return {key: getattr(self, key) for key in keys} | {"violations": violations}
+        return {key: getattr(self, key) for key in (*keys, *added)} | {"violations": violations}
 
 
 def _in_figures(p_value: float) -> str:
@@ -146,7 +228,7 @@ def check_fit(
     *,
     level: float = 0.05,
     categorical: Iterable[Hashable] | None = None,
-    missing: Literal["error", "drop"] = "error",
+    missing: Literal["error", "drop", "testwise"] = "error",
     missing_values: Iterable[Any] | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
@@ -157,26 +239,30 @@ def check_fit(
 ) -> Fit:
     """Test whether the data agree with the independences that a class implies.
 
-    There is one test for each pair of nodes without an edge. The result depends neither on the
-    order of the nodes or columns nor on which member of the class is given. There may be fewer
-    rows than columns.
+    There is one test for each pair of observed nodes that some observed set separates. The tests
+    allow curved links, unequal variances, and noise that is not normal. The result depends neither
+    on the order of the nodes or columns nor on which member of the class is given. There may be
+    fewer rows than columns.
 
     Parameters
     ----------
-    x : graph, EquivalenceClass, Weighted or Repair
-        The class. For a `Pool`, check its `consensus`.
+    x : graph, EquivalenceClass, Weighted, Repair or Pool
+        The class. Each class of a pool is tested on the data as they are, not on its resample.
     data : DataFrame, array or path
-        As for `effects`. A covariance matrix needs `samples`.
+        As for `effects`. A covariance matrix needs `samples`, and allows only Student's t.
     level : float, default 0.05
         The greatest chance of rejecting a true class.
     categorical : iterable of hashables or "all", optional
         The columns whose numbers are categories. Text, and columns of two values, are anyway.
-    missing, covariance, columns, samples : optional
+    missing : {"error", "drop", "testwise"}, default "error"
+        "drop" leaves out every row with a missing value. With "testwise", each test uses the rows
+        that have its own columns.
+    covariance, columns, samples : optional
         As for `effects`.
     missing_values, decimal, encoding : optional
         As for `effects`.
     unobserved : iterable of hashables, optional
-        Nodes that were not measured. The independences that involve them are not tested.
+        Nodes that were not measured. They are in no pair and no set that is tested.
 
     Returns
     -------
@@ -185,7 +271,7 @@ def check_fit(
     Raises
     ------
     InputError
-        For data that `effects` refuses, or on which no independence can be tested.
+        For data that cannot be read, or on which no independence can be tested.
     NoExtensionError
         If no DAG agrees with the graph.
 
@@ -199,41 +285,81 @@ def check_fit(
     """
     check_level(level, like=0.05)
     subject = x if isinstance(x, Questions) else EquivalenceClass(cpdag(x))
-    if mixture_of(subject).runs:
-        raise InputError("the runs of a pool imply different independences: check its consensus")
-    dataset = dataset_of(subject, data, DataArguments.among(locals()), [])
-    claims = claims_of(dataset.graph, dataset.unobserved)
+    dataset = dataset_of(subject, data, DataArguments.among(locals()), [], (*MISSING, "testwise"))
+    mixture = dataset.mixture
+    claims = Claims([part.prepared.graph for part in mixture.parts], dataset.unobserved)
     labels = [*map(dataset.label, claims.nodes)]
     table = dataset.columns(labels)
     if table.samples is None:
         raise no_sample_size("a test needs")
-    findings = findings_of(claims, _tester(table), level)
+    tester = CovarianceTester(table) if isinstance(table, Covariance) else SampleTester(table)
+    findings = Findings(claims, tester, level)
     table.warn_of_codes(labels)
-    if claims.pair_count and not findings.test_count:
-        raise InputError(
-            f"none of the graph's {counted(claims.pair_count, 'independence')} can be tested: each "
-            f"involves an unobserved node, or leaves nothing to vary in {table.samples:,} rows"
-        )
-    given = [frozenset(labels[at] for at in parents or ()) for parents in claims.parents]
-    found = zip(
-        findings.nodes.tolist(), findings.others.tolist(), findings.p_values.tolist(), strict=True
-    )
+    if findings.claim_count and not findings.test_count:
+        raise _nothing_to_test(findings.claim_count, table)
+    verdicts = [*map(findings.verdict, range(claims.class_count))]
+    weighed = [*zip(verdicts, mixture.shares, strict=True)]
+    sets = [frozenset(labels[at] for at in given) for given in findings.sets]
+    failures = _failures(weighed, labels, sets)
     return Fit(
-        findings.p_value,
+        _median_p_value(weighed),
         level,
-        tuple(Violation(labels[a], labels[b], given[a], p_value) for a, b, p_value in found),
-        tuple(findings.strengths.tolist()),
+        tuple(violation for violation, _, _ in failures),
+        tuple(strength for _, strength, _ in failures),
         findings.test_count,
-        claims.pair_count - findings.test_count,
+        findings.claim_count - findings.test_count,
         table.samples,
         table.dropped,
-        tuple(table.notes()),
+        _notes_on(table),
+        claims.class_count,
+        float(sum(share for verdict, share in weighed if verdict.p_value >= level)),
+        tuple(share for _, _, share in failures),
+        min(findings.samples, default=table.samples),
     )
 
 
-def _tester(table: Samples | Covariance) -> Tester:
+def _median_p_value(weighed: list[tuple[Verdict, Fraction]]) -> float:
+    """The greatest that half of the weight reaches."""
+    ordered = sorted(((verdict.p_value, share) for verdict, share in weighed), reverse=True)
+    reached = accumulate(share for _, share in ordered)
+    return next(p for (p, _), total in zip(ordered, reached, strict=True) if 2 * total >= 1)
+
+
+def _failures(
+    weighed: list[tuple[Verdict, Fraction]],
+    labels: list[Hashable],
+    sets: list[frozenset[Hashable]],
+) -> list[tuple[Violation, float, float]]:
+    """(violation, strength, share of the weight that it rejects), the largest share first."""
+    # Whole numbers add up exactly, and far quicker than fractions.
+    scale = math.lcm(*(share.denominator for _, share in weighed))
+    weights: dict[Hashable, int] = defaultdict(int)
+    worst: dict[Hashable, tuple[Violation, float]] = {}
+    for verdict, share in weighed:
+        weight = int(share * scale)
+        for a, b, given, p_value, strength in verdict.violations:
+            claim = min(a, b), max(a, b), sets[given]  # classes may have the pair either way round
+            weights[claim] += weight
+            if claim not in worst or p_value < worst[claim][0].p_value:
+                worst[claim] = Violation(labels[a], labels[b], sets[given], p_value), strength
+    ordered = sorted(worst, key=lambda claim: (-weights[claim], worst[claim][0].p_value))
+    return [(*worst[claim], weights[claim] / scale) for claim in ordered]
+
+
+def _notes_on(table: Samples | Covariance) -> tuple[str, ...]:
     if isinstance(table, Covariance):
-        return Tester(table.nodes, table, None)
-    # A node of two values is rarely linear in its parents, and needs no such assumption.
-    table.categorise_flags()
-    return Tester(table.nodes, table.covariance, table)
+        return (_ONLY_STUDENT,)
+    constant = [node for node, levels in table.levels.items() if len(levels) < 2]
+    constant.sort(key=table.index.__getitem__)
+    return *table.notes(), *[f"Nothing varies in the columns {quoted(constant)}."] * bool(constant)
+
+
+def _nothing_to_test(count: int, table: Samples | Covariance) -> InputError:
+    advice = "; keep more of them with ", Advice("missing", ("testwise",))
+    return InputError(
+        Message(
+            f"none of the graph's {counted(count, 'independence')} can be tested: each leaves "
+            f"nothing to vary in {table.samples:,} rows",
+            *advice * bool(table.dropped),
+        )
+    )

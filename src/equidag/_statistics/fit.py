@@ -1,89 +1,132 @@
 """All the independences of a class, tested together.
 
 Its members imply the same ones, so one DAG serves: in a topological order, each node is
-independent of every earlier one given its parents.
+independent of every earlier one given its parents, or given the observed nodes that stand in for
+them. Classes that make the same claim share its test.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Set
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence, Set
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
+from equidag._adjustment.separation import Separation
 from equidag._base.progress import tracked
 from equidag._orientation.closure import essential_graph, extension_order
 from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.distributions import log_tail
-from equidag._statistics.independence import Tester, Tests
+from equidag._statistics.independence import CovarianceTester, SampleTester
+from equidag._structure.bit_sets import indices
 from equidag._structure.structure import Structure, ranks
 
 _TESTS_AT_ONCE = 2**16
 
 
-class Claims(NamedTuple):
-    """The observed nodes in a topological order, and what each is claimed to depend on."""
+class Claims:
+    """The independences that some classes claim among their observed nodes."""
 
-    nodes: list[Hashable]
-    #: Positions in `nodes`; None if a parent is unobserved, so that nothing can be tested.
-    parents: list[list[int] | None]
-    #: How many pairs are claimed to be independent, with those that cannot be tested.
-    pair_count: int
+    def __init__(self, graphs: Sequence[Structure], unobserved: Set[Hashable]) -> None:
+        """Each DAG and its order follow from the CPDAG and the sorted labels, and nothing else.
+
+        The graphs have the same nodes in the same order.
+        """
+        labels = graphs[0].nodes
+        order = sorted(range(len(labels)), key=lambda at: (str(labels[at]), repr(labels[at])))
+        moved, names = ranks(np.array(order, np.int32)), [labels[at] for at in order]
+        is_observed = np.array([name not in unobserved for name in names], bool)
+        self._places = is_observed.cumsum() - 1
+        self.nodes = [name for name in names if name not in unobserved]
+        self.class_count = len(graphs)
+        #: For each node and set: the others that it separates from the node, in each class.
+        self._others = [defaultdict[int, dict[int, int]](dict) for _ in self.nodes]
+        hidden = np.flatnonzero(~is_observed).tolist()
+        for number, graph in enumerate(graphs):
+            arcs, edges = essential_graph(graph).index_edges()
+            cpdag = Structure.from_indices(names, moved[arcs], moved[edges])
+            sequence = extension_order(cpdag)
+            separation = Separation(cpdag.oriented(sequence), sequence.tolist(), hidden)
+            for vertex, given, others in separation.independences():
+                self._others[self._places[vertex]][given][number] = others
+
+    def about(self, node: int) -> Iterator[tuple[list[int], Codes, dict[int, Codes]]]:
+        """(a set, the others that it separates from the node in any class, those in each class)
+
+        All are positions in `nodes`.
+        """
+        for given, by_class in self._others[node].items():
+            anywhere = reduce(or_, by_class.values())
+            listed = {bits: self._places[indices(bits)] for bits in {anywhere, *by_class.values()}}
+            each = {number: listed[others] for number, others in by_class.items()}
+            yield self._places[indices(given)].tolist(), listed[anywhere], each
 
 
-def claims_of(graph: Structure, unobserved: Set[Hashable]) -> Claims:
-    """The DAG and its order follow from the CPDAG and the sorted labels, and from nothing else."""
-    labels = graph.nodes
-    order = sorted(range(len(labels)), key=lambda at: (str(labels[at]), repr(labels[at])))
-    moved = ranks(np.array(order, np.int32))
-    arcs, edges = essential_graph(graph).index_edges()
-    graph = Structure.from_indices([labels[at] for at in order], moved[arcs], moved[edges])
-    sequence = extension_order(graph)
-    links = graph.oriented(sequence).adjacency
-    seen = [vertex for vertex in sequence.tolist() if graph.labels[vertex] not in unobserved]
-    place = {vertex: at for at, vertex in enumerate(seen)}
-    parents = [
-        [place[one] for one in row] if all(one in place for one in row) else None
-        for row in map(links.parents.__getitem__, seen)
-    ]
-    pairs = len(labels) * (len(labels) - 1) // 2 - links.arc_count
-    return Claims([graph.labels[vertex] for vertex in seen], parents, pairs)
+class Verdict(NamedTuple):
+    """What the tests say of one class."""
 
-
-class Findings(NamedTuple):
-    test_count: int
     p_value: float
-    #: For each violation, the worst first. The p-values have Holm's correction.
-    nodes: Codes
-    others: Codes
-    p_values: Floats
-    strengths: Floats
+    #: (node, other, the number of the set, p-value with Holm's correction, strength), worst first.
+    violations: list[tuple[int, int, int, float, float]]
 
 
-def findings_of(claims: Claims, tester: Tester, level: float) -> Findings:
+class Findings:
     """Runs all tests, and corrects for their number. Only the notable ones are kept in memory."""
-    count, waiting, found = 0, [], [np.zeros((4, 0))]
-    size = 0
-    for node in tracked(range(len(claims.nodes)), "nodes"):
-        if (parents := claims.parents[node]) is not None:
-            for tests in tester.against(node, parents, np.delete(np.arange(node), parents)):
-                waiting.append(np.array([np.full(len(tests.others), node), *tests]))
-                size += len(tests.others)
-        if size >= _TESTS_AT_ONCE or (size and node == len(claims.nodes) - 1):
-            found.append(_notable(np.hstack(waiting), level))
-            count, size, waiting = count + size, 0, []
-    table = np.hstack(found)
-    nodes, others, logs, strengths = table[:, np.argsort(table[2], kind="stable")]
-    adjusted = np.maximum.accumulate(np.exp(logs) * (count - np.arange(len(logs)))).clip(0, 1)
-    cut = int((adjusted < level).sum())
-    ends = nodes[:cut].astype(np.intp), others[:cut].astype(np.intp)
-    return Findings(count, float(adjusted.min(initial=1)), *ends, adjusted[:cut], strengths[:cut])
 
+    def __init__(self, claims: Claims, tester: CovarianceTester | SampleTester, level: float):
+        self._level = level
+        #: The sets that were given, in the order of their numbers.
+        self.sets: list[list[int]] = []
+        #: What several classes claim counts once.
+        self.claim_count = self.test_count = 0
+        #: The numbers of rows that tests had.
+        self.samples: set[int] = set()
+        self._counts = [0] * claims.class_count
+        self._notable = [[np.zeros((5, 0))] for _ in self._counts]
+        self._waiting: list[tuple[int, int, dict[int, Codes], Floats]] = []
+        settled = 0
+        for node in tracked(range(len(claims.nodes)), "nodes"):
+            for given, others, by_class in claims.about(node):
+                self.claim_count += len(others)
+                if found := [one for one in tester.against(node, given, others) if len(one.others)]:
+                    table = np.hstack([np.array(tests[:-1]) for tests in found])
+                    self._waiting.append((node, len(self.sets), by_class, table))
+                    self.sets.append(given)
+                    self.samples.update(tests.samples for tests in found)
+                    self.test_count += table.shape[1]
+                # P-values cost far less in bulk.
+                if self.test_count - settled >= _TESTS_AT_ONCE:
+                    self._settle()
+                    settled = self.test_count
+        self._settle()
 
-def _notable(table: Floats, level: float) -> Floats:
-    """(node, other, log p, strength) of the worst test, and of all that could be violations."""
-    nodes, tests = table[0], Tests(*table[1:])
-    logs = log_tail(tests.explained, tests.tested, tests.left)
-    notable: Floats = np.array([nodes, tests.others, logs, tests.strength])
-    return notable[:, (logs < math.log(level)) | (logs == logs.min())]
+    def _settle(self) -> None:
+        """Of the waiting tests, keep for each class the worst, and all that could be violations."""
+        if not self._waiting:
+            return
+        tables = [table for *_, table in self._waiting]
+        ends = np.cumsum([table.shape[1] for table in tables])
+        all_logs = np.split(log_tail(*np.hstack(tables)[1:4]), ends[:-1])
+        for (node, given, by_class, table), logs in zip(self._waiting, all_logs, strict=True):
+            same = np.ones(len(logs))
+            found = np.array([node * same, table[0], given * same, logs, table[4]])
+            for number, others in by_class.items():
+                own = found[:, np.isin(table[0].astype(np.intp), others, kind="table")]
+                self._counts[number] += own.shape[1]
+                is_notable = (own[3] < math.log(self._level)) | (own[3] == own[3].min(initial=0))
+                self._notable[number].append(own[:, is_notable])
+        self._waiting.clear()
+
+    def verdict(self, number: int) -> Verdict:
+        """That on one of the classes."""
+        table = np.hstack(self._notable[number])
+        table = table[:, np.argsort(table[3], kind="stable")]
+        adjusted = np.exp(table[3]) * (self._counts[number] - np.arange(table.shape[1]))
+        table[3] = np.maximum.accumulate(adjusted).clip(0, 1)
+        failed = table[:, table[3] < self._level]
+        violations = zip(*failed[:3].astype(np.intp).tolist(), *failed[3:].tolist(), strict=True)
+        return Verdict(float(table[3].min(initial=1)), [*violations])
