@@ -161,7 +161,7 @@ class Fit(Printed):
             *[_TESTWISE] * bool(self.dropped and self._has_few_rows),
             *[f"{self.untested:,} more could not be tested on these data."]
             * bool(is_untested_unsaid),
-            _NO_PROOF if self.fits else _WHAT_TO_TRY,
+            _WHAT_TO_TRY if self.violations else _NO_PROOF,
         ]
         header = ("node", "depends on", "given", "strength", "p", "share")[:width]
         title = f"{self._verdict(style)}{self._caveat()}."

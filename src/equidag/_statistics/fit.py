@@ -78,6 +78,7 @@ class Findings:
     """Runs all tests, and corrects for their number. Only the notable ones are kept in memory."""
 
     def __init__(self, claims: Claims, tester: CovarianceTester | SampleTester, level: float):
+        """`level` decides which tests are kept, as well as which of them fail."""
         self._level = level
         #: The sets that were given, in the order of their numbers.
         self.sets: list[list[int]] = []
