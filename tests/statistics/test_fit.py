@@ -429,3 +429,15 @@ def test_memory_does_not_grow_as_rows_times_columns_squared(shape):
     finally:
         tracemalloc.stop()
     assert peak < 16 * 8 * rows * width  # copies of the data; its square would be 100
+
+
+@pytest.mark.parametrize(("rows", "seed"), [(41, 54), (141, 66), (141, 100)])
+def test_the_sign_of_a_count_does_not_matter_where_a_knot_meets_a_tie(rows, seed):
+    rng = np.random.default_rng(seed)
+    count = rng.poisson(rng.uniform(0.3, 3), rows)
+    data = np.column_stack([count, count + normal(rng, rows), count**2 + normal(rng, rows)])
+    one, other = (
+        ed.check_fit([(0, 1), (0, 2)], data * [factor, 1, 1], categorical=()).p_value
+        for factor in (1, -0.3)
+    )
+    assert one == pytest.approx(other)
