@@ -180,17 +180,20 @@ def _association(
     and runs high where rare values fail to meet. So the less of the two counts.
     """
     count, width, rows = theirs.shape
-    scaling, ranks = _whitening(np.einsum("kir,kjr->kij", theirs, theirs, optimize=width > 4))
+    scaling, ranks = _whitening(theirs @ theirs.swapaxes(1, 2))
     correlations = scaling @ (theirs.reshape(-1, rows) @ own.T).reshape(count, width, -1)
     plain = np.square(correlations).sum(axis=(1, 2))
-    slopes = (scaling.swapaxes(1, 2) @ correlations).reshape(count * width, -1)
-    terms = np.einsum("kir,kir->kr", np.dot(slopes, own).reshape(theirs.shape), theirs)
+    explained, tested = plain.copy(), (ranks * len(own)).astype(float)
+    # Most shares are below their mean by chance. They reject nothing, and need no second look.
+    high = np.flatnonzero(plain * fit.degrees > tested)
+    slopes = (scaling[high].swapaxes(1, 2) @ correlations[high]).reshape(-1, len(own))
+    terms = np.einsum("kir,kir->kr", np.dot(slopes, own).reshape(-1, width, rows), theirs[high])
     variance = np.square(terms, out=terms) @ fit.inflation * fit.degrees
     # A true correlation r spreads the terms too, by 2 r^2 in normal data. That would cost power.
-    variance -= 2 * np.square(plain)
-    explained = np.square(plain) / np.maximum(variance, plain).clip(1e-300)
+    variance -= 2 * np.square(plain[high])
+    explained[high] *= plain[high] / np.maximum(variance, plain[high])
     strength = np.sqrt(plain / np.minimum(ranks, len(own)).clip(1)).clip(0, 1)
-    return explained, (ranks * len(own)).astype(float), strength
+    return explained, tested, strength
 
 
 class _StratifiedRegression:
