@@ -1,7 +1,7 @@
 """How often check_fit rejects true and false graphs, and how often intervals cover.
 
 The grid has a cell for each condition, kind of columns and number of rows. Each trial of a cell
-draws a graph, a model and data from its own seed, and hands them to all `MEASURES`.
+draws a graph, models and data from its own seed, and hands them to all `MEASURES`.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from harness import at_least, at_most, row
@@ -29,6 +29,12 @@ from discrete_networks import Network
 
 TRIALS = 1000
 NODES, ARCS_A_NODE, ROWS = 20, 1.25, (100, 500, 5000)
+# For the intervals. Among mixed columns the even nodes are binary: the treatment and one
+# confounder.
+TREATMENT, CONFOUNDER, OUTCOME = 0, 1, 3
+CONFOUNDED = ed.meek_closure(ed.Graph([(0, 3), (1, 0), (1, 3), (2, 0), (2, 3)], nodes=range(4)))
+#: Estimates are cheap, and a band of 92 to 98% needs more trials than the fit does.
+SAMPLES_A_MODEL = 4
 
 
 class Cell(NamedTuple):
@@ -37,10 +43,77 @@ class Cell(NamedTuple):
     rows: int
 
 
+class Intervals(NamedTuple):
+    """What the estimates on one sample of `CONFOUNDED` do."""
+
+    covers: bool
+    covers_classically: bool
+    covers_jointly: bool
+    #: Whether every stratum has both treatments.
+    overlaps: bool
+    notes_curve: bool
+
+
+def true_effect(model: ConditionModel, node: int, held: list[int], rows: int, seed: int) -> float:
+    """The mean change in the outcome from 0 to 1 or for one more unit, on the same noise."""
+
+    def sample(do: dict[int, Any]) -> np.ndarray:
+        return model.sample(rows, np.random.default_rng(seed), do)
+
+    left = sample({})
+    ends = (0, 1) if node in model.binary else (left[:, node] - 0.5, left[:, node] + 0.5)
+    low, high = (sample({one: left[:, one] for one in held} | {node: end}) for end in ends)
+    return (high - low)[:, OUTCOME].mean()
+
+
+def intervals_in(cell: Cell, rng: np.random.Generator) -> list[Intervals]:
+    """On a few samples of one model. Its true effects come from ten times their rows."""
+    model = ConditionModel(CONFOUNDED, CONDITIONS[cell.condition], cell.columns, rng)
+    many, seed = 10 * cell.rows, rng.integers(2**63)
+    total = true_effect(model, TREATMENT, [], many, seed)
+    direct = true_effect(model, CONFOUNDER, [TREATMENT], many, seed)
+    return [
+        intervals_of(model.sample(cell.rows, rng), total, direct) for _ in range(SAMPLES_A_MODEL)
+    ]
+
+
+def intervals_of(data: np.ndarray, total: float, direct: float) -> Intervals:
+    try:
+        robust, classical = (
+            ed.effects(CONFOUNDED, data, TREATMENT, OUTCOME, errors=errors)
+            for errors in ("robust", "classical")
+        )
+        joint = ed.joint_effects(CONFOUNDED, data, [CONFOUNDER, TREATMENT], OUTCOME)
+    except ed.InputError:  # a flag that is constant in these rows
+        return Intervals(False, False, False, False, False)
+    spans = (
+        (*robust.intervals(), total),
+        (*classical.intervals(), total),
+        (joint.intervals()[0][0], direct),
+    )
+    covered = (low <= truth <= high for (low, high), truth in spans)
+    return Intervals(*covered, not any(robust.left_out or ()), "curve" in repr(robust))
+
+
+def model_holds(cell: Cell) -> bool:
+    """Flags alone need no model but overlap, which a floor under the noise rules out."""
+    if cell.columns == "binary":
+        return cell.condition != "skewed"
+    # An effect that varies makes the treatment's own link curved too, which only a slope minds.
+    is_straight = cell.condition != "effects that vary" or cell.columns == "mixed"
+    return is_straight and "links" not in cell.condition
+
+
+def adds_up(cell: Cell) -> bool:
+    """Joint effects also take the treatments not to interact, as they do in an outcome of flags."""
+    return model_holds(cell) and cell.columns != "binary" and cell.condition != "effects that vary"
+
+
 class Trial(NamedTuple):
     dag: ed.Graph
     model: ConditionModel
     data: np.ndarray
+    intervals: list[Intervals]
 
 
 def rejects_truth(trial: Trial, rng: np.random.Generator) -> bool:
@@ -51,6 +124,16 @@ def rejects_lack(trial: Trial, rng: np.random.Generator) -> bool:
     arcs = list(trial.dag.directed)
     arcs.pop(rng.integers(len(arcs)))
     return not ed.check_fit(ed.Graph(arcs, nodes=trial.dag.nodes), trial.data).fits
+
+
+def share_that(field: str) -> Callable[[Trial, np.random.Generator], float]:
+    return lambda trial, rng: np.mean([getattr(one, field) for one in trial.intervals])
+
+
+def covers_with_overlap(trial: Trial, rng: np.random.Generator) -> float:
+    """Without it, the result says that its effect is that in the other rows."""
+    covered = [one.covers for one in trial.intervals if one.overlaps]
+    return np.mean(covered) if covered else np.nan
 
 
 class Measure(NamedTuple):
@@ -73,6 +156,12 @@ MEASURES = [
         lambda cell: cell.rows >= 500 and cell.columns == "continuous",
         least=95,
     ),
+    Measure("covers", share_that("covers"), lambda cell: False),
+    Measure("if overlap", covers_with_overlap, lambda c: c.rows >= 500 and model_holds(c), 92, 98),
+    Measure("classical", share_that("covers_classically"), lambda cell: False),
+    Measure("joint", share_that("covers_jointly"), lambda c: c.rows >= 500 and adds_up(c), 92, 98),
+    Measure("overlaps", share_that("overlaps"), lambda cell: False),
+    Measure("notes curve", share_that("notes_curve"), lambda cell: False),
 ]
 
 
@@ -89,7 +178,8 @@ def percentages(cell: Cell, trials: int, seed: int) -> list[float]:
         rng = generator(seed, *cell, number)
         dag = random_dag(NODES, ARCS_A_NODE, rng)
         model = ConditionModel(dag, CONDITIONS[cell.condition], cell.columns, rng)
-        trial = Trial(dag, model, model.sample(cell.rows, rng))
+        data, own = model.sample(cell.rows, rng), generator(seed, *cell, number, "intervals")
+        trial = Trial(dag, model, data, intervals_in(cell, own))
         outcomes.append(
             [one.happens(trial, generator(seed, *cell, number, one.heading)) for one in MEASURES]
         )

@@ -120,3 +120,14 @@ def test_the_screen_names_the_pairs_that_it_leaves_out(command):
     Path("d.csv").write_text("g,x,y\n" + "".join(rows))
     report, notes = command("screen g.txt d.csv --json")
     assert (report["left_out"], "g on y" in notes) == ([["g", "y"]], True)
+
+
+def test_check_takes_a_pool_and_tests_each_pair_on_its_own_rows(command):
+    lines = CSV.read_text().splitlines()
+    Path("d.csv").write_text("\n".join([*lines[:-1], "," + lines[-1].partition(",")[2]]))
+    pattern = GARDEN.with_name("garden*.txt")
+    report, _ = command(f"check {pattern} d.csv --pool --repair --missing testwise --json")
+    pool = ed.Pool(ed.read_all(pattern, bidirected="conflict"), repair=True)
+    fit = ed.check_fit(pool, "d.csv", missing="testwise")
+    assert (report["share"], report["p_value"]) == (fit.share, fit.p_value)
+    assert 0 < fit.share < 1

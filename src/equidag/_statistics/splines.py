@@ -15,7 +15,8 @@ def curves(line: Floats, knot_count: int) -> Floats:
     """
     ordered = np.sort(line)
     # The same from either end, so that the spline does not depend on the column's sign.
-    steps = np.linspace(0.05, 0.95, knot_count) * (len(line) - 1)
+    # A step that rounding has moved off a whole number would split a knot at a tie.
+    steps = (np.linspace(0.05, 0.95, knot_count) * (len(line) - 1)).round(6)
     knots = np.unique(np.interp(steps, np.arange(len(line)), ordered))
     if len(knots) < 3:
         return np.empty((0, len(line)))

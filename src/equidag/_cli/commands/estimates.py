@@ -9,7 +9,15 @@ import equidag
 from equidag._adjustment.cases import METHODS
 from equidag._base.errors import InputError, SingleDagWarning
 from equidag._cli.inputs.causal import add_end, ends, one_end
-from equidag._cli.inputs.classes import add_dags, add_graph_input, load_class, load_dags
+from equidag._cli.inputs.classes import (
+    add_dags,
+    add_graph_input,
+    add_pool,
+    is_pooled,
+    load_class,
+    load_dags,
+    load_pool,
+)
 from equidag._cli.inputs.data import add_data, load_data
 from equidag._cli.inputs.graphs import check_stdin_once
 from equidag._cli.options import OptionLabels, given, listed, whole
@@ -18,6 +26,7 @@ from equidag._cli.output import (
     show,
 )
 from equidag._io.shared.builder import OUTCOME, TREATMENT
+from equidag._statistics.samples import MISSING
 
 
 def effects_options(parser: ArgumentParser) -> None:
@@ -91,7 +100,8 @@ def run_screen(arguments: Namespace) -> None:
 
 def check_options(parser: ArgumentParser) -> None:
     add_graph_input(parser)
-    add_data(parser)
+    add_pool(parser)
+    add_data(parser, (*MISSING, "testwise"))
     parser.add_argument(
         "--level",
         type=float,
@@ -104,6 +114,7 @@ def check_options(parser: ArgumentParser) -> None:
 def run_check(arguments: Namespace) -> None:
     check_stdin_once(arguments.file, arguments.data)
     with warnings.catch_warnings(action="ignore", category=SingleDagWarning):
-        mec = load_class(arguments.file, arguments)  # a DAG implies just what its class does
-    data, keywords, places = load_data(mec.nodes, arguments)
-    show(equidag.check_fit(mec, data, level=arguments.level, **keywords), arguments, places)
+        # A DAG implies just what its class does.
+        dags = (load_pool if is_pooled(arguments) else load_class)(arguments.file, arguments)
+    data, keywords, places = load_data(dags.nodes, arguments)
+    show(equidag.check_fit(dags, data, level=arguments.level, **keywords), arguments, places)
