@@ -90,6 +90,9 @@ def test_other_data_are_refused():
             ask(pool, DATA[1:])
         with pytest.raises(ed.InputError, match="are a covariance matrix"):
             ask(pool, np.cov(DATA.T), covariance=True)
+        with pytest.raises(ed.InputError, match="in another order"):
+            ask(pool, DATA[::-1])
+    assert ed.check_fit(pool, DATA[20:]).samples == 40  # a fit may be on rows that were held out
 
 
 def same_pool(one, other):

@@ -8,6 +8,7 @@ import pytest
 
 import equidag as ed
 from equidag._api.data import DataArguments, dataset_of
+from equidag._statistics.runs import RunNeeds
 from stored_pickles import opened
 
 SAID = DataArguments(None, None, None, None, "drop", (), None, None, None)
@@ -16,7 +17,7 @@ KINDS = ["numbers", "words", "mixed", "missing", "rare", "design", "sorted"]
 
 def check(pool, data):
     """What every estimate begins with."""
-    dataset_of(pool, data, SAID, [])
+    RunNeeds(dataset_of(pool, data, SAID, []), [set()] * len(pool))
 
 
 def pool_of(data):

@@ -264,7 +264,7 @@ def _screen(
         *(_needed(dataset, part, is_treatment, is_outcome) for part in dataset.mixture.parts),
         strict=True,
     )
-    needs = RunNeeds(dataset.mixture, [{*compress(labels, own)} for own in used])
+    needs = RunNeeds(dataset, [{*compress(labels, own)} for own in used])
     columns = linear_columns(dataset, dataset.by_label(needs.by_any), needs.by_all)
     for outcome in filter(columns.levels.__contains__, compress(labels, is_outcome)):
         varying_levels(columns, outcome)

@@ -12,7 +12,6 @@ from equidag._base.wording import brief
 from equidag._mixtures.mixture import Mixture
 from equidag._statistics.columns import DataTable, by_position, find_columns, note_positions
 from equidag._statistics.covariance import Covariance
-from equidag._statistics.resampled import check_rows
 from equidag._statistics.samples import Samples
 
 #: Some columns, or only their covariance.
@@ -43,8 +42,6 @@ class Dataset:
         self._node_of: dict[Hashable, Hashable] = {}
         self._take_names([*asked, *unobserved])
         self.unobserved = unobserved_in(self.graph, map(self.node, unobserved))
-        if mixture.resamples:
-            check_rows(mixture.resamples, table)
 
     def node(self, label: Hashable) -> Hashable:
         """The node that the user means."""

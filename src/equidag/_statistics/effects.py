@@ -84,7 +84,7 @@ class _CaseRows(Generic[_Case]):
         """
         self._mixture, self._cases, self._adjusted = data.mixture, cases, adjusted
         nodes = (frozenset[Hashable]().union(*filter(None, map(adjusted, own))) for own in cases)
-        needs = RunNeeds(data.mixture, [data.labelled(own).union(ends) for own in nodes])
+        needs = RunNeeds(data, [data.labelled(own).union(ends) for own in nodes])
         used = data.by_label(needs.by_any)
         self.runs = RunRows(needs, read(used, needs.by_all))
         self.weights: dict[tuple[_Case, RowChoice], Any] = self._weights()

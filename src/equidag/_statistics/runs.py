@@ -18,10 +18,11 @@ import numpy as np
 from equidag._base.errors import PLAIN, InputError, Warner, warn
 from equidag._base.lazy import lazy
 from equidag._base.wording import listing
-from equidag._mixtures.mixture import Mixture, Run
+from equidag._mixtures.mixture import Run
 from equidag._statistics.columns import Codes, Floats
-from equidag._statistics.dataset import Observations
+from equidag._statistics.dataset import Dataset, Observations
 from equidag._statistics.regression import EffectEstimate, Regressions
+from equidag._statistics.resampled import check_rows
 from equidag._statistics.samples import Samples
 from equidag._statistics.strata import WeightedSum, unit_lines
 
@@ -134,7 +135,9 @@ class RunData:
 class RunNeeds:
     """The columns that each run of a mixture needs, from those that each of its parts does."""
 
-    def __init__(self, mixture: Mixture, needs: Sequence[Set[Hashable]]) -> None:
+    def __init__(self, data: Dataset, needs: Sequence[Set[Hashable]]) -> None:
+        if (mixture := data.mixture).resamples:
+            check_rows(mixture.resamples, data.table)
         runs = mixture.runs or [Run(Fraction(1), (0,))]
         self.mixture, self.runs = mixture, {at: run for at, run in enumerate(runs) if run.weight}
         of_parts = cache(lambda parts: frozenset[Hashable]().union(*(needs[at] for at in parts)))
