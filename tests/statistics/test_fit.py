@@ -441,3 +441,17 @@ def test_the_sign_of_a_count_does_not_matter_where_a_knot_meets_a_tie(rows, seed
         for factor in (1, -0.3)
     )
     assert one == pytest.approx(other)
+
+
+def test_sparing_unremarkable_tests_a_second_look_changes_no_verdict(monkeypatch):
+    rng = np.random.default_rng(0)
+    data = rng.standard_t(3, (120, 260))
+    data[:, 1:] += 0.45 * data[:, :-1]
+    data[:, ::3] = data[:, ::3] > 0
+    graph = ed.Graph([(at, at + 1) for at in range(0, 258, 2)], nodes=range(260))
+    quick = ed.check_fit(graph, data)
+    monkeypatch.setattr("equidag._statistics.fit.MANY_TESTS", 10**9)
+    whole = ed.check_fit(graph, data)
+    assert quick.tests > 2**15 and len(quick.violations) > 5
+    assert [one[:3] for one in quick.violations] == [one[:3] for one in whole.violations]
+    assert quick.to_pandas().p_value.tolist() == pytest.approx(whole.to_pandas().p_value.tolist())

@@ -1,10 +1,26 @@
-"""Tables of one categorical node against each of many others, within strata."""
+"""The loops over rows in the tests of one node against each of many others."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport log
+from libc.math cimport fabs, log
 from libcpp.vector cimport vector
 
 import numpy as np
+
+
+def clip_lines(double[:, ::1] lines, double factor):
+    """Clip each line at so many times the sum of its sizes. NumPy would take four passes."""
+    cdef Py_ssize_t line, at, width = lines.shape[1]
+    cdef double even, odd, bound, value
+    cdef double* own
+    for line in range(lines.shape[0] if width else 0):
+        own, even, odd = &lines[line, 0], 0, 0
+        for at in range(width // 2):  # two sums, since each addition waits for the one before
+            even += fabs(own[2 * at])
+            odd += fabs(own[2 * at + 1])
+        bound = factor * (even + odd + (fabs(own[width - 1]) if width % 2 else 0))
+        for at in range(width):
+            value = own[at] if own[at] < bound else bound
+            own[at] = value if value > -bound else -bound
 
 
 def table_statistics(

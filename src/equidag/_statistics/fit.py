@@ -21,11 +21,16 @@ from equidag._base.progress import tracked
 from equidag._orientation.closure import essential_graph, extension_order
 from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.distributions import log_tail
-from equidag._statistics.independence import CovarianceTester, SampleTester
+from equidag._statistics.independence import (
+    MANY_TESTS,
+    CovarianceTester,
+    SampleTester,
+    is_remarkable,
+)
 from equidag._structure.bit_sets import indices
 from equidag._structure.structure import Structure, ranks
 
-_TESTS_AT_ONCE = 2**16
+_TESTS_AT_ONCE = 2**14
 
 
 class Claims:
@@ -102,7 +107,7 @@ class Findings:
                 # P-values cost far less in bulk.
                 if self.test_count - settled >= _TESTS_AT_ONCE:
                     self._settle()
-                    settled = self.test_count
+                    settled, tester.are_many = self.test_count, min(self._counts) >= MANY_TESTS
         self._settle()
 
     def _settle(self) -> None:
@@ -111,7 +116,10 @@ class Findings:
             return
         tables = [table for *_, table in self._waiting]
         ends = np.cumsum([table.shape[1] for table in tables])
-        all_logs = np.split(log_tail(*np.hstack(tables)[1:4]), ends[:-1])
+        tests, logs = np.hstack(tables)[1:4], np.zeros(ends[-1])
+        needed = is_remarkable(tests[0], tests[2]) | (min(self._counts) < MANY_TESTS)
+        logs[needed] = log_tail(*tests[:, needed])
+        all_logs = np.split(logs, ends[:-1])
         for (node, given, by_class, table), logs in zip(self._waiting, all_logs, strict=True):
             same = np.ones(len(logs))
             found = np.array([node * same, table[0], given * same, logs, table[4]])

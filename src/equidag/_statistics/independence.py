@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from equidag._base.limits import check_memory
 from equidag._statistics.columns import Codes, Floats
-from equidag._statistics.contingency import table_statistics
+from equidag._statistics.contingency import clip_lines, table_statistics
 from equidag._statistics.covariance import Covariance, scaled_if_varying
 from equidag._statistics.samples import Samples
 from equidag._statistics.splines import curves
@@ -31,6 +31,7 @@ _CELLS_AT_ONCE = 2**17
 _ROWS_PER_TERM, _MOST_TERMS = 10, 200
 #: Residuals are clipped at so many times their mean size: 2.4 deviations, if they are normal.
 _CLIP = 3
+MANY_TESTS = 10_000
 #: A value is a gross error beyond so many times the range of the middle 90% of its column.
 _GROSS = 10
 
@@ -49,6 +50,8 @@ class Tests(NamedTuple):
 
 class CovarianceTester:
     """Student's t for partial correlations, which assumes straight links and normal noise."""
+
+    are_many = False
 
     def __init__(self, covariance: Covariance) -> None:
         self._covariance = covariance
@@ -71,6 +74,9 @@ class CovarianceTester:
 
 class SampleTester:
     """Each test uses the rows that have a value in all of its own columns."""
+
+    #: Whether each class has had `MANY_TESTS`, so that only a small p-value can bear on a verdict.
+    are_many = False
 
     def __init__(self, samples: Samples) -> None:
         """A column of one or two values becomes categories, so that its coding cannot matter."""
@@ -145,17 +151,17 @@ class SampleTester:
             return
         own = self._features(np.array([node]), rows)
         fit = _StratifiedRegression(sizes[sizes > 1], continuous[:, rows], own[0])
-        own = _orthonormal(fit.residuals(own, clipped=not counts[node])[0])
+        own = _orthonormal(fit.residuals(own if counts[node] else fit.clipped(own))[0])
         if not len(own):
             return
         for alike in _grouped(others, counts[others]):
             count = int(counts[alike[0]])
             size = _CELLS_AT_ONCE // (len(rows) * max(count - 1, 1)) + 1
             for batch in (alike[start : start + size] for start in range(0, len(alike), size)):
-                theirs = fit.residuals(self._features(batch, rows), clipped=not count)
-                explained, tested, strength = _association(own, theirs, fit)
-                if not (count or counts[node]):
-                    strength *= np.sign(theirs[:, 0] @ own[0])
+                theirs = self._features(batch, rows)
+                theirs = theirs if count else fit.clipped(theirs)
+                explained, tested, strength = _association(own, theirs, fit, self.are_many)
+                strength = np.abs(strength) if count or counts[node] else strength
                 has = (tested > 0) & (tested < fit.degrees)
                 left = fit.degrees - tested[has]
                 yield Tests(batch[has], explained[has], tested[has], left, strength[has], samples)
@@ -166,34 +172,47 @@ class SampleTester:
             return _picked(self._values, nodes, rows)[:, None]
         _check_cells(len(rows) * count)
         codes = _picked(self._codes, nodes, rows)
-        return np.asarray(codes[:, None] == np.arange(1, count, dtype=np.int32)[:, None], float)
+        # No longer than 1, like the values, so that rounding error has one size.
+        has = codes[:, None] == np.arange(1, count, dtype=np.int32)[:, None]
+        return np.asarray(has * len(rows) ** -0.5)
+
+
+def is_remarkable(explained: Floats, left: Floats) -> NDArray[np.bool_]:
+    """False only if the p-value is above 0.002, which among `MANY_TESTS` is corrected to 1."""
+    return np.asarray(explained * left > 9 * (1 - explained))
 
 
 def _association(
-    own: Floats, theirs: Floats, fit: _StratifiedRegression
+    own: Floats, theirs: Floats, fit: _StratifiedRegression, are_many: bool
 ) -> tuple[Floats, Floats, Floats]:
     """(explained share, degrees of freedom, strength) between orthonormal residuals of one node and
-    the residuals of each of some others.
+    the residuals of each of some others, of which it is given the features.
 
     The plain share is the sum of the squared canonical correlations, and runs high if both
     variances depend on the set. The robust one takes its variance from each row's term in that sum,
     and runs high where rare values fail to meet. So the less of the two counts.
     """
     count, width, rows = theirs.shape
-    scaling, ranks = _whitening(theirs @ theirs.swapaxes(1, 2))
-    correlations = scaling @ (theirs.reshape(-1, rows) @ own.T).reshape(count, width, -1)
+    # The node's residuals are orthogonal to the fit, so the others' own are not needed yet.
+    scaling, ranks = _whitening(fit.squares_left(theirs))
+    sums = (theirs.reshape(-1, rows) @ own.T).reshape(count, width, -1)
+    correlations = scaling @ sums
     plain = np.square(correlations).sum(axis=(1, 2))
     explained, tested = plain.copy(), (ranks * len(own)).astype(float)
     # Most shares are below their mean by chance. They reject nothing, and need no second look.
-    high = np.flatnonzero(plain * fit.degrees > tested)
+    is_high = plain * fit.degrees > tested
+    if are_many:
+        is_high &= is_remarkable(plain, fit.degrees - tested)
+    high = np.flatnonzero(is_high)
     slopes = (scaling[high].swapaxes(1, 2) @ correlations[high]).reshape(-1, len(own))
-    terms = np.einsum("kir,kir->kr", np.dot(slopes, own).reshape(-1, width, rows), theirs[high])
+    left = fit.residuals(theirs[high])
+    terms = np.einsum("kir,kir->kr", np.dot(slopes, own).reshape(-1, width, rows), left)
     variance = np.square(terms, out=terms) @ fit.inflation * fit.degrees
     # A true correlation r spreads the terms too, by 2 r^2 in normal data. That would cost power.
     variance -= 2 * np.square(plain[high])
     explained[high] *= plain[high] / np.maximum(variance, plain[high])
     strength = np.sqrt(plain / np.minimum(ranks, len(own)).clip(1)).clip(0, 1)
-    return explained, tested, strength
+    return explained, tested, np.copysign(strength, sums[:, 0, 0])
 
 
 class _StratifiedRegression:
@@ -208,19 +227,27 @@ class _StratifiedRegression:
         #: Residuals are smaller than errors, most of all in small strata.
         self.inflation = 1 / np.maximum(1 - leverage, _NOTHING)
 
-    def residuals(self, features: Floats, clipped: bool) -> Floats:
-        """Overwrites the features. If `clipped`, no few rows of a long tail can decide a test."""
+    def residuals(self, features: Floats) -> Floats:
+        """Overwrites the features."""
         lines = features.reshape(-1, features.shape[-1])
-        self._subtract_fit(lines)
-        if clipped:
-            bound = _CLIP * np.abs(lines).sum(axis=1, keepdims=True) / max(self.degrees, 1)
-            np.maximum(np.minimum(lines, bound, out=lines), -bound, out=lines)
-            self._subtract_fit(lines)  # what was clipped off may depend on the set
-        return lines.reshape(features.shape)
-
-    def _subtract_fit(self, lines: Floats) -> None:
         for span, basis in self._bases:
             lines[:, span] -= np.dot(lines[:, span] @ basis.T, basis)
+        return lines.reshape(features.shape)
+
+    def clipped(self, features: Floats) -> Floats:
+        """Residuals in which no few rows of a long tail can decide a test. They need another
+        regression, since what was clipped off may depend on the set.
+        """
+        left = self.residuals(features)
+        clip_lines(left[:, 0], _CLIP / max(self.degrees, 1))
+        return left
+
+    def squares_left(self, features: Floats) -> Floats:
+        """For each node, the sums of squares and products of its residuals."""
+        lines = features.reshape(-1, features.shape[-1])
+        fitted = np.hstack([lines[:, span] @ basis.T for span, basis in self._bases])
+        fitted = fitted.reshape(*features.shape[:2], -1)
+        return np.asarray(features @ features.swapaxes(1, 2) - fitted @ fitted.swapaxes(1, 2))
 
 
 def _basis(continuous: Floats, response: Floats) -> Floats:
