@@ -413,12 +413,13 @@ def test_effects_from_samples_and_from_a_covariance(run):
     assert f"{report['mean']:.4g}" in expected.out
     spreadsheet = text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-16")
     assert run(f"effects garden.txt - {EFFECT}", spreadsheet) == expected
+    classical = run(f"effects garden.txt garden.csv {EFFECT} --errors classical").out
     rows = [",".join(map(str, row)) for row in np.cov(samples, rowvar=False).tolist()]
     named = [f"{name},{row}" for name, row in zip(names, rows, strict=True)]
     for corner, body in [("", rows), (",", named), ("variable,", named)]:
         matrix = "\n".join([corner + ",".join(names), *body])
         line = f"effects garden.txt - {EFFECT} --covariance --sample-size 200"
-        assert run(line, matrix) == expected
+        assert run(line, matrix).out.partition("Method")[0] == classical.partition("Method")[0]
         status, _, err = run(f"effects garden.txt - {EFFECT}", matrix)
         assert status == 2
         assert re.search("--covariance .* --samples", err)

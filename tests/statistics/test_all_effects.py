@@ -84,6 +84,7 @@ def test_few_rows_never_make_a_square_table():
         ed.cpdag([(rng.randrange(size // 2), b) for b in range(size // 2, size)])
     )
     data = np.random.default_rng(0).normal(size=(10, len(mec.nodes)))
+    ed.all_effects(CHAIN, DATA)  # or the modules that it loads would count
     tracemalloc.start()
     ed.all_effects(mec, data, columns=mec.nodes)
     peak = tracemalloc.get_traced_memory()[1]
