@@ -111,20 +111,6 @@ class WeightedRows(Printed):
             remarks.append("Standard errors ignore error in the graph.")
         return remarks
 
-    def to_pandas(self) -> Any:
-        """All rows as a DataFrame, with nothing rounded.
-
-        Returns
-        -------
-        pandas.DataFrame
-
-        Raises
-        ------
-        InputError
-            If pandas is missing.
-        """
-        return self._frame(self._columns_())
-
     def _frame(self, columns: Columns) -> Any:
         table = frame(columns)
         return table.astype({"run": "Int64"}) if self.runs else table

@@ -176,7 +176,10 @@ class Tabular:
         InputError
             If pandas is missing.
         """
-        return frame(self._columns_())
+        return self._frame(self._columns_())
+
+    def _frame(self, columns: Columns) -> Any:
+        return frame(columns)
 
     def _columns_(self) -> Columns:
         """The rows with nothing rounded, for pandas and CSV."""

@@ -23,6 +23,7 @@ Codes = NDArray[np.intp]
 
 #: More nodes than this are found sooner through an index of all names.
 _FEW_NODES = 30
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class DataTable(NamedTuple):
@@ -63,6 +64,11 @@ def number_of(cell: Any) -> float:
         return math.nan
     except OverflowError:
         return math.inf
+
+
+def spread_rows(count: int, row_count: int) -> Codes:
+    """So many rows from all over a table. Even steps could fall in with the period of a design."""
+    return (np.arange(count) * _GOLDEN_RATIO % 1 * row_count).astype(np.intp)
 
 
 def default_names(

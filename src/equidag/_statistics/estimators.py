@@ -309,26 +309,29 @@ def choose_estimator(
     values = (
         None if contrast is None else as_list(contrast, "contrast", "two values of the treatment")
     )
-    wrong = InputError(
-        f"contrast must be two different values of {treatment!r}, not {brief(values)}"
-    )
     if values is not None and len(values) != 2:
-        raise wrong
+        raise _wrong_contrast(treatment, values)
     if isinstance(columns, Samples) and _compares_categories(columns, treatment, values):
         levels = varying_levels(columns, treatment)
         if values is None:
             _check_two(treatment, levels, "the two to compare with ", Advice("contrast"))
         codes = [0, 1] if values is None else [level_of(one, levels, treatment) for one in values]
         if codes[0] == codes[1]:
-            raise wrong
+            raise _wrong_contrast(treatment, values)
         return Standardisation(treatment, errors, levels, codes)
     step = None
     if values is not None:
         low, high = (int(one) if one.is_integer() else one for one in map(seconds_of, values))
         if not (math.isfinite(high - low) and low != high):
-            raise wrong
+            raise _wrong_contrast(treatment, values)
         step = low, high
     return Slope(treatment, errors, bool(columns.levels), step)
+
+
+def _wrong_contrast(treatment: Hashable, values: list[Any] | None) -> InputError:
+    return InputError(
+        f"contrast must be two different values of {treatment!r}, not {brief(values)}"
+    )
 
 
 def _compares_categories(samples: Samples, treatment: Hashable, values: list[Any] | None) -> bool:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
 from equidag._mixtures.mixture import Resamples
-from equidag._statistics.columns import DataTable, floats_of
+from equidag._statistics.columns import DataTable, floats_of, spread_rows
 from equidag._structure.labels import is_missing
 
 #: From 1, and equal for equal cells; 0 for a missing one.
@@ -28,7 +28,6 @@ Fingerprint = tuple[bytes, bytes, bytes]
 
 # With their mirror images these make at most 192 rows, so a rank fits in a byte.
 _SPREAD_ROWS, _RARE_COLUMNS, _RARE_ROWS = 64, 8, 4
-_GOLDEN_RATIO = (1 + 5**0.5) / 2
 #: So many columns of the data are tried, each against a batch of the fingerprint's at a time.
 _MOST_TRIED, _BATCH = 32, 256
 _LEAST_CORRELATION, _FEWEST_SHARED = 0.7, 8
@@ -84,8 +83,7 @@ def _telling_rows(table: DataTable) -> NDArray[np.intp]:
     count = table.row_count
     if count <= 2 * _SPREAD_ROWS:
         return np.arange(count)
-    # Even steps could fall in with the period of a design.
-    spread = (np.arange(_SPREAD_ROWS) * _GOLDEN_RATIO % 1 * count).astype(np.intp)
+    spread = spread_rows(_SPREAD_ROWS, count)
     rows = np.concatenate([spread, *islice(_rare_rows(table, spread), _RARE_COLUMNS)])
     return np.union1d(rows, count - 1 - rows)
 

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import PLAIN, InputError, Warner, warn
 from equidag._base.wording import brief, listing, quoted
-from equidag._statistics.columns import Codes, DataTable, Floats, number_of
+from equidag._statistics.columns import Codes, DataTable, Floats, number_of, spread_rows
 from equidag._statistics.covariance import ROUNDING, Covariance
+from equidag._structure.labels import is_missing
 
 #: So many categories are believed however few the rows are.
 FEW_LEVELS = 20
@@ -55,7 +56,9 @@ def _of_objects(cells: NDArray[Any], node: Hashable, is_declared: bool, row_coun
     """Numbers if all cells are, and otherwise categories."""
     listed = cells.tolist()
     try:
-        distinct = [cell for cell in dict.fromkeys(listed) if not _is_missing(cell)]
+        distinct = [
+            cell for cell in dict.fromkeys(listed) if not (cell is None or is_missing(cell))
+        ]
     except (TypeError, ValueError):
         raise InputError(f"the column {brief(node)} holds lists or other collections") from None
     code_of = {cell: code for code, cell in enumerate(distinct)}
@@ -137,10 +140,6 @@ def level_of(value: Any, levels: tuple[Any, ...], node: Hashable) -> int:
     raise InputError(f"{brief(node)} never has the value {brief(value)}, only {quoted(levels)}")
 
 
-def _is_missing(cell: Any) -> bool:
-    return cell is None or type(cell).__name__ in ("NAType", "NaTType") or bool(cell != cell)
-
-
 def _tidied(level: Any) -> Any:
     """Whole codes are floats only because their column has missing values, or comes from a file."""
     return int(level) if isinstance(level, float) and level.is_integer() else level
@@ -149,7 +148,6 @@ def _tidied(level: Any) -> Any:
 MISSING = ("error", "drop")
 #: A column with three to this many whole values may well hold codes.
 _MOST_CODES = 10
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Samples:
@@ -183,11 +181,14 @@ class Samples:
             values[at], levels, self._units[node] = column_of(cells, node, is_declared)
             if levels is not None:
                 self.levels[node] = levels
-        self._is_complete = complete is None or len(complete) == len(nodes)
         self.kept = _rows_to_keep(values, nodes, complete)
         self.dropped = table.row_count - int(self.kept.sum())
         self.values: Floats = values[:, self.kept] if self.dropped else values
         _check_enough(self.samples, values, nodes)
+        #: The nodes that still lack a value in some row.
+        self.incomplete = frozenset[Hashable]()
+        if complete is not None and len(complete) < len(nodes):
+            self.incomplete = frozenset(compress(nodes, np.isnan(self.values).sum(axis=1)))
         for node in self.levels:
             if self.dropped:  # a category may have gone with the rows
                 self.categorise(node)
@@ -204,7 +205,7 @@ class Samples:
         is_known = ~np.isnan(line)
         present = np.unique(line[is_known])
         line[is_known] = present.searchsorted(line[is_known])
-        found = [int(value) if value.is_integer() else value for value in present.tolist()]
+        found = [*map(_tidied, present.tolist())]
         self.levels[node] = tuple(found if old is None else (old[int(code)] for code in found))
         self._follow_declared_order(node)
         return self.levels[node]
@@ -251,13 +252,6 @@ class Samples:
     def lines(self, nodes: Iterable[Hashable]) -> Floats:
         return self.values[[self.index[node] for node in nodes]]
 
-    @property
-    def incomplete(self) -> frozenset[Hashable]:
-        """The nodes that still lack a value in some row."""
-        if self._is_complete:
-            return frozenset()
-        return frozenset(compress(self.nodes, np.isnan(self.values).sum(axis=1)))
-
     def has_values(self, nodes: Iterable[Hashable]) -> NDArray[np.bool_]:
         """For each row, whether all these nodes have a value."""
         return np.asarray(~np.isnan(self.lines(nodes)).any(axis=0))
@@ -275,7 +269,7 @@ class Samples:
             nodes = [node for node in self.nodes if node in complete or node not in incomplete]
             lines = other.lines(nodes)
             other.values = lines[:, other.has_values(complete)]
-            other.nodes, other.index = nodes, _positions(nodes)
+            other.nodes, other.index, other.incomplete = nodes, _positions(nodes), frozenset()
             other.levels = {node: self.levels[node] for node in nodes if node in self.levels}
             _check_enough(other.samples, lines, nodes)
         elif other.samples < 2:
@@ -283,9 +277,9 @@ class Samples:
         return other
 
     def thinned(self, count: int) -> Samples:
-        """So many of its rows. Steps by the golden ratio follow no period that those may have."""
+        """So many of its rows."""
         other = copy(self)
-        other.values = self.values[:, (np.arange(count) * _GOLDEN % 1 * self.samples).astype(int)]
+        other.values = self.values[:, spread_rows(count, self.samples)]
         return other
 
     @property
