@@ -178,7 +178,9 @@ class Samples:
         for at, (node, place) in enumerate(self._place_of.items()):
             is_declared = node in declared or table.declared.get(place, False)
             cells = (table.categories if is_declared else table.column)(place)
-            values[at], levels, self._units[node] = column_of(cells, node, is_declared)
+            values[at], levels, unit = column_of(cells, node, is_declared)
+            if unit:
+                self._units[node] = unit
             if levels is not None:
                 self.levels[node] = levels
         self.kept = _rows_to_keep(values, nodes, complete)
@@ -294,7 +296,7 @@ class Samples:
             for node, levels in self.levels.items()
             if node in coded and len(levels) == 2 and levels != (0, 1)
         ]
-        codes += [f"{node} is in {unit}" for node, unit in self._units.items() if unit]
+        codes += [f"{node} is in {unit}" for node, unit in self._units.items()]
         return [f"As a number, {listing(codes, most=8)}."] * bool(codes)
 
     def notes(self) -> list[str]:
@@ -325,7 +327,7 @@ class Samples:
         # Most columns show in their first rows that they are no codes.
         whole = (self.values[:, :50] % 1 > 0).sum(axis=1) == 0
         for node in regressors:
-            is_said = self._place_of[node] in self._table.declared or self._units[node]
+            is_said = self._place_of[node] in self._table.declared or node in self._units
             if whole[self.index[node]] and node not in self.levels and not is_said:
                 suspects.update([node] * self.looks_like_codes(node))
         for node, line in zip(self.nodes, self.values, strict=True):

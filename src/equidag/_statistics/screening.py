@@ -29,6 +29,7 @@ MAX_SCREENED_SETS, _OWN_SETS = 40_000, 256
 #: The lines of a tally. `_HITS` counts the parent sets under which there is a path.
 _SHARE, _MEAN, _HITS, _LOW, _LEAST, _HIGH = range(6)
 _BLANK = np.array([0, 0, 0, math.inf, math.inf, -math.inf])[:, None]
+_NO_OUTCOMES, _NO_LINES = np.zeros(0, np.intp), _BLANK[:, :0]
 
 
 class Screen(NamedTuple):
@@ -49,8 +50,10 @@ class Screen(NamedTuple):
 class _Tally:
     """One treatment's effects on the outcomes that it may reach."""
 
+    __slots__ = ("lines", "outcomes", "set_count")  # there may be thousands
+
     def __init__(self) -> None:
-        self.outcomes, self.lines, self.set_count = np.zeros(0, np.intp), _BLANK[:, :0], 0
+        self.outcomes, self.lines, self.set_count = _NO_OUTCOMES, _NO_LINES, 0
 
     def places_of(self, outcomes: Codes) -> Codes:
         """Makes room for them."""
@@ -97,7 +100,7 @@ def screened(mixture: Mixture, asked: Screen, runs: RunRows) -> tuple[Codes, Cod
     treatments = np.array(asked.treatments, np.intp).repeat(sizes)
     set_counts = np.array([tally.set_count for tally in tallies.values()]).repeat(sizes)
     outcomes = np.concatenate([treatments[:0], *(tally.outcomes for tally in tallies.values())])
-    lines = np.hstack([_BLANK[:, :0], *(tally.lines for tally in tallies.values())])
+    lines = np.hstack([_NO_LINES, *(tally.lines for tally in tallies.values())])
     tallies.clear()
     share, mean, hits, low, least, high = lines
     some = hits < set_counts  # the others have an effect of 0
