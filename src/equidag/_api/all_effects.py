@@ -214,11 +214,11 @@ def all_effects(
     systems from observational data. Nature Methods 7.
     """
     causes = None if treatments is None else as_list(treatments, "treatments", "nodes")
-    targets = None if outcomes is None else as_list(outcomes, "outcomes", "nodes")
+    reached = None if outcomes is None else as_list(outcomes, "outcomes", "nodes")
     dataset = dataset_of(
-        x, data, DataArguments.among(locals()), [*(causes or ()), *(targets or ())]
+        x, data, DataArguments.among(locals()), [*(causes or ()), *(reached or ())]
     )
-    sources, sinks = _vertices(dataset, causes, "treatment"), _vertices(dataset, targets, "outcome")
+    sources, sinks = _vertices(dataset, causes, "treatment"), _vertices(dataset, reached, "outcome")
     asked, runs, regressors = _screen(dataset, sources, sinks, whole_number(limit, "limit"))
     *ends, lines = screened(dataset.mixture, asked, runs)
     runs.columns.warn_of_codes(regressors)

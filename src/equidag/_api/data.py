@@ -28,6 +28,7 @@ from equidag._statistics.columns import (
 from equidag._statistics.covariance import is_symmetric
 from equidag._statistics.dataset import Dataset
 from equidag._statistics.samples import MISSING
+from equidag._statistics.targets import UNNAMED, names_a_column, unnamed_place
 from equidag._structure.labels import is_missing
 
 
@@ -43,11 +44,14 @@ class DataArguments(NamedTuple):
     missing_values: Iterable[Any] | None
     decimal: str | None
     encoding: str | None
+    #: The name of a column, an entry for each row, or `Targets` that have been read.
+    targets: Any = None
 
     @staticmethod
     def among(arguments: dict[str, Any]) -> DataArguments:
         """From the `locals()` of a public function."""
-        return DataArguments(*map(arguments.__getitem__, DataArguments._fields))
+        stated = DataArguments._field_defaults | arguments
+        return DataArguments(*map(stated.__getitem__, DataArguments._fields))
 
     @property
     def options(self) -> DataOptions:
@@ -79,7 +83,7 @@ def dataset_of(
     table = _table_for(
         data, said, nodes, {node for node in nodes if node in hidden} if hidden else set()
     )
-    return Dataset(mixture, table, [*asked], hidden, said.categorical, said.missing)
+    return Dataset(mixture, table, [*asked], hidden, said.categorical, said.missing, said.targets)
 
 
 def _table_for(
@@ -113,6 +117,10 @@ def _table_for(
         if len(names) != width:
             raise InputError(f"there are {len(names)} names for the {width} columns of the data")
         table = table._replace(names=names, row_names=_renamed_rows(table, names))
+    elif not table.is_named and names_a_column(said.targets):
+        place = unnamed_place(said.targets, width)
+        names = default_names(nodes, unobserved, width - 1)
+        table = table._replace(names=[*names[:place], UNNAMED, *names[place:]])
     elif not table.is_named:
         table = table._replace(names=default_names(nodes, unobserved, width))
     return _checked(table)
@@ -141,8 +149,10 @@ def _checked(table: DataTable) -> DataTable:
     return table._replace(samples=samples)
 
 
-def _renamed_rows(table: DataTable, names: list[Hashable]) -> list[Hashable] | None:
+def _renamed_rows(table: DataTable, names: list[Hashable]) -> Sequence[Hashable] | None:
     """Rows that are named like the columns, as in a covariance matrix, stay so."""
+    if table.row_count > len(names):  # samples, whose index a Series may go by
+        return table.row_names
     if table.row_names is None or table.row_count != len(names):
         return None
     new = dict(zip(table.names, names, strict=True))
@@ -164,7 +174,16 @@ def _with_text_read(table: DataTable, said: DataArguments, options: DataOptions)
     def read(place: int, is_declared: bool) -> Any:
         return text_cells(table.column(place), table.names[place], options, is_declared)
 
+    def spelled(place: int) -> Any:
+        cells, stated = table.column(place), options.missing_values
+        if not stated or cells.ndim > 1:
+            return cells
+        if cells.dtype.kind in "iuf":
+            return read(place, True)
+        return np.where([str(cell) in stated for cell in cells], np.array(None), cells)
+
     return table._replace(
+        spelled=spelled,
         column=lambda place: read(place, False),
         categories=lambda place: read(place, True),
         is_covariance=said.covariance,

@@ -48,6 +48,38 @@ class DataTable(NamedTuple):
     declared: Mapping[int, bool] = MappingProxyType({})
     #: The categories of the column at a place, if its type declares their order.
     order: Callable[[int], Sequence[Any] | None] = lambda place: None
+    #: The cells at a place as they are written, but None for those that the user calls missing.
+    spelled: Callable[[int], NDArray[Any]] | None = None
+
+
+def one_for_each_row(entries: Any, table: DataTable, name: str) -> list[Any]:
+    """An argument with an entry for each row. As in pandas, a Series goes by its index."""
+    is_listed = hasattr(entries, "__len__") and getattr(entries, "ndim", 1) > 0
+    if not is_listed or isinstance(entries, str | bytes | Set | Mapping) or _is_frame(entries):
+        raise InputError(
+            f"{name} must be a list, an array or a Series with an entry for each row of the data, "
+            f"not {'a whole table' if _is_frame(entries) else brief(entries)}"
+        )
+    if len(entries) != table.row_count:
+        raise InputError(
+            f"{name} has {len(entries):,} entries, but the data have {table.row_count:,} rows"
+        )
+    index: Any = table.row_names
+    if hasattr(entries, "iloc") and hasattr(index, "equals") and not index.equals(entries.index):
+        if not (index.is_unique and index.isin(entries.index).all()):
+            raise InputError(
+                f"{name} is a Series with another index than the data; if its order is that of "
+                "their rows, pass its .to_numpy()"
+            )
+        entries = entries.reindex(index)
+    for method in "to_pylist", "to_list", "tolist":  # pyarrow, polars and pandas, NumPy
+        if hasattr(entries, method):
+            return list(getattr(entries, method)())
+    return list(entries)
+
+
+def _is_frame(entries: Any) -> bool:
+    return hasattr(type(entries), "columns")
 
 
 def floats_of(cells: NDArray[Any]) -> Floats:

@@ -13,6 +13,7 @@ from equidag._mixtures.mixture import Mixture
 from equidag._statistics.columns import DataTable, by_position, find_columns, note_positions
 from equidag._statistics.covariance import Covariance
 from equidag._statistics.samples import Samples
+from equidag._statistics.targets import Targets, read_targets, targets_place, without
 
 #: Some columns, or only their covariance.
 Observations = Samples | Covariance
@@ -32,16 +33,22 @@ class Dataset:
         unobserved: list[Hashable],
         categorical: Any,
         missing: str,
+        targets: Any = None,
     ) -> None:
-        """The last four are the user's arguments; `asked` are the labels in the question."""
+        """The last five are the user's arguments; `asked` are the labels in the question."""
         self.mixture, self.graph, self.table = mixture, mixture.graph, table
         if not (categorical is None or (isinstance(categorical, str) and categorical == "all")):
             categorical = as_list(categorical, "categorical", 'columns, or "all"')
         self._categorical, self._missing = categorical, missing
         self.labels: Sequence[Hashable] = self.graph.nodes
         self._node_of: dict[Hashable, Hashable] = {}
+        #: The place of the column that names the targets, and so is no variable.
+        self.targets_column = targets_place(table, targets)
+        self._names = without(table.names, self.targets_column)
         self._take_names([*asked, *unobserved])
         self.unobserved = unobserved_in(self.graph, map(self.node, unobserved))
+        #: None if no node was set in any row.
+        self.targets = None if targets is None else self._read_targets(targets)
 
     def node(self, label: Hashable) -> Hashable:
         """The node that the user means."""
@@ -71,7 +78,7 @@ class Dataset:
         With "drop", the rows go that lack a value in a `shared` column; by default, in any.
         """
         self.require_samples(purpose)
-        places = find_columns(self.table.names, self.labels, used)
+        places = self._places(used)
         declared = self._declared(used, places)
         complete = {"error": None, "drop": used if shared is None else shared, "testwise": ()}
         return Samples(
@@ -87,12 +94,29 @@ class Dataset:
     ) -> Observations:
         if not self.table.is_covariance or self._categorical:
             return self.samples(used, "a categorical column", shared)
-        places = find_columns(self.table.names, self.labels, used)
-        return Covariance.of_matrix(self.table, places, used)
+        return Covariance.of_matrix(self.table, self._places(used), used)
+
+    def _places(self, used: Sequence[Hashable]) -> list[int]:
+        places, skipped = find_columns(self._names, self.labels, used), self.targets_column
+        return places if skipped is None else [at + (at >= skipped) for at in places]
+
+    def _read_targets(self, targets: Any) -> Targets | None:
+        """A numbered node may be called by the name of its column, too."""
+        nodes, place = self.graph.nodes, self.targets_column
+        if place is not None and self.table.names[place] in self.graph.positions:
+            raise InputError(
+                f"the column {brief(self.table.names[place])} is a node, so it cannot name the "
+                "targets"
+            )
+        label_of = dict(zip(nodes, self.labels, strict=True))
+        columns = by_position(nodes, self._names)
+        if label_of.keys().isdisjoint(columns.values()):
+            label_of |= {name: label_of[node] for node, name in columns.items()}
+        return read_targets(targets, self.table, place, label_of)
 
     def _take_names(self, asked: list[Hashable]) -> None:
         """Take the columns' names as labels, if the user calls numbered nodes by them."""
-        columns = by_position(self.graph.nodes, self.table.names)
+        columns = by_position(self.graph.nodes, self._names)
         names = {name: node for node, name in columns.items() if name not in columns}
         if any(isinstance(label, Hashable) and label in names for label in asked):
             note_positions(columns)
