@@ -1,6 +1,6 @@
-"""The four kinds of random chordal graph in the experiments of the Clique-Picking paper.
+"""Random DAGs, data from them, and the random chordal graphs of the Clique-Picking paper.
 
-Each function returns an undirected `Graph` on the nodes 0..n-1. `seed` is an integer, a
+The paper's four kinds are undirected graphs on the nodes 0..n-1. `seed` is an integer, a
 `numpy.random.Generator`, or None for fresh randomness.
 
 >>> len(thickening(16, 3, seed=1).undirected)
@@ -9,29 +9,123 @@ Each function returns an undirected `Graph` on the nodes 0..n-1. `seed` is an in
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equidag._base.arguments import generator, whole_number
+from equidag._base.arguments import as_list, generator, whole_number
 from equidag._base.errors import InputError, LimitError
+from equidag._base.wording import brief
 from equidag._graph import Graph, wrap
-from equidag._structure.structure import Structure
+from equidag._structure.labels import number_nodes
+from equidag._structure.structure import NO_PAIRS, Structure
+from equidag.generate._linear import LinearModel, NamedArray, data
 from equidag.generate._thickening import thicken
 
 if TYPE_CHECKING:
     from equidag._base.arguments import Seed
 
-__all__ = ["elimination", "interval", "subtree", "thickening"]
+__all__ = [
+    "LinearModel",
+    "NamedArray",
+    "dag",
+    "data",
+    "elimination",
+    "interval",
+    "subtree",
+    "thickening",
+]
 
 # Intervals and elimination orders give dense graphs, and thickening keeps n * n bits.
 _MAX_NODES = 10_000
 _MAX_SUBTREE_TOTAL = 1_000_000  # n * k, the expected size of all subtrees together
 _MAX_THICKENING_EDGES = 250_000
+_MAX_DAG_SIZE = 10_000_000  # its nodes, and its arcs
 
 _Chooser = Callable[[int], int]
+
+
+def dag(nodes: int | Iterable[Hashable], degree: float = 2.0, seed: Seed = None) -> Graph:
+    """A random DAG: uniform among the graphs with so many edges, directed along a random order.
+
+    Neither the labels nor their places in the graph say anything of that order.
+
+    Parameters
+    ----------
+    nodes : int or iterable of labels
+        A number n stands for the labels 0..n-1.
+    degree : float, default 2.0
+        The mean number of neighbours, up to n - 1. There are n * degree / 2 arcs, rounded.
+    seed : int, numpy.random.Generator or SeedSequence, optional
+        Makes the result repeatable.
+
+    Returns
+    -------
+    Graph
+        Fully directed. `cpdag` gives its class, and `data` samples from it.
+
+    Raises
+    ------
+    LimitError
+        Past 10,000,000 nodes or arcs.
+
+    Examples
+    --------
+    >>> len(dag(10, degree=3, seed=1).directed)
+    15
+    >>> dag(["a", "b", "c"], seed=1).nodes
+    ('a', 'b', 'c')
+    """
+    labels = _labels_of(nodes)
+    n = len(labels)
+    # Even the smallest graphs take the default, and are then complete.
+    if not (isinstance(degree, Real) and 0 <= degree <= max(n - 1, 2)):
+        raise InputError(
+            f"degree must be a number from 0 to {n - 1}, the most neighbours among {n} nodes, "
+            f"not {brief(degree)}"
+        )
+    pair_count = n * (n - 1) // 2
+    arc_count = min(int(n * float(degree) / 2 + 0.5), pair_count)
+    _check_limit("the number of arcs", arc_count, _MAX_DAG_SIZE)
+    rng = generator(seed)
+    order, pairs = rng.permutation(n), _distinct_numbers(arc_count, pair_count, rng)
+    # The pairs of places are numbered (0, 1), (0, 2), (1, 2), (0, 3), and so on.
+    firsts = np.arange(n, dtype=np.int64).cumsum()
+    later = firsts.searchsorted(pairs, side="right")
+    arcs = np.column_stack([order[pairs - firsts[later - 1]], order[later]])
+    return wrap(Structure.from_indices(labels, arcs, NO_PAIRS))
+
+
+def _labels_of(nodes: Any) -> Sequence[Hashable]:
+    """The labels that are listed, or so many numbers."""
+    if not isinstance(nodes, Iterable):
+        n = whole_number(nodes, "the number of nodes", least=1)
+        _check_limit("the number of nodes", n, _MAX_DAG_SIZE)
+        return range(n)
+    listed = as_list(nodes, "nodes", "labels")
+    positions = number_nodes(listed)
+    if not positions:
+        raise InputError("a DAG needs at least one node")
+    if len(positions) < len(listed):
+        twice = next(label for at, label in enumerate(listed) if positions[label] != at)
+        raise InputError(f"the node {brief(twice)} is listed twice")
+    return tuple(positions)
+
+
+def _distinct_numbers(count: int, bound: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """A uniform choice of so many of 0..bound-1, ascending."""
+    if bound <= 4 * count:
+        return np.sort(rng.permutation(bound)[:count])
+    chosen = np.empty(0, np.int64)
+    # At most a quarter of the draws are repeats, so few rounds are needed.
+    while len(chosen) < count:
+        more = np.sort(rng.integers(bound, size=count - len(chosen), dtype=np.int64))
+        merged = np.sort(np.concatenate([chosen, more]), kind="stable")
+        chosen = merged[np.diff(merged, prepend=-1) > 0]
+    return chosen
 
 
 def subtree(n: int, k: int, seed: Seed = None) -> Graph:

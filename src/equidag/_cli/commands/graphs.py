@@ -5,8 +5,11 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 
+import numpy as np
+
 import equidag
 from equidag._base.errors import InputError
+from equidag._base.report import by_column
 from equidag._cli.inputs.classes import (
     add_beliefs,
     add_graph_input,
@@ -17,7 +20,7 @@ from equidag._cli.inputs.classes import (
     load_repair,
     weighted_of,
 )
-from equidag._cli.inputs.graphs import check_stdin_once
+from equidag._cli.inputs.graphs import add_reading, check_stdin_once, graph_in
 from equidag._cli.messages import printable
 from equidag._cli.options import add_seed, given, whole
 from equidag._cli.output import (
@@ -25,12 +28,15 @@ from equidag._cli.output import (
     add_graph_output,
     add_target,
     emit,
+    emit_csv,
     is_stdout,
     put_graph,
     target_of,
     to_json,
 )
 from equidag._graph import unwrap, wrap
+from equidag._io.shared.builder import refuse_repeats
+from equidag._io.shared.source import extension_of
 from equidag._structure.structure import Structure
 
 
@@ -129,20 +135,79 @@ def run_repair(arguments: Namespace) -> None:
         print(printable(str(fix)), file=sys.stderr)
 
 
+#: For each thing that `generate` makes: the options that it needs, and those that it may have.
+_GENERATED = {
+    "dag": (["-n"], ["--degree"]),
+    "data": (["FILE", "--rows"], ["--coefficients-to"]),
+    "subtree": (["-n", "-k"], []),
+    "interval": (["-n"], []),
+    "elimination": (["-n", "-k"], []),
+    "thickening": (["-n", "-k"], []),
+}
+
+
 def generate_options(parser: ArgumentParser) -> None:
-    parser.add_argument("family", choices=["subtree", "interval", "elimination", "thickening"])
-    parser.add_argument("-n", type=whole, required=True, help="the number of nodes")
-    parser.add_argument("-k", type=whole, help="the density, for every family but interval")
+    """Those of all families. `run_generate` checks which go together."""
+    parser.add_argument("family", choices=[*_GENERATED])
+    parser.add_argument("file", metavar="FILE", nargs="?", help="for data, the DAG")
+    parser.add_argument("-n", type=whole, help="the number of nodes")
+    parser.add_argument("-k", type=whole, help="the density of subtree, elimination and thickening")
+    parser.add_argument(
+        "--degree",
+        type=float,
+        metavar="D",
+        help="of a dag, the mean number of neighbours (default 2)",
+    )
+    parser.add_argument("--rows", type=whole, metavar="N", help="of data")
+    parser.add_argument(
+        "--coefficients-to",
+        metavar="FILE",
+        help="write the true coefficients of data there, as CSV",
+    )
     add_seed(parser)
     add_graph_output(parser)
+    add_reading(parser)
+    parser.set_defaults(cpdag=False, intervened=[])
 
 
 def run_generate(arguments: Namespace) -> None:
-    takes_k = arguments.family != "interval"
-    if takes_k != (arguments.k is not None):
-        raise InputError(f"{arguments.family} graphs {'need' if takes_k else 'take no'} -k")
-    sizes = (arguments.n, arguments.k) if takes_k else (arguments.n,)
-    graph = getattr(equidag.generate, arguments.family)(*sizes, seed=arguments.seed)
-    # Files number nodes from 1, and .gr knows no other way.
-    numbered = Structure.from_indices(range(1, arguments.n + 1), *unwrap(graph).index_edges())
+    """Data as CSV, or a graph."""
+    family = arguments.family
+    needed, optional = _GENERATED[family]
+    for option in "FILE", "-n", "-k", "--degree", "--rows", "--coefficients-to":
+        is_given = getattr(arguments, option.lstrip("-").lower().replace("-", "_")) is not None
+        if is_given != (option in needed) and option not in optional:
+            subject = "data" if family == "data" else f"{family} graphs"
+            raise InputError(f"{subject} {'take no' if is_given else 'need'} {option}")
+    if family == "data":
+        _generate_data(arguments)
+        return
+    sizes = [size for size in (arguments.n, arguments.k, arguments.degree) if size is not None]
+    graph = getattr(equidag.generate, family)(*sizes, seed=arguments.seed)
+    # Files number nodes from 1, and .gr knows no other way. A DAG's nodes will head columns.
+    numbers = range(1, arguments.n + 1)
+    labels = [f"X{number}" for number in numbers] if family == "dag" else numbers
+    numbered = Structure.from_indices(labels, *unwrap(graph).index_edges())
     put_graph(wrap(numbered), arguments.output, arguments)
+
+
+def _generate_data(arguments: Namespace) -> None:
+    """The rows and, if asked for, the model's coefficients."""
+    from equidag._io.tables.table import written_cell  # kept out of start-up
+
+    paths = arguments.output, arguments.coefficients_to
+    endings = {extension_of(path) for path in paths} - {"", ".csv", ".tsv", ".txt"}
+    if endings or arguments.to not in (None, "csv") or arguments.to_convention:
+        raise InputError("data are written as a table; name a file that ends in .csv or .tsv")
+    if paths[1] is not None and (paths[0] or "-") == paths[1]:
+        raise InputError("the data and the coefficients need a file each")
+    model = equidag.generate.LinearModel(graph_in(arguments.file, arguments), arguments.seed)
+    rows = equidag.generate.data(model, arguments.rows, arguments.seed)
+    names = [written_cell(str(label)) for label in model.dag.nodes]
+    refuse_repeats(names, "a table cannot tell apart two labels that read {}")
+    if paths[1] is not None:
+        arcs = [(*arc, weight) for arc, weight in model.coefficients.items()]
+        truth = by_column(["from", "to", "coefficient"], arcs)
+        emit_csv(Namespace(output=paths[1], csv=True, json=False), truth)
+    table = dict(zip(names, np.asarray(rows).T, strict=True))
+    emit_csv(Namespace(output=paths[0], csv=True, json=False), table)
