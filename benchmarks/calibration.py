@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from harness import at_least, at_most, row
-from models import COLUMNS, CONDITIONS, ConditionModel, random_dag
+from models import COLUMNS, CONDITIONS, ConditionModel
 
 import equidag as ed
 
@@ -28,7 +28,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from discrete_networks import Network
 
 TRIALS = 1000
-NODES, ARCS_A_NODE, ROWS = 20, 1.25, (100, 500, 5000)
+NODES, DEGREE, ROWS = 20, 2.5, (100, 500, 5000)
 # For the intervals. Among mixed columns the even nodes are binary: the treatment and one
 # confounder.
 TREATMENT, CONFOUNDER, OUTCOME = 0, 1, 3
@@ -176,7 +176,7 @@ def percentages(cell: Cell, trials: int, seed: int) -> list[float]:
     outcomes = []
     for number in range(trials):
         rng = generator(seed, *cell, number)
-        dag = random_dag(NODES, ARCS_A_NODE, rng)
+        dag = ed.generate.dag(NODES, DEGREE, rng)
         model = ConditionModel(dag, CONDITIONS[cell.condition], cell.columns, rng)
         data, own = model.sample(cell.rows, rng), generator(seed, *cell, number, "intervals")
         trial = Trial(dag, model, data, intervals_in(cell, own))
@@ -212,7 +212,7 @@ def coverage(rows: int) -> float:
     rng, covered = np.random.default_rng(rows), []
     options = {"categorical": "all", "contrast": (0, 1), "event": 1, "method": "optimal"}
     while len(covered) < 2 * TRIALS:
-        dag = ed.meek_closure(random_dag(5, 1.25, rng))
+        dag = ed.meek_closure(ed.generate.dag(5, 2.5, rng))
         x = int(rng.integers(5))
         if caused := list(ed.EquivalenceClass(dag).descendant_probabilities(x)):
             y, network = int(rng.choice(caused)), Network(dag.directed, rng.integers(2, 4, 5), rng)

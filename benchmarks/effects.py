@@ -6,7 +6,6 @@ import warnings
 
 import numpy as np
 from harness import best_times, row
-from models import LinearModel, random_dag
 
 import equidag as ed
 
@@ -15,9 +14,9 @@ NODES, ROWS, RUNS = 30, 1000, 100
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    dag = random_dag(NODES, 1.5, rng)
-    model, mec = LinearModel(dag, rng), ed.EquivalenceClass(ed.cpdag(dag))
-    continuous, levels = model.sample(ROWS, rng), model.sample(ROWS, rng, cut=range(NODES))
+    dag = ed.generate.dag(NODES, 3, rng)
+    mec, continuous = ed.EquivalenceClass(ed.cpdag(dag)), ed.generate.data(dag, ROWS, rng)
+    levels = np.digitize(continuous, [-0.5, 0.7]) - 1
 
     def search(_: object) -> ed.Graph:
         """It costs next to nothing, and its runs differ."""

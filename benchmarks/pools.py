@@ -8,7 +8,6 @@ from itertools import permutations
 import numpy as np
 from causallearn.search.ConstraintBased.PC import pc
 from harness import at_least, at_most, best_times, peak_memory, row
-from models import LinearModel, random_dag
 
 import equidag as ed
 
@@ -18,7 +17,7 @@ MODELS, NODES, ROWS, RUNS = 100, 8, 500, 100
 def varied_runs(count: int) -> list[ed.Graph]:
     """Each lacks a tenth of one DAG's arcs, so that no two are equal."""
     rng = np.random.default_rng(0)
-    arcs = random_dag(100, 1.5, rng).directed
+    arcs = ed.generate.dag(100, 3, rng).directed
     kept = ([arc for arc in arcs if rng.random() < 0.9] for _ in range(count))
     return [ed.cpdag(ed.Graph(some, nodes=range(100))) for some in kept]
 
@@ -55,8 +54,8 @@ def coverage() -> list[bool]:
     """Over all effects that are not 0."""
     rng, covered, widths, repaired = np.random.default_rng(0), [], [], 0
     for _ in range(MODELS):
-        model = LinearModel(random_dag(NODES, 1.25, rng), rng)
-        data, truth = model.sample(ROWS, rng), model.total_effects()
+        model = ed.generate.LinearModel(ed.generate.dag(NODES, 2.5, rng), rng)
+        data, truth = ed.generate.data(model, ROWS, rng), model.total_effects()
         pool = ed.bootstrap(search, data, RUNS, seed=rng, workers=-1, progress=False)
         single, repaired = (
             ed.EquivalenceClass(ed.repair(search(data))),

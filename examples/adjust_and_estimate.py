@@ -3,26 +3,22 @@
 Needs causal-learn, pandas and statsmodels. Run it with `python examples/adjust_and_estimate.py`.
 """
 
-import numpy as np
-import pandas as pd
 import statsmodels.api as sm
 from causallearn.search.ConstraintBased.PC import pc
 
 import equidag as ed
 
 # 1. Simulate a town. Each variable is a weighted sum of its causes, plus noise.
-CAUSES = {
-    "Age": {},
-    "Exercise": {"Age": -0.7},
-    "Diet": {},
-    "Weight": {"Exercise": -0.8, "Diet": -0.9},
-    "Stiffness": {"Age": 0.9},
-    "Pressure": {"Weight": 0.7, "Stiffness": 0.8},
+COEFFICIENTS = {
+    ("Age", "Exercise"): -0.7,
+    ("Exercise", "Weight"): -0.8,
+    ("Diet", "Weight"): -0.9,
+    ("Age", "Stiffness"): 0.9,
+    ("Weight", "Pressure"): 0.7,
+    ("Stiffness", "Pressure"): 0.8,
 }
-rng = np.random.default_rng(1)
-data = pd.DataFrame(rng.normal(size=(5_000, len(CAUSES))), columns=list(CAUSES))
-for node, causes in CAUSES.items():
-    data[node] += sum(weight * data[cause] for cause, weight in causes.items())
+town = ed.generate.LinearModel(list(COEFFICIENTS), coefficients=COEFFICIENTS)
+data = ed.generate.data(town, 5_000, seed=2).to_pandas()
 
 # 2. Learn the class. The data leave some edges undirected, and the effect depends on one of them.
 learned = pc(data.to_numpy(), alpha=0.001, node_names=list(data.columns), show_progress=False)

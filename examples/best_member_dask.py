@@ -27,16 +27,6 @@ LOCAL_ONLY = {
 }
 
 
-def simulate(dag, samples, seed):
-    """Data from a linear model on the nodes 0..n-1, in which all noise terms have variance 1."""
-    rng = np.random.default_rng(seed)
-    weights = np.zeros((len(dag.nodes), len(dag.nodes)))
-    for parent, child in dag.directed:
-        weights[parent, child] = rng.choice([-1, 1]) * rng.uniform(0.5, 1)
-    noise = rng.normal(size=(samples, len(dag.nodes)))
-    return noise @ np.linalg.inv(np.eye(len(dag.nodes)) - weights)
-
-
 def equal_variance_score(covariance, dag):
     """The least residual variance divided by the greatest: near 1 if the DAG is right.
 
@@ -69,7 +59,9 @@ def example():
     """A hidden DAG, its class, and a score from data simulated with it."""
     mec = ed.EquivalenceClass(ed.generate.thickening(10, 2, seed=1))
     truth = mec.sample(seed=2)
-    covariance = np.cov(simulate(truth, samples=20_000, seed=3), rowvar=False)
+    # With given coefficients, all noise terms have the same variance.
+    model = ed.generate.LinearModel(truth, coefficients=dict.fromkeys(truth.directed, 0.7))
+    covariance = np.cov(ed.generate.data(model, 20_000, seed=3), rowvar=False)
     return truth, mec, partial(equal_variance_score, covariance)
 
 

@@ -23,17 +23,14 @@ CAUSES = {
     "Growth": {"Moisture": 0.8, "Compost": 0.6},
     "Harvest": {"Growth": 0.9, "Bees": 0.9},
 }
-rng = np.random.default_rng(1)
+COEFFICIENTS = {(cause, node): c for node, causes in CAUSES.items() for cause, c in causes.items()}
+truth = ed.Graph(list(COEFFICIENTS), nodes=list(CAUSES))
+garden, rng = ed.generate.LinearModel(truth, coefficients=COEFFICIENTS), np.random.default_rng(1)
 
 
 def simulate(samples, randomised=None):
     """Observe the garden, or experiment on it: a randomised variable ignores its causes."""
-    columns = {}
-    for node, causes in CAUSES.items():
-        columns[node] = rng.normal(size=samples)
-        if node != randomised:
-            columns[node] += sum(weight * columns[cause] for cause, weight in causes.items())
-    return pd.DataFrame(columns)
+    return ed.generate.data(garden, samples, rng, targets=[randomised] * samples).to_pandas()
 
 
 data = simulate(20_000)
@@ -89,6 +86,5 @@ while remaining.size > 1:
 # 8. One DAG gives one effect.
 found = remaining[0]
 effect = ed.effects(remaining, data, "Rain", "Harvest", method="optimal").mean
-truth = ed.Graph([(cause, node) for node, causes in CAUSES.items() for cause in causes])
 print(f"\nIt is the DAG that was simulated: {found == truth}")
 print(f"One more unit of rain changes the harvest by {effect:.2f}.")
