@@ -29,8 +29,8 @@ def test_the_public_names_are_those_we_mean_to_keep():
         "Members NoExtensionError Plan Pool Problem Repair Scores SingleDagWarning Violation "
         "Weighted adjustment all_effects as_graph bootstrap check_fit compare compare_edges count "
         "cpdag diagnose draw effects equivalent extension generate joint_effects meek_closure "
-        "plan_interventions rank_interventions read read_all read_knowledge reference repair "
-        "sample write"
+        "plan_interventions rank_interventions read read_all read_knowledge read_pool reference "
+        "repair sample write"
     )
     assert public(ed.Pool([[]])) == (
         "ancestor_probabilities classes consensus descendant_probabilities edge_probabilities "
@@ -47,7 +47,10 @@ def test_the_public_names_are_those_we_mean_to_keep():
         "weighted"
     )
     assert public(ed.EquivalenceClass([])[:]) == "size"
-    assert sorted(ed.generate.__all__) == ["elimination", "interval", "subtree", "thickening"]
+    assert sorted(ed.generate.__all__) == [
+        *("LinearModel", "NamedArray", "dag", "data"),
+        *("elimination", "interval", "subtree", "thickening"),
+    ]
     assert cliquepicking.__all__ == ["MecSampler", "mec_list_dags", "mec_list_orders", "mec_size"]
 
 

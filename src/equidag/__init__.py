@@ -70,6 +70,7 @@ __all__ = [
     "read",
     "read_all",
     "read_knowledge",
+    "read_pool",
     "reference",
     "repair",
     "sample",
@@ -97,6 +98,7 @@ _LAZY = {
     "compare": "_api.compare",
     "Comparison": "_api.compare",
     "read_knowledge": "_api.files",
+    "read_pool": "_api.files",
     "repair": "_api.repair",
     "Repair": "_api.repair",
     "all_effects": "_api.all_effects",
@@ -123,7 +125,7 @@ if _TYPE_CHECKING:
     from equidag._api.drawing import draw
     from equidag._api.effects import Effects, effects
     from equidag._api.experiments import Plan, plan_interventions, rank_interventions
-    from equidag._api.files import read, read_all, read_knowledge, write
+    from equidag._api.files import read, read_all, read_knowledge, read_pool, write
     from equidag._api.fit import Fit, Violation, check_fit
     from equidag._api.joint_effects import JointEffects, joint_effects
     from equidag._api.pool import Pool

@@ -111,4 +111,4 @@ def test_a_repair_is_taken_for_a_dag_and_written(tmp_path):
 
 def test_no_function_of_a_graph_is_forgotten():
     functions = {name for name in ed.__all__ if name[0].islower() and callable(getattr(ed, name))}
-    assert functions - CALLS.keys() == {"read", "read_all", "write", "draw"}
+    assert functions - CALLS.keys() == {"read", "read_all", "read_pool", "write", "draw"}

@@ -1,22 +1,27 @@
-"""Reading graphs and knowledge from files, and writing graphs."""
+"""Reading graphs, pools and knowledge from files, and writing graphs and pools."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import PLAIN, InputError, Warner
+from equidag._base.errors import PLAIN, InputError, NoExtensionError, Warner
+from equidag._base.progress import tracked
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap, wrap
-from equidag._inputs import GraphResult, structure_of
-from equidag._io.files.registry import read_graph, write_graph
+from equidag._inputs import GraphResult, prepared_of, structure_of
+from equidag._io.files.registry import format_for, read_graph, write_graph, write_text
 from equidag._io.shared.builder import SELECTED, UNOBSERVED, warn_of_selected, warn_of_unobserved
-from equidag._io.shared.options import check_choice
-from equidag._io.shared.source import Source, errors_naming
+from equidag._io.shared.options import check_choice, is_a
+from equidag._io.shared.source import Source, content_of, errors_naming
 from equidag._structure.labels import number_nodes
 from equidag._structure.structure import Structure
+
+if TYPE_CHECKING:
+    from equidag._api.pool import Pool
 
 
 def read(
@@ -90,9 +95,9 @@ def read(
     Graph(directed=[('a', 'b')], nodes=['c'])
     """
     layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
-    return _without_roles(
-        read_graph(path, format, convention, encoding, bidirected, **layout), PLAIN
-    )
+    with _advising_read_pool(path):
+        graph = read_graph(path, format, convention, encoding, bidirected, **layout)
+    return _without_roles(graph, PLAIN)
 
 
 def read_all(
@@ -142,9 +147,93 @@ def read_all(
     from equidag._io.files.several import read_graphs  # kept out of start-up
 
     layout = {"ends": ends, "where": where, "key": key, "threshold": threshold, "decimal": decimal}
-    graphs = read_graphs(path, by, format, convention, encoding, bidirected, **layout)
+    with _advising_read_pool(path):
+        graphs = read_graphs(path, by, format, convention, encoding, bidirected, **layout)
     warner = PLAIN.once()
     return {name: _without_roles(graph, warner) for name, graph in graphs.items()}
+
+
+def read_pool(path: Source) -> Pool:
+    """Open a pool that `write` or the command ``bootstrap`` has saved.
+
+    It has its resamples, so it gives the same estimates as the pool that was saved.
+
+    Parameters
+    ----------
+    path : path or binary file
+        What to read, gzipped or not.
+
+    Returns
+    -------
+    Pool
+        Its labels are integers where they were, and else strings.
+
+    Raises
+    ------
+    InputError
+        If the file is no saved pool, has been damaged or edited, or is of a later release.
+    LimitError
+        If it has more than 512 MiB.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> pool = Pool([Graph(undirected=[("a", "b")]), Graph(nodes=["a", "b"])], weights=[4, 1])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write(pool, path := pathlib.Path(folder, "pool.json"))
+    ...     read_pool(path).edge_probabilities()
+    {('a', 'b'): 0.4, ('b', 'a'): 0.4}
+    """
+    from equidag._io.files.jsongraph import is_saved_pool  # kept out of start-up
+
+    with errors_naming(path):
+        text = content_of(path, None)
+        if not (isinstance(text, str) and is_saved_pool(text)):
+            raise InputError(
+                'this is no saved pool, which is JSON with "format": "equidag-pool"; '
+                "for a file of graphs use Pool(read_all(path))"
+            )
+        return pool_in(text)
+
+
+def pool_in(text: str, budget: int | None = None) -> Pool:
+    """From the text of a saved pool. `budget` replaces those of its classes."""
+    from equidag._api.pool import Pool  # kept out of start-up
+    from equidag._io.files.pools import state_in
+
+    state = state_in(text)
+    classes: dict[EquivalenceClass, int] = {}
+    for at, (graph, own) in enumerate(tracked(state["classes"], "classes")):
+        try:
+            mec = EquivalenceClass(wrap(graph), budget=own if budget is None else budget)
+        except NoExtensionError as error:
+            reason = error.problems[0].description if error.problems else str(error)
+            raise InputError(f"classes[{at}] stands for no DAG. {reason}") from None
+        if classes.setdefault(mec, at) != at:
+            raise InputError(f"classes[{at}] has the same DAGs as classes[{classes[mec]}]")
+    pool = object.__new__(Pool)
+    pool.__setstate__(state | {"classes": tuple(classes)})
+    return pool
+
+
+def text_of_pool(pool: Pool) -> str:
+    """What `write` saves."""
+    from equidag._io.files.pools import text_of  # kept out of start-up
+
+    state = pool.__getstate__()
+    classes = [(one.graph, one.budget) for one in map(prepared_of, state["classes"])]
+    return text_of(state | {"classes": classes})
+
+
+@contextmanager
+def _advising_read_pool(path: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not is_a(error, "equidag._io.files.jsongraph", "SavedPoolError"):
+            raise
+        with errors_naming(path):
+            raise InputError("this is a saved pool; open it with read_pool") from None
 
 
 def _without_roles(graph: Structure, warner: Warner) -> Graph:
@@ -156,12 +245,13 @@ def _without_roles(graph: Structure, warner: Warner) -> Graph:
 def write(
     g: Any, path: str | os.PathLike[str], format: str | None = None, convention: str | None = None
 ) -> None:
-    """Write a graph as UTF-8. The file appears whole or not at all.
+    """Write a graph or a pool as UTF-8. The file appears whole or not at all.
 
     Parameters
     ----------
-    g : graph
-        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
+    g : graph or Pool
+        A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes. A `Pool` is saved
+        whole, as JSON, for `read_pool`.
     path : path
         Where to write. One that ends in .gz is gzipped.
     format : str, optional
@@ -182,7 +272,15 @@ def write(
     ...     path.read_text()
     'a -> b\\n'
     """
-    write_graph(structure_of(g), path, format, convention)
+    if not is_a(g, "equidag._api.pool", "Pool"):
+        write_graph(structure_of(g), path, format, convention)
+    elif format_for(path, format) == "json" and convention is None:
+        write_text(path, text_of_pool(g))
+    else:
+        raise InputError(
+            "a pool is saved only as JSON, so end the name in .json; for one graph pass its "
+            "consensus(), and for a table use its to_pandas()"
+        )
 
 
 def read_knowledge(

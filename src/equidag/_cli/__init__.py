@@ -54,7 +54,7 @@ COMMANDS = {
     "compare": ("compare", "score results against a true graph"),
     "convert": ("graphs", "write a graph in another format"),
     "draw": ("draw", "draw a graph as SVG, PNG or PDF"),
-    "generate": ("graphs", "make a random chordal graph"),
+    "generate": ("graphs", "make a random DAG, data from a DAG, or a chordal graph"),
 }
 
 

@@ -25,6 +25,7 @@ from equidag._cli.inputs.graphs import (
     layout_of,
     own_layout,
     remembered,
+    saved_pool,
     source,
 )
 from equidag._cli.messages import note
@@ -329,7 +330,7 @@ def add_pool(parser: ArgumentParser) -> None:
     group.add_argument(
         "--pool",
         action="store_true",
-        help="FILE is a folder, a quoted pattern or a file of several graphs",
+        help="FILE is a saved pool, a folder, a quoted pattern or a file of several graphs",
     )
     group.add_argument(
         "--by", metavar="COLUMN", help="FILE is a table with a graph for each value in this column"
@@ -357,6 +358,19 @@ def load_dags(arguments: Namespace, file: str | None = None) -> EquivalenceClass
 
 
 def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
+    """A saved pool, or that of the graphs in a file or folder."""
+    from equidag._io.files.jsongraph import SavedPoolError  # kept out of start-up
+
+    try:
+        pool = _pool_of_graphs(file, arguments)
+    except SavedPoolError as found:
+        pool = saved_pool(found.text, file, arguments, has_knowledge(arguments))
+    if announce:
+        note(f"the pool has {repr(pool).removeprefix('<Pool: ').removesuffix('>')}")
+    return pool
+
+
+def _pool_of_graphs(file: str, arguments: Namespace) -> Pool:
     """All graphs of a file or folder, each widened, and under the knowledge."""
     from equidag._api.pool import Pool  # kept out of start-up
     from equidag._io.files.several import read_graphs
@@ -380,13 +394,10 @@ def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
         nodes = dict.fromkeys(node for graph in graphs.values() for node in graph.nodes)
         edges = (edge for graph in graphs.values() for edge in graph.directed + graph.undirected)
         knowledge = knowledge_of(Graph(undirected=edges, nodes=nodes), arguments)
-    pool = Pool(
+    return Pool(
         graphs,
         repair=arguments.repair,
         isolated=arguments.isolated,
         **knowledge,
         **given(budget=arguments.budget),
     )
-    if announce:
-        note(f"the pool has {repr(pool).removeprefix('<Pool: ').removesuffix('>')}")
-    return pool

@@ -8,15 +8,18 @@ import warnings
 from argparse import SUPPRESS, ArgumentParser, Namespace, _ArgumentGroup
 from collections.abc import Hashable
 from contextlib import AbstractContextManager
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._graph import Graph, wrap
 from equidag._io.files import registry
 from equidag._io.files.registry import FORMATS
 from equidag._io.shared.options import CONVENTIONS
-from equidag._io.shared.source import load
+from equidag._io.shared.source import errors_naming, load
 from equidag._structure.structure import Structure
+
+if TYPE_CHECKING:
+    from equidag._api.pool import Pool
 
 #: The options that say how a file is laid out, as argparse takes them.
 LAYOUT: dict[str, dict[str, Any]] = {
@@ -82,6 +85,28 @@ def graph_in(file: str, arguments: Namespace) -> Graph:
     options = arguments.format, arguments.convention, arguments.encoding, arguments.bidirected
     graph = registry.read_graph(source(file), *options, **own_layout(arguments))
     return remembered(graph, arguments)
+
+
+def saved_pool(text: str, file: str, arguments: Namespace, has_knowledge: bool) -> Pool:
+    """The pool in the text of a file. Its runs are settled, and no option can change them."""
+    from equidag._api.files import pool_in  # kept out of start-up
+
+    layout = {"by": arguments.by, "convention": arguments.convention}
+    layout |= layout_of(arguments, "layout")
+    with errors_naming(source(file)):
+        if has_knowledge or arguments.cpdag or arguments.intervened:
+            raise InputError(
+                "a saved pool has its classes already, so knowledge, --cpdag and --intervened "
+                "do not apply; give them when the pool is made"
+            )
+        if stated := [option for option, value in layout.items() if value is not None]:
+            option = arguments.renamed.get(stated[0], stated[0]).replace("_", "-")
+            raise InputError(f"--{option} does not apply to a saved pool")
+        pool = pool_in(text, arguments.budget)
+    nodes = Structure.from_edges((), (), pool.nodes)
+    nodes.account = {"format": "json"}
+    remembered(nodes, arguments)
+    return pool
 
 
 def own_layout(arguments: Namespace) -> dict[str, Any]:

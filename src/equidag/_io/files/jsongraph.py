@@ -6,7 +6,7 @@ import ast
 import json
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from numbers import Integral
@@ -14,7 +14,7 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from equidag._base.advice import Advice, Message, message_of
+from equidag._base.advice import POOL, Advice, Message, message_of
 from equidag._base.errors import InputError, LimitError, Warner
 from equidag._base.names import folded
 from equidag._base.wording import brief
@@ -68,6 +68,19 @@ from equidag._io.tables.locating import locate
 from equidag._io.tables.other_columns import is_lag_title
 from equidag._io.tables.table import table_of_rows
 from equidag._structure.structure import Structure
+
+POOL_FORMAT = "equidag-pool"
+
+
+class SavedPoolError(InputError):
+    """A saved pool, where graphs were expected. A pipe cannot be read again, so it has the text."""
+
+    text: str
+
+
+def is_saved_pool(text: str) -> bool:
+    """Even one that is cut short, or whose keys some tool has sorted."""
+    return POOL_FORMAT in text and bool(re.search(rf'"format"\s*:\s*"{POOL_FORMAT}"', text))
 
 
 def read(text: str, options: Options) -> Structure:
@@ -162,13 +175,22 @@ def _from_object(document: Document, options: Options) -> Structure:
 
 def parsed(text: str) -> Any:
     """The document in a text of JSON, of JSON Lines with an arc on each, or of libpgm."""
+    if is_saved_pool(text):  # whose classes, read as graphs, would lose their weights
+        error = SavedPoolError(Message("this is a saved pool, and not one graph. Use ", POOL))
+        error.text = text
+        raise error
+    return document_in(text)
+
+
+def document_in(text: str, parse_float: Callable[[str], Any] | None = None) -> Any:
+    """As `parsed`, whatever the document is."""
     # The parser recurses, so the depth is checked first, outside the strings. Setting bit 32 turns
     # square brackets into braces.
     brackets = np.frombuffer(re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"?', "", text).encode(), np.uint8) | 32
     steps = brackets[(brackets == ord("{")) | (brackets == ord("}"))].astype(np.int8)
     check_depth(int(np.cumsum(ord("|") - steps).max(initial=0)))  # | lies between { and }
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=parse_float)
     except json.JSONDecodeError as error:
         if '"Vdata"' in text:  # libpgm's files are Python's: None, and .5 for 0.5
             with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
@@ -268,9 +290,15 @@ def _from_pairs(document: dict[str, Any], options: Options) -> Structure:
     return graph
 
 
+def json_labels(labels: Iterable[Hashable], what: str = "labels") -> list[str | int]:
+    """Integers stay integers, and all else becomes text."""
+    written: list[str | int] = [int(n) if isinstance(n, Integral) else str(n) for n in labels]
+    refuse_repeats(written, f"JSON cannot tell apart two {what} that read {{}}")
+    return written
+
+
 def write(graph: Structure, options: Options) -> Iterator[str]:
-    labels = [int(n) if isinstance(n, Integral) else str(n) for n in graph.nodes]
-    refuse_repeats(labels, "JSON cannot tell apart two labels that read {}")
+    labels = json_labels(graph.nodes)
     # Escaped angle brackets let the text sit inside an HTML page.
     names = [
         json.dumps(label, ensure_ascii=not str(label).isprintable()).replace("<", "\\u003c")

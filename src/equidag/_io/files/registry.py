@@ -108,15 +108,25 @@ def write_graph(
     warner: Warner = PLAIN,
 ) -> None:
     """Write the file whole or not at all, in the format that its extension names by default."""
+    format = format_for(path, format)
+    write_text(path, dumps(graph, format, convention, extension_of(path), warner))
+
+
+def format_for(path: str | os.PathLike[str], format: str | None) -> str:
+    """The format to write: the one that is named, or that of the extension."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path to write to, not {type(path).__name__}")
-    extension = extension_of(path)
-    format = format or format_of(extension)
+    format = format or format_of(extension_of(path))
     if format is None:
         raise InputError(
             f"the extension of {os.fspath(path)} names no format; choose from {_WRITABLE}"
         )
-    data = dumps(graph, format, convention, extension, warner).encode()
+    return format
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Whole or not at all, and gzipped if the name ends in .gz."""
+    data = text.encode()
     if os.fspath(path).lower().endswith(".gz"):
         import gzip
 

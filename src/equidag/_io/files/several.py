@@ -58,7 +58,13 @@ def read_graphs(
     if (files := _files_at(path)) is None:
         own = os.path.basename(name_of(path)) or 0
         return {own if key is None else key: graph for key, graph in graphs_in(path).items()}
-    return _nested({name: graphs_in(file) for name, file in tracked(files.items(), "files")})
+    groups = {}
+    for name, file in tracked(files.items(), "files"):
+        try:
+            groups[name] = graphs_in(file)
+        except jsongraph.SavedPoolError:
+            raise InputError(f"{file}: a saved pool is no run of another; read it alone") from None
+    return _nested(groups)
 
 
 def _files_at(path: Source) -> dict[str, str] | None:
