@@ -5,6 +5,7 @@ import random
 import re
 import sys
 import warnings
+from base64 import b64encode
 from collections import Counter
 from itertools import combinations, pairwise, product
 from xml.etree import ElementTree
@@ -463,3 +464,38 @@ def test_the_command_draws_the_same(line, subject, options, capsys, monkeypatch)
     learned = ed.read("garden_pc.txt", bidirected="conflict")
     assert capsys.readouterr().out == ed.draw(subject(learned), **options)
     assert main(["draw", *line.split(), "--truth-cpdag", "--probabilities"]) == 2
+
+
+#: The edges ab, bc, cd and de are in 10, 6, 5 and 3 runs of 10.
+FADING = ed.Pool(
+    [ed.Graph([], pairwise("abcde"[:size]), [*"abcde"]) for size in (2, 3, 4, 5)], [4, 1, 2, 3]
+)
+
+
+@pytest.mark.parametrize(("support", "shown"), [(None, 2), (0, 4), (0.29, 4), (0.3, 3), (0.6, 1)])
+def test_a_pool_shows_the_edges_above_a_support_and_counts_the_others(support, shown):
+    picture = Picture(svg := ed.draw(FADING, support=support))
+    assert picture.graph() == ed.Graph([], pairwise("abcde"[: shown + 1]), [*"abcde"])
+    assert re.findall(r"Hidden: (\d) edge", svg) == [str(4 - shown)] * (shown < 4)
+    lines = (picture.lines[ends].find("{*}path") for ends in sorted(picture.lines, key=sorted))
+    assert all(a > b for a, b in pairwise(float(line.get("stroke-width")) for line in lines))
+
+
+def test_hidden_edges_in_an_excerpt_beside_own_numbers_and_in_a_notebook():
+    assert "Hidden: 1 edge with a support of 50% or" in ed.draw(FADING, nodes=[*"bcd"])
+    own = {("a", "b"): 0.11, ("d", "e"): 0.77}
+    with warnings.catch_warnings(action="error"):
+        assert "77%" in ed.draw(FADING, probabilities=own)
+        assert "Hidden: 2 edges" in ed.draw(FADING, probabilities=own, support=0.5)
+    assert b64encode(ed.draw(FADING).encode()).decode() in FADING._repr_html_()
+
+
+def test_the_support_in_the_command_and_where_it_is_wrong(tmp_path, capsys):
+    ed.write(FADING, path := tmp_path / "pool.json")
+    assert main(["draw", str(path), "--pool", "--support", "0.3"]) == 0
+    assert capsys.readouterr().out == ed.draw(FADING, support=0.3)
+    for wrong in -0.1, 1, 50, float("nan"), "all":
+        with pytest.raises(ed.InputError, match="support must be a share"):
+            ed.draw(FADING, support=wrong)
+    with pytest.raises(ed.InputError, match="only to a pool"):
+        ed.draw(GARDEN, support=0.5)

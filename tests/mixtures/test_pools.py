@@ -190,7 +190,7 @@ def test_the_consensus_is_a_nearest_cpdag_to_the_majority(recwarn):
 def test_the_picture_has_each_edges_support_and_likelier_direction():
     pytest.importorskip("fast_sugiyama")
     rare = ed.Graph([("a", "b"), ("c", "b"), ("d", "b")])
-    svg = ed.draw(ed.Pool([CHAIN, COLLIDER, rare], [3, 1, 1]))
+    svg = ed.draw(ed.Pool([CHAIN, COLLIDER, rare], [3, 1, 1]), support=0)
     assert "a -- b: in 100% of the runs: a -&gt; b in 60%" in svg
     assert re.search("<title>d -&gt; b: in 20% of the runs</title><path[^>]*dasharray", svg)
     assert (svg.count("dasharray"), svg.count('class="share"')) == (1, 3)

@@ -15,12 +15,20 @@ from equidag._base.errors import PLAIN, InputError, Pair, warn
 from equidag._base.wording import brief, counted, listing
 from equidag._drawing.highlight import Highlight, faults_of
 from equidag._drawing.lines import Shares
-from equidag._drawing.picture import Excerpt, check_drawable, excerpt, picture
+from equidag._drawing.picture import (
+    DEFAULT_SUPPORT,
+    Excerpt,
+    check_drawable,
+    excerpt,
+    picture,
+    supported,
+)
 from equidag._drawing.svg import encoder
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
 from equidag._inputs import structure_of
 from equidag._io.shared.source import atomic_write
+from equidag._statistics.columns import number_of
 from equidag._structure.structure import Structure
 from equidag._weighted import Weighted
 
@@ -41,6 +49,7 @@ def draw(
     probabilities: bool | Mapping[Any, Any] = False,
     nodes: Iterable[Hashable] | None = None,
     radius: int | None = None,
+    support: float | None = None,
     caption: bool = True,
 ) -> Svg:
     """Draw a graph, or a result on its graph, in layers from left to right.
@@ -51,7 +60,7 @@ def draw(
     Parameters
     ----------
     x : graph, EquivalenceClass, Weighted, Pool, Repair, Adjustment or EdgeComparison
-        What to draw. A `Pool` has each edge of any run, with its support and likelier direction.
+        What to draw. The edges of a `Pool` have their support and likelier direction.
         The last three mark what has changed; the treatment, the outcome and the set; and the
         missing, extra and changed edges.
     path : path, optional
@@ -65,6 +74,9 @@ def draw(
     radius : int, optional
         Also show the nodes up to so many edges away from `nodes` or, without those, from what
         the picture marks.
+    support : float, default 0.5
+        For a `Pool`, draw the edges that more than this share of the runs have; 0 draws all. The
+        caption says how many are hidden.
     caption : bool, default True
         If false, there is no text and no key below the graph.
 
@@ -97,12 +109,10 @@ def draw(
     subject, highlight = _scene(x)
     shares = Shares()
     if isinstance(subject, Pool):
-        shares = Shares("pooled", subject.edge_probabilities())
-        # An edge is an arc if all DAGs that have it agree on its direction.
-        graph, highlight = (
-            Structure.from_arcs(shares.by_arc, subject.nodes),
-            highlight or Highlight(),
-        )
+        graph, shares = _pooled(subject, support, is_given)
+        highlight = highlight or Highlight()
+    elif support is not None:
+        raise InputError(Message(Advice("support"), " applies only to a pool"))
     else:
         graph = structure_of(
             subject.graph if isinstance(subject, Weighted) else subject, None, "conflict"
@@ -121,7 +131,7 @@ def draw(
     shown = Excerpt(graph) if is_whole else _excerpt(graph, nodes, radius, highlight)
     if is_given:
         with PLAIN.concerning("probabilities"):
-            shares = _given(probabilities, graph)
+            shares = _given(probabilities, graph, shares)
     elif wants_shares:
         kind: Any = "weighted" if isinstance(subject, Weighted) else "counted"
         shares = Shares(kind, subject.edge_probabilities())
@@ -138,6 +148,16 @@ def _scene(x: object) -> tuple[Any, Highlight | None]:
     return x._scene_() if hasattr(x, "_scene_") else (x, None)
 
 
+def _pooled(pool: Pool, support: Any, has_own_numbers: bool) -> tuple[Structure, Shares]:
+    """The edges to draw. The user's own numbers may be for any edge, so by default all stay."""
+    if support is None:
+        support = 0 if has_own_numbers else DEFAULT_SUPPORT
+    if not (isinstance(support, Real) and 0 <= number_of(support) < 1):
+        problem = f" must be a share of 0 or more and below 1, not {brief(support)}"
+        raise InputError(Message(Advice("support"), problem))
+    return supported(pool.nodes, pool.edge_probabilities(), float(support))
+
+
 def _excerpt(
     graph: Structure, nodes: Iterable[Hashable] | None, radius: int | None, highlight: Highlight
 ) -> Excerpt:
@@ -151,8 +171,11 @@ def _excerpt(
     return excerpt(graph, graph.vertices(nodes, "nodes"), steps)
 
 
-def _given(numbers: Any, graph: Structure) -> Shares:
-    """The user's own numbers. A key is a node if the graph has it, even if it is a pair."""
+def _given(numbers: Any, graph: Structure, own: Shares) -> Shares:
+    """The user's numbers in place of the picture's own.
+
+    A key is a node if the graph has it, even if it is a pair.
+    """
     if not hasattr(numbers, "items") or hasattr(numbers, "columns"):
         raise InputError(f"expected True, False or a dict, not a {type(numbers).__name__}")
     by_arc: dict[Pair, float] = {}
@@ -167,9 +190,9 @@ def _given(numbers: Any, graph: Structure) -> Shares:
         a, b = (graph.nodes[graph.position(end)] for end in key)
         if (a, b) in edges or (b, a) in edges:
             by_arc[a, b] = float(number)
-        elif number:
+        elif number and frozenset((a, b)) not in own.hidden:
             strays.append(f"{a} -> {b}")
     if strays:
         count, names = counted(len(strays), "number"), listing(strays, "; ", most=6)
         warn(f"the graph has no edge to draw {count} on: {names}")
-    return Shares("given", by_arc, by_node)
+    return own._replace(kind="given", by_arc=by_arc, by_node=by_node)

@@ -264,6 +264,12 @@ class Pool(Questions):
             f"{len(self.repaired):,} repaired, {len(self.tied):,} tied>"
         )
 
+    def _repr_html_(self) -> str | None:
+        from equidag._drawing.picture import notebook_pool  # kept out of start-up
+
+        table = super()._repr_html_()
+        return table and notebook_pool(self.nodes, self.edge_probabilities()) + table
+
     def __getstate__(self) -> dict[str, Any]:
         """Stored pickles have these keys, and name no private class."""
         resamples = self._mixture.resamples

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Literal, NamedTuple
@@ -15,12 +15,14 @@ INK, _BLUE = "#24292f", "#1f6fd0"
 #: The colours of an edge that points either way equally often, and of one that is nearly certain.
 _EVEN, _CERTAIN = (0xA6, 0xCB, 0xF5), (0x08, 0x30, 0x7B)
 MARKED_WIDTH = 2.6
+#: The widths of an edge that no run of a pool has, and of one that all have.
+_THINNEST, _THICKEST = 0.6, 3.6
 _LOOKS = {"->": ("arc", INK, 1.2), "<->": ("arc", INK, 1.2), "--": ("undirected", _BLUE, 2.2)}
 _LEGENDS = {
     "counted": "Share of the DAGs with the likelier direction",
     "weighted": "Probability of the likelier direction",
     "pooled": (
-        "First figure: share of the runs with the edge, dashed if half or less. "
+        "First figure and width: share of the runs with the edge{dashes}. "
         "Second: share of the likelier direction among them."
     ),
     "given": "Figures are the probabilities that were given.",
@@ -34,10 +36,13 @@ class Shares(NamedTuple):
     kind: Literal["counted", "weighted", "pooled", "given"] = "counted"
     by_arc: Mapping[Pair, float] = MappingProxyType({})
     by_node: Mapping[Hashable, float] = MappingProxyType({})
+    #: The edges of a pool that are left out, since they have no more than this support.
+    hidden: Collection[frozenset[Hashable]] = ()
+    support: float = 0
 
     @property
     def legend(self) -> str:
-        return _LEGENDS[self.kind]
+        return _LEGENDS[self.kind].format(dashes=", dashed if half or less" * (self.support < 0.5))
 
 
 @dataclass
@@ -53,7 +58,6 @@ class EdgeLine:
     colour: str
     width: float
     dashed: bool = False
-    opacity: float = 1
     #: Each as it reads if the line runs to the right, and if it runs to the left.
     figures: list[tuple[str, str]] = field(default_factory=list)
 
@@ -76,6 +80,8 @@ def lines_of(
         line = EdgeLine(ends, mark, f"{a} {mark} {b}", *_LOOKS[mark])
         _add_shares(line, a, b, shares)
         if note := notes.get(frozenset((a, b))):
+            if shares.kind != "pooled":  # where the width is the support
+                line.width = MARKED_WIDTH
             _add_note(line, a, note)
         yield line
 
@@ -89,7 +95,8 @@ def _add_shares(line: EdgeLine, a: Hashable, b: Hashable, shares: Shares) -> Non
         support = round(total, 9)
         line.figures.append((percent(support),) * 2)
         line.title += f": in {percent(support)} of the runs"
-        line.dashed, line.opacity = support <= 0.5, 0.3 + 0.7 * support
+        line.dashed = support <= 0.5
+        line.width = round(_THINNEST + (_THICKEST - _THINNEST) * support, 2)
     # Two given numbers are shown one by one, unless they add up to 1.
     is_split = len(found) == 2 and (shares.kind != "given" or abs(total - 1) < 1e-9)
     if line.mark == "--" and is_split:
@@ -111,7 +118,7 @@ def _add_shares(line: EdgeLine, a: Hashable, b: Hashable, shares: Shares) -> Non
 def _add_note(line: EdgeLine, first: Hashable, note: Note) -> None:
     style = STYLES[note.style]
     line.kind, line.title = f"{line.kind} {note.style}", line.title + note.remark
-    line.colour, line.width = style.stroke, MARKED_WIDTH
+    line.colour = style.stroke
     line.dashed |= style.dashed
     if note.truly:
         start, mark, _ = note.truly

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from base64 import b64encode
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from importlib.util import find_spec
 from itertools import compress
 from typing import NamedTuple
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, LimitError
+from equidag._base.errors import InputError, LimitError, Pair
+from equidag._base.wording import counted
 from equidag._drawing.highlight import Highlight, faults_of
 from equidag._drawing.layout import Edge, arrange, lay_out, shortened, tag_width
 from equidag._drawing.lines import EdgeLine, Shares, lines_of, percent
@@ -23,6 +24,9 @@ MAX_DRAWN = 2_000
 #: The same for the picture that a notebook shows without being asked.
 MAX_SHOWN = 200
 NO_SHARES = Shares()
+#: By default, a pool's picture has the edges that more than this share of the runs have:
+#: those of its consensus.
+DEFAULT_SUPPORT = 0.5
 
 
 class Excerpt(NamedTuple):
@@ -32,6 +36,25 @@ class Excerpt(NamedTuple):
     #: Those of them that have other edges too.
     cut: frozenset[Hashable] = frozenset()
     left_out: int = 0
+
+
+def supported(
+    nodes: Sequence[Hashable], by_arc: Mapping[Pair, float], support: float = DEFAULT_SUPPORT
+) -> tuple[Structure, Shares]:
+    """The edges of a pool that more than `support` of the weight has, and their shares.
+
+    An edge is an arc if all DAGs that have it agree on its direction.
+    """
+    kept, hidden = {}, set()
+    for (a, b), share in by_arc.items():
+        # Rounded, or 3 runs of 10 might be more than 0.3. Only 0 is exact, and keeps all.
+        if not support or round(share + by_arc.get((b, a), 0), 9) > support:
+            kept[a, b] = share
+        else:
+            hidden.add(frozenset((a, b)))
+    return Structure.from_arcs([*kept], nodes), Shares(
+        "pooled", kept, hidden=hidden, support=support
+    )
 
 
 def excerpt(graph: Structure, centre: Sequence[int], radius: int) -> Excerpt:
@@ -87,6 +110,9 @@ def _captions(
     yield from (Caption(text, "witness" * is_fault) for text in highlight.captions)
     if shares.by_arc or shares.by_node:
         yield Caption(shares.legend)
+    if hidden := sum(all(end in shown.graph.positions for end in edge) for edge in shares.hidden):
+        share = f"{100 * shares.support:g}%"
+        yield Caption(f"Hidden: {counted(hidden, 'edge')} with a support of {share} or less.")
     if shown.left_out:
         yield Caption(f"Shown are {len(nodes):,} of {len(nodes) + shown.left_out:,} nodes.")
     for sample, key, used in [
@@ -130,18 +156,26 @@ def check_drawable(graph: Structure) -> None:
         )
 
 
-def notebook_svg(graph: Structure, highlight: Highlight | None = None) -> str | None:
+def notebook_svg(
+    graph: Structure, highlight: Highlight | None = None, shares: Shares = NO_SHARES
+) -> str | None:
     """The picture for a notebook, or None to have it print the graph as text."""
     if _extent(graph) > MAX_SHOWN or not _can_lay_out():
         return None
-    return picture(Excerpt(graph), highlight or faults_of(graph))
+    return picture(Excerpt(graph), highlight or faults_of(graph), shares)
 
 
-def notebook_image(graph: Structure, highlight: Highlight) -> str:
+def notebook_image(graph: Structure, highlight: Highlight, shares: Shares = NO_SHARES) -> str:
     """`notebook_svg` for use within HTML, where viewers strip an inline SVG. It may be empty."""
-    svg = notebook_svg(graph, highlight)
+    svg = notebook_svg(graph, highlight, shares)
     source = svg and f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
     return f'<img alt="the graph" style="max-width: 100%" src="{source}"/>' if source else ""
+
+
+def notebook_pool(nodes: Sequence[Hashable], by_arc: Mapping[Pair, float]) -> str:
+    """`notebook_image` of a pool with these shares of its arcs."""
+    graph, shares = supported(nodes, by_arc)
+    return notebook_image(graph, Highlight(), shares)
 
 
 def _can_lay_out() -> bool:

@@ -154,7 +154,7 @@ def _tag(line: EdgeLine, page: Page) -> str:
     width = tag_width(text)
     return (
         f'<g class="share"><rect x="{x - width / 2:.1f}" y="{y - TAG_HEIGHT / 2:.1f}" '
-        f'width="{width}" height="{TAG_HEIGHT}" rx="7" fill="#fff" fill-opacity="0.9"/>'
+        f'width="{width}" height="{TAG_HEIGHT}" rx="7" fill="#fff"/>'
         f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="{TAG_FONT_SIZE}" text-anchor="middle" '
         f'fill="{shade(1)}">{_text(text)}</text></g>'
     )
@@ -180,8 +180,7 @@ def _line(line: EdgeLine, route: list[Point]) -> str:
             f"{x:.1f},{y:.1f} C{middle:.1f},{y:.1f} {middle:.1f},{to_y:.1f} {to_x:.1f},{to_y:.1f}"
         )
     path = _path("M" + " L".join(steps), line.colour, line.width, line.dashed)
-    faded = f' opacity="{line.opacity:.2f}"' * (line.opacity < 1)
-    return f'<g class="{line.kind}"{faded}><title>{_text(line.title)}</title>{path}{heads}</g>'
+    return f'<g class="{line.kind}"><title>{_text(line.title)}</title>{path}{heads}</g>'
 
 
 # Files

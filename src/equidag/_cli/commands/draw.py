@@ -55,6 +55,12 @@ def draw_options(parser: ArgumentParser) -> None:
         metavar="K",
         help="and all up to K edges from them or, without --nodes, from what is marked",
     )
+    parser.add_argument(
+        "--support",
+        type=float,
+        metavar="SHARE",
+        help="of a pool, draw the edges that more than this share of the runs have (default 0.5)",
+    )
     parser.add_argument("--no-caption", action="store_true", help="leave out the text and the key")
     add_end(parser, TREATMENT, "mark what to adjust for, with this cause")
     add_end(parser, OUTCOME, "and this outcome")
@@ -75,6 +81,7 @@ def run_draw(arguments: Namespace) -> None:
         probabilities=arguments.probabilities,
         nodes=arguments.nodes and OptionLabels(labels, "--nodes").nodes(arguments.nodes),
         radius=arguments.radius,
+        support=arguments.support,
         caption=not arguments.no_caption,
     )
     if is_stdout(path):
