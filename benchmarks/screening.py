@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from harness import at_most, best_times, peak_memory, row
-from models import LinearModel, random_dag
 
 import equidag as ed
 
@@ -26,8 +25,8 @@ def plain_loop(graph: ed.Graph, data: np.ndarray) -> np.ndarray:
 
 def all_effects(size: int, rows: int) -> list[bool]:
     rng = np.random.default_rng(size)
-    dag = random_dag(size, 1.5, rng)
-    graph, data = ed.cpdag(dag), LinearModel(dag, rng).sample(rows, rng)
+    dag = ed.generate.dag(size, 3, rng)
+    graph, data = ed.cpdag(dag), ed.generate.data(dag, rows, rng)
     table = ed.all_effects(graph, data)
     sure = table.matrix("share") == 1
     if not np.allclose(table.matrix()[sure], plain_loop(graph, data)[sure]):
@@ -48,8 +47,8 @@ def all_effects(size: int, rows: int) -> list[bool]:
 
 def fit() -> list[bool]:
     rng = np.random.default_rng(0)
-    dag = random_dag(1000, 1.5, rng)
-    continuous = LinearModel(dag, rng).sample(500, rng)
+    dag = ed.generate.dag(1000, 3, rng)
+    continuous = ed.generate.data(dag, 500, rng)
     codes = continuous.argsort(axis=0).argsort(axis=0) * 3 // 500
     half = range(0, 1000, 2)
     mixed = np.where(np.isin(np.arange(1000), half), codes, continuous)

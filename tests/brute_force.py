@@ -1,4 +1,4 @@
-"""Truth by definition, sharing nothing with the package but its Graph."""
+"""Truth by definition, sharing nothing with the package but its Graph and random DAGs."""
 
 import random
 from functools import cache
@@ -104,8 +104,9 @@ def random_partially_directed(rng, size):
 
 
 def random_dag(rng, size, density):
-    order = rng.sample(range(size), size)
-    return [pair for pair in combinations(order, 2) if rng.random() < density]
+    """The arcs of a DAG in which each pair is adjacent with this probability."""
+    arcs = sum(rng.random() < density for _ in combinations(range(size), 2))
+    return list(ed.generate.dag(size, 2 * arcs / size, rng.getrandbits(64)).directed)
 
 
 def random_chordal_dag(rng, size, keep=0.75):

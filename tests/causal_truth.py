@@ -87,18 +87,10 @@ def random_class(seed, most_nodes=7):
 
 
 def linear_model(dag, size, rng):
-    """(coefficients from row to column, total effects likewise, covariance)"""
-    coefficients = np.zeros((size, size))
-    for tail, head in sorted(dag):
-        coefficients[tail, head] = rng.choice([-1, 1]) * rng.uniform(0.4, 1)
-    total = np.linalg.inv(np.eye(size) - coefficients)
-    noise = np.diag([rng.uniform(0.5, 2) for _ in range(size)])
-    return coefficients, total, total.T @ noise @ total
-
-
-def simulate(total, noise_seed, rows):
-    """Samples of the model with these total effects, and noise of variance 1."""
-    return np.random.default_rng(noise_seed).normal(size=(rows, len(total))) @ total
+    """(a random model, its total effects from row to column, its covariance)"""
+    model = ed.generate.LinearModel(ed.Graph(dag, nodes=range(size)), rng.getrandbits(64))
+    total = model.total_effects()
+    return model, total, total.T @ np.diag([*model.noise.values()]) ** 2 @ total
 
 
 def effect_in(dag, samples, x, y):

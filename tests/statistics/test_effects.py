@@ -95,11 +95,11 @@ def test_the_optimal_method_errs_less_and_its_intervals_cover():
     errors, covered = {"local": [], "optimal": []}, []
     for model in range(60):
         dag = brute_force.random_dag(rng, size, 0.4)
-        _, total, _ = causal_truth.linear_model(dag, size, rng)
+        truth, total, _ = causal_truth.linear_model(dag, size, rng)
         mec = ed.EquivalenceClass(ed.cpdag(ed.Graph(dag, nodes=range(size))))
         pairs = [(x, y) for x in range(size) for y in causal_truth.descendants(dag, x) - {x}]
         for number, (x, y) in enumerate(rng.choices(pairs, k=15)):
-            samples = causal_truth.simulate(total, [model, number], 40)
+            samples = ed.generate.data(truth, 40, [model, number])
             optimal = causal_truth.Question(dag, x, y).optimal_set()
             for method, nodes in ("local", causal_truth.parents(dag, x)), ("optimal", optimal):
                 result = ed.effects(mec, samples, x, y, method=method)

@@ -10,7 +10,7 @@ import pytest
 
 import brute_force
 import equidag as ed
-from causal_truth import Question, linear_model, simulate
+from causal_truth import Question
 from discrete_networks import Network
 from equidag._base.report import IN_PYTHON
 from equidag._statistics.distributions import log_tail
@@ -130,7 +130,7 @@ def test_level_and_power_on_amounts(size, rows, power):
     rng, wrongly, rightly = random.Random(size), [], []
     for seed in range(150):
         dag = sorted(sparse_dag(rng, size))
-        data = simulate(linear_model(dag, size, rng)[1], seed, rows)
+        data = ed.generate.data(ed.Graph(dag, nodes=range(size)), rows, seed)
         wrongly.append(not ed.check_fit(ed.Graph(dag, nodes=range(size)), data).fits)
         dag.pop(rng.randrange(len(dag)))
         rightly.append(not ed.check_fit(ed.Graph(dag, nodes=range(size)), data).fits)
@@ -377,7 +377,7 @@ def test_columns_that_share_no_rows_go_untested():
 def test_a_pool_is_its_classes_by_their_weights(seed):
     rng = random.Random(seed)
     dag = sorted(brute_force.random_dag(rng, 7, 0.4))
-    data = simulate(linear_model(dag, 7, rng)[1], seed, 300)
+    data = ed.generate.data(ed.Graph(dag, nodes=range(7)), 300, seed)
     graphs = [ed.Graph(rng.sample(dag, len(dag) - lacks), nodes=range(7)) for lacks in (0, 1, 1, 2)]
     pool = ed.Pool([*map(ed.cpdag, graphs)], weights=[rng.randint(1, 5) for _ in graphs])
     fit = ed.check_fit(pool, data)

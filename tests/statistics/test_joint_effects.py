@@ -11,7 +11,7 @@ import pytest
 
 import brute_force
 import equidag as ed
-from causal_truth import descendants, linear_model, parents, random_class, simulate
+from causal_truth import descendants, linear_model, parents, random_class
 from weighed_by_force import RandomScore, log_weights, normalised
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
@@ -133,11 +133,11 @@ def test_one_treatment_is_the_local_method():
 def test_the_standard_errors_are_the_spread_of_the_estimates():
     # Node 2 mediates 0 -> 3 and confounds 1 and 3, so no one regression gives both effects.
     dag = [(4, 0), (4, 3), (0, 2), (2, 1), (2, 3), (0, 1), (1, 3), (0, 3)]
-    coefficients = np.zeros((5, 5))
-    coefficients[tuple(np.transpose(dag))] = 0.9
-    total, mec = np.linalg.inv(np.eye(5) - coefficients), ed.EquivalenceClass(ed.Graph(dag))
+    model = ed.generate.LinearModel(dag, coefficients=dict.fromkeys(dag, 0.9))
+    mec = ed.EquivalenceClass(ed.Graph(dag))
     truth = [0.9 + 0.9 * 0.9, 0.9]
-    results = [ed.joint_effects(mec, simulate(total, seed, 200), [0, 1], 3) for seed in range(600)]
+    samples = (ed.generate.data(model, 200, seed) for seed in range(600))
+    results = [ed.joint_effects(mec, rows, [0, 1], 3) for rows in samples]
     estimates, errors = (
         np.array([getattr(result, name)[0] for result in results])
         for name in ("effects", "standard_errors")
