@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 import sys
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -14,7 +15,17 @@ from causallearn.graph.Dag import Dag
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.utils.DAG2CPDAG import dag2cpdag
 from ges.utils import dag_to_cpdag
-from harness import agree, at_least, at_most, best_times, data_parser, index, paper_graphs, row
+from harness import (
+    Pairs,
+    agree,
+    at_least,
+    at_most,
+    best_times,
+    data_parser,
+    index,
+    paper_graphs,
+    row,
+)
 
 import equidag as ed
 
@@ -73,6 +84,41 @@ def known_arcs(data: Path) -> list[bool]:
     return [at_most("count with 20 arcs over the peer's without", geometric_mean(ratios), 100)]
 
 
+def absent_paths(pairs: Pairs, count: int, seed: int) -> Pairs:
+    """True of one member, and between nodes that are not adjacent, so that each needs a search."""
+    mec, rng, adjacent = ed.EquivalenceClass(pairs), random.Random(seed), set(pairs)
+    order = [mec.nodes[at] for at in mec.sample_orders(1, seed)[0]]
+    apart = [(b, a) for a, b in combinations(order, 2) if not {(a, b), (b, a)} & adjacent]
+    return rng.sample(apart, count)
+
+
+def not_causes(data: Path) -> list[bool]:
+    """The table has the time of `given` in our counts. A required arc needs the same closure."""
+    matrix = ed.cpdag(ed.read(data / "networks" / "pathfinder.csv")).to_numpy()
+    pathfinder = list(zip(*(ends.tolist() for ends in matrix.nonzero()), strict=True))
+    row("not_causes", "count ms", "peer's count", "1 pair", "20 pairs", "1 arc")
+    ratios = {}
+    for name, pairs in [("pathfinder", pathfinder), *paper_graphs(data, 1024, 1024)]:
+        mec, absent = ed.EquivalenceClass(pairs), absent_paths(pairs, 20, 0)
+        singles = [partial(mec.given, not_causes=[pair]) for pair in absent[:5]]
+        arcs = [
+            partial(mec.given, [arc]) for arc in random.Random(0).sample(mec.graph.undirected, 5)
+        ]
+        counts = [partial(ed.count, pairs), partial(peer.mec_size, pairs)]
+        calls = [*counts, partial(mec.given, not_causes=absent), *singles, *arcs]
+        unit, theirs, twenty, *times = best_times(calls, 5)
+        found = theirs, geometric_mean(times[:5]), twenty, geometric_mean(times[5:])
+        ratios[name] = [seconds / unit for seconds in found]
+        row(name, unit * 1e3, *ratios[name])
+    small = ratios.pop("pathfinder")
+    large = [geometric_mean(column) for column in zip(*ratios.values(), strict=True)]
+    return [
+        at_most(f"not_causes, {what} on {where}, in the peer's counts", ours / theirs, 5)
+        for where, (theirs, one, twenty, _) in (("pathfinder", small), ("1024 nodes", large))
+        for what, ours in (("1 pair", one), ("20 pairs", twenty))
+    ]
+
+
 if __name__ == "__main__":
     data = data_parser(__doc__).parse_args().data
-    sys.exit(not all(known_arcs(data) + cpdag_growth() + networks(data)))
+    sys.exit(not all(known_arcs(data) + not_causes(data) + cpdag_growth() + networks(data)))

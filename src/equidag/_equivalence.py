@@ -291,10 +291,13 @@ class EquivalenceClass(PreparedInput, Questions):
         required: Iterable[Pair] = (),
         forbidden: Iterable[Pair] = (),
         tiers: Iterable[Iterable[Hashable]] = (),
+        *,
+        not_causes: Iterable[Pair] = (),
     ) -> EquivalenceClass:
         """Keep the members that agree with what you know.
 
-        It only ever narrows: knowledge adds no edge and no v-structure.
+        It only ever narrows: knowledge adds no edge and no v-structure. `forbidden` and `tiers`
+        concern arcs only. To say that a node does cause another, see `weighted`.
 
         Parameters
         ----------
@@ -306,6 +309,8 @@ class EquivalenceClass(PreparedInput, Questions):
         tiers : iterable of iterables of nodes, or table with a column for each, optional
             Groups in order, as in time. No arc may point into an earlier one. Nodes in no tier
             are free.
+        not_causes : iterable of pairs, or table, optional
+            Pairs (a, b) such that a member has no directed path from a to b.
 
         Returns
         -------
@@ -324,15 +329,20 @@ class EquivalenceClass(PreparedInput, Questions):
         >>> mec = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "c")]))
         >>> mec.given(tiers=[["a"], ["b"]]).graph
         Graph(directed=[('a', 'b'), ('b', 'c')])
+        >>> mec.given(not_causes=[("c", "a")]).graph
+        Graph(directed=[('b', 'c')], undirected=[('a', 'b')])
 
         References
         ----------
         Meek (1995). Causal inference and causal explanation with background knowledge. UAI 11.
+
+        Fang and He (2020). IDA with background knowledge. UAI 36.
         """
-        from equidag._orientation.knowledge import narrowed
+        from equidag._shares.paths import agreeing
 
         graph = self._prepared.graph
-        graph = narrowed(graph, **knowledge_about(graph, required, forbidden, tiers))
+        knowledge = knowledge_about(graph, required, forbidden, tiers, not_causes=not_causes)
+        graph = agreeing(self._prepared, **knowledge)
         return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
 
     def after(
@@ -340,7 +350,8 @@ class EquivalenceClass(PreparedInput, Questions):
     ) -> EquivalenceClass:
         """Keep the members that agree with the outcome of one experiment.
 
-        The target's neighbours that responded are its children, and the others its parents.
+        The nodes that responded are the target's descendants. So its neighbours that did are its
+        children, and the others its parents. Farther nodes tell of those that were not measured.
 
         Parameters
         ----------
@@ -366,7 +377,9 @@ class EquivalenceClass(PreparedInput, Questions):
         Warns
         -----
         EquidagWarning
-            If another node responded with no directed path from the target, or has one and did not.
+            If no member explains the farther nodes, which are then not used. Also if the members
+            that explain them are no class: the result then has others too, and
+            ``weighted(causes=...)`` rules those out.
 
         Examples
         --------
@@ -459,6 +472,7 @@ class EquivalenceClass(PreparedInput, Questions):
         *,
         arcs: Any = None,
         frequencies: bool = False,
+        causes: Iterable[Pair] = (),
         limit: int | None = None,
     ) -> Weighted:
         """Weigh the members, to find the best one, samples and probabilities without listing.
@@ -479,6 +493,9 @@ class EquivalenceClass(PreparedInput, Questions):
         frequencies : bool, default False
             `arcs` says how often each arc was found, and may be a matrix. The probability of
             a -> b is then its frequency divided by the sum of its own and that of b -> a.
+        causes : iterable of pairs, or table, optional
+            Pairs (a, b). A member with no directed path from a to b is ruled out. Alone, this
+            leaves equal weights on the others, which need not be a class.
         limit : int, optional
             The most steps of work, by default 30,000,000. A clique of k nodes takes about
             ``k * 2**(k - 1)``.
@@ -505,7 +522,7 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._weighted import Weighted
 
-        return Weighted(self, score, arcs=arcs, frequencies=frequencies, limit=limit)
+        return Weighted(self, score, arcs=arcs, frequencies=frequencies, causes=causes, limit=limit)
 
     def __eq__(self, other: object) -> bool:
         """Classes are equal if they have the same members, however those are numbered."""

@@ -155,14 +155,35 @@ def _without_extras(x: Any) -> Any:
 
 
 def knowledge_about(
-    graph: Structure, required: Any, forbidden: Any, tiers: Any, warner: Warner = PLAIN
+    graph: Structure,
+    required: Any,
+    forbidden: Any,
+    tiers: Any,
+    warner: Warner = PLAIN,
+    not_causes: Any = (),
 ) -> dict[str, Any]:
-    """The three arguments, with lists in place of other libraries' tables and objects."""
-    if type(required) in PAIR_LISTS and type(forbidden) in PAIR_LISTS and type(tiers) in PAIR_LISTS:
-        return {"required": required, "forbidden": forbidden, "tiers": tiers}
-    from equidag._io.knowledge.sources import understood  # kept out of start-up
+    """The arguments, with lists in place of other libraries' tables and objects.
 
-    return understood(graph, required, forbidden, tiers, warner)
+    `not_causes` is among them only if it has a pair.
+    """
+    if type(required) in PAIR_LISTS and type(forbidden) in PAIR_LISTS and type(tiers) in PAIR_LISTS:
+        knowledge = {"required": required, "forbidden": forbidden, "tiers": tiers}
+    else:
+        from equidag._io.knowledge.sources import understood  # kept out of start-up
+
+        knowledge = understood(graph, required, forbidden, tiers, warner)
+    if pairs := listed_paths(not_causes, "not_causes", warner):
+        knowledge["not_causes"] = pairs
+    return knowledge
+
+
+def listed_paths(pairs: Any, name: str, warner: Warner = PLAIN) -> list[Any]:
+    """The argument `causes` or `not_causes` as a list."""
+    if type(pairs) in PAIR_LISTS:
+        return list(pairs)
+    from equidag._io.knowledge.paths import paths_in  # kept out of start-up
+
+    return paths_in(pairs, name, warner)
 
 
 def member_of(prepared: Prepared, dag: Any) -> Structure | None:

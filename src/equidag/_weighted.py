@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 from equidag._base.arguments import generator, whole_number
@@ -11,12 +11,13 @@ from equidag._base.lazy import lazy
 from equidag._base.released import exported
 from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
-from equidag._inputs import PreparedInput, prepared_of
+from equidag._inputs import PreparedInput, listed_paths, prepared_of
 from equidag._members.listing import check_room
 from equidag._mixtures.answers import ArcShares, edge_shares
 from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import WeighedPart
 from equidag._questions import Questions
+from equidag._shares.paths import wanted_paths
 from equidag._structure.structure import by_arc
 from equidag._weights.beliefs import NO_BELIEFS, Beliefs, beliefs_about
 from equidag._weights.step_tables import DEFAULT_LIMIT, BySet, StepTables
@@ -57,6 +58,7 @@ class Weighted(Questions):
         *,
         arcs: Any = None,
         frequencies: bool = False,
+        causes: Iterable[Pair] = (),
         limit: int | None = None,
     ) -> None:
         """Does all the weighing. `EquivalenceClass.weighted` describes the arguments."""
@@ -74,9 +76,11 @@ class Weighted(Questions):
 
             arcs = beliefs_in(arcs, prepared.graph, frequencies)
         beliefs = NO_BELIEFS if arcs is None else beliefs_about(prepared.graph, arcs)
+        pairs = listed_paths(causes, "causes")
+        paths = wanted_paths(prepared, pairs) if pairs else []
         tables = StepTables(prepared, limit)
-        self._hold(mec, limit, scored(tables, beliefs, score))
-        if score is None:
+        self._hold(mec, limit, scored(tables, beliefs, score, paths))
+        if score is None and not paths:
             self._beliefs = beliefs
 
     def _hold(self, mec: PreparedInput, limit: int, weighing: Weighing) -> None:

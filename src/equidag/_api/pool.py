@@ -21,20 +21,22 @@ from equidag._base.released import exported
 from equidag._base.wording import brief, counted, listing, quoted
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import Graph, unwrap, wrap
-from equidag._inputs import knowledge_about, lists_pairs, prepared_of, structure_of
+from equidag._inputs import knowledge_about, listed_paths, lists_pairs, prepared_of, structure_of
 from equidag._io.knowledge.sources import is_knowledge, without_tables
 from equidag._io.objects import libraries
 from equidag._io.objects.arrays import from_stack
 from equidag._io.shared.options import Options
 from equidag._members.listing import check_room
 from equidag._members.partial_order import DEFAULT_BUDGET
+from equidag._members.prepared import Prepared
 from equidag._mixtures.answers import ArcShares
 from equidag._mixtures.arcs import arc_shares, majority_of
 from equidag._mixtures.mixture import PooledMixture, Resamples, Run
 from equidag._mixtures.parts import EqualPart
 from equidag._orientation.closure import closed
-from equidag._orientation.knowledge import known_arcs, narrowed
+from equidag._orientation.knowledge import known_arcs, narrowed, vertex_pairs
 from equidag._questions import Questions
+from equidag._shares.paths import agreeing
 from equidag._statistics.resampled import Fingerprint, with_fingerprint
 from equidag._structure.labels import number_nodes, number_pairs
 from equidag._structure.structure import NO_PAIRS, Structure
@@ -62,8 +64,9 @@ class Pool(Questions):
     repair : bool, default False
         Share the weight of a run that has no DAG equally among the nearest classes that `repair`
         finds. Otherwise such a run is refused. It is never dropped.
-    required, forbidden, tiers : optional
-        Knowledge for every run and for the consensus, as in `EquivalenceClass.given`.
+    required, forbidden, tiers, not_causes : optional
+        Knowledge for every run and for the consensus, as in `EquivalenceClass.given`. A run with
+        no member that agrees is refused or, with `repair`, replaced by the nearest that have one.
     isolated : bool, default False
         Take a node that a run lacks as one that has no edge in it.
     convention : str, optional
@@ -96,12 +99,13 @@ class Pool(Questions):
         required: Iterable[Pair] = (),
         forbidden: Iterable[Pair] = (),
         tiers: Iterable[Iterable[Hashable]] = (),
+        not_causes: Iterable[Pair] = (),
         isolated: bool = False,
         convention: str | None = None,
         budget: int = DEFAULT_BUDGET,
     ) -> None:
         """Converts the runs, and prepares each distinct class once."""
-        knowledge = listed_knowledge(required, forbidden, tiers)
+        knowledge = listed_knowledge(required, forbidden, tiers, not_causes)
         settings = PoolSettings(repair, knowledge, isolated, convention, budget, PLAIN.once())
         self.__setstate__(_state_of(graphs, weights, settings))
 
@@ -112,8 +116,9 @@ class Pool(Questions):
         self._classes: tuple[EquivalenceClass, ...] = classes
         self._repairs: tuple[Hashable, ...] = state["repaired"]
         self._runs = runs
-        # Up to release 0.3.0, a pool kept neither of these.
+        # Up to release 0.3.0, a pool kept none of these.
         self._known, self._fingerprint = state.get("known", []), state.get("fingerprint")
+        self._not_causes: list[Pair] = state.get("not_causes", [])
         # A run without weight is counted, but must add no case and no bound.
         live = {part: None for weight, parts in runs if weight for part in parts}
         self._live = [classes[part] for part in live]
@@ -228,7 +233,7 @@ class Pool(Questions):
         -----
         EquidagWarning
             If several classes are equally near, or an edge is left out since the knowledge would
-            make a cycle of it.
+            make a cycle of it, or a path that `not_causes` rules out.
 
         Examples
         --------
@@ -238,15 +243,20 @@ class Pool(Questions):
         """
         if not isinstance(threshold, Real) or not 0 <= threshold <= 1:
             raise InputError(f"threshold must be a share from 0 to 1, not {brief(threshold)}")
-        majority, nodes = majority_of(self._mixture, float(threshold), self._known), self.nodes
+        nodes, absent = (
+            self.nodes,
+            vertex_pairs(self._mixture.graph, self._not_causes, "not_causes"),
+        )
+        majority = majority_of(self._mixture, float(threshold), self._known, absent)
         if majority.left_out:
             edges = listing(f"{nodes[a]} -- {nodes[b]}" for a, b in majority.left_out)
+            fault = "a cycle" + ", or along a path that it rules out" * bool(len(absent))
             warn(
-                "the knowledge directs some edges of the majority in a cycle; the consensus leaves "
-                f"out the one with the least support in each: {edges}"
+                f"the knowledge directs some edges of the majority in {fault}; the consensus "
+                f"leaves out the one with the least support in each: {edges}"
             )
         known = [(nodes[tail], nodes[head]) for tail, head in majority.known]
-        fix = repair(wrap(majority.pattern), required=known)
+        fix = repair(wrap(majority.pattern), required=known, not_causes=self._not_causes)
         if fix.alternatives:
             warn(
                 "no DAG has just the edges and v-structures of the majority; the consensus is one "
@@ -280,6 +290,7 @@ class Pool(Questions):
             "repaired": self._repairs,
             "resamples": resamples and tuple(resamples),
             "known": self._known,
+            "not_causes": self._not_causes,
             "fingerprint": self._fingerprint,
         }
 
@@ -332,6 +343,7 @@ def _state_of(graphs: Any, weights: Any, settings: PoolSettings) -> dict[str, An
         "repaired": tuple(name for name, is_mended in zip(named, mended, strict=True) if is_mended),
         "resamples": resamples,
         "known": sorted(classes.known_arcs),
+        "not_causes": [*map(tuple, settings.knowledge.get("not_causes", ()))],
     }
 
 
@@ -441,8 +453,13 @@ def _shares_of(weights: Any, names: Sequence[Hashable], are_keys: bool) -> list[
     return [weight / total for weight in exact]
 
 
-def listed_knowledge(required: Any, forbidden: Any, tiers: Any) -> dict[str, Any]:
-    """Each run reads it again, which an iterator would not allow. Empty if there is none."""
+def listed_knowledge(
+    required: Any, forbidden: Any, tiers: Any, not_causes: Any = ()
+) -> dict[str, Any]:
+    """Each run reads it again, which an iterator would not allow. Empty if there is none.
+
+    `not_causes` is a key only if it has a pair.
+    """
 
     def kept(items: Any) -> Any:
         return list(items) if isinstance(items, Iterator) else items
@@ -452,6 +469,8 @@ def listed_knowledge(required: Any, forbidden: Any, tiers: Any) -> dict[str, Any
     }
     if not is_knowledge(tiers):
         knowledge["tiers"] = [*map(kept, as_list(knowledge["tiers"], "tiers", "groups of nodes"))]
+    if pairs := listed_paths(not_causes, "not_causes"):
+        knowledge["not_causes"] = pairs
     is_given = any(not isinstance(one, Sized) or len(one) for one in knowledge.values())
     return knowledge if is_given else {}
 
@@ -462,6 +481,7 @@ def check_knowledge(knowledge: dict[str, Any]) -> None:
     positions: dict[Hashable, int] = {}
     required = number_pairs(plain["required"], positions, "required")
     number_pairs(plain["forbidden"], positions, "forbidden")
+    number_pairs(plain.get("not_causes", ()), positions, "not_causes")
     for number, tier in enumerate(plain["tiers"]):
         for node in number_nodes(as_list(tier, f"tiers[{number}]", "nodes")):
             positions.setdefault(node, len(positions))
@@ -510,7 +530,10 @@ class _DistinctClasses:
         knowledge = self._knowledge and knowledge_about(graph, **self._knowledge, warner=warner)
         found: tuple[tuple[int, ...], bool] | None = None
         try:
-            closure = narrowed(closed(graph), **knowledge) if knowledge else graph
+            if "not_causes" in knowledge:
+                closure = agreeing(Prepared(graph, DEFAULT_BUDGET), **knowledge)
+            else:
+                closure = narrowed(closed(graph), **knowledge) if knowledge else graph
             found = (self._number(closure, source, warner),), False
         except NoExtensionError as error:
             if not self._mends:

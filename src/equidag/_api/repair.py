@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -19,12 +20,21 @@ from equidag._base.wording import brief
 from equidag._drawing.highlight import Highlight, Note
 from equidag._graph import Graph, unwrap, wrap
 from equidag._inputs import GraphResult, knowledge_about, structure_of
+from equidag._members.partial_order import DEFAULT_BUDGET
+from equidag._members.prepared import Prepared
 from equidag._orientation.closure import extension_order, shared_arcs
-from equidag._orientation.knowledge import known_arcs
+from equidag._orientation.knowledge import (
+    known_arcs,
+    unavoidable_paths,
+    vertex_pairs,
+    without_paths,
+)
 from equidag._repair.account import RepairSummary, Triple
 from equidag._repair.nearest import nearest
+from equidag._repair.paths import nearest_without, turned
 from equidag._repair.proof import solver_library
-from equidag._structure.structure import NO_PAIRS, Structure, along, among
+from equidag._shares.paths import paths_of
+from equidag._structure.structure import Structure
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -72,6 +82,8 @@ class Repair(GraphResult, Tabular):
     _known: NDArray[np.int32] = field(compare=False)
     _order: NDArray[np.int32] = field(compare=False)
     _ties: tuple[NDArray[np.int32], ...] = field(compare=False)
+    #: The pairs of `not_causes`, if there are any. Pickles up to release 0.3.0 lack it.
+    _absent: NDArray[np.int32] | None = field(default=None, compare=False)
 
     @property
     def cost(self) -> int:
@@ -90,14 +102,11 @@ class Repair(GraphResult, Tabular):
         There may be more. Those that reverse the fewest arcs come first.
         """
         graph = unwrap(self.graph)
-        others = []
-        for turned in self._ties:  # each is kept as the arcs that it turns round
-            arcs = along(self._order, np.concatenate(graph.index_edges()))
-            flips = among(arcs, np.unique(turned, axis=0))
-            arcs[flips] = arcs[flips, ::-1]
-            dag = Structure.from_indices(graph.labels, arcs, NO_PAIRS)
-            others.append(wrap(shared_arcs(dag, extension_order(dag), self._known)))
-        return tuple(others)
+        # Each is kept as the arcs that it turns round.
+        dags = (turned(graph, self._order, arcs) for arcs in self._ties)
+        return tuple(
+            _class_of(dag, extension_order(dag), self._known, self._absent) for dag in dags
+        )
 
     def __str__(self) -> str:
         summary = self._summary
@@ -137,7 +146,7 @@ class Repair(GraphResult, Tabular):
     @property
     def _summary(self) -> RepairSummary:
         before, after, changes = unwrap(self._input), unwrap(self.graph), (self.added, self.removed)
-        is_informed = len(self._known) > 0
+        is_informed = len(self._known) > 0 or self._absent is not None
         return RepairSummary(before, after, *changes, self.reversed, self.lower_bound, is_informed)
 
     def _highlight(self) -> Highlight:
@@ -173,6 +182,7 @@ def repair(
     required: Iterable[Pair] = (),
     forbidden: Iterable[Pair] = (),
     tiers: Iterable[Iterable[Hashable]] = (),
+    not_causes: Iterable[Pair] = (),
     exact: bool = False,
     time_limit: float = 60,
     seed: Seed = 0,
@@ -193,6 +203,8 @@ def repair(
         Arcs that the repaired DAGs must have, and must not have.
     tiers : iterable of iterables of nodes, optional
         No arc may point into an earlier tier.
+    not_causes : iterable of (a, b), optional
+        The repaired DAGs have no directed path from a to b.
     exact : bool, default False
         Go on from the search's answer with OR-Tools' CP-SAT, until the cost is proved least.
         This needs the extra ``exact``.
@@ -210,11 +222,13 @@ def repair(
     Raises
     ------
     NoExtensionError
-        If the knowledge has a cycle, or requires an arc between nodes that are not adjacent.
+        If the knowledge has a cycle, requires an arc between nodes that are not adjacent, or
+        leaves no way to avoid the paths of `not_causes`.
     InputError
         If the graph has circle marks, an argument is malformed, or `exact` lacks its extra.
     LimitError
-        If the graph is too dense, or millions of v-structures would change.
+        If the graph is too dense, or millions of v-structures would change, or no way to avoid
+        those paths is found.
 
     Examples
     --------
@@ -236,14 +250,21 @@ def repair(
         solver_library()
     deadline = monotonic() + min(time_limit, _FOREVER) if exact else None
     graph = structure_of(x, None, "conflict")
-    known = known_arcs(graph, **knowledge_about(graph, required, forbidden, tiers))
-    best = nearest(graph, known, int(generator(seed).integers(2**63)), deadline)
+    knowledge = knowledge_about(graph, required, forbidden, tiers, not_causes=not_causes)
+    known, stream = known_arcs(graph, **knowledge), int(generator(seed).integers(2**63))
+    if "not_causes" in knowledge:
+        absent = vertex_pairs(graph, knowledge["not_causes"], "not_causes")
+        best = nearest_without(graph, known, absent, partial(_without, absent), stream, deadline)
+        if best is None:
+            raise unavoidable_paths(graph, absent)
+    else:
+        absent, best = None, nearest(graph, known, stream, deadline)
 
     def labelled(rows: NDArray[np.int32]) -> tuple[Any, ...]:
         return tuple(tuple(graph.labels[vertex] for vertex in row) for row in rows.tolist())
 
     return Repair(
-        wrap(shared_arcs(best.skeleton, best.order, known)),
+        _class_of(best.skeleton, best.order, known, absent),
         labelled(best.changes.added),
         labelled(best.changes.removed),
         labelled(best.reversed),
@@ -252,4 +273,22 @@ def repair(
         _known=known,
         _order=best.order,
         _ties=best.ties,
+        _absent=absent,
     )
+
+
+def _class_of(
+    skeleton: Structure,
+    order: NDArray[np.int32],
+    known: NDArray[np.int32],
+    absent: NDArray[np.int32] | None,
+) -> Graph:
+    """That of the DAG along an order, narrowed by the knowledge, which the DAG obeys."""
+    closure = shared_arcs(skeleton, order, known)
+    left = closure if absent is None else _without(absent, closure)
+    assert left is not None
+    return wrap(left)
+
+
+def _without(absent: NDArray[np.int32], closure: Structure) -> Structure | None:
+    return without_paths(closure, paths_of(Prepared(closure, DEFAULT_BUDGET), absent))

@@ -9,12 +9,13 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._base.errors import Pair
 from equidag._base.progress import tracked
 from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import Part
-from equidag._orientation.clashes import short_cycle
+from equidag._orientation.clashes import barred_path, short_cycle
 from equidag._structure.structure import Structure
 
 
@@ -43,22 +44,25 @@ class Majority(NamedTuple):
     pattern: Structure
     #: The arcs that the knowledge demands on its edges.
     known: list[tuple[int, int]]
-    #: The arcs whose edges are left out, since the knowledge would make a cycle of them.
+    #: The arcs whose edges are left out, since the knowledge would make a cycle or an absent path.
     left_out: list[tuple[int, int]]
 
 
-def majority_of(mixture: Mixture, threshold: float, known: Iterable[tuple[int, int]]) -> Majority:
+def majority_of(
+    mixture: Mixture, threshold: float, known: Iterable[tuple[int, int]], absent: NDArray[np.int32]
+) -> Majority:
     """The edges above the threshold, directed by the v-structures that most of the weight has.
 
-    `known` has the direction that the knowledge demands of each edge of a run.
+    `known` has the direction that the knowledge demands of each edge of a run, and `absent` the
+    ends of the paths that it rules out.
     """
     support = edge_support(mixture)
     # As floats, or 3 runs of 10 would be more than 0.3.
     kept = {pair for pair, share in support.items() if float(share) > threshold}
     known, left_out = [arc for arc in known if _edge(arc) in kept], []
-    # No run has such a cycle, but each of its edges may be in most runs.
-    while known and (cycle := short_cycle(None, np.array(known, np.int32))):
-        left_out.append(known.pop(min(cycle, key=lambda at: (support[_edge(known[at])], at))))
+    # No run has such a cycle or path, but each of its edges may be in most runs.
+    while known and (rows := _clash(np.array(known, np.int32), absent)):
+        left_out.append(known.pop(min(rows, key=lambda at: (support[_edge(known[at])], at))))
         kept.remove(_edge(left_out[-1]))
     answers = (dict.fromkeys(_v_structures(part, kept), 1) for part in mixture.parts)
     arcs = {
@@ -70,6 +74,10 @@ def majority_of(mixture: Mixture, threshold: float, known: Iterable[tuple[int, i
     edges = [(a, b) for a, b in kept if (a, b) not in arcs and (b, a) not in arcs]
     pattern = Structure.from_indices(mixture.graph.labels, np.array([*arcs]), np.array(edges))
     return Majority(pattern, known, left_out)
+
+
+def _clash(arcs: NDArray[np.int32], absent: NDArray[np.int32]) -> list[int]:
+    return short_cycle(None, arcs) or (barred_path(arcs, absent) or (0, []))[1]
 
 
 def _edge(arc: tuple[int, int]) -> tuple[int, int]:

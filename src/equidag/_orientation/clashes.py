@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from equidag._orientation import peeling
-from equidag._orientation.closure import order_with
+from equidag._orientation.closure import extension_order, order_with
 from equidag._structure import adjacency
 from equidag._structure.structure import NO_PAIRS, Structure, ranks
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 #: Each arc of a clash costs a few passes over the graph. At this many, shortcuts start to pay.
 _LONG = 4
+_Item = TypeVar("_Item")
 
 
 def smallest_clash(graph: Structure, arcs: NDArray[np.int32]) -> list[int]:
@@ -48,6 +49,15 @@ def smallest_clash(graph: Structure, arcs: NDArray[np.int32]) -> list[int]:
             # Shortcuts that found little are not tried again until the clash has doubled.
             next_shortcut = len(clash) + (1 if len(needed) > _LONG else len(clash))
     return sorted(clash)
+
+
+def smallest_failing(items: Sequence[_Item], fails: Callable[[list[_Item]], bool]) -> list[_Item]:
+    """Some of the items that fail together, none to spare, in their order. All together must."""
+    clash, rest = list[_Item](), list(items)
+    while count := _least(lambda count: fails(rest[:count] + clash), len(rest)):
+        clash.insert(0, rest[count - 1])
+        del rest[count - 1 :]
+    return clash
 
 
 def _least(holds: Callable[[int], bool], most: int) -> int:
@@ -90,6 +100,35 @@ def short_cycle(graph: adjacency.Adjacency | None, arcs: NDArray[np.int32]) -> l
     while links[cycle[-1], 0] != start:
         cycle.append(reached_by[int(links[cycle[-1], 0])])
     return [row for row in reversed(cycle) if row < len(arcs)]
+
+
+def barred_path(
+    arcs: NDArray[np.int32], pairs: NDArray[np.int32], fixed: NDArray[np.int32] = NO_PAIRS
+) -> tuple[int, list[int]] | None:
+    """(the first pair with a directed path, the fewest rows of `arcs` that make one), if any.
+
+    The path may also use the `fixed` arcs. Together they must have no cycle.
+    """
+    links = np.concatenate([arcs, fixed])
+    if not (len(links) and len(pairs)):
+        return None
+    size = int(max(links.max(), pairs.max())) + 1
+    dag = Structure.from_indices(range(size), links, NO_PAIRS)
+    # Each vertex gets a bit for each of the pairs' effects that it reaches.
+    bits = {effect: 1 << at for at, effect in enumerate(np.unique(pairs[:, 1]).tolist())}
+    reached = [bits.get(vertex, 0) for vertex in range(size)]
+    for vertex in extension_order(dag)[::-1].tolist():
+        for child in dag.adjacency.children[vertex]:
+            reached[vertex] |= reached[child]
+    for row, (cause, effect) in enumerate(pairs.tolist()):
+        if reached[cause] & bits[effect]:
+            # An arc back from the effect closes the path to a cycle, and is its first row.
+            closing = np.concatenate([pairs[row : row + 1, ::-1], arcs])
+            cycle = short_cycle(
+                Structure.from_indices(range(size), fixed, NO_PAIRS).adjacency, closing
+            )
+            return row, [at - 1 for at in cycle[1:]]
+    return None
 
 
 def _needed_like(graph: Structure, arcs: NDArray[np.int32], first: int) -> Iterator[int]:

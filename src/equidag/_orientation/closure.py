@@ -72,7 +72,8 @@ def order_with(graph: Structure, arcs: NDArray[np.int32]) -> NDArray[np.int32] |
 
 def _member_order(graph: Structure, directed: Structure) -> NDArray[np.int32] | None:
     """The order of a member of a closed graph that has the further arcs of `directed`, if any."""
-    order = find_order(directed)
+    # A graph without arcs is the skeleton, which takes as long to build as a count.
+    order = find_order(directed, None if graph.adjacency.arc_count else graph.adjacency)
     # An extension of `directed` keeps its v-structures, and the new arcs may have made one that the
     # class lacks.
     if order is None or compelled.adds_collider(graph.adjacency, directed.adjacency, order):

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, partial
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from equidag._base.errors import (
+    PLAIN,
     InputError,
     LimitError,
     NoExtensionError,
@@ -23,9 +25,11 @@ from equidag._base.limits import Allowance, Meter, check_memory
 from equidag._base.progress import tracked
 from equidag._base.wording import brief, in_words, listing, quoted
 from equidag._members.prepared import Prepared
+from equidag._orientation.clashes import smallest_failing
+from equidag._orientation.knowledge import Path, no_such_paths
 from equidag._structure.structure import both_ways, by_arc
 from equidag._weights import score_tables, vertex_steps
-from equidag._weights.beliefs import Beliefs, real_number
+from equidag._weights.beliefs import NO_BELIEFS, Beliefs, real_number
 from equidag._weights.member_choice import MemberChoice
 from equidag._weights.path_sums import PathSums
 from equidag._weights.step_probabilities import step_shares
@@ -47,9 +51,16 @@ _STEPS_PER_ROW, _FEW_ROWS = 1000, 1000
 _CAUSE = "A score of -inf rules a parent set out, and every DAG has such a set."
 
 
-def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> Weighing:
-    """The weighing by beliefs and a score, which is called only for steps that a member takes."""
-    weights, prepared = tables.of_arcs(beliefs.arcs, beliefs.logarithms()), tables.prepared
+def scored(
+    tables: StepTables, beliefs: Beliefs, score: Score | None, paths: Sequence[Path] = ()
+) -> Weighing:
+    """The weighing of the members that have the paths, by beliefs and a score.
+
+    The score is called only for steps that such a member takes.
+    """
+    weights, prepared = _with_paths(tables, beliefs, paths), tables.prepared
+    if weights is None:
+        raise _clash_of_paths(tables, beliefs, paths)
     if score is None:
         return Weighing(tables, weights)
     tables.rule_out_unused(weights)
@@ -62,7 +73,41 @@ def scored(tables: StepTables, beliefs: Beliefs, score: Score | None) -> Weighin
         offset = math.fsum(score_tables.centre(tables.lattice, scores).tolist())
     weights += scores
     del scores
-    return Weighing(tables, weights, offset)
+    with PLAIN.concerning("among the DAGs with these causes" if paths else ""):
+        return Weighing(tables, weights, offset)
+
+
+def _with_paths(
+    tables: StepTables, beliefs: Beliefs, paths: Sequence[Path]
+) -> NDArray[np.float64] | None:
+    """The log weights by beliefs, and -inf at each step that blocks a path. None if all DAGs do."""
+    if any(not path.critical for path in paths):
+        return None
+    weights = tables.of_arcs(beliefs.arcs, beliefs.logarithms())
+    if not paths:
+        return weights
+    by_cause: dict[int, list[Path]] = {}
+    for path in paths:
+        by_cause.setdefault(path.cause, []).append(path)
+    # A step belongs to one vertex, so one pass serves a path of each. It adds up the parts of the
+    # critical set that are parents, and a sum near 1 is the whole set.
+    for some in tracked([*zip_longest(*by_cause.values())], "passes"):
+        blocks = [path.blocking_arcs() for path in some if path]
+        arcs = np.array([arc for block in blocks for arc in block], np.int32)
+        parts = np.array([1 / len(block) for block in blocks for _ in block])
+        weights[tables.of_arcs(arcs, parts) > 1 - parts.min() / 2] = -math.inf
+    return None if PathSums(tables.lattice, weights, greatest=True).dead_end >= 0 else weights
+
+
+def _clash_of_paths(
+    tables: StepTables, beliefs: Beliefs, paths: Sequence[Path]
+) -> NoExtensionError:
+    """The beliefs are blamed only if some member has the paths."""
+    graph = tables.prepared.graph
+    if _with_paths(tables, NO_BELIEFS, paths) is None:
+        beliefs = NO_BELIEFS
+    clash = smallest_failing(paths, lambda some: _with_paths(tables, beliefs, some) is None)
+    return no_such_paths(graph, clash, "" if beliefs is NO_BELIEFS else " that the beliefs allow")
 
 
 def stored(tables: StepTables, log_weights: bytes | list[BySet]) -> NDArray[np.float64]:

@@ -1,19 +1,21 @@
 """From a file and the options to the DAGs that a command works on.
 
 A graph is repaired, widened to its CPDAG and narrowed by knowledge. It may then be weighed by
-beliefs, or be one run of a pool.
+beliefs, or be one run of a pool. What is known to cause what may leave no class, and then it is
+weighed too, or refused by a command that needs a class.
 """
 
 from __future__ import annotations
 
 import os
 from argparse import SUPPRESS, ArgumentParser, Namespace, _ArgumentGroup
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from equidag._api.orientation import cpdag, meek_closure
 from equidag._base.errors import PLAIN, InputError, NoExtensionError, Pair
+from equidag._base.wording import listing
 from equidag._cli.inputs.graphs import (
     LAYOUT,
     add_reading,
@@ -31,7 +33,8 @@ from equidag._cli.inputs.graphs import (
 from equidag._cli.messages import note
 from equidag._cli.options import OptionLabels, given, whole
 from equidag._equivalence import EquivalenceClass
-from equidag._graph import Graph, unwrap
+from equidag._graph import Graph, unwrap, wrap
+from equidag._inputs import prepared_of
 from equidag._orientation.closure import unshown_direction
 
 if TYPE_CHECKING:
@@ -81,18 +84,58 @@ def widened(graph: Graph, arguments: Namespace) -> Graph:
 
 
 def narrowed(graph: Graph, arguments: Namespace) -> EquivalenceClass:
-    """The members of the graph's class that agree with --require, --forbid and --tiers."""
-    mec = EquivalenceClass(graph, **given(budget=arguments.budget))
-    return mec.given(**knowledge_of(graph, arguments)) if has_knowledge(arguments) else mec
+    """The members of the graph's class that agree with the knowledge, which must be a class."""
+    mec, causes = _narrowed(graph, arguments)
+    if causes:
+        raise InputError(
+            f"that {_in_words(causes)} leaves a choice of arcs, and {arguments.command} needs a "
+            "class here; commands such as edges, adjust, effects, sample and best weigh such DAGs"
+        )
+    return mec
 
 
-def load_repair(file: str, arguments: Namespace, **options: Any) -> Repair:
-    """The repair of the graph under all knowledge, with `<->` as a conflict by default."""
+def _narrowed(graph: Graph, arguments: Namespace) -> tuple[EquivalenceClass, list[Pair]]:
+    """(the class under the knowledge, the causes that some of its members still lack)"""
+    budget = given(budget=arguments.budget)
+    mec = EquivalenceClass(graph, **budget)
+    if not has_knowledge(arguments):
+        return mec, []
+    knowledge = knowledge_of(graph, arguments)
+    causes = knowledge.pop("causes", ())
+    mec = mec.given(**knowledge)
+    if not causes:
+        return mec, []
+    from equidag._shares.paths import narrowed_by_causes  # kept out of start-up
+
+    left, paths = narrowed_by_causes(prepared_of(mec), causes)
+    lacking = [(left.labels[path.cause], left.labels[path.effect]) for path in paths]
+    return EquivalenceClass(wrap(left), **budget), lacking
+
+
+def _in_words(causes: list[Pair]) -> str:
+    return listing((f"{cause} causes {effect}" for cause, effect in causes), " and ", 6)
+
+
+def _refuse_causes(knowledge: dict[str, Any], subject: str) -> None:
+    if causes := knowledge.pop("causes", ()):
+        raise InputError(
+            f"{subject} cannot take the knowledge that {_in_words(causes)}; say instead with "
+            "--not-causes that no path leads back"
+        )
+
+
+def load_repair(
+    file: str, arguments: Namespace, is_narrowed_later: bool = False, **options: Any
+) -> Repair:
+    """The repair of the graph under the knowledge, with `<->` as a conflict by default."""
     from equidag._api.repair import repair  # kept out of start-up
 
     keep_conflicts(arguments)
     graph = graph_in(file, arguments)
     knowledge = knowledge_of(graph, arguments) if has_knowledge(arguments) else {}
+    if is_narrowed_later:
+        knowledge.pop("causes", None)
+    _refuse_causes(knowledge, "a repair")
     required = [*knowledge.pop("required", ()), *_shown_by_experiments(graph, arguments)]
     return repair(graph, required=required, **knowledge, **options)
 
@@ -125,7 +168,7 @@ def starting_graph(file: str, arguments: Namespace) -> Graph:
     """The graph as the file has it or, with --repair, repaired."""
     if not arguments.repair:
         return graph_in(file, arguments)
-    fix = load_repair(file, arguments)
+    fix = load_repair(file, arguments, is_narrowed_later=True)
     note_repair(fix, file, arguments)
     return fix.graph
 
@@ -142,9 +185,17 @@ def load_graph(file: str, arguments: Namespace) -> Graph:
 
 # The options that say what the user knows.
 
+#: For each keyword that takes pairs, its option.
+_PAIRS = {
+    "required": "require",
+    "forbidden": "forbid",
+    "not_causes": "not_causes",
+    "causes": "causes",
+}
+
 
 def add_knowledge(parser: ArgumentParser, group: _ArgumentGroup) -> None:
-    """The four options, and those that say how their files are read."""
+    """The options that state knowledge, and those that say how their files are read."""
     add_second_graph(parser, "knowledge", None)
     for option, metavar, summary in [
         ("--require", "'A->B'", "keep the DAGs with this arc, or with those of a whitelist file"),
@@ -154,7 +205,10 @@ def add_knowledge(parser: ArgumentParser, group: _ArgumentGroup) -> None:
             "'A,B;C'",
             "keep the DAGs with no arc into an earlier tier, or those of a table",
         ),
+        ("--not-causes", "'A->B'", "keep the DAGs with no directed path from A to B; or a file"),
+        ("--causes", "'A->B'", "keep the DAGs with a directed path from A to B; or a file"),
         ("--knowledge", "FILE", "keep the DAGs that agree with a knowledge file of Tetrad"),
+        ("--lingam-knowledge", "FILE", "the same for lingam's matrix of prior knowledge"),
     ]:
         group.add_argument(
             option, action="append", default=[], metavar=metavar, help=f"{summary} (repeatable)"
@@ -162,30 +216,33 @@ def add_knowledge(parser: ArgumentParser, group: _ArgumentGroup) -> None:
 
 
 def has_knowledge(arguments: Namespace) -> bool:
-    return bool(arguments.require or arguments.forbid or arguments.tiers or arguments.knowledge)
+    files = arguments.knowledge, arguments.lingam_knowledge
+    return any((arguments.tiers, *files, *(getattr(arguments, name) for name in _PAIRS.values())))
 
 
 def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
-    """The keywords for `EquivalenceClass.given`."""
+    """The keywords for `EquivalenceClass.given`, and `causes`. Those of paths only if stated."""
     tiers, tables = _tiers_and_files(OptionLabels(graph.nodes, "--tiers"), arguments.tiers)
-    required, whitelists = _arcs_and_files(
-        OptionLabels(graph.nodes, "--require"), arguments.require
-    )
-    forbidden, blacklists = _arcs_and_files(OptionLabels(graph.nodes, "--forbid"), arguments.forbid)
-    files = {
-        None: arguments.knowledge,
-        "tiers": tables,
-        "required": whitelists,
-        "forbidden": blacklists,
-    }
-    if not any(files.values()):
-        return {"required": required, "forbidden": forbidden, "tiers": tiers}
+    files = {None: arguments.knowledge, "lingam": arguments.lingam_knowledge, "tiers": tables}
+    pairs = {}
+    for kind, name in _PAIRS.items():
+        labels = OptionLabels(graph.nodes, f"--{name.replace('_', '-')}")
+        pairs[kind], files[kind] = _arcs_and_files(labels, getattr(arguments, name))
+    keywords: dict[str, Any] = {"required": pairs.pop("required"), "forbidden": [], "tiers": tiers}
+    if any(files.values()):
+        keywords = _with_files(graph, keywords, files, arguments)
+    return keywords | {kind: [*keywords.get(kind, ()), *own] for kind, own in pairs.items() if own}
 
+
+def _with_files(
+    graph: Graph, typed: dict[str, Any], files: dict[str | None, list[str]], arguments: Namespace
+) -> dict[str, Any]:
+    """The required arcs and the tiers that were typed, with what the files of each kind say."""
     from equidag._io.knowledge.sources import add_file
     from equidag._io.knowledge.statements import Knowledge
 
     knowledge = Knowledge(graph.nodes, unwrap(graph))
-    knowledge.order(tiers)
+    knowledge.order(typed["tiers"])
     encoding = arguments.knowledge_encoding or arguments.encoding
     options = encoding, arguments.knowledge_format, arguments.knowledge_convention
     for kind, paths in files.items():
@@ -204,9 +261,7 @@ def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
                     f"{path} is no knowledge file of Tetrad; if it lists arcs, "
                     "give it to --forbid or --require, and if it has tiers, to --tiers"
                 )
-    keywords = knowledge.keywords(required)
-    keywords["forbidden"] += forbidden
-    return keywords
+    return knowledge.keywords(typed["required"])
 
 
 def _tiers_and_files(
@@ -274,24 +329,32 @@ def add_beliefs(parser: ArgumentParser, required: bool = False, limit: str = "")
 
 def has_beliefs(arguments: Namespace) -> bool:
     """Whether any of the options is given."""
-    limit = None if arguments.has_own_limit else arguments.limit
+    limit = None if arguments.has_own_limit or may_have_causes(arguments) else arguments.limit
     options = arguments.beliefs, arguments.beliefs_encoding, arguments.beliefs_convention, limit
     stated = (*options, *_layout(arguments).values())
     return arguments.frequencies or any(option is not None for option in stated)
+
+
+def may_have_causes(arguments: Namespace) -> bool:
+    return bool(arguments.causes or arguments.lingam_knowledge)
 
 
 def _layout(arguments: Namespace) -> dict[str, Any]:
     return {option: getattr(arguments, f"beliefs_{option}") for option in _LAYOUT}
 
 
-def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
-    """The class under the table that --beliefs names."""
+def weighted_of(
+    mec: EquivalenceClass, arguments: Namespace, causes: Sequence[Pair] = ()
+) -> Weighted:
+    """The members with these causes, under the table that --beliefs names."""
     from equidag._io.knowledge.beliefs import read_beliefs  # kept out of start-up
     from equidag._weights.step_tables import DEFAULT_LIMIT
 
     limit = arguments.limit
     if limit is not None and arguments.has_own_limit:  # raising the other must not lower this one
         limit = max(limit, DEFAULT_LIMIT)
+    if arguments.beliefs is None:
+        return mec.weighted(causes=causes, limit=limit)
     encoding = arguments.beliefs_encoding or arguments.encoding
     how = arguments.frequencies, arguments.beliefs_convention
     if how == (True, None) and arguments.convention == "column-to-row":
@@ -302,18 +365,18 @@ def weighted_of(mec: EquivalenceClass, arguments: Namespace) -> Weighted:
     with advising_options_of("beliefs") as warner:
         table, graph = source(arguments.beliefs), unwrap(mec.graph)
         arcs = read_beliefs(table, graph, encoding, *how, warner=warner, **_layout(arguments))
-    return mec.weighted(arcs=arcs, limit=limit)
+    return mec.weighted(arcs=arcs, causes=causes, limit=limit)
 
 
-def weighted_if_asked(mec: EquivalenceClass, arguments: Namespace) -> EquivalenceClass | Weighted:
-    """Without --beliefs, the class itself."""
-    if arguments.beliefs is not None:
-        return weighted_of(mec, arguments)
-    if has_beliefs(arguments):
+def weighted_if_asked(
+    mec: EquivalenceClass, arguments: Namespace, causes: Sequence[Pair] = ()
+) -> EquivalenceClass | Weighted:
+    """Without --beliefs or causes, the class itself."""
+    if arguments.beliefs is None and has_beliefs(arguments):
         raise InputError(
             "--frequencies, --limit and --beliefs-encoding apply only together with --beliefs"
         )
-    return mec
+    return weighted_of(mec, arguments, causes) if causes or arguments.beliefs is not None else mec
 
 
 # The DAGs that a question is asked of: a class, one weighed by beliefs, or a pool.
@@ -347,11 +410,16 @@ def is_pooled(arguments: Namespace) -> bool:
     return bool(pooled)
 
 
+def load_weighed(file: str, arguments: Namespace) -> EquivalenceClass | Weighted:
+    mec, causes = _narrowed(widened(starting_graph(file, arguments), arguments), arguments)
+    return weighted_if_asked(mec, arguments, causes)
+
+
 def load_dags(arguments: Namespace, file: str | None = None) -> EquivalenceClass | Weighted | Pool:
     file = arguments.file if file is None else file
     check_stdin_once(file, getattr(arguments, "data", None), arguments.beliefs)
     if not is_pooled(arguments):
-        return weighted_if_asked(load_class(file, arguments), arguments)
+        return load_weighed(file, arguments)
     if has_beliefs(arguments):
         raise InputError("--beliefs and its options weigh one class, and do not go with --pool")
     return load_pool(file, arguments)
@@ -394,6 +462,7 @@ def _pool_of_graphs(file: str, arguments: Namespace) -> Pool:
         nodes = dict.fromkeys(node for graph in graphs.values() for node in graph.nodes)
         edges = (edge for graph in graphs.values() for edge in graph.directed + graph.undirected)
         knowledge = knowledge_of(Graph(undirected=edges, nodes=nodes), arguments)
+        _refuse_causes(knowledge, "a pool")
     return Pool(
         graphs,
         repair=arguments.repair,

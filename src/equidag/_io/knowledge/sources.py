@@ -8,14 +8,25 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from equidag._base.arguments import as_list
 from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief
 from equidag._io.files import jsongraph, jsonlayouts, registry
+from equidag._io.knowledge.paths import (
+    LINGAM,
+    PATH_KINDS,
+    add_lingams,
+    cells_in_file,
+    cells_in_frame,
+    listed_in,
+    refuse_matrix,
+)
 from equidag._io.knowledge.statements import Knowledge, Nodes, Rules, add_tetrads, is_tetrads
 from equidag._io.knowledge.tiers import table_of_json, tiers_in, titles_of_tiers, use_as_tiers
-from equidag._io.objects.frames import Frame, frame_of, from_frame, pairs_in, table_of
+from equidag._io.objects.frames import Frame, frame_of, pairs_in, table_of
 from equidag._io.shared.options import Options, error_at
 from equidag._io.shared.source import Source, content_of, errors_naming, extension_of, name_of
 from equidag._io.tables import graphs
@@ -30,7 +41,8 @@ _NAMES = {
     "forbidden": r"black[-_ ]?list|forbid|(?<![a-z])bl(?![a-z])",
     "required": r"white[-_ ]?list|require|(?<![a-z])wl(?![a-z])",
 }
-KINDS = (*_NAMES, "tiers")
+_OF_ARCS = (*_NAMES, "tiers")
+KINDS = (*_OF_ARCS, *PATH_KINDS, LINGAM)
 # Options of reading a graph, which no message about knowledge may advise.
 _NO_SUCH_OPTIONS = dict.fromkeys(("bidirected", "repair", "pool"), "")
 _JSON = r'\s*(?:\{\s*"|\[\s*[\[{])'
@@ -46,11 +58,15 @@ def add_file(
     convention: str | None = None,
     **stated: Any,
 ) -> bool:
-    """Add what a file states: Tetrad's sections, JSON, tiers or a list of arcs.
+    """Add what a file states: Tetrad's sections, JSON, tiers, a list of pairs or lingam's matrix.
 
     False for a list of arcs of which neither `kind` nor the file's name tells the kind. `stated`
-    has `ends`, `warner` and other fields of `Options`.
+    has `ends`, `warner` and other fields of `Options`. lingam's matrix may be given itself.
     """
+    if isinstance(path, np.ndarray) or (kind == LINGAM and isinstance(path, list)):
+        options = registry.options_of(None, convention, "error", "", kind=kind, **stated)
+        add_lingams(knowledge, None, path, options)
+        return True
     name = os.path.basename(name_of(path)).lower()
     kinds = [kind] if kind else [kind for kind in _NAMES if re.search(_NAMES[kind], name)]
     kind = kinds[0] if len(kinds) == 1 else None
@@ -58,7 +74,12 @@ def add_file(
     with errors_naming(path), options.warner.advising(_NO_SUCH_OPTIONS) as advised:
         options = options._replace(kind=kind, warner=advised)
         content = content_of(path, encoding, format)
-        if isinstance(content, str) and is_tetrads(content):
+        if kind == LINGAM:
+            add_lingams(knowledge, *cells_in_file(content, options), options)
+        elif kind in PATH_KINDS:
+            knowledge.add_list(_listed(content, format, knowledge, options), kind)
+            refuse_matrix(options)
+        elif isinstance(content, str) and is_tetrads(content):
             add_tetrads(content, knowledge)
         elif kind in (None, "tiers") and isinstance(content, str) and re.match(_JSON, content):
             return _add_json(knowledge, jsongraph.parsed(content), options)
@@ -80,7 +101,7 @@ def _add_json(knowledge: Knowledge, document: Any, options: Options) -> bool:
     False if nothing says that the document holds such.
     """
     part = jsonlayouts.at_key(document, options)[0]
-    whole = part if isinstance(part, dict) and part.keys() & {*KINDS, "temporal_order"} else {}
+    whole = part if isinstance(part, dict) and part.keys() & {*_OF_ARCS, "temporal_order"} else {}
     if not (whole or options.kind or re.search(r"(?i)'tier\W?\d*'", str(part)[:10_000])):
         return False
     for kind in filter(whole.__contains__, _NAMES):
@@ -89,7 +110,7 @@ def _add_json(knowledge: Knowledge, document: Any, options: Options) -> bool:
     if groups := whole.get("tiers", whole.get("temporal_order")) if whole else part:
         knowledge.add_tiers(tiers_in(table_of_json(groups, options.warner), knowledge.names, []))
     note_passed(
-        [f"the key {brief(key)}" for key in whole if key not in (*KINDS, "temporal_order")],
+        [f"the key {brief(key)}" for key in whole if key not in (*_OF_ARCS, "temporal_order")],
         options.warner,
     )
     return True
@@ -120,6 +141,7 @@ def _listed(
         is_title(t) and t not in knowledge.names for t in table.row(0)
     )
     if found != "arcs" and not is_list and graphs.is_matrix(table, options):
+        refuse_matrix(options, is_one=True)
         return registry.accounted(graphs.graph_of_matrix(table, options), options)
     listed = chosen(arcs_in(table, use, options), options)
     _refuse_other_kind(listed, str(options.kind))
@@ -127,7 +149,8 @@ def _listed(
 
 
 def _refuse_other_kind(edges: Arcs, kind: str) -> None:
-    other = ("require", "whitelist") if kind == "forbidden" else ("forbid", "blacklist")
+    denies = kind in ("forbidden", "not_causes")
+    other = ("require", "whitelist") if denies else ("forbid", "blacklist")
     for column in edges.other_columns():
         for cell in column.distinct:
             if cell.lower().startswith(other):
@@ -158,12 +181,15 @@ def add_frame(
     **stated: Any,
 ) -> bool:
     """Add the tiers or the arcs in a frame, as `add_file` does. False for arcs of unknown kind."""
-    if kind == "tiers" or titles_of_tiers(list(map(str, frame.titles))):
+    if kind == LINGAM:
+        options = registry.options_of(None, convention, "error", "", kind=kind, **stated)
+        add_lingams(knowledge, *cells_in_frame(frame, options), options)
+    elif kind == "tiers" or titles_of_tiers(list(map(str, frame.titles))):
         grid = table_of(frame, warner=stated.get("warner", PLAIN))
         knowledge.add_tiers(tiers_in(grid, knowledge.names, []))
     elif kind:
         options = registry.options_of(None, convention, "error", "", kind=kind, **stated)
-        knowledge.add_list(registry.accounted(from_frame(frame, options), options), kind)
+        knowledge.add_list(registry.accounted(listed_in(frame, options), options), kind)
     else:
         return False
     return True

@@ -54,6 +54,8 @@ class Knowledge:
         self._implied: dict[Pair, None] = {}
         self._backward: dict[Pair, None] = {}
         self._tiers: list[list[Hashable]] = []
+        # Under "not_causes" and "causes".
+        self._paths: dict[str, dict[Pair, None]] = {}
         self._work = 0
         self._neighbours: dict[Hashable, list[Hashable]] | None = None
         if graph is not None:
@@ -61,6 +63,10 @@ class Knowledge:
             for a, b in (*graph.directed, *graph.undirected):
                 self._neighbours[a].append(b)
                 self._neighbours[b].append(a)
+
+    @property
+    def has_graph(self) -> bool:
+        return self._neighbours is not None
 
     def is_part_of_a_name(self, word: str) -> bool:
         return word.strip(",") in self._words
@@ -145,8 +151,14 @@ class Knowledge:
         pairs = (*listed.directed, *listed.undirected, *(edge[::-1] for edge in listed.undirected))
         if kind == "forbidden":
             self._listed |= self.arcs(pairs)
-        else:
+        elif kind == "required":
             self._whitelist(self.arcs(pairs))
+        else:
+            self.add_paths(self.arcs(pairs), kind)
+
+    def add_paths(self, pairs: Iterable[Pair], kind: str) -> None:
+        """Pairs of nodes. The `kind` is "not_causes" or "causes"."""
+        self._paths.setdefault(kind, {}).update(dict.fromkeys(pairs))
 
     def _whitelist(self, arcs: Collection[Pair]) -> None:
         for a, b in arcs:
@@ -182,7 +194,8 @@ class Knowledge:
     def keywords(self, also_required: Iterable[Pair] = ()) -> dict[str, Any]:
         """The arguments of `given`, with warnings of unknown names and of clashes.
 
-        `also_required` are arcs that were stated elsewhere.
+        `also_required` are arcs that were stated elsewhere. `not_causes`, and `causes` for
+        `weighted`, are keys only if a source of that kind was added.
         """
         self.names.note_respelled(has_stops=True, warner=self._warner)
         if absent := self.names.absent:
@@ -203,6 +216,7 @@ class Knowledge:
             "required": required,
             "forbidden": [*dict.fromkeys([*forbidden, *self._backward])],
             "tiers": self._tiers,
+            **{kind: list(pairs) for kind, pairs in self._paths.items()},
         }
 
     def _missing_edges(self) -> list[Pair]:
