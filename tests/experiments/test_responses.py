@@ -1,3 +1,5 @@
+import ast
+import math
 import random
 import warnings
 from itertools import product
@@ -22,9 +24,9 @@ def descendants(dag, node):
 
 
 @pytest.mark.parametrize("answers", [(False, True), (False, True, None)], ids=["all", "some"])
-def test_every_outcome_is_kept_refused_or_doubted_as_brute_force_says(answers):
+def test_every_outcome_is_kept_refused_or_doubted_as_brute_force_says(answers, rounds=25):
     rng = random.Random(len(answers))
-    for _ in range(25):
+    for _ in range(rounds):
         graph = truth.random_pdag(rng, 5)
         mec, (target, *others) = ed.EquivalenceClass(graph), rng.sample(graph.nodes, 5)
         dags = truth.members(graph)
@@ -40,11 +42,39 @@ def test_every_outcome_is_kept_refused_or_doubted_as_brute_force_says(answers):
                 continue
             with warnings.catch_warnings(record=True) as doubts:
                 warnings.simplefilter("always")
-                assert set(map(truth.arcs_of, mec.after(target, responded))) == left
-            odd = [
-                v for v in seen if all((v in descendants(dag, target)) != seen[v] for dag in left)
-            ]
-            assert bool(doubts) == bool(odd)
+                found = mec.after(target, responded)
+            kept, said = set(map(truth.arcs_of, found)), [str(one.message) for one in doubts]
+            agreeing = {
+                dag for dag in left if all((v in descendants(dag, target)) == seen[v] for v in seen)
+            }
+            if not agreeing:
+                assert kept == left
+                assert ["goes against the class" in text for text in said] == [True]
+            elif truth.members(truth.union(agreeing, graph.nodes)) == agreeing:
+                assert (kept, said) == (agreeing, [])
+            else:
+                (advice,) = said
+                causes = ast.literal_eval(advice.partition("weighted(causes=")[2][:-1])
+                assert agreeing < kept <= left
+                assert math.exp(found.weighted(causes=causes).log_total) == pytest.approx(
+                    len(agreeing)
+                )
+
+
+def test_nodes_that_are_no_neighbours_narrow_the_class():
+    path = ed.EquivalenceClass(ed.Graph(undirected=[("A", "B"), ("B", "C")]))
+    assert [path.after("A", {"C": response}).size for response in (False, True)] == [2, 1]
+    diamond = ed.EquivalenceClass(ed.Graph(undirected=map(tuple, ["ab", "ac", "bc", "bd", "cd"])))
+    with pytest.warns(ed.EquidagWarning, match=r"no class.* weighted\(causes=\[\('a', 'd'\)\]\)"):
+        assert diamond.after("a", {"d": True}) == diamond
+    # That e is a child of a follows, and does not yet make a path to d.
+    arcs, edges = map(tuple, ["be", "ce"]), map(tuple, ["ab", "ac", "ae", "bc", "bd", "cd"])
+    with pytest.warns(ed.EquidagWarning, match="no class"):
+        left = ed.EquivalenceClass(ed.Graph(arcs, edges)).after("a", {"d": True})
+    assert ("a", "e") in left.graph.directed
+    chain = ed.EquivalenceClass(ed.Graph(undirected=map(tuple, ["ab", "bc", "cd", "de"])))
+    with pytest.warns(ed.EquidagWarning, match="that a did not respond and e did not respond"):
+        assert chain.after("c", {"a": False, "e": False}) == chain
 
 
 def test_a_contradiction_names_each_edge():

@@ -14,10 +14,12 @@ import numpy as np
 from equidag._base.errors import InputError, NoExtensionError, Pair, Problem, warn
 from equidag._base.wording import brief, listing
 from equidag._members.prepared import Prepared
-from equidag._orientation.clashes import smallest_clash
+from equidag._orientation.clashes import smallest_clash, smallest_failing
 from equidag._orientation.closure import closed_with
+from equidag._orientation.knowledge import Path
 from equidag._orientation.regions import Regions
 from equidag._shares.descendants import ALWAYS, NEVER, Reach
+from equidag._shares.paths import with_paths
 from equidag._shares.stars import splits_at
 from equidag._structure import edits
 from equidag._structure.structure import Closed, Structure
@@ -35,8 +37,8 @@ _TRUTH = bool | np.bool_
 def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
     """The closed graph of the members that agree with the responses to an experiment on a node.
 
-    Only the target's neighbours narrow the class, and `NoExtensionError` says why if they leave no
-    member. Other nodes that go against what is left bring a warning.
+    `NoExtensionError` says why if the target's neighbours leave no member. The other nodes narrow
+    what is left, or bring a warning.
     """
     graph, links = prepared.graph, prepared.graph.adjacency
     target, seen = graph.position(label), _responses(graph, responded)
@@ -66,8 +68,7 @@ def after(prepared: Prepared, label: Hashable, responded: Any) -> Structure:
         raise NoExtensionError(
             f"no DAG agrees with the experiment on {name}. {found}\n{_CAUSE}", problems
         )
-    _warn_of_other_nodes(left, Reach(prepared, target), target, seen)
-    return left
+    return _by_other_nodes(left, Reach(prepared, target), target, seen)
 
 
 def _responses(graph: Structure, responded: Any) -> dict[int, bool]:
@@ -103,8 +104,8 @@ def _problem(arcs: list[Pair], lead: str) -> Problem:
     return Problem("conflicting_knowledge", nodes, tuple(arcs), description, _CAUSE)
 
 
-def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[int, bool]) -> None:
-    """Warn of the nodes whose response no member that is `left` explains."""
+def _by_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[int, bool]) -> Structure:
+    """Narrow what the neighbours have `left`. If no member explains all nodes, none is used."""
     parents, children = set(left.adjacency.parents[target]), set(left.adjacency.children[target])
     # By critical set, whether its vertices descend from the target; None if its edges leave that
     # open. They do unless the whole set are parents, so one child in it settles the matter.
@@ -113,10 +114,14 @@ def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[
         for index, critical in enumerate(reach.sets)
     } | {NEVER: False, ALWAYS: True}
     odd: dict[bool, list[Hashable]] = {True: [], False: []}
+    telling: dict[tuple[int, bool], tuple[Path, bool]] = {}
     for vertex, response in seen.items():
-        if descends[reach.index_of[vertex]] == (not response):
+        if descends[index := reach.index_of[vertex]] is None:
+            path = Path(target, vertex, reach.sets[index])
+            telling.setdefault((index, response), (path, response))
+        elif descends[index] != response:
             odd[response].append(left.labels[vertex])
-    name = left.labels[target]
+    name, responses = left.labels[target], list(telling.values())
     found = [
         f"{listing(odd[response])} {words}"
         for response, words in [
@@ -125,10 +130,39 @@ def _warn_of_other_nodes(left: Structure, reach: Reach, target: int, seen: dict[
         ]
         if odd[response]
     ]
-    if found:
+    if not found and (explained := _explaining(left, responses)):
+        _warn_of_no_class(*explained)
+        return explained[0]
+    if not found:
+        clash = smallest_failing(responses, lambda some: _explaining(left, some) is None)
+        said = (
+            f"{left.labels[path.effect]} {'responded' if response else 'did not respond'}"
+            for path, response in clash
+        )
+        found = [f"no DAG that is left explains that {listing(said, ' and ', 8)}"]
+    warn(
+        f"the experiment on {name} goes against the class: {'; '.join(found)}. "
+        f"Only the edges at {name} were used. {_CAUSE}"
+    )
+    return left
+
+
+def _explaining(
+    graph: Structure, responses: list[tuple[Path, bool]]
+) -> tuple[Structure, list[Path]] | None:
+    """As `with_paths`, among the members without a path to the nodes that did not respond."""
+    arcs = [arc for path, response in responses if not response for arc in path.blocking_arcs()]
+    left = closed_with(graph, np.array(arcs, np.int32)) if arcs else graph
+    return None if left is None else with_paths(left, [path for path, did in responses if did])
+
+
+def _warn_of_no_class(graph: Structure, paths: list[Path]) -> None:
+    if paths:
+        pairs = [(graph.labels[path.cause], graph.labels[path.effect]) for path in paths]
         warn(
-            f"the experiment on {name} goes against the class: {'; '.join(found)}. "
-            f"Only the edges at {name} were used. {_CAUSE}"
+            f"the DAGs in which {listing(effect for _, effect in pairs)} would respond to "
+            f"{pairs[0][0]} are no class, so the result has others too. To rule those out, "
+            f"go on with weighted(causes=[{listing(pairs)}])"
         )
 
 
