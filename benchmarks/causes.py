@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import sys
 from functools import partial
-from itertools import combinations
+from itertools import combinations, islice
 from pathlib import Path
 from statistics import median
 
 import cliquepicking as peer
 import numpy as np
-from harness import Pairs, at_most, best_times, both_ways, data_parser, paper_graphs, row
+from harness import Pairs, agree, at_most, best_times, both_ways, data_parser, paper_graphs, row
 
 import equidag as ed
 
@@ -79,8 +79,23 @@ def few_cases() -> None:
         row(f"2^{size - 1} parent sets", ours * 1e3, ours / theirs)
 
 
+def minimal_sets() -> list[bool]:
+    """Each of 30 back doors is closed by either of two nodes, so there are 2^30 minimal sets."""
+    arcs = [("x", "y")]
+    for at in range(30):
+        arcs += [(f"a{at}", "x"), (f"b{at}", f"a{at}"), (f"b{at}", "y")]
+
+    def first(count: int) -> list[frozenset[object]]:
+        return list(islice(ed.adjustment(ed.cpdag(arcs), "x", "y").minimal_sets(), count))
+
+    agree("minimal sets", len(set(first(1000))), 1000)
+    one, many = best_times([partial(first, 1), partial(first, 1000)], 5)
+    print(f"the first 1,000 of 2^30 minimal sets: {many * 1e3:.0f} ms")
+    return [at_most("the first of 2^30 minimal sets, in ms", one * 1e3, 50)]
+
+
 if __name__ == "__main__":
     data = data_parser(__doc__).parse_args().data
-    results = paper(data) + pathfinder(data)
+    results = paper(data) + pathfinder(data) + minimal_sets()
     few_cases()
     sys.exit(not all(results))

@@ -41,9 +41,14 @@ def test_every_pair_that_an_observed_set_separates(seed):
     ]
     assert sorted(pair for pair, _ in listed) == separable
     assert all(sets[pair][given] for pair, given in listed)
+    leasts = {
+        (min(a, b), max(a, b)): given
+        for a, given, others in separation.least_sets()
+        for b in indices(others)
+    }
     for pair, answers in sets.items():
         assert {given: separation.separates(*pair, bit_set(given)) for given in answers} == answers
-        least = separation.least_set(*pair)
+        least = leasts.get(pair)
         assert (least is not None) == (pair in separable)
         if least is not None:
             least = frozenset(indices(least))

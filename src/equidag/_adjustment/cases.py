@@ -69,7 +69,7 @@ class Cases:
         if optimal is None or optimal.isdisjoint(unobserved):
             return optimal
         hidden = set(map(graph.position, unobserved))
-        found = observed_set(self._example(branch), self._treatment, self._outcome, hidden)
+        found = observed_set(self.example(branch), self._treatment, self._outcome, hidden)
         return optimal if found is None else frozenset(graph.nodes[vertex] for vertex in found)
 
     def branch_of(self, parents: frozenset[Hashable]) -> Branch:
@@ -107,10 +107,10 @@ class Cases:
             for branch in self.weights
             if not branch.children & bits
             and not near.adjacent_to_any(branch.parents & ~bits, branch.children)
-            and is_valid(self._example(branch), self._treatment, self._outcome, adjusted)
+            and is_valid(self.example(branch), self._treatment, self._outcome, adjusted)
         ]
 
-    def _example(self, branch: Branch) -> Structure:
+    def example(self, branch: Branch) -> Structure:
         """A DAG of this case. Known arcs only choose among such, so it need not have them."""
         near = self._near
         others = (1 << len(near.around)) - 1 & ~branch.parents

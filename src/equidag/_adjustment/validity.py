@@ -8,13 +8,20 @@ from equidag._structure.rows import Rows
 from equidag._structure.structure import Structure
 
 
+def causal_paths(dag: Structure, treatment: int, outcome: int) -> tuple[set[int], list[int]]:
+    """(the vertices after the treatment on directed paths to the outcome, those and all below)"""
+    parents, children = dag.adjacency.parents, dag.adjacency.children
+    on_paths = {*_reached(children, children[treatment])} & {*_reached(parents, [outcome])}
+    return on_paths, _reached(children, on_paths)
+
+
 def is_valid(dag: Structure, treatment: int, outcome: int, adjusted: Set[int]) -> bool:
     """Whether the set holds no descendant of a mediator or of the caused outcome, and blocks all
     paths from the treatment to the outcome that are not directed.
     """
     parents, children = dag.adjacency.parents, dag.adjacency.children
-    on_paths = {*_reached(children, children[treatment])} & {*_reached(parents, [outcome])}
-    if not adjusted.isdisjoint(_reached(children, on_paths)):
+    on_paths, forbidden = causal_paths(dag, treatment, outcome)
+    if not adjusted.isdisjoint(forbidden):
         return False
 
     # Follow the open walks, without the first arcs of the directed paths. A walk may turn back at
@@ -40,9 +47,8 @@ def observed_set(
 
     If any is, the one that this begins with is (van der Zander, Liśkiewicz and Textor 2014).
     """
-    parents, children = dag.adjacency.parents, dag.adjacency.children
-    on_paths = {*_reached(children, children[treatment])} & {*_reached(parents, [outcome])}
-    barred = {treatment, outcome, *unobserved, *_reached(children, on_paths)}
+    parents = dag.adjacency.parents
+    barred = {treatment, outcome, *unobserved, *causal_paths(dag, treatment, outcome)[1]}
     candidates = [one for one in _reached(parents, [outcome, treatment]) if one not in barred]
     adjusted = set(candidates)
     if not is_valid(dag, treatment, outcome, adjusted):

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from equidag._adjustment.cases import Cases, OptimalSet, Question, by_cases
-from equidag._base.arguments import as_list
-from equidag._base.errors import Pair
+from equidag._adjustment.minimal import BackDoor, minimal_sets
+from equidag._base.advice import RAISE_LIMIT, Message
+from equidag._base.arguments import as_list, whole_number
+from equidag._base.errors import LimitError, Pair
 from equidag._base.lazy import lazy
 from equidag._base.progress import tracked
 from equidag._base.released import exported
 from equidag._base.report import (
     IN_PYTHON,
+    MOST_ROWS,
     Columns,
     Report,
     Style,
@@ -30,9 +34,11 @@ from equidag._base.report import (
     table,
     weight_headings,
 )
+from equidag._base.wording import counted, in_words
 from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions
 from equidag._questions import MAX_PARENT_SETS, Questions, mixture_of
+from equidag._structure.bit_sets import bit_set, chosen
 
 
 @exported
@@ -129,6 +135,41 @@ class Adjustment(Tabular):
 
         found = mixture.weights(map(weights, map(question.cases_in, mixture.parts)))
         return mixture.share(found.get(True, 0))
+
+    def minimal_sets(self, *, limit: int = MAX_PARENT_SETS) -> MinimalSets:
+        """Every set of observed nodes that is valid in all members, while no part of it is.
+
+        There may be exponentially many, so they are found one at a time. In a class, each takes
+        polynomial time. For a `Weighted` or a `Pool`, only the DAGs with some weight count.
+
+        Parameters
+        ----------
+        limit : int, default 250,000
+            In a pool, the most checks of a class that finding one more set may take. Also the most
+            rows of ``to_pandas()``.
+
+        Returns
+        -------
+        iterator of frozensets
+            Printed, it shows the first sets, or why there is none. It is true if there is any.
+
+        Raises
+        ------
+        LimitError
+            Past `limit`, when the next set is asked for.
+
+        Examples
+        --------
+        >>> graph = meek_closure([("u", "m"), ("m", "x"), ("u", "y"), ("x", "y")])
+        >>> list(adjustment(graph, "x", "y").minimal_sets())
+        [frozenset({'m'}), frozenset({'u'})]
+
+        References
+        ----------
+        van der Zander, Liśkiewicz and Textor (2014). Constructing separators and adjustment sets
+        in ancestral graphs. UAI 30.
+        """
+        return MinimalSets(self, self._class, whole_number(limit, "limit"))
 
     def _share(self, weight: Any) -> Any:
         total = self._total
@@ -233,32 +274,166 @@ class Adjustment(Tabular):
         )
 
 
-class CheckedSets(Tabular):
-    """An `Adjustment` and, below it, how often each of the user's own sets is valid."""
+class MinimalSets(Iterator[frozenset[Hashable]], Tabular):
+    """What `Adjustment.minimal_sets` gives. Its tables begin at the first set, and use up none.
 
-    def __init__(self, result: Adjustment, sets: Iterable[Iterable[Hashable]]) -> None:
+    Stored pickles name this class: its place and arguments are fixed.
+    """
+
+    def __init__(self, result: Adjustment, subject: Questions, limit: int, done: int = 0) -> None:
+        self._result, self._subject, self._limit, self._done = result, subject, limit, done
+        self._mixture = mixture_of(subject)
+        self._rest: Iterator[frozenset[Hashable]] | None = None
+
+    def __next__(self) -> frozenset[Hashable]:
+        # A generator that an error has ended would seem to have no more sets, so it is not kept.
+        rest, self._rest = self._rest or islice(self._from_first(), self._done, None), None
+        found = next(rest, None)
+        self._rest = rest
+        if found is None:
+            raise StopIteration
+        self._done += 1
+        return found
+
+    def __bool__(self) -> bool:
+        return bool(self._first_(1))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MinimalSets, (self._result, self._subject, self._limit, self._done)
+
+    def __repr__(self) -> str:
+        return self._report_(IN_PYTHON).text()
+
+    def _first_(self, count: int) -> list[frozenset[Hashable]]:
+        return [*islice(self._from_first(), min(count, sys.maxsize))]
+
+    def _from_first(self) -> Iterator[frozenset[Hashable]]:
+        if self._doors:
+            nodes = self._mixture.graph.nodes
+            for bits in minimal_sets(self._doors, self._hidden, self._limit):
+                yield frozenset(chosen(nodes, bits))
+
+    @lazy
+    def _hidden(self) -> int:
+        return bit_set([*map(self._mixture.graph.position, self._result.unobserved)])
+
+    @lazy
+    def _doors(self) -> list[BackDoor]:
+        """One for each class. None at all if one has several cases, which no set can serve."""
+        ends = self._result.treatment, self._result.outcome
+        question, doors = Question.of(self._mixture.graph, *ends, (), sys.maxsize), []
+        for part in tracked(self._mixture.parts, "classes"):
+            cases = question.cases_in(part)
+            branch, *others = cases.weights
+            if others:
+                return []
+            doors.append(BackDoor(cases.example(branch), question.treatment, question.outcome))
+        return doors
+
+    def _why_none_(self, style: Style) -> str:
+        """For when there is no set."""
+        result, doors = self._result, self._doors
+        treatment, outcome = style.name(result.treatment), style.name(result.outcome)
+        lead, where = (
+            "No set is valid in every DAG:",
+            "in some runs, " * (len(self._mixture.parts) > 1),
+        )
+        if not doors:
+            edges = [f"{treatment} -- {style.name(other)}" for _, other in result.open_edges]
+            unsettled = joined(edges) if edges else f"an edge at {treatment}"
+            return (
+                f"{lead} {where}a path that is causal in some must be blocked in others. That "
+                f"depends on {unsettled}."
+            )
+        # With all nodes at hand, only an arc into the treatment is a path that none can block.
+        if any(door.needed(0, door.allowed) is None for door in doors):
+            return (
+                f"{lead} {where}{outcome} -> {treatment}, which no set blocks. The effect is 0 "
+                f"{'there' if where else 'all the same'}."
+            )
+        for door in doors:
+            if door.needed(0, ~self._hidden) is None:
+                lacking = next(door.completions(0, door.allowed)) & self._hidden
+                nodes = style.set(chosen(self._mixture.graph.nodes, lacking))
+                return f"{lead} {where}only sets with unobserved nodes, such as {nodes}, are valid."
+        return f"{lead} each run has an observed valid set, but no one set serves all runs."
+
+    def _columns_(self) -> Columns:
+        sets = self._first_(self._limit + 1)
+        if len(sets) > self._limit:
+            problem = f"there are more than {in_words(self._limit)} minimal sets. "
+            raise LimitError(Message(problem, RAISE_LIMIT, ", or iterate over them"))
+        return {"adjustment_set": sets, "size": [*map(len, sets)]}
+
+    def _report_(self, style: Style) -> Report:
+        sets = self._first_(MOST_ROWS + 1)
+        rows = [(style.set(nodes),) for nodes in sets[:MOST_ROWS]]
+        title = _minimal_title(len(rows), len(sets) > MOST_ROWS) if sets else self._why_none_(style)
+        return Report(title, ("adjust for",), "<", rows, len(rows))
+
+
+def _minimal_title(count: int, has_more: bool) -> str:
+    if has_more:
+        return (
+            f"The first {count:,} of the minimal sets that are valid in every DAG; there are more."
+        )
+    return f"{counted(count, 'minimal set is', 'minimal sets are')} valid in every DAG."
+
+
+class AdjustmentTables(Tabular):
+    """An `Adjustment` and, below it, how often the user's own sets are valid, and minimal sets."""
+
+    def __init__(
+        self,
+        result: Adjustment,
+        checked: Iterable[Iterable[Hashable]],
+        minimal: MinimalSets | None,
+        top: int,
+    ) -> None:
+        """Of the minimal sets, the first `top` are shown."""
         self._result, self._total = result, sum(result.cases.values())
         kind = int if isinstance(self._total, int) else float
-        self._sets = [(frozenset(one), kind(result.share_valid(one) * self._total)) for one in sets]
+        self._checked = [
+            (frozenset(one), kind(result.share_valid(one) * self._total)) for one in checked
+        ]
+        first = [] if minimal is None else minimal._first_(top + 1)
+        self._minimal, self._shown, self._has_more = minimal, first[:top], len(first) > top
 
     def _columns_(self) -> Columns:
         cases, hidden = self._result._columns_(), self._result.unobserved
         rows = [(*row, "optimal") for row in zip(*cases.values(), strict=True)]
-        for nodes, weight in self._sets:
+        for nodes, weight in self._checked:
             rows.append((nodes, weight, weight / self._total, hidden.isdisjoint(nodes), "checked"))
+        rows += [(nodes, self._total, 1.0, True, "minimal") for nodes in self._shown]
         return by_column([*cases, "kind"], rows)
 
     def _text_(self, style: Style) -> str:
-        header = [*weight_headings(self._total, "valid in"), "your set"]
-        rows = ((*style.weight(w, self._total), style.set(nodes)) for nodes, w in self._sets)
-        return f"{self._result._text_(style)}\n{table(header, rows, '>>'[: len(header) - 1] + '<')}"
+        parts = [self._result._text_(style)]
+        if self._checked:
+            header = [*weight_headings(self._total, "valid in"), "your set"]
+            rows = ((*style.weight(w, self._total), style.set(nodes)) for nodes, w in self._checked)
+            parts.append(table(header, rows, ">>"[: len(header) - 1] + "<"))
+        if remarks := self._about_minimal(style):
+            parts.append(sentences(remarks) + "".join(f"{style.set(one)}\n" for one in self._shown))
+        return "\n".join(parts)
+
+    def _about_minimal(self, style: Style) -> list[str]:
+        if self._minimal is None:
+            return []
+        if not (self._shown or self._has_more):
+            return [self._minimal._why_none_(style)]
+        return [_minimal_title(len(self._shown), self._has_more)]
 
     def _remarks_(self, style: Style) -> list[str]:
-        return self._result._remarks_(style)
+        return [*self._result._remarks_(style), *self._about_minimal(style)]
 
     def _record_(self, style: Style) -> dict[str, Any]:
-        checked = _case_records(self._sets, self._total, style)
-        return self._result._record_(style) | {"checked": checked}
+        record = self._result._record_(style)
+        record["checked"] = _case_records(self._checked, self._total, style)
+        if remarks := self._about_minimal(style):
+            sets = [*map(style.ordered, self._shown)]
+            record["minimal"] = {"sets": sets, "complete": not self._has_more, "remark": remarks[0]}
+        return record
 
 
 def _case_records(
