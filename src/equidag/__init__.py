@@ -33,6 +33,7 @@ __all__ = [
     "EquivalenceClass",
     "Fit",
     "Graph",
+    "Independences",
     "InputError",
     "Intervention",
     "JointEffects",
@@ -63,6 +64,7 @@ __all__ = [
     "equivalent",
     "extension",
     "generate",
+    "independences",
     "joint_effects",
     "meek_closure",
     "plan_interventions",
@@ -74,6 +76,7 @@ __all__ = [
     "reference",
     "repair",
     "sample",
+    "separated",
     "write",
 ]
 
@@ -112,6 +115,9 @@ _LAZY = {
     "compare_edges": "_api.compare",
     "EdgeComparison": "_api.compare",
     "Scores": "_distances.marks",
+    "separated": "_api.separation",
+    "independences": "_api.separation",
+    "Independences": "_api.separation",
     "generate": "generate",
     "reference": "reference",
 }
@@ -130,6 +136,7 @@ if _TYPE_CHECKING:
     from equidag._api.joint_effects import JointEffects, joint_effects
     from equidag._api.pool import Pool
     from equidag._api.repair import Repair, repair
+    from equidag._api.separation import Independences, independences, separated
     from equidag._distances.marks import Scores
     from equidag._experiments.intervention import Intervention
     from equidag._weighted import Weighted

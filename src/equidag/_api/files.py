@@ -297,20 +297,20 @@ def read_knowledge(
     threshold: float | None = None,
     decimal: str | None = None,
 ) -> dict[str, Any]:
-    """Read a knowledge file of Tetrad, a table of tiers, or a blacklist or whitelist of bnlearn.
+    """Read a knowledge file of Tetrad, tiers, a blacklist or whitelist, or lingam's matrix.
 
     Parameters
     ----------
     path : path, binary file or object
         Tetrad's knowledge, tiers in a table or in JSON, or a list of arcs in any format that
         `read` takes. Also a data frame, pgmpy's `ExpertKnowledge` or causal-learn's
-        `BackgroundKnowledge`.
+        `BackgroundKnowledge`. lingam's matrix of prior knowledge may be an array too.
     nodes : iterable of labels, Graph, EquivalenceClass or Repair
         The nodes that the names and wildcards in the file are matched to. Statements about other
         names are left out, with one warning. If the graph itself is given, groups and tier marks
         are spelled out only for its edges, and an edge that is whitelisted in both directions is
         checked to be there.
-    kind : {"forbidden", "required", "tiers"}, optional
+    kind : {"forbidden", "required", "tiers", "not_causes", "causes", "lingam"}, optional
         What a list of arcs states. By default the file's name must tell, as ``blacklist.csv`` and
         ``whitelist.csv`` do. Tetrad's files say it themselves, and so does a table with the
         columns Tier 1, Tier 2 and so on.
@@ -322,7 +322,8 @@ def read_knowledge(
     Returns
     -------
     dict
-        The arguments `required`, `forbidden` and `tiers` of `EquivalenceClass.given`.
+        The arguments `required`, `forbidden` and `tiers` of `EquivalenceClass.given`. Knowledge
+        of paths adds `not_causes` and, if it has any, `causes`, which is for `weighted`.
 
     Raises
     ------

@@ -44,6 +44,7 @@ COMMANDS = {
     "edges": ("causes", "show how often each undirected edge points each way"),
     "descendants": ("causes", "show in what share of the DAGs a node causes each other node"),
     "ancestors": ("causes", "show in what share of the DAGs each other node causes a node"),
+    "independences": ("causes", "list the independences that the graph implies, or ask for one"),
     "adjust": ("causes", "say what to adjust for to estimate an effect"),
     "effects": ("estimates", "estimate the possible total effects"),
     "screen": ("estimates", "estimate the effect of every node on every other"),

@@ -22,6 +22,8 @@ from equidag._cli.inputs.classes import (
     is_pooled,
     load_dags,
     load_graph,
+    load_weighed,
+    may_have_causes,
     weighted_if_asked,
 )
 from equidag._cli.inputs.graphs import (
@@ -91,6 +93,9 @@ def _score(file: str, dag: Graph | None, target: Graph, arguments: Namespace) ->
         dags = load_dags(arguments, file)
         graph = dags.consensus()
         warn("the edges that are scored are those of the pool's consensus")
+    elif may_have_causes(arguments):
+        dags = load_weighed(file, arguments)
+        graph = dags.graph
     else:
         graph = load_graph(file, arguments)
         if has_beliefs(arguments) or (dag and not diagnose(graph).problems):

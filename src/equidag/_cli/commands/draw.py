@@ -16,6 +16,7 @@ from equidag._cli.inputs.classes import (
     load_dags,
     load_graph,
     load_repair,
+    may_have_causes,
     note_repair,
 )
 from equidag._cli.inputs.graphs import (
@@ -103,7 +104,7 @@ def _subject(arguments: Namespace) -> tuple[Any, Any]:
         return equidag.compare_edges(graph, target), graph.nodes
     if any(value for option, value in vars(arguments).items() if option.startswith("truth_")):
         raise InputError("the options for the truth apply only together with --truth")
-    if asks_effect or is_weighed:
+    if asks_effect or is_weighed or (arguments.probabilities and may_have_causes(arguments)):
         if not (asks_effect or arguments.probabilities or is_pooled(arguments)):
             raise InputError("beliefs change the picture only together with --probabilities")
         dags = load_dags(arguments)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,10 @@ from equidag._cli.inputs.classes import (
     add_beliefs,
     add_graph_input,
     add_pool,
-    load_class,
     load_graph,
     load_pool,
     load_repair,
-    weighted_of,
+    load_weighed,
 )
 from equidag._cli.inputs.graphs import add_reading, check_stdin_once, graph_in
 from equidag._cli.messages import printable
@@ -78,7 +78,7 @@ def best_options(parser: ArgumentParser) -> None:
 
 def run_best(arguments: Namespace) -> None:
     check_stdin_once(arguments.file, arguments.beliefs)
-    weighted = weighted_of(load_class(arguments.file, arguments), arguments)
+    weighted: Any = load_weighed(arguments.file, arguments)  # --beliefs is required
     put_graph(weighted.best(), arguments.output, arguments)
 
 

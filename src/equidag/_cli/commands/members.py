@@ -16,7 +16,14 @@ from numpy.typing import NDArray
 from equidag._base.errors import InputError, LimitError
 from equidag._base.progress import bar
 from equidag._base.wording import digits
-from equidag._cli.inputs.classes import add_dags, add_graph_input, is_pooled, load_class, load_dags
+from equidag._cli.inputs.classes import (
+    add_dags,
+    add_graph_input,
+    has_beliefs,
+    is_pooled,
+    load_class,
+    load_dags,
+)
 from equidag._cli.messages import note
 from equidag._cli.options import add_seed, whole
 from equidag._cli.output import (
@@ -47,11 +54,13 @@ def sample_options(parser: ArgumentParser) -> None:
 
 def run_sample(arguments: Namespace) -> None:
     """In batches, so that any number of DAGs takes little memory."""
-    if arguments.distinct and (arguments.beliefs is not None or is_pooled(arguments)):
+    if arguments.distinct and (has_beliefs(arguments) or is_pooled(arguments)):
         raise InputError(
             "--distinct does not go with --beliefs or --pool: weighted draws are independent"
         )
-    dags: Any = load_dags(arguments)
+    dags: Any = (
+        load_class(arguments.file, arguments) if arguments.distinct else load_dags(arguments)
+    )
     size, rng = arguments.n, np.random.default_rng(arguments.seed)
     sizes = sample_batches(size, len(dags.nodes))
     spelling = Spelling(dags.nodes, arguments)
