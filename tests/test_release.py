@@ -30,7 +30,7 @@ def test_the_public_names_are_those_we_mean_to_keep():
         "SingleDagWarning Violation Weighted adjustment all_effects as_graph bootstrap check_fit "
         "compare compare_edges count cpdag diagnose draw effects equivalent extension generate "
         "independences joint_effects meek_closure plan_interventions rank_interventions read "
-        "read_all read_knowledge read_pool reference repair sample separated write"
+        "read_all read_knowledge read_pool reference repair sample score search separated write"
     )
     assert public(ed.Pool([[]])) == (
         "ancestor_probabilities classes consensus descendant_probabilities edge_probabilities "

@@ -76,6 +76,8 @@ __all__ = [
     "reference",
     "repair",
     "sample",
+    "score",
+    "search",
     "separated",
     "write",
 ]
@@ -111,6 +113,8 @@ _LAZY = {
     "Violation": "_api.fit",
     "Pool": "_api.pool",
     "bootstrap": "_api.bootstrap",
+    "search": "_api.search",
+    "score": "_api.search",
     "read_all": "_api.files",
     "compare_edges": "_api.compare",
     "EdgeComparison": "_api.compare",
@@ -136,6 +140,7 @@ if _TYPE_CHECKING:
     from equidag._api.joint_effects import JointEffects, joint_effects
     from equidag._api.pool import Pool
     from equidag._api.repair import Repair, repair
+    from equidag._api.search import score, search
     from equidag._api.separation import Independences, independences, separated
     from equidag._distances.marks import Scores
     from equidag._experiments.intervention import Intervention

@@ -21,6 +21,7 @@ from equidag._api.pool import (
     resampled_pool,
 )
 from equidag._api.repair import Repair
+from equidag._api.search import PreparedSearch, own_keywords
 from equidag._api.workers import results_of
 from equidag._base.advice import Message, message_of
 from equidag._base.arguments import generator, whole_number
@@ -53,6 +54,8 @@ def bootstrap(
     required: Iterable[Pair] = (),
     forbidden: Iterable[Pair] = (),
     tiers: Iterable[Iterable[Hashable]] = (),
+    not_causes: Iterable[Pair] = (),
+    targets: Any = None,
     convention: str | None = None,
     progress: bool | None = None,
 ) -> Pool:
@@ -64,11 +67,12 @@ def bootstrap(
     Parameters
     ----------
     search : callable
-        ``search(rows)`` gives a graph: anything that `as_graph` takes, a class or a `Repair`. The
-        rows are of the same type as `data`. If it draws random numbers, it must seed them itself.
-        Each distinct warning of it is given once.
+        `equidag.search`, or a `functools.partial` of it, is given the knowledge, the targets and a
+        seed for each run. Of any other, ``search(rows)`` gives a graph: anything that `as_graph`
+        takes, a class or a `Repair`. The rows are of the same type as `data`. If it draws random
+        numbers, it must seed them itself. Each distinct warning of it is given once.
     data : DataFrame of pandas or polars, LazyFrame, pyarrow Table, or array
-        A sample in each row.
+        A sample in each row. For `equidag.search`, a path too.
     runs : int, default 100
         How many resamples.
     seed : int, numpy.random.Generator or SeedSequence, optional
@@ -76,8 +80,11 @@ def bootstrap(
     workers : int, default 1
         The number of processes, or -1 for all. More than one needs joblib, the extra ``parallel``.
         Inside ``joblib.parallel_config(backend="dask")`` they are those of the cluster.
-    repair, required, forbidden, tiers : optional
-        As for `Pool`, but `repair` is on. The knowledge is not passed to the search.
+    repair, required, forbidden, tiers, not_causes : optional
+        As for `Pool`, but `repair` is on. Another tool's runs are held to the knowledge afterwards,
+        and so are all runs to the longer paths of `not_causes`.
+    targets : sequence or name of a column, optional
+        As for `equidag.search`, and only with that. The pool keeps them for its estimates.
     convention : str, optional
         How the matrices that the search gives encode edges, as in `as_graph`.
     progress : bool, optional
@@ -99,12 +106,10 @@ def bootstrap(
 
     Examples
     --------
-    >>> import numpy as np
-    >>> def search(rows):
-    ...     return Graph(undirected=[(0, 1)] * int(np.corrcoef(rows.T)[0, 1] > 0.3), nodes=[0, 1])
-    >>> data = np.random.default_rng(0).normal(size=(200, 2)).cumsum(axis=1)
-    >>> bootstrap(search, data, 20, seed=1).edge_probabilities()
-    {(0, 1): 0.5, (1, 0): 0.5}
+    >>> import equidag as ed
+    >>> data = ed.generate.data([("a", "b")], 200, seed=1)
+    >>> bootstrap(ed.search, data, 20, seed=1).edge_probabilities()
+    {('a', 'b'): 0.5, ('b', 'a'): 0.5}
     """
     if not callable(search):
         raise InputError(f"search must be a function from rows to a graph, not {brief(search)}")
@@ -117,14 +122,24 @@ def bootstrap(
             raise InputError(f"{name} must be True or False, not {brief(flag)}")
     if convention is not None:
         check_choice("convention", convention, CONVENTIONS)
-    if knowledge := listed_knowledge(required, forbidden, tiers):
+    knowledge = listed_knowledge(required, forbidden, tiers, not_causes)
+    if knowledge:
         check_knowledge(knowledge)
-    rng, data = generator(seed), _as_table(data)
-    fingerprint = fingerprint_of(table_of_object(data))
-    seeds = rng.integers(2**63, size=runs).tolist()
+    seeds = generator(seed).integers(2**63, size=runs).tolist()
     # The early checks and the pool share a warner, so that neither repeats the other.
-    graphs, settings = [], PoolSettings(repair, knowledge, warner=PLAIN.once())
-    call = partial(_run, search, convention, settings.warner if workers == 1 else PLAIN)
+    graphs, warner = [], PLAIN.once()
+    call: Callable[[Any, int], Any]
+    if (keywords := own_keywords(search, targets)) is not None:
+        data, dataset = PreparedSearch.of(data, keywords, knowledge)
+        dataset.require_samples("a bootstrap")
+        data._replace(restarts=0).result(generator(0))  # which checks the data as they are
+        table, call, knowledge = dataset.table, _own_run, knowledge | data.rules.knowledge
+        experiments = dataset.targets and dataset.targets.by_vertex(dataset.graph.positions)
+    else:
+        table, experiments = table_of_object(data := _as_table(data)), None
+        call = partial(_run, search, convention, warner if workers == 1 else PLAIN)
+    settings = PoolSettings(repair, knowledge, warner=warner)
+    fingerprint = fingerprint_of(table)
     with (
         shown(runs, "runs", progress) as advance,
         results_of(call, ((data, one) for one in seeds), min(workers, runs + 1)) as results,
@@ -142,7 +157,14 @@ def bootstrap(
             advance()
     # No list of pairs can name a node without an edge.
     settings = settings._replace(isolated=all(map(lists_pairs, graphs)))
-    return resampled_pool(graphs, settings, Resamples(len(data), tuple(seeds)), fingerprint)
+    resamples = Resamples(table.row_count, tuple(seeds))
+    return resampled_pool(graphs, settings, resamples, fingerprint, experiments)
+
+
+def _own_run(search: PreparedSearch, seed: int) -> EquivalenceClass:
+    assert search.places is not None
+    rows = Resamples(len(search.places), (seed,)).rows(0)
+    return search.result(generator([seed, 1]), rows)  # another stream than that of the rows
 
 
 def _run(

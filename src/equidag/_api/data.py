@@ -16,6 +16,7 @@ from equidag._base.errors import PLAIN, InputError
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief, in_words
 from equidag._equivalence import as_questions
+from equidag._graph import Graph
 from equidag._io.data import DataOptions, data_in, read_data, text_cells
 from equidag._io.objects.frames import frame_of, table_of
 from equidag._io.shared.options import check_choice, is_a
@@ -24,11 +25,12 @@ from equidag._questions import mixture_of
 from equidag._statistics.columns import (
     DataTable,
     default_names,
+    other_columns,
 )
 from equidag._statistics.covariance import is_symmetric
 from equidag._statistics.dataset import Dataset
 from equidag._statistics.samples import MISSING
-from equidag._statistics.targets import UNNAMED, names_a_column, unnamed_place
+from equidag._statistics.targets import UNNAMED, names_a_column, targets_place, unnamed_place
 from equidag._structure.labels import is_missing
 
 
@@ -86,10 +88,24 @@ def dataset_of(
     return Dataset(mixture, table, [*asked], hidden, said.categorical, said.missing, said.targets)
 
 
+def dataset_of_columns(data: Any, said: DataArguments, ignore: list[Hashable]) -> Dataset:
+    """The data beside a graph without edges, with a node for each column that is not ignored."""
+    check_choice("missing", said.missing, MISSING)
+    table = _table_for(data, said, None, set())
+    nodes = other_columns(table, [targets_place(table, said.targets)], ignore)
+    if not nodes:
+        raise InputError("the data have no column to search")
+    mixture = mixture_of(as_questions(Graph(nodes=dict.fromkeys(nodes))))
+    return Dataset(mixture, table, [], [], said.categorical, said.missing, said.targets)
+
+
 def _table_for(
-    data: Any, said: DataArguments, nodes: Sequence[Hashable], unobserved: Set[Hashable]
+    data: Any, said: DataArguments, nodes: Sequence[Hashable] | None, unobserved: Set[Hashable]
 ) -> DataTable:
-    """A file, a frame or an array as one kind of table, with a name for each column."""
+    """A file, a frame or an array as one kind of table, with a name for each column.
+
+    Without `nodes`, the columns will be the nodes.
+    """
     options = said.options
     if is_a(data, "polars", "LazyFrame"):
         data = data.collect()
@@ -97,12 +113,13 @@ def _table_for(
         with PLAIN.advising(
             {"key": ""}
         ) as warner:  # in Python, a frame is the way to another sheet
-            data = read_data(data, nodes, options._replace(warner=warner))
+            data = read_data(data, nodes or (), options._replace(warner=warner))
     elif not isinstance(data, DataTable):
         table = table_of_object(data)
-        if said.columns is None and _is_dressed(table, nodes) and (frame := frame_of(data)):
+        known = list(table.names) if nodes is None else nodes
+        if said.columns is None and _is_dressed(table, known) and (frame := frame_of(data)):
             data = data_in(
-                table_of(frame, typed=True)._replace(decimal=said.decimal), nodes, options, []
+                table_of(frame, typed=True)._replace(decimal=said.decimal), known, options, []
             )
     table = (
         _of_file(data, said)
@@ -119,9 +136,9 @@ def _table_for(
         table = table._replace(names=names, row_names=_renamed_rows(table, names))
     elif not table.is_named and names_a_column(said.targets):
         place = unnamed_place(said.targets, width)
-        names = default_names(nodes, unobserved, width - 1)
+        names = default_names(range(width - 1) if nodes is None else nodes, unobserved, width - 1)
         table = table._replace(names=[*names[:place], UNNAMED, *names[place:]])
-    elif not table.is_named:
+    elif not table.is_named and nodes is not None:
         table = table._replace(names=default_names(nodes, unobserved, width))
     return _checked(table)
 

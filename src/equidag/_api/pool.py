@@ -31,7 +31,7 @@ from equidag._members.partial_order import DEFAULT_BUDGET
 from equidag._members.prepared import Prepared
 from equidag._mixtures.answers import ArcShares
 from equidag._mixtures.arcs import arc_shares, majority_of
-from equidag._mixtures.mixture import PooledMixture, Resamples, Run
+from equidag._mixtures.mixture import PooledMixture, Resamples, Run, StoredTargets
 from equidag._mixtures.parts import EqualPart
 from equidag._orientation.closure import closed
 from equidag._orientation.knowledge import known_arcs, narrowed, vertex_pairs
@@ -130,6 +130,7 @@ class Pool(Questions):
             Resamples(*state["resamples"]), self._fingerprint, classes[0].nodes
         )
         self._mixture: PooledMixture = PooledMixture(parts, runs, resamples)
+        self._mixture.targets = state.get("targets")
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -217,7 +218,8 @@ class Pool(Questions):
         It has the edges that more than `threshold` of the weight has. On those it has the
         v-structures that more than half has or, if no DAG has just these, the nearest that
         `repair` finds. The pool's knowledge holds in that repair and in the result. It directs
-        edges and adds none, so a required arc is absent if its edge is.
+        edges and adds none, so a required arc is absent if its edge is. An edge that the
+        experiments of a `bootstrap` direct points the way that more weight has.
 
         Parameters
         ----------
@@ -292,6 +294,7 @@ class Pool(Questions):
             "known": self._known,
             "not_causes": self._not_causes,
             "fingerprint": self._fingerprint,
+            "targets": self._mixture.targets,
         }
 
 
@@ -308,9 +311,14 @@ class PoolSettings(NamedTuple):
 
 
 def resampled_pool(
-    graphs: list[Any], settings: PoolSettings, resamples: Resamples, fingerprint: Fingerprint | None
+    graphs: list[Any],
+    settings: PoolSettings,
+    resamples: Resamples,
+    fingerprint: Fingerprint | None,
+    targets: StoredTargets | None,
 ) -> Pool:
-    pool, rows = object.__new__(Pool), {"resamples": resamples, "fingerprint": fingerprint}
+    pool = object.__new__(Pool)
+    rows = {"resamples": resamples, "fingerprint": fingerprint, "targets": targets}
     pool.__setstate__(_state_of(graphs, None, settings) | rows)
     return pool
 

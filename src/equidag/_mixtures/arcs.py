@@ -60,6 +60,7 @@ def majority_of(
     # As floats, or 3 runs of 10 would be more than 0.3.
     kept = {pair for pair, share in support.items() if float(share) > threshold}
     known, left_out = [arc for arc in known if _edge(arc) in kept], []
+    known += _shown_by_experiments(mixture, kept - set(map(_edge, known)))
     # No run has such a cycle or path, but each of its edges may be in most runs.
     while known and (rows := _clash(np.array(known, np.int32), absent)):
         left_out.append(known.pop(min(rows, key=lambda at: (support[_edge(known[at])], at))))
@@ -74,6 +75,20 @@ def majority_of(
     edges = [(a, b) for a, b in kept if (a, b) not in arcs and (b, a) not in arcs]
     pattern = Structure.from_indices(mixture.graph.labels, np.array([*arcs]), np.array(edges))
     return Majority(pattern, known, left_out)
+
+
+def _shown_by_experiments(mixture: Mixture, edges: set[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The edges between a target and another node, in the direction that more weight has."""
+    if not mixture.targets:
+        return []
+    shares, nodes, sets = arc_shares(mixture, True), mixture.graph.nodes, mixture.targets[0]
+    shown = ((a, b) for a, b in sorted(edges) if any((a in one) != (b in one) for one in sets))
+    return [
+        (a, b)
+        for edge in shown
+        for a, b in (edge, edge[::-1])
+        if shares.get((nodes[a], nodes[b]), 0) > shares.get((nodes[b], nodes[a]), 0)
+    ]
 
 
 def _clash(arcs: NDArray[np.int32], absent: NDArray[np.int32]) -> list[int]:

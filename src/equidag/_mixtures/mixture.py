@@ -37,6 +37,11 @@ class Resamples(NamedTuple):
         return (raw % np.uint64(self.row_count)).astype(np.intp)
 
 
+#: (the distinct sets of vertices that experiments have set, and for each row of the data a place
+#: among those, as little-endian uint32)
+StoredTargets = tuple[tuple[frozenset[int], ...], bytes]
+
+
 class Run(NamedTuple):
     """One result of a search. Its weight is shared equally among its parts."""
 
@@ -50,6 +55,8 @@ class Mixture:
     #: Their weights add up to 1.
     runs: Sequence[Run] = ()
     resamples: Resamples | None = None
+    #: Those of the rows that were searched, if some came from experiments.
+    targets: StoredTargets | None = None
 
     def __init__(self, part: Part) -> None:
         self.parts: Sequence[Part] = [part]

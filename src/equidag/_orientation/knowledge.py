@@ -250,10 +250,8 @@ def vertex_pairs(graph: Structure, pairs: Iterable[Pair], name: str) -> NDArray[
     return ends
 
 
-def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDArray[np.int32]:
-    """The edges between two tiers, pointing from the earlier one."""
-    if type(tiers) is tuple and not tiers:
-        return NO_PAIRS
+def tier_numbers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDArray[np.intp]:
+    """That of each vertex, or -1."""
     tier_of = np.full(len(graph.labels), -1)
     for number, tier in enumerate(as_list(tiers, "tiers", "lists of nodes")):
         for label in as_list(tier, f"tiers[{number}]", "nodes"):
@@ -261,7 +259,14 @@ def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDAr
             if tier_of[position] not in (-1, number):
                 raise InputError(f"the node {label!r} is in two tiers")
             tier_of[position] = number
-    if tier_of.max(initial=-1) < 0:
+    return tier_of
+
+
+def _across_tiers(graph: Structure, tiers: Iterable[Iterable[Hashable]]) -> NDArray[np.int32]:
+    """The edges between two tiers, pointing from the earlier one."""
+    if type(tiers) is tuple and not tiers:
+        return NO_PAIRS
+    if (tier_of := tier_numbers(graph, tiers)).max(initial=-1) < 0:
         return NO_PAIRS
     skeleton = np.concatenate(graph.index_edges())
     # A node in no tier has -1, and its edges stay as they are.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -184,6 +184,22 @@ def find_columns(
         raise InputError(f"the data have more than one column for {quoted(repeated)}")
     known.note_respelled()
     return [found[node][0] for node in used]
+
+
+def other_columns(
+    table: DataTable, taken: Iterable[int | None], ignore: Iterable[Hashable]
+) -> list[Hashable]:
+    """The names of the columns that are neither at the places `taken`, nor named in `ignore`."""
+    names, skipped = list(table.names), set(taken)
+    titles = NameIndex(names)
+    for name in ignore:
+        if not (isinstance(name, Hashable) and (places := titles.places(name))):
+            raise InputError(
+                f"the data have no column {brief(name)} to ignore; their columns are "
+                f"{quoted(names)}{nearest_hint(name, names)}"
+            )
+        skipped.update(places)
+    return [name for place, name in enumerate(names) if place not in skipped]
 
 
 def _only_place(names: Any, node: Hashable) -> int | None:

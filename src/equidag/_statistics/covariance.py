@@ -70,6 +70,10 @@ class Covariance:
     def covariance(self) -> Covariance:
         return self
 
+    @property
+    def log_deviations(self) -> Floats:
+        return np.asarray(np.log(self._deviation) + self._exponent * np.log(2))
+
     def among(self, rows: object, complete: object, warner: Warner) -> Covariance:
         return self
 

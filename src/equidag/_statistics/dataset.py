@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Sequence, Set
 from typing import Any
 
@@ -10,7 +11,13 @@ from equidag._base.arguments import as_list
 from equidag._base.errors import InputError
 from equidag._base.wording import brief
 from equidag._mixtures.mixture import Mixture
-from equidag._statistics.columns import DataTable, by_position, find_columns, note_positions
+from equidag._statistics.columns import (
+    DataTable,
+    by_position,
+    find_columns,
+    note_positions,
+    other_columns,
+)
 from equidag._statistics.covariance import Covariance
 from equidag._statistics.samples import Samples
 from equidag._statistics.targets import Targets, read_targets, targets_place, without
@@ -99,6 +106,12 @@ class Dataset:
     def _places(self, used: Sequence[Hashable]) -> list[int]:
         places, skipped = find_columns(self._names, self.labels, used), self.targets_column
         return places if skipped is None else [at + (at >= skipped) for at in places]
+
+    def other_columns(self, ignore: Iterable[Hashable]) -> list[Hashable]:
+        """The names of those that are no node's, nor name the targets, nor are ignored."""
+        with warnings.catch_warnings(action="ignore"):  # they come when the columns are read
+            taken = self._places(self.labels)
+        return other_columns(self.table, [*taken, self.targets_column], ignore)
 
     def _read_targets(self, targets: Any) -> Targets | None:
         """A numbered node may be called by the name of its column, too."""

@@ -12,6 +12,7 @@ from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError, warn
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief, quoted
+from equidag._mixtures.mixture import StoredTargets
 from equidag._statistics.columns import Codes, DataTable, number_of, one_for_each_row
 from equidag._structure.labels import is_missing, nearest_hint
 
@@ -36,6 +37,10 @@ class Targets(NamedTuple):
     sets: tuple[frozenset[Hashable], ...]
     #: For each row of the table, a position in `sets`.
     regimes: Codes
+
+    def by_vertex(self, positions: Mapping[Hashable, int]) -> StoredTargets:
+        sets = tuple(frozenset(map(positions.__getitem__, labels)) for labels in self.sets)
+        return sets, self.regimes.astype("<u4").tobytes()
 
 
 def names_a_column(targets: Any) -> bool:

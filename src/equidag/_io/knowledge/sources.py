@@ -258,7 +258,12 @@ def without_tables(
 
 
 def understood(
-    graph: Structure, required: Any, forbidden: Any, tiers: Any, warner: Warner = PLAIN
+    graph: Structure,
+    required: Any,
+    forbidden: Any,
+    tiers: Any,
+    warner: Warner = PLAIN,
+    is_for_search: bool = False,
 ) -> dict[str, Any]:
     """The arguments of `given` for one graph, with lists in place of tables and objects.
 
@@ -267,7 +272,7 @@ def understood(
     stated = without_tables(required, forbidden, tiers, NameIndex(graph.nodes), warner)
     if not any(map(is_knowledge, stated.values())):
         return stated
-    knowledge = Knowledge(graph.nodes, graph, warner)
+    knowledge = Knowledge(graph.nodes, graph, warner, is_for_search)
     for name, value in stated.items():
         if is_knowledge(value):
             add_object(knowledge, value)

@@ -42,9 +42,17 @@ class Knowledge:
     """Statements about a graph's nodes. With the graph, groups are spelled out for edges only."""
 
     def __init__(
-        self, nodes: Iterable[Hashable], graph: Structure | None = None, warner: Warner = PLAIN
+        self,
+        nodes: Iterable[Hashable],
+        graph: Structure | None = None,
+        warner: Warner = PLAIN,
+        is_for_search: bool = False,
     ) -> None:
-        """Begin with no statement. The `warner` gives the warnings of `keywords`."""
+        """Begin with no statement. The `warner` gives the warnings of `keywords`.
+
+        For a search, the graph's edges do not count: any may yet be found.
+        """
+        self._is_for_search = is_for_search
         self.names, self._warner = NameIndex(nodes), warner
         self._required: dict[Pair, None] = {}
         # Whitelisted both ways: the edge is there, and its direction is open.
@@ -58,7 +66,7 @@ class Knowledge:
         self._paths: dict[str, dict[Pair, None]] = {}
         self._work = 0
         self._neighbours: dict[Hashable, list[Hashable]] | None = None
-        if graph is not None:
+        if graph is not None and not is_for_search:
             self._neighbours = {node: [] for node in graph.nodes}
             for a, b in (*graph.directed, *graph.undirected):
                 self._neighbours[a].append(b)
@@ -184,6 +192,13 @@ class Knowledge:
             [pair for pair in rules.required if pair not in kept],
             "As in pgmpy and causal-learn, forbidden wins",
         )
+        if self._is_for_search:
+            # To direct an edge if it is there is to forbid its reverse.
+            directing = {arc for arc in rules.directing if arc in kept} - rules.required.keys()
+            self._implied |= {
+                (b, a): None for a, b in kept if (a, b) in directing and (b, a) not in kept
+            }
+            kept = {arc: None for arc in kept if arc not in directing}
         self._whitelist(kept)
 
     def _warn_of_both(self, both: list[Pair], verdict: str) -> None:
@@ -202,6 +217,13 @@ class Knowledge:
             self._warner.warn(
                 f"the graph has no node {quoted(absent)}; "
                 f"the knowledge about {'them' if len(absent) > 1 else 'it'} is left out"
+            )
+        if self._joined and self._is_for_search:
+            edges = {frozenset(pair): pair for pair in self._joined}.values()
+            self._warner.warn(
+                "a search can require an arc, but not an edge that is whitelisted both ways, so "
+                "that is left to the data: "
+                + listing((f"{brief(a)} -- {brief(b)}" for a, b in edges), most=6)
             )
         wanted = self._required | self._joined
         self._warn_of_both(
