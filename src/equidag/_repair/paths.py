@@ -30,7 +30,7 @@ Narrowing = Callable[[Structure], Structure | None]
 _THOROUGH, MAX_REPAIRS = 40, 2000
 
 
-class _Branch(NamedTuple):
+class _Subproblem(NamedTuple):
     known: NDArray[np.int32]
     best: Nearest
     #: No DAG with these arcs changes fewer v-structures.
@@ -52,7 +52,7 @@ def nearest_without(
     """
     whole, repairs = Subgraph.whole(graph, known), 1
     root = nearest(graph, known, seed, deadline)
-    waiting, bounds = [_Branch(known, root, root.lower_bound)], []
+    waiting, bounds = [_Subproblem(known, root, root.lower_bound)], []
     found: dict[Structure, int] = {}
     while waiting:
         is_thorough = repairs < _THOROUGH or (deadline is not None and monotonic() < deadline)
@@ -77,7 +77,10 @@ def nearest_without(
             )
         fresh = ((arcs, nearest(graph, arcs, seed, deadline)) for arcs in splits)
         waiting += sorted(
-            (_Branch(arcs, one, max(one.lower_bound, branch.lower_bound)) for arcs, one in fresh),
+            (
+                _Subproblem(arcs, one, max(one.lower_bound, branch.lower_bound))
+                for arcs, one in fresh
+            ),
             key=_dearest_first,
         )
     if not found:
@@ -87,7 +90,7 @@ def nearest_without(
     return _among(tied, whole, min([least, *bounds, *(one.lower_bound for one in waiting)]))
 
 
-def _dearest_first(branch: _Branch) -> tuple[int, int]:
+def _dearest_first(branch: _Subproblem) -> tuple[int, int]:
     return -branch.best.changes.cost, len(branch.known)
 
 

@@ -47,11 +47,13 @@ def paths_of(prepared: Prepared, pairs: NDArray[np.int32]) -> list[Path]:
     for cause, effect in pairs[is_far].tolist():
         effects[cause].append(effect)
     for cause in tracked(effects, "nodes"):
-        reach, backwards = Reach(prepared, cause), effects[cause][::-1]
+        reach, firsts = Reach(prepared, cause), dict[int, int]()
         # Of the effects with one critical set, the first stands for all.
-        for index, effect in dict(
-            zip(reach.indices[backwards].tolist(), backwards, strict=True)
-        ).items():
+        for index, effect in zip(
+            reach.indices[effects[cause]].tolist(), effects[cause], strict=True
+        ):
+            firsts.setdefault(index, effect)
+        for index, effect in firsts.items():
             critical = None if index == ALWAYS else [] if index == NEVER else reach.sets[index]
             found.append(Path(cause, effect, critical))
     return found

@@ -53,6 +53,7 @@ def run_ancestors(arguments: Namespace) -> None:
 
 
 def adjust_options(parser: ArgumentParser) -> None:
+    """--check and --minimal each add a table below the cases."""
     add_dags(parser, limit="cases")
     add_end(parser, TREATMENT, "the cause")
     add_end(parser, OUTCOME, "what it acts on")
@@ -74,6 +75,7 @@ def adjust_options(parser: ArgumentParser) -> None:
 
 
 def run_adjust(arguments: Namespace) -> None:
+    """--limit bounds both the cases and the search for minimal sets."""
     from equidag._api.adjustment import AdjustmentTables  # other commands here start without it
 
     if arguments.top is not None and not arguments.minimal:
@@ -107,6 +109,7 @@ def independences_options(parser: ArgumentParser) -> None:
 
 
 def run_independences(arguments: Namespace) -> None:
+    """All of them or, with --between, the answer for one set."""
     from equidag._api.separation import SeparationAnswer, independences, separated
 
     if arguments.given and arguments.between is None:
