@@ -31,9 +31,8 @@ def all_effects(size: int, rows: int) -> list[bool]:
     sure = table.matrix("share") == 1
     if not np.allclose(table.matrix()[sure], plain_loop(graph, data)[sure]):
         raise SystemExit("the effects differ")
-    ours, plain = best_times(
-        [lambda: ed.all_effects(graph, data), lambda: plain_loop(graph, data)], 3
-    )
+    calls = ed.all_effects, plain_loop, ed.direct_effects
+    ours, plain, direct = best_times([lambda call=call: call(graph, data) for call in calls], 3)
     memory = peak_memory(
         lambda: ed.all_effects(graph, data), lambda: ed.all_effects(graph, data, [0])
     )
@@ -42,6 +41,7 @@ def all_effects(size: int, rows: int) -> list[bool]:
     return [
         at_most("all_effects, in plain loops", ours / plain, 2),
         at_most("its memory, in those of the data and the result", memory / held, 8),
+        at_most("direct_effects, in calls of all_effects", direct / ours, 1),
     ]
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import equidag as ed
@@ -28,6 +29,84 @@ def test_screen(command):
     assert [tuple(row.values()) for row in report["effects"]] == list(expected)
     table, words = command(f"screen {GARDEN} {CSV} --top 3")[0].split("\n\n")
     assert (len(table.splitlines()), "Method: local" in words) == (4, True)
+
+
+def test_screen_for_direct_effects(command):
+    expected = ed.direct_effects(ed.read(GARDEN), CSV, outcomes=["Rain"], errors="classical")
+    report, _ = command(f"screen {GARDEN} {CSV} --direct -y Rain --errors classical --json")
+    assert [tuple(row.values()) for row in report["effects"]] == list(expected)
+    assert "needs it" in command(f"screen {GARDEN} {CSV} --errors classical", 2)[1]
+
+
+@pytest.fixture
+def plots(command):
+    """The garden with more columns, as plots.csv."""
+    data = pd.read_csv(CSV).assign(
+        do=["", "none", "Rain", "Moisture;Bees"] * 50,
+        soil=["clay", "loam", "", "sand", "a=b"] * 40,
+        day=[f"2024-05-{day:02}" for day in range(1, 21)] * 10,
+        shaded=[True, False] * 100,
+    )
+    data.to_csv("plots.csv", index=False)
+    return data
+
+
+def test_targets(command, plots):
+    graph, files = ed.read(GARDEN), f"{GARDEN} plots.csv --targets do --json"
+    for line, expected in [
+        (
+            f"effects {files} -x Rain -y Growth",
+            ed.effects(graph, plots, "Rain", "Growth", targets="do"),
+        ),
+        (
+            f"effects {files} -x Rain -x Compost -y Growth",
+            ed.joint_effects(graph, plots, ["Rain", "Compost"], "Growth", targets="do"),
+        ),
+        (
+            f"screen {files} -x Rain -y Growth",
+            ed.all_effects(graph, plots, ["Rain"], ["Growth"], targets="do"),
+        ),
+    ]:
+        report, notes = command(line)
+        assert (report["samples"], notes) == (expected.samples, "") and expected.samples == 150
+    fit = ed.check_fit(graph, plots, targets="do")
+    assert command(f"check {files}")[0]["p_value"] == pytest.approx(fit.p_value)
+    assert "sample 1 name 'clay'" in command(f"check {GARDEN} plots.csv --targets soil", 2)[1]
+
+
+@pytest.mark.parametrize(
+    ("conditions", "query"),
+    [
+        (["soil=clay"], "soil == 'clay'"),
+        (["soil=a=b"], "soil == 'a=b'"),
+        (["Soil != clay", "Compost>=0"], "soil not in ['clay', ''] and Compost >= 0"),
+        (["day<2024-05-11"], "day < '2024-05-11'"),
+        (["shaded=true"], "shaded"),
+    ],
+)
+def test_a_subgroup(command, plots, conditions, query):
+    options = " ".join(f"--data-where '{one}'" for one in conditions)
+    report, _ = command(
+        f"effects {GARDEN} plots.csv -x Rain -y Growth --missing drop --json {options}"
+    )
+    expected = ed.effects(ed.read(GARDEN), plots.query(query), "Rain", "Growth")
+    assert (report["samples"], report["mean"]) == (expected.samples, pytest.approx(expected.mean))
+
+
+@pytest.mark.parametrize(
+    ("condition", "message"),
+    [
+        ("soil", "a column, one of"),
+        ("ground=clay", "no one column 'ground'"),
+        ("soil!=cley", "never has the value 'cley'"),
+        ("soil>3", "no number or date"),
+        ("day>3", "cannot be compared"),
+        ("soil=clay", "--missing drop"),
+        ("Compost>99", "has 0 of the 200 rows"),
+    ],
+)
+def test_a_subgroup_that_cannot_be_read(command, plots, condition, message):
+    assert message in command(f"screen {GARDEN} plots.csv --data-where '{condition}'", 2)[1]
 
 
 @pytest.mark.parametrize(("ask", "unit"), [(ed.check_fit, "nodes"), (ed.all_effects, "treatments")])

@@ -65,6 +65,45 @@ def test_the_forms_of_the_data_and_of_the_result():
     assert "&lt;b&gt;" in named._repr_html_()
 
 
+def pools():
+    """(a pool, its data, what is said of those). Some runs have several classes."""
+    rng = np.random.default_rng(1)
+    data = rng.normal(size=(60, 5)).cumsum(axis=1)
+    flags = np.column_stack([data[:, 0], data[:, 1] > 0, data[:, 2:]])
+    graphs = [
+        ed.cpdag(ed.Graph(brute_force.random_dag(random.Random(s), 5, 0.5), nodes=range(5)))
+        for s in range(5)
+    ]
+    graphs.append(ed.Graph(undirected=[(0, 1), (1, 2), (2, 3), (3, 0)], nodes=range(5)))
+    path = ed.Graph([(0, 2), (1, 2), (2, 3), (3, 4)])
+    draws = iter([*graphs, *[path] * 234])
+    resampled = ed.bootstrap(lambda rows: next(draws), data, 240, seed=1)
+    weighted = ed.Pool([*graphs, path], weights=[1, 2, 1, 0, 3, 1, 250], repair=True)
+    yield resampled, data, {}
+    yield weighted, flags, {}
+    yield weighted, data, {"unobserved": [1]}
+    yield weighted, data, {"targets": [None, None, 2] * 20}
+    yield weighted, np.cov(data.T), {"covariance": True, "samples": 60}
+
+
+def test_a_pool_has_each_pairs_overall_interval_and_is_ranked_by_it():
+    for pool, data, said in pools():
+        table = ed.all_effects(pool, data, **said)
+        frame = table.to_pandas()
+        for row in frame.dropna().itertuples():
+            expected = ed.effects(pool, data, row.treatment, row.outcome, **said)
+            assert (row.lower, row.upper) == pytest.approx(
+                expected.overall_interval(), abs=0, rel=1e-7
+            )
+        away = np.where(frame.lower > 0, frame.lower, np.where(frame.upper < 0, -frame.upper, 0))
+        keys = [*zip(away, frame["mean"].abs().fillna(-1), strict=True)]
+        assert keys == sorted(keys, reverse=True)
+        assert said.get("unobserved") or (away > frame.least).any()
+        assert len(next(iter(table))) == 7 and "upper" in repr(table)
+    unsized = ed.all_effects(pool, data, covariance=True)
+    assert "lower" not in unsized.to_pandas() and len(unsized) == len(table)
+
+
 def test_refusals():
     for ask, message in [
         (lambda: ed.all_effects(CHAIN, DATA, [0, 0]), "treatment 0 is named twice"),

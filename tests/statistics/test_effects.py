@@ -163,6 +163,10 @@ def test_the_plot_shows_effects_shares_and_intervals():
     assert tuple(tuple(ends[:, 0]) for ends in lines.get_segments()) == result.intervals()
     assert {label.get_text() for label in axes.get_yticklabels()} == {"(no effect)", "{}", "{$a^$}"}
     assert axes.child_axes[0].get_yticklabels()[0].get_text() == "50.0%"
+    (band,) = axes.patches
+    ends = band.get_path().transformed(band.get_patch_transform()).get_extents().intervalx
+    assert ends == pytest.approx(result.overall_interval())
+    assert axes.get_legend().get_texts()[0].get_text().startswith("overall 95% interval: ")
 
     clique = ed.Graph(undirected=combinations(range(7), 2))
     many = ed.effects(clique, np.eye(7) + 1, 0, 1, covariance=True)

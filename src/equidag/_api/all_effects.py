@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress, islice
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,10 +35,19 @@ from equidag._statistics.dataset import Dataset
 from equidag._statistics.effects import linear_columns
 from equidag._statistics.estimators import choose_estimator, method_of, varying_levels
 from equidag._statistics.runs import RunNeeds, RunRows
-from equidag._statistics.screening import MAX_SCREENED_SETS, Screen, screened
+from equidag._statistics.screening import (
+    MAX_SCREENED_SETS,
+    STATISTICS,
+    DirectScreen,
+    Mask,
+    Screen,
+    TotalScreen,
+    has_one_effect,
+    screened,
+)
 
-STATISTICS = ("share", "low", "mean", "high", "least")
-_HEADER = "treatment", "outcome", *STATISTICS
+_INTERVAL = "lower", "upper"
+_Table = TypeVar("_Table", bound="AllEffects")
 
 
 @exported
@@ -50,6 +59,9 @@ class AllEffects(Printed):
     Iterating gives (treatment, outcome, share, low, mean, high, least). `share` is that of the DAGs
     with a path. The others sum up the effect over all DAGs: `least` is its least absolute value.
     The rows are ranked by `least`, and then by the size of `mean`. `to_pandas` has the same.
+
+    For a `Pool`, `to_pandas` and `matrix` also have `lower` and `upper`: each pair's 95%
+    `Effects.overall_interval`. Its rows are ranked by how far that is from 0, and then by `mean`.
 
     Attributes
     ----------
@@ -72,10 +84,14 @@ class AllEffects(Printed):
     # The pairs that are left out, and their shares. Pickles of release 0.3.0 lack them.
     _left_out: NDArray[np.int32] | None = None
     _left_out_shares: NDArray[np.float64] | None = None
+    _statistics: tuple[str, ...] = STATISTICS
 
     @property
     def left_out(self) -> tuple[Pair, ...]:
-        """The pairs with a path that have no row, since an end has more than two categories."""
+        """The pairs with a path that have no row, since an end has more than two categories.
+
+        In a subgroup, also those with an end that has only one value there.
+        """
         pairs = [] if self._left_out is None else self._left_out.T.tolist()
         return tuple((self.treatments[row], self.outcomes[column]) for row, column in pairs)
 
@@ -83,7 +99,10 @@ class AllEffects(Printed):
         return len(self._pairs[0])
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        for (row, column), numbers in zip(self._pairs.T, self._lines.T, strict=True):
+        return self._rows(sum(name not in _INTERVAL for name in self._statistics))
+
+    def _rows(self, statistics: int | None = None) -> Iterator[tuple[Any, ...]]:
+        for (row, column), numbers in zip(self._pairs.T, self._lines[:statistics].T, strict=True):
             yield self.treatments[row], self.outcomes[column], *numbers.tolist()
 
     def matrix(self, statistic: str = "mean") -> NDArray[np.float64]:
@@ -92,7 +111,7 @@ class AllEffects(Printed):
         Parameters
         ----------
         statistic : {"mean", "share", "low", "high", "least"}, default "mean"
-            Which.
+            Which. Any other column of numbers in `to_pandas` will do too.
 
         Returns
         -------
@@ -105,11 +124,11 @@ class AllEffects(Printed):
         LimitError
             If it would take more than half of the available memory.
         """
-        check_choice("statistic", statistic, STATISTICS)
+        check_choice("statistic", statistic, self._statistics)
         shape = len(self.treatments), len(self.outcomes)
         check_memory(shape[0] * shape[1], 8, "cells", "use the rows, which leave out the zeros")
         cells = np.zeros(shape)
-        cells[self._pairs[0], self._pairs[1]] = self._lines[STATISTICS.index(statistic)]
+        cells[self._pairs[0], self._pairs[1]] = self._lines[self._statistics.index(statistic)]
         if self._left_out is not None:
             cells[*self._left_out] = self._left_out_shares if statistic == "share" else np.nan
         return cells
@@ -119,7 +138,7 @@ class AllEffects(Printed):
         return {
             "treatment": [self.treatments[row] for row in rows],
             "outcome": [self.outcomes[column] for column in columns],
-            **dict(zip(STATISTICS, self._lines, strict=True)),
+            **dict(zip(self._statistics, self._lines, strict=True)),
         }
 
     def _report_(self, style: Style) -> Report:
@@ -129,12 +148,16 @@ class AllEffects(Printed):
                 style.share(share),
                 *(figure(one, 4) for one in numbers),
             )
-            for treatment, outcome, share, *numbers in self
+            for treatment, outcome, share, *numbers in self._rows()
         )
         sizes = (len(self.treatments), "treatment"), (len(self.outcomes), "outcome")
         asked = " on ".join(counted(*size) for size in sizes)
-        title = f"Effects of {asked}: {counted(len(self), 'pair')} with a path in some DAG"
-        return Report(title, _HEADER, "<<>>>>>", rows, len(self), self._notes)
+        names = [name.replace("standard_", "std. ") for name in self._statistics]
+        header, align = ("treatment", "outcome", *names), "<<" + ">" * len(names)
+        return Report(self._title(asked), header, align, rows, len(self), self._notes)
+
+    def _title(self, asked: str) -> str:
+        return f"Effects of {asked}: {counted(len(self), 'pair')} with a path in some DAG"
 
     def _remarks_(self, style: Style) -> list[str]:
         return [f"{self._report_(style).title}.", *self._notes]
@@ -143,7 +166,8 @@ class AllEffects(Printed):
         return f"{self._report_(style).table(style.top)}\n{sentences(self._remarks_(style))}"
 
     def _record_(self, style: Style) -> dict[str, Any]:
-        rows = records(_HEADER, tracked(list(islice(self, style.top)), "pairs"))
+        header = "treatment", "outcome", *self._statistics
+        rows = records(header, tracked(list(islice(self._rows(), style.top)), "pairs"))
         found = {"method": "local", "samples": self.samples, "dropped": self.dropped}
         return found | {"effects": rows} | ({"left_out": self.left_out} if self.left_out else {})
 
@@ -164,6 +188,8 @@ def all_effects(
     columns: Sequence[Hashable] | None = None,
     samples: int | None = None,
     limit: int = MAX_SCREENED_SETS,
+    targets: Any = None,
+    where: Any = None,
 ) -> AllEffects:
     """Estimate the total effect of every treatment on every outcome.
 
@@ -173,7 +199,7 @@ def all_effects(
     Parameters
     ----------
     x : graph, EquivalenceClass, Weighted or Pool
-        The DAGs.
+        The DAGs. Each run of a `bootstrap` is estimated on its own resample of the data.
     data : DataFrame, array or path
         As for `effects`.
     treatments, outcomes : iterable of hashables, optional
@@ -188,6 +214,8 @@ def all_effects(
         are NaN; `effects` looks for another set.
     limit : int, default 40,000
         The most parent sets of one treatment, and of all together beyond the first 256 of each.
+    targets, where : optional
+        As for `effects`.
 
     Returns
     -------
@@ -213,35 +241,53 @@ def all_effects(
     Maathuis, Colombo, Kalisch and Bühlmann (2010). Predicting causal effects in large-scale
     systems from observational data. Nature Methods 7.
     """
+    said = DataArguments.among(locals())
+    return screen_table(AllEffects, x, data, treatments, outcomes, said, limit, "robust")
+
+
+def screen_table(
+    kind: type[_Table],
+    x: object,
+    data: object,
+    treatments: Iterable[Hashable] | None,
+    outcomes: Iterable[Hashable] | None,
+    said: DataArguments,
+    limit: int,
+    errors: str,
+) -> _Table:
+    """The work of `all_effects` and of `direct_effects`, whose results are the two kinds."""
     causes = None if treatments is None else as_list(treatments, "treatments", "nodes")
     reached = None if outcomes is None else as_list(outcomes, "outcomes", "nodes")
-    dataset = dataset_of(
-        x, data, DataArguments.among(locals()), [*(causes or ()), *(reached or ())]
-    )
-    sources, sinks = _vertices(dataset, causes, "treatment"), _vertices(dataset, reached, "outcome")
-    asked, runs, regressors = _screen(dataset, sources, sinks, whole_number(limit, "limit"))
-    *ends, lines = screened(dataset.mixture, asked, runs)
+    dataset = dataset_of(x, data, said, [*(causes or ()), *(reached or ())])
+    sources = _vertices(dataset, causes, "treatment")
+    sides = sources, sources if reached is causes else _vertices(dataset, reached, "outcome")
+    is_direct, labels = kind is not AllEffects, dataset.labels
+    screen, regressors, method = _screen(dataset, sides, is_direct, limit, errors)
+    *ends, lines, statistics = screened(screen)
+    ends, runs = ends[::-1] if is_direct else ends, screen.runs
     runs.columns.warn_of_codes(regressors)
-    pairs, labels = np.empty((2, len(ends[0])), np.int32), dataset.labels
-    for side, vertices in enumerate((sources, sinks)):
+    pairs = np.empty((2, len(ends[0])), np.int32)
+    for side, vertices in enumerate(sides):
         place = np.zeros(len(labels), np.int32)
         place[vertices] = np.arange(len(vertices))
         pairs[side] = place[ends[side]]
-    names = [tuple(labels[vertex] for vertex in vertices) for vertices in (sources, sinks)]
-    has_many = np.array([len(runs.columns.levels.get(label, ())) > 2 for label in labels], bool)
-    is_left_out = has_many[ends[0]] | has_many[ends[1]]
-    order = np.lexsort((-np.abs(lines[2]), -lines[4]))
+    names = [tuple(labels[vertex] for vertex in vertices) for vertices in sides]
+    levels = runs.columns.levels
+    has_none = np.array([not has_one_effect(levels, label) for label in labels], bool)
+    is_left_out = has_none[ends[0]] | has_none[ends[1]]
+    order = _ranking(dict(zip(statistics, lines, strict=True)))
     order = order[~is_left_out[order]]
 
-    notes = [f"Method: {METHOD_WORDS['local']}, by {method_of(asked.estimators.values())}."]
-    notes += [*runs.columns.coding({*names[0], *names[1]}), *runs.finish()]
+    notes = [*method, *runs.columns.coding({*names[0], *names[1]}), *runs.finish()]
     if dataset.unobserved and np.isnan(lines[2, order]).any():
-        notes.append("A dash means an unobserved parent; `effects` looks for another set there.")
+        advice = "" if is_direct else "; `effects` looks for another set there"
+        notes.append(f"A dash means an unobserved parent{advice}.")
     if is_left_out.any():
         left_out = [(labels[a], labels[b]) for a, b in np.transpose(ends)[is_left_out].tolist()]
-        notes.append(_about_left_out(left_out, {*compress(labels, has_many)}))
-        warn(notes[-1])
-    return AllEffects(
+        for sentence in _about_left_out(left_out, levels):
+            notes.append(sentence)
+            warn(sentence)
+    return kind(
         names[0],
         names[1],
         runs.samples,
@@ -251,41 +297,74 @@ def all_effects(
         tuple(notes),
         pairs[:, is_left_out],
         lines[0, is_left_out],
+        statistics,
     )
 
 
+def _ranking(lines: dict[str, NDArray[np.float64]]) -> NDArray[np.intp]:
+    """Nearly every pair has no effect in some run of a pool, so there the interval counts."""
+    sure = lines["least"]
+    if "lower" in lines:
+        sure = np.maximum(lines["lower"], -lines["upper"]).clip(0)
+    return np.lexsort((-np.abs(lines["mean"]), -sure))
+
+
 def _screen(
-    dataset: Dataset, sources: list[int], sinks: list[int], limit: int
-) -> tuple[Screen, RunRows, list[Hashable]]:
-    """(the question with an estimator for each treatment, the rows, the possible regressors)"""
-    labels = dataset.labels
-    is_treatment, is_outcome = (np.isin(np.arange(len(labels)), side) for side in (sources, sinks))
+    dataset: Dataset, sides: tuple[list[int], list[int]], is_direct: bool, limit: int, errors: str
+) -> tuple[Screen, list[Hashable], list[str]]:
+    """(the question with its rows, the possible regressors, the sentences on the method)"""
+    labels, limit = dataset.labels, whole_number(limit, "limit")
+    is_treatment, is_outcome = np.zeros((2, len(labels)), bool)
+    is_treatment[sides[0]] = is_outcome[sides[1]] = True
     regressors, used = zip(
-        *(_needed(dataset, part, is_treatment, is_outcome) for part in dataset.mixture.parts),
+        *(
+            _needed(dataset, part, is_treatment, is_outcome, is_direct)
+            for part in dataset.mixture.parts
+        ),
         strict=True,
     )
     needs = RunNeeds(dataset, [{*compress(labels, own)} for own in used])
     columns = linear_columns(dataset, dataset.by_label(needs.by_any), needs.by_all)
-    for outcome in filter(columns.levels.__contains__, compress(labels, is_outcome)):
-        varying_levels(columns, outcome)
-    # With more than two categories there is no one effect, but such a column can be adjusted for.
+    # What a subgroup is chosen by is constant in it, and no fault of the data.
+    for label in () if dataset.where else compress(labels, is_treatment | is_outcome):
+        if label in columns.levels:
+            varying_levels(columns, label)
     estimators = {
-        vertex: choose_estimator(columns, labels[vertex], "classical")
-        for vertex in sources
-        if labels[vertex] in columns.index and len(columns.levels.get(labels[vertex], ())) <= 2
+        vertex: choose_estimator(columns, labels[vertex], errors)
+        for vertex in sides[0]
+        if labels[vertex] in columns.index and has_one_effect(columns.levels, labels[vertex])
     }
-    index = np.any(used, axis=0).cumsum() - 1
-    asked = Screen(sources, is_outcome, labels, index, dataset.unobserved, limit, estimators)
-    return asked, RunRows(needs, columns), [*compress(labels, np.any(regressors, axis=0))]
+    runs, how = RunRows(needs, columns), method_of(estimators.values())
+    screen: Screen
+    if is_direct:
+        screen = DirectScreen(dataset, runs, sides[1], is_treatment, estimators, limit)
+        notes = [f"Method: each outcome on all its parents, by {how}."]
+        if columns.samples:
+            notes.append("A standard error is that where the arc is present.")
+        if columns.samples and any(one.is_classical for one in estimators.values()):
+            notes.append("The errors assume equal variances.")
+    else:
+        screen = TotalScreen(dataset, runs, sides[0], is_outcome, estimators, limit)
+        notes = [f"Method: {METHOD_WORDS['local']}, by {how}."]
+    if screen.has_interval:
+        notes.append("From lower to upper is the 95% interval over the runs, for each pair alone.")
+    return screen, [*compress(labels, np.any(regressors, axis=0))], notes
 
 
-def _about_left_out(pairs: list[Pair], many: set[Hashable]) -> str:
-    nodes = dict.fromkeys(node for pair in pairs for node in pair if node in many)
-    return (
-        f"Left out, since {listing(nodes, most=6)} {'have' if len(nodes) > 1 else 'has'} more than "
-        f"two categories: {listing((f'{a} on {b}' for a, b in pairs), '; ', 10)}. Ask `effects` "
-        "for such a pair, with a contrast or an event."
-    )
+def _about_left_out(pairs: list[Pair], levels: Mapping[Hashable, tuple[Any, ...]]) -> Iterator[str]:
+    """A sentence for each reason."""
+    counts = {node: len(levels[node]) for pair in pairs for node in pair if node in levels}
+    advice = " Ask `effects` for such a pair, with a contrast or an event."
+    for nodes, reason, after in (
+        ({node: None for node in counts if counts[node] > 2}, "more than two categories", advice),
+        ({node: None for node in counts if counts[node] < 2}, "one value in the subgroup", ""),
+    ):
+        if nodes:
+            named = (f"{a} on {b}" for a, b in pairs if a in nodes or b in nodes)
+            yield (
+                f"Left out, since {listing(nodes, most=6)} {'have' if len(nodes) > 1 else 'has'} "
+                f"{reason}: {listing(named, '; ', 10)}.{after}"
+            )
 
 
 def _vertices(dataset: Dataset, labels: list[Hashable] | None, role: str) -> list[int]:
@@ -299,13 +378,17 @@ def _vertices(dataset: Dataset, labels: list[Hashable] | None, role: str) -> lis
 
 
 def _needed(
-    dataset: Dataset, part: Part, is_treatment: NDArray[np.bool_], is_outcome: NDArray[np.bool_]
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """(the treatments and their possible parents; those and the outcomes), if they have an edge."""
+    dataset: Dataset, part: Part, is_treatment: Mask, is_outcome: Mask, is_direct: bool
+) -> tuple[Mask, Mask]:
+    """(the possible regressors; those and the outcomes), as far as they have an edge."""
     is_regressor, is_target = np.zeros((2, len(is_outcome)), bool)
     arcs, edges = part.prepared.graph.index_edges()
     tails, heads = np.concatenate([arcs, edges, edges[:, ::-1]]).T
-    is_regressor[tails[is_treatment[tails] | is_treatment[heads]]] = True
-    is_target[heads[is_outcome[heads]]] = True
+    if is_direct:
+        is_target[heads[is_outcome[heads] & is_treatment[tails]]] = True
+        is_regressor[tails[is_target[heads]]] = True
+    else:
+        is_regressor[tails[is_treatment[tails] | is_treatment[heads]]] = True
+        is_target[heads[is_outcome[heads]]] = True
     is_regressor[[*map(dataset.graph.position, dataset.unobserved)]] = False
     return is_regressor, is_regressor | is_target

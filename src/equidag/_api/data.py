@@ -48,6 +48,8 @@ class DataArguments(NamedTuple):
     encoding: str | None
     #: The name of a column, an entry for each row, or `Targets` that have been read.
     targets: Any = None
+    #: A mask of the rows.
+    where: Any = None
 
     @staticmethod
     def among(arguments: dict[str, Any]) -> DataArguments:
@@ -85,7 +87,9 @@ def dataset_of(
     table = _table_for(
         data, said, nodes, {node for node in nodes if node in hidden} if hidden else set()
     )
-    return Dataset(mixture, table, [*asked], hidden, said.categorical, said.missing, said.targets)
+    return Dataset(
+        mixture, table, [*asked], hidden, said.categorical, said.missing, said.targets, said.where
+    )
 
 
 def dataset_of_columns(data: Any, said: DataArguments, ignore: list[Hashable]) -> Dataset:

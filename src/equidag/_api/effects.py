@@ -33,7 +33,7 @@ from equidag._drawing.effect_plot import PlottedEffect, plot_effects
 from equidag._io.shared.options import check_choice
 from equidag._questions import MAX_PARENT_SETS
 from equidag._statistics.distributions import central, check_level, interval
-from equidag._statistics.effects import Estimand, total_effects
+from equidag._statistics.effects import Estimand, about_event, total_effects
 from equidag._statistics.estimators import ERRORS, Standardisation, UsersFunction
 from equidag._statistics.regression import NO_EFFECT, degrees_of_freedom
 
@@ -161,7 +161,7 @@ class Effects(WeightedRows):
         They ignore error in the graph. 0 where the graph alone makes the effect 0. None if the
         sample size is unknown, or an estimator of your own gives none.
     samples : int or None
-        The number of rows that were used; in a pool, by any run.
+        The number of rows that were used; in a pool or with targets, by any estimate.
     method : str
         "local" or "optimal".
     contrast : (control, treated) or None
@@ -319,8 +319,8 @@ class Effects(WeightedRows):
     def plot(self, ax: Any = None, *, level: float = 0.95) -> Any:
         """Plot each effect with its share of the members and, if known, its interval.
 
-        More than 20 rows are drawn as one curve: the share of members up to each effect.
-        Rows without a number are left out.
+        A band behind them is the `overall_interval`. More than 20 rows are drawn as one curve: the
+        share of members up to each effect. Rows without a number are left out.
 
         Parameters
         ----------
@@ -340,13 +340,17 @@ class Effects(WeightedRows):
         """
         label = f"effect of {self.treatment} on {self.outcome}"
         intervals = tuple(zip(self.effects, self.effects, strict=True))
-        if self.standard_errors is not None:
+        overall = None
+        if self.runs or self.standard_errors is not None:
+            overall = f"overall {100 * level:g}% interval", *self.overall_interval(level)
+        # In a bootstrap, the resamples have the sampling error in them already.
+        if self.standard_errors is not None and not self.runs:
             intervals, label = self.intervals(level), f"{label}, with {100 * level:g}% intervals"
         names = (self._set_in_words(nodes, effect, IN_PYTHON) for nodes, effect, _ in self)
         rows = map(PlottedEffect, names, self.effects, intervals, self.shares)
         if not (drawn := [row for row in rows if not math.isnan(row.effect)]):
             raise InputError("no row has a number, so there is nothing to plot")
-        return plot_effects(drawn, label, ax)
+        return plot_effects(drawn, label, overall, ax)
 
     def _set_in_words(self, nodes: AdjustmentSet, effect: float, style: Style) -> str:
         # An unobserved parent does no harm where the graph alone makes the effect 0.
@@ -458,6 +462,8 @@ def effects(
     samples: int | None = None,
     limit: int = MAX_PARENT_SETS,
     errors: Literal["robust", "classical"] = "robust",
+    targets: Any = None,
+    where: Any = None,
 ) -> Effects:
     """Estimate the total effect of one node on another in each member of a class.
 
@@ -513,6 +519,12 @@ def effects(
     errors : {"robust", "classical"}, default "robust"
         Robust standard errors allow unequal variances. Classical ones assume equal variances, and
         are all that a covariance matrix allows.
+    targets : sequence or hashable, optional
+        For data from experiments. For each row: None, or the node or nodes that were set. Or the
+        name of a column that says so. Each estimate then uses only the rows that are valid for it.
+    where : sequence of bools, optional
+        A mask of the rows, for the effect in a subgroup. It must not go by anything that the
+        treatment affects. A bootstrap applies it within each resample.
 
     Returns
     -------
@@ -563,7 +575,7 @@ def effects(
         control, treated = used.contrast
         notes.append(f"It compares {asked.treatment} = {treated} (treated) with {control}.")
     if event is not None:
-        notes.append(f"It is a change in the probability that {asked.outcome} = {event}.")
+        notes.append(about_event(asked.outcome, event))
     return Effects(
         asked.treatment,
         asked.outcome,

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 
 from equidag._api.data import DataArguments, dataset_of
 from equidag._api.effects import no_sample_size
-from equidag._api.orientation import cpdag
+from equidag._api.orientation import cpdag, meek_closure
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
 from equidag._base.released import exported
@@ -24,6 +24,8 @@ from equidag._statistics.covariance import Covariance
 from equidag._statistics.distributions import check_level
 from equidag._statistics.fit import Claims, Findings, Verdict
 from equidag._statistics.independence import CovarianceTester, SampleTester
+from equidag._statistics.regimes import Regimes
+from equidag._statistics.runs import about_experiments
 from equidag._statistics.samples import MISSING, Samples
 
 _WHAT_TO_TRY = (
@@ -133,7 +135,7 @@ class Fit(Printed):
 
     @property
     def fewest_samples(self) -> int:
-        """The fewest rows that a test had: `samples`, unless missing values are met testwise."""
+        """The fewest rows that a test had: `samples`, unless each test has its own."""
         return self.samples if self._fewest_samples is None else self._fewest_samples
 
     def _columns_(self) -> Columns:
@@ -236,6 +238,7 @@ def check_fit(
     covariance: bool | None = None,
     columns: Sequence[Hashable] | None = None,
     samples: int | None = None,
+    targets: Any = None,
 ) -> Fit:
     """Test whether the data agree with the independences that a class implies.
 
@@ -263,6 +266,9 @@ def check_fit(
         As for `effects`.
     unobserved : iterable of hashables, optional
         Nodes that were not measured. They are in no pair and no set that is tested.
+    targets : sequence or hashable, optional
+        As for `effects`. Each node is tested in the rows where it was not set, and nor was a node
+        that undirected edges join it to. The arcs of `x` then count as known, also in a DAG.
 
     Returns
     -------
@@ -284,10 +290,13 @@ def check_fit(
     (False, frozenset({1}), 0.47)
     """
     check_level(level, like=0.05)
-    subject = x if isinstance(x, Questions) else EquivalenceClass(cpdag(x))
+    closure = cpdag if targets is None else meek_closure
+    subject = x if isinstance(x, Questions) else EquivalenceClass(closure(x))
     dataset = dataset_of(subject, data, DataArguments.among(locals()), [], (*MISSING, "testwise"))
     mixture = dataset.mixture
-    claims = Claims([part.prepared.graph for part in mixture.parts], dataset.unobserved)
+    regimes = Regimes(dataset) if dataset.targets else None
+    graphs = [(part.support() if regimes else part).prepared.graph for part in mixture.parts]
+    claims = Claims(graphs, dataset.unobserved, regimes)
     labels = [*map(dataset.label, claims.nodes)]
     table = dataset.columns(labels)
     if table.samples is None:
@@ -301,6 +310,10 @@ def check_fit(
     weighed = [*zip(verdicts, mixture.shares, strict=True)]
     sets = [frozenset(labels[at] for at in given) for given in findings.sets]
     failures = _failures(weighed, labels, sets)
+    notes, used = _notes_on(table), table.samples
+    if isinstance(table, Samples) and table.targets and findings.unused is not None:
+        notes += (about_experiments("test", findings.samples, used),)
+        used = int(table.outside(findings.unused).sum())
     return Fit(
         _median_p_value(weighed),
         level,
@@ -308,13 +321,13 @@ def check_fit(
         tuple(strength for _, strength, _ in failures),
         findings.test_count,
         findings.claim_count - findings.test_count,
-        table.samples,
+        used,
         table.dropped,
-        _notes_on(table),
+        notes,
         claims.class_count,
         float(sum(share for verdict, share in weighed if verdict.p_value >= level)),
         tuple(share for _, _, share in failures),
-        min(findings.samples, default=table.samples),
+        min(findings.samples, default=used),
     )
 
 
@@ -360,6 +373,7 @@ def _nothing_to_test(count: int, table: Samples | Covariance) -> InputError:
         Message(
             f"none of the graph's {counted(count, 'independence')} can be tested: each leaves "
             f"nothing to vary in {table.samples:,} rows",
+            *[", once the experiments that may change it are left out"] * bool(table.targets),
             *advice * bool(table.dropped),
         )
     )

@@ -69,6 +69,8 @@ class JointEffects(WeightedRows):
     runs : tuple or None
         For a bootstrap: the run of each row, on whose resample it was estimated. `to_pandas` then
         has the column run.
+    event : value or None
+        The value of the outcome whose probability is meant. None means its mean.
     """
 
     treatments: tuple[Hashable, ...]
@@ -85,6 +87,7 @@ class JointEffects(WeightedRows):
     _rows_of_runs: tuple[tuple[float, tuple[int, ...]], ...] = field(default=(), compare=False)
     _degrees: tuple[tuple[int | None, ...], ...] = field(default=(), compare=False)
     _estimator: str = field(default="linear regression", compare=False)
+    event: Any = field(default=None, compare=False)
 
     @property
     def bounds(self) -> tuple[tuple[float, float], ...]:
@@ -230,7 +233,7 @@ class JointEffects(WeightedRows):
             "method": "joint",
             "samples": self.samples,
             "dropped": self.dropped,
-        }
+        } | ({} if self.event is None else {"event": self.event})
 
 
 def joint_effects(
@@ -250,6 +253,9 @@ def joint_effects(
     samples: int | None = None,
     limit: int = MAX_PARENT_SETS,
     errors: Literal["robust", "classical"] = "robust",
+    event: Any = None,
+    targets: Any = None,
+    where: Any = None,
 ) -> JointEffects:
     """Estimate the effects of setting several nodes at once, in each member of a class.
 
@@ -268,12 +274,14 @@ def joint_effects(
         Another node.
     categorical, missing, unobserved, covariance, columns, samples : optional
         As for `effects`. A treatment of two values is standardised, and an outcome of two values
-        gives a change in probability. Only a column that is adjusted for may have more categories.
+        gives a change in probability. A treatment may not have more categories.
     missing_values, decimal, encoding : optional
         As for `effects`.
     limit : int, default 250,000
         The most rows for one class.
     errors : {"robust", "classical"}, default "robust"
+        As for `effects`.
+    event, targets, where : optional
         As for `effects`.
 
     Returns
@@ -316,8 +324,8 @@ def joint_effects(
     ]
     refuse_repeats(nodes, "the treatment {} is named twice")
     vertices = [question.treatment for question in questions]
-    rows, method = effects_together(
-        dataset, vertices, questions[0].outcome, questions[0].limit, errors
+    rows, method, event = effects_together(
+        dataset, vertices, questions[0].outcome, questions[0].limit, errors, event
     )
     values, spreads, degrees, _ = zip(
         *(zip(*row, strict=True) for row in rows.estimates), strict=True
@@ -336,4 +344,5 @@ def joint_effects(
         rows.rows_of_runs,
         degrees,
         method,
+        event,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 from equidag._base.optional import require
 from equidag._base.report import MOST_ROWS, percent
 
-_COLOUR, _GREY = "#1f5fa8", "#8a8a8a"
+_COLOUR, _GREY, _BAND = "#1f5fa8", "#8a8a8a", "#fdf2dc"
 _LONGEST_LABEL = 48
 
 
@@ -20,18 +21,45 @@ class PlottedEffect(NamedTuple):
     share: float
 
 
-def plot_effects(rows: Sequence[PlottedEffect], axis_label: str, axes: Any) -> Any:
-    """A line for each row; past `MOST_ROWS`, one curve of the cumulative share."""
+def plot_effects(
+    rows: Sequence[PlottedEffect],
+    axis_label: str,
+    overall: tuple[str, float, float] | None,
+    axes: Any,
+) -> Any:
+    """A line for each row; past `MOST_ROWS`, one curve of the cumulative share.
+
+    `overall` is the name and the ends of the interval over all rows.
+    """
     few = len(rows) <= MOST_ROWS
     if axes is None:
         pyplot = require("matplotlib.pyplot", "equidag[plot]")
-        height = 1.3 + 0.34 * len(rows) if few else 4
+        height = 1.5 + 0.34 * len(rows) if few else 4
         axes = pyplot.subplots(figsize=(7, height), layout="constrained")[1]
     axes.axvline(0, color=_GREY, linewidth=0.8, linestyle=":", zorder=0)
     (_draw_rows if few else _draw_curve)(rows, axes)
+    if overall:
+        _draw_overall(*overall, axes)
     axes.set_xlabel(axis_label, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
     return axes
+
+
+def _draw_overall(name: str, low: float, high: float, axes: Any) -> None:
+    """A band behind the rows, with its figures above it. An infinite end runs to the edge."""
+    axes.update_datalim([(end, 0) for end in (low, high) if math.isfinite(end)], updatey=False)
+    axes.autoscale_view(scaley=False)
+    left, right = axes.get_xlim()
+    band = axes.axvspan(max(low, left), min(high, right), color=_BAND, linewidth=0, zorder=-1)
+    axes.set_xlim(left, right)
+    axes.legend(
+        [band],
+        [f"{name}: {low:.3g} to {high:.3g}"],
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        borderaxespad=0,
+        frameon=False,
+    )
 
 
 def _draw_rows(rows: Sequence[PlottedEffect], axes: Any) -> None:

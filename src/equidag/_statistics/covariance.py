@@ -31,7 +31,7 @@ class Covariance:
     """
 
     levels: Mapping[Hashable, tuple[Any, ...]] = MappingProxyType({})
-    dropped, incomplete = 0, frozenset[Hashable]()
+    dropped, incomplete, targets, subgroup = 0, frozenset[Hashable](), None, None
 
     def __init__(
         self,
@@ -95,6 +95,13 @@ class Covariance:
         block = lines[:, columns] if self._is_whole else lines @ self._table[columns].T
         return np.ascontiguousarray(block)  # the layout decides how later products round
 
+    def blocks(self, columns: NDArray[np.intp]) -> Floats:
+        """The correlations within each line of indices."""
+        if self._is_whole:
+            return self._table[columns[:, :, None], columns[:, None]]
+        lines = self._table[columns]
+        return lines @ lines.swapaxes(1, 2)
+
     def combined(self, weights: Floats, rows: Sequence[int], columns: NDArray[np.intp]) -> Floats:
         """`weights @ between(rows, columns)`."""
         line = weights @ self._table[list(rows)]
@@ -104,8 +111,11 @@ class Covariance:
         many = 4 * len(columns) > len(self.nodes)
         return (self._table @ line)[columns] if many else self._table[columns] @ line
 
-    def in_units(self, standardised: Floats, cause: int, targets: Any) -> Floats:
-        """Coefficients between standardised columns, in the units of the data."""
+    def in_units(self, standardised: Floats, cause: Any, targets: Any) -> Floats:
+        """Coefficients between standardised columns, in the units of the data.
+
+        Either end may be one index, or an array of them.
+        """
 
         def converted() -> Floats:
             scaled = standardised * self._deviation[targets] / self._deviation[cause]
@@ -119,8 +129,8 @@ class Covariance:
             (values == 0) != (standardised == 0)
         )
         if lost.any():
-            target = np.broadcast_to(targets, lost.shape)[lost.argmax()]
-            raise out_of_range(self.nodes[cause], self.nodes[target])
+            ends = (np.broadcast_to(end, lost.shape)[lost][0] for end in (cause, targets))
+            raise out_of_range(*(self.nodes[end] for end in ends))
         return values
 
 

@@ -20,6 +20,7 @@ from equidag._statistics.columns import (
 )
 from equidag._statistics.covariance import Covariance
 from equidag._statistics.samples import Samples
+from equidag._statistics.subgroup import read_subgroup
 from equidag._statistics.targets import Targets, read_targets, targets_place, without
 
 #: Some columns, or only their covariance.
@@ -41,8 +42,9 @@ class Dataset:
         categorical: Any,
         missing: str,
         targets: Any = None,
+        where: Any = None,
     ) -> None:
-        """The last five are the user's arguments; `asked` are the labels in the question."""
+        """The last six are the user's arguments; `asked` are the labels in the question."""
         self.mixture, self.graph, self.table = mixture, mixture.graph, table
         if not (categorical is None or (isinstance(categorical, str) and categorical == "all")):
             categorical = as_list(categorical, "categorical", 'columns, or "all"')
@@ -56,6 +58,7 @@ class Dataset:
         self.unobserved = unobserved_in(self.graph, map(self.node, unobserved))
         #: None if no node was set in any row.
         self.targets = None if targets is None else self._read_targets(targets)
+        self.where = None if where is None else read_subgroup(where, table, missing != "error")
 
     def node(self, label: Hashable) -> Hashable:
         """The node that the user means."""
@@ -89,7 +92,14 @@ class Dataset:
         declared = self._declared(used, places)
         complete = {"error": None, "drop": used if shared is None else shared, "testwise": ()}
         return Samples(
-            self.table, places, used, declared, complete[self._missing], self._categorical is None
+            self.table,
+            places,
+            used,
+            declared,
+            complete[self._missing],
+            self._categorical is None,
+            self.targets,
+            self.where,
         )
 
     def require_samples(self, purpose: str) -> None:

@@ -32,11 +32,16 @@ def interval(effect: float, error: float, degrees: int, level: float) -> tuple[f
     return effect - margin, effect + margin
 
 
+def tail_share(level: float) -> float:
+    """The share of the weight that reaches up to one end of a central interval."""
+    return (1 - level) / 2 * (1 - 1e-9)  # 2.5% of 40 runs is one, not two
+
+
 def central(
     lows: Sequence[float], highs: Sequence[float], weights: Sequence[float], level: float
 ) -> tuple[float, float]:
     """From the lower quantile of the lows to the upper one of the highs. Each is one of them."""
-    tail = (1 - level) / 2 * math.fsum(weights) * (1 - 1e-9)  # 2.5% of 40 runs is one, not two
+    tail = tail_share(level) * math.fsum(weights)
 
     def lower(values: Iterable[float]) -> float:
         ordered = sorted(zip(values, weights, strict=True))

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -24,6 +25,7 @@ from equidag._statistics.dataset import Dataset, Observations
 from equidag._statistics.estimators import (
     Estimator,
     LinearEstimator,
+    Slope,
     UsersEstimator,
     UsersFunction,
     choose_estimator,
@@ -31,6 +33,7 @@ from equidag._statistics.estimators import (
     joint_estimates,
     method_of,
 )
+from equidag._statistics.regimes import Barred, Members, Regimes
 from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, EffectEstimate
 from equidag._statistics.runs import RowChoice, RunData, RunNeeds, RunRows
 from equidag._statistics.samples import Samples
@@ -69,7 +72,10 @@ class EstimatedRows(NamedTuple):
 
 
 class _CaseRows(Generic[_Case]):
-    """The cases of all parts, each once for every choice of rows that it is estimated on."""
+    """The cases of all parts, each once for every choice of rows that it is estimated on.
+
+    The rows that are valid depend on the estimator, and that on the columns. So `weigh` comes next.
+    """
 
     def __init__(
         self,
@@ -87,21 +93,39 @@ class _CaseRows(Generic[_Case]):
         needs = RunNeeds(data, [data.labelled(own).union(ends) for own in nodes])
         used = data.by_label(needs.by_any)
         self.runs = RunRows(needs, read(used, needs.by_all))
-        self.weights: dict[tuple[_Case, RowChoice], Any] = self._weights()
+        self._regimes = None if data.targets is None else Regimes(data)
+        self._barred: dict[tuple[int, _Case], Barred] = {}
+        self.weights: dict[tuple[_Case, RowChoice], Any] = {}
 
-    def _row(self, case: _Case, choice: RowChoice) -> tuple[_Case, RowChoice]:
-        return case, RowChoice(choice.run) if self._adjusted(case) is None else choice
+    def weigh(self, barred: Callable[[Regimes, Part, _Case], Barred]) -> None:
+        """`barred` gives the regimes that a case which needs data cannot use."""
+        if self._regimes:
+            self._barred = {
+                (at, case): barred(self._regimes, part, case)
+                for at, part in enumerate(self._mixture.parts)
+                for case in tracked(self._cases[at], "sets")
+                if self._adjusted(case) is not None
+            }
+        self.weights = self._weights()
+
+    def _row(self, part: int, case: _Case, choice: RowChoice) -> tuple[_Case, RowChoice]:
+        if self._adjusted(case) is None:
+            return case, RowChoice(choice.run)
+        return case, choice._replace(barred=self._barred[part, case]) if self._barred else choice
 
     def _weights(self) -> dict[tuple[_Case, RowChoice], Any]:
         if len(self.runs.parts) == 1:  # so that a class keeps its numbers of members
-            (choice,), whole = self.runs.parts, self._mixture.weights(self._cases)
-            return {self._row(case, choice): weight for case, weight in whole.items()}
+            (choice,) = self.runs.parts
+            return self._mixture.weights(
+                {self._row(at, case, choice): weight for case, weight in own.items()}
+                for at, own in enumerate(self._cases)
+            )
         weights: dict[tuple[_Case, RowChoice], float] = defaultdict(float)
         shares = [*map(as_shares, self._cases)]
         for choice, parts in self.runs.parts.items():
             for part, weight in parts.items():
                 for case, share in shares[part].items():
-                    weights[self._row(case, choice)] += float(weight) * share
+                    weights[self._row(part, case, choice)] += float(weight) * share
         return weights
 
     def estimated(
@@ -143,7 +167,7 @@ class _CaseRows(Generic[_Case]):
         def rows_of(run: int, parts: Iterable[int]) -> tuple[int, ...]:
             choice = self.runs.choice_of[run]
             return tuple(
-                {place[self._row(case, choice)] for at in parts for case in self._cases[at]}
+                {place[self._row(at, case, choice)] for at in parts for case in self._cases[at]}
             )
 
         return EstimatedRows(
@@ -183,6 +207,18 @@ def total_effects(
     else:
         estimator = UsersEstimator(treatment, asked.function)
 
+    is_slope = isinstance(estimator, Slope) and outcome not in columns.levels
+
+    def barred(regimes: Regimes, part: Part, by: AdjustedBy) -> Barred:
+        source, target = question.treatment, question.outcome
+        # Beside an unobserved neighbour, the local method may have taken another set.
+        are_parents = method == "local" and not _has_hidden_neighbour(data, part, source)
+        vertices = {*map(data.graph.position, by.nodes or ())}
+        members = Members(part, source, vertices, None if are_parents else target)
+        return regimes.for_total(members, target, [source], is_slope)
+
+    rows.weigh(barred)
+
     def otherwise(by: AdjustedBy, was_tried: bool) -> EffectEstimate:
         return NO_NUMBER._replace(left_out=float(was_tried)) if by.acts else NO_EFFECT
 
@@ -208,6 +244,12 @@ def total_effects(
     return rows.in_order(found, rank, labelled, notes), estimator, event
 
 
+def _has_hidden_neighbour(data: Dataset, part: Part, vertex: int) -> bool:
+    links = part.prepared.graph.adjacency
+    around = *links.parents[vertex], *links.neighbours()[vertex]
+    return any(data.graph.nodes[other] in data.unobserved for other in around)
+
+
 def _columns_for(
     data: Dataset, asked: Estimand, used: _Labels, shared: frozenset[Hashable]
 ) -> Observations:
@@ -226,6 +268,8 @@ def _columns_for(
 def linear_columns(data: Dataset, used: _Labels, shared: frozenset[Hashable]) -> Observations:
     columns = data.columns(used, shared)
     columns.categorise_flags()
+    if columns.subgroup:
+        columns.categorise_constants()
     return columns
 
 
@@ -252,7 +296,8 @@ def _remarks(
     for estimator, adjusted, choice in regressions:
         sets[estimator, choice].append(adjusted)
     for (estimator, choice), each in sets.items():
-        curvature.look_at(runs.data(choice), estimator, each)
+        with suppress(InputError):  # experiments may have left it no rows
+            curvature.look_at(runs.data(choice), estimator, each)
     return [
         *curvature.notes(advice),
         *["The errors assume equal variances."] * regressions[0][0].is_classical,
@@ -266,9 +311,9 @@ class _JointCase(NamedTuple):
 
 
 def effects_together(
-    data: Dataset, vertices: list[int], outcome: int, limit: int, errors: str
-) -> tuple[EstimatedRows, str]:
-    """(a row for each choice of the treatments' parent sets, the names of the estimators)
+    data: Dataset, vertices: list[int], outcome: int, limit: int, errors: str, event: Any
+) -> tuple[EstimatedRows, str, Any]:
+    """(a row for each choice of the treatments' parent sets, the estimators' names, the event)
 
     A row has an estimate for each treatment.
     """
@@ -285,26 +330,52 @@ def effects_together(
         return parents if acting and data.unobserved.isdisjoint(parents) else None
 
     cases = [*map(cases_in, tracked(data.mixture.parts, "classes"))]
+    if event is not None:
+        data.require_samples("an event")
     read = partial(linear_columns, data)
     rows = _CaseRows(data, cases, [*labels, target], lambda case: parents_of(case.acting), read)
-    columns, relabelled = rows.runs.columns, cache(lambda one: one.relabelled(data.label))
-    if many := [node for node in (*labels, target) if len(columns.levels.get(node, ())) > 2]:
+    columns = rows.runs.columns
+    if many := [node for node in labels if len(columns.levels.get(node, ())) > 2]:
         raise InputError(
             f"the columns {quoted(many)} have more than two categories, and so no one joint "
-            "effect; ask `effects` for one treatment, with a contrast or an event"
+            "effect; ask `effects` for one treatment, with a contrast"
         )
     estimators = {label: choose_estimator(columns, label, errors) for label in labels}
-    notes = columns.coding([*labels, target])
-    choose_event(columns, target, None)
+    notes = columns.coding([*labels, target] if event is None else labels)
+    if event is not None:
+        event = choose_event(columns, target, event)
+        notes.append(about_event(target, event))
+    else:
+        event = choose_event(columns, target, None)
+
+    def barred(regimes: Regimes, part: Part, case: _JointCase) -> Barred:
+        found = frozenset[int]()
+        for one in case.acting:
+            vertex, parents = data.graph.position(one.node), map(data.graph.position, one.parents)
+            is_slope = isinstance(estimators[data.labels[vertex]], Slope) and event is None
+            held = vertices if len(case.acting) > 1 else [vertex]
+            found |= regimes.for_total(Members(part, vertex, {*parents}), outcome, held, is_slope)
+        return found
+
+    rows.weigh(barred)
+
+    @cache
+    def relabelled(acting: tuple[Treatment, ...]) -> list[Treatment]:
+        if data.targets:
+            # Experiments on several treatments link even those that do not cause each other. So
+            # each one's equation takes off what all the others add.
+            nodes = frozenset(one.node for one in acting)
+            acting = tuple(one._replace(causes=nodes - {one.node}) for one in acting)
+        return [one.relabelled(data.label) for one in acting]
 
     def spread(case: _JointCase, estimates: Iterable[EffectEstimate]) -> tuple[EffectEstimate, ...]:
-        acting = dict(zip((relabelled(one).node for one in case.acting), estimates, strict=False))
+        acting = dict(zip((one.node for one in relabelled(case.acting)), estimates, strict=False))
         return tuple(acting.get(label, NO_EFFECT) for label in labels)
 
     def ask(case: _JointCase, run: RunData) -> tuple[EffectEstimate, ...]:
         # Rows that differ only in the parents of treatments without an effect share an estimate.
         if case.acting not in run.estimates:
-            acting = [*map(relabelled, case.acting)]
+            acting = relabelled(case.acting)
             run.estimates[case.acting] = spread(
                 case, joint_estimates(run, estimators, target, acting)
             )
@@ -315,7 +386,7 @@ def effects_together(
     likeliest = {
         (estimators[one.node], one.parents, choice): None
         for case, choice in rows.likeliest()
-        for one in map(relabelled, case.acting)
+        for one in relabelled(case.acting)
     }
     notes += _remarks(
         rows.runs, target, [*likeliest], "`effects` takes a flexible model as estimator=."
@@ -330,7 +401,11 @@ def effects_together(
     def labelled(case: _JointCase) -> ParentSets:
         return tuple(map(data.labelled, case.parent_sets))
 
-    return rows.in_order(found, rank, labelled, notes), method_of(estimators.values())
+    return rows.in_order(found, rank, labelled, notes), method_of(estimators.values()), event
+
+
+def about_event(outcome: Hashable, event: Any) -> str:
+    return f"It is a change in the probability that {outcome} = {event}."
 
 
 def _nan_last(estimate: EffectEstimate) -> float:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -25,7 +26,7 @@ from equidag._base.wording import brief, listing, quoted
 from equidag._statistics.columns import Codes, Floats, number_of
 from equidag._statistics.covariance import out_of_range
 from equidag._statistics.dataset import Observations
-from equidag._statistics.regression import EffectEstimate
+from equidag._statistics.regression import EffectEstimate, degrees_of_freedom
 from equidag._statistics.runs import RunData, Unestimable
 from equidag._statistics.samples import FEW_LEVELS, Samples, level_of, seconds_of
 from equidag._statistics.strata import (
@@ -33,6 +34,7 @@ from equidag._statistics.strata import (
     Confounded,
     StandardisedDifference,
     WeightedSum,
+    slope_errors,
     strata_of,
 )
 
@@ -43,6 +45,8 @@ ERRORS = ("robust", "classical")
 _NORMAL = 10**9
 #: The models of one run that are kept for a second look may have so many rows together.
 _KEPT_ROWS = 100_000
+#: Few enough to stay in the processor's cache.
+_CELLS_AT_ONCE = 2**16
 
 
 class Estimator(ABC):
@@ -121,6 +125,18 @@ class LinearEstimator(Estimator):
             self.scale(rows, rows.columns.nodes[places[extreme]])  # which may refuse
         return np.asarray(lines[places] @ weights * (scales[places] / self.unit(rows)))
 
+    def errors(self, rows: RunData, outcomes: Codes, adjusted: Nodes) -> Floats:
+        """(the standard errors of `totals`, their degrees of freedom)"""
+        places = rows.places(outcomes)
+        if not isinstance(rows.columns, Samples):
+            each = (self.total(rows, rows.columns.nodes[at], adjusted) for at in places)
+            return np.array([(one.error, one.degrees or 1) for one in each]).T
+        lines, scales = rows.units
+        found = self.model(rows, adjusted).errors(lines[places], self.is_classical)
+        units = scales[places] / self.unit(rows)
+        np.multiply(found[0], units, out=found[0], where=found[0] < math.inf)
+        return found
+
 
 class Slope(LinearEstimator):
     """The change for one more unit of a continuous treatment, or for a step between two values."""
@@ -134,6 +150,8 @@ class Slope(LinearEstimator):
     def _model(
         self, rows: RunData, adjusted: Nodes, strata: Codes, covariates: Floats
     ) -> WeightedSum:
+        if self.treatment in rows.columns.levels:  # in these rows, it was set to one value
+            raise Unestimable(f"{self.treatment!r} is constant in them")
         if len(covariates) == len(adjusted):
             rows.checked().check(self.treatment, adjusted)
         return CommonSlope(rows.lines([self.treatment])[0], strata, covariates)
@@ -143,7 +161,7 @@ class Slope(LinearEstimator):
 
     def total(self, rows: RunData, outcome: Hashable, adjusted: Nodes) -> EffectEstimate:
         """Among continuous columns, the covariance has the effect at any scale that floats have."""
-        if any(node in rows.columns.levels for node in (outcome, *adjusted)):
+        if any(node in rows.columns.levels for node in (self.treatment, outcome, *adjusted)):
             found = super().total(rows, outcome, adjusted)
         else:
             found = rows.checked().total(outcome, self.treatment, adjusted)
@@ -254,6 +272,39 @@ def _frame(samples: Samples, nodes: Nodes) -> Any:
 def _scaled(estimate: EffectEstimate, scale: float) -> EffectEstimate:
     error = estimate.error if math.isinf(estimate.error) else float(estimate.error * abs(scale))
     return estimate._replace(effect=float(estimate.effect * scale), error=error)
+
+
+def all_slopes(
+    rows: RunData, regressions: Iterable[tuple[Hashable, ...]], is_classical: bool
+) -> dict[tuple[Hashable, ...], Floats]:
+    """A short cut to each regressor's `Slope` given the others, for many regressions at once.
+
+    Each is some continuous regressors and then the outcome. It gets lines of effects, errors and
+    degrees of freedom, unless something is amiss with it.
+    """
+    by_size = defaultdict[int, list[tuple[Hashable, ...]]](list)
+    found: dict[tuple[Hashable, ...], Floats] = {}
+    for nodes in regressions:
+        by_size[len(nodes)].append(nodes)
+    count = rows.columns.samples
+    for size, alike in by_size.items():
+        degrees = degrees_of_freedom(count or _NORMAL, size - 2)
+        step = _CELLS_AT_ONCE // (size * (count or 1)) + 1
+        for batch in (alike[start : start + step] for start in range(0, len(alike), step)):
+            places, effects, errors, inverses, in_units = rows.checked().coefficients(batch)
+            if places and not is_classical:
+                lines = rows.lines([node for at in places for node in batch[at]])
+                lines = lines.reshape(len(places), size, -1)
+                regressors, responses = lines[:, :-1], lines[:, -1:]
+                weights, residuals = (
+                    inverses @ regressors,
+                    responses - effects[:, None] @ regressors,
+                )
+                leverage = np.einsum("kij,kij->kj", weights, regressors) + 1 / lines.shape[2]
+                errors = slope_errors(weights, residuals, leverage[:, None], degrees, False)[0]
+            each = [in_units(effects), in_units(errors), np.full(effects.shape, degrees)]
+            found.update(zip(map(batch.__getitem__, places), np.stack(each, axis=1), strict=True))
+    return found
 
 
 def joint_estimates(

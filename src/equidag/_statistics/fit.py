@@ -2,7 +2,8 @@
 
 Its members imply the same ones, so one DAG serves: in a topological order, each node is
 independent of every earlier one given its parents, or given the observed nodes that stand in for
-them. Classes that make the same claim share its test.
+them. Classes that make the same claim share its test. Experiments tell equivalent DAGs apart, so
+with them the DAG has the known arcs too, and a claim is about the rows that `regimes.py` leaves it.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ from equidag._statistics.independence import (
     SampleTester,
     is_remarkable,
 )
+from equidag._statistics.regimes import NONE_BARRED, Barred, Regimes, sources_of_test
 from equidag._structure.bit_sets import indices
 from equidag._structure.structure import Structure, ranks
 
@@ -36,10 +38,13 @@ _TESTS_AT_ONCE = 2**14
 class Claims:
     """The independences that some classes claim among their observed nodes."""
 
-    def __init__(self, graphs: Sequence[Structure], unobserved: Set[Hashable]) -> None:
+    def __init__(
+        self, graphs: Sequence[Structure], unobserved: Set[Hashable], regimes: Regimes | None = None
+    ) -> None:
         """Each DAG and its order follow from the CPDAG and the sorted labels, and nothing else.
 
-        The graphs have the same nodes in the same order.
+        With regimes, the graph itself stands for the CPDAG. The graphs are closed, and have the
+        same nodes in the same order.
         """
         labels = graphs[0].nodes
         order = sorted(range(len(labels)), key=lambda at: (str(labels[at]), repr(labels[at])))
@@ -48,27 +53,33 @@ class Claims:
         self._places = is_observed.cumsum() - 1
         self.nodes = [name for name in names if name not in unobserved]
         self.class_count = len(graphs)
-        #: For each node and set: the others that it separates from the node, in each class.
-        self._others = [defaultdict[int, dict[int, int]](dict) for _ in self.nodes]
-        hidden = np.flatnonzero(~is_observed).tolist()
+        #: For each node, set and choice of rows: the others that it separates, in each class.
+        self._others = [defaultdict[tuple[int, Barred], dict[int, int]](dict) for _ in self.nodes]
+        hidden = {*np.flatnonzero(~is_observed).tolist()}
         for number, graph in enumerate(graphs):
-            arcs, edges = essential_graph(graph).index_edges()
+            arcs, edges = (graph if regimes else essential_graph(graph)).index_edges()
             cpdag = Structure.from_indices(names, moved[arcs], moved[edges])
             sequence = extension_order(cpdag)
-            separation = Separation(cpdag.oriented(sequence), sequence.tolist(), hidden)
-            for vertex, given, others in separation.independences():
-                self._others[self._places[vertex]][given][number] = others
+            dag, barred = cpdag.oriented(sequence), NONE_BARRED
+            for vertex, given, others in Separation(dag, sequence.tolist(), hidden).independences():
+                if regimes:
+                    sources = sources_of_test(
+                        cpdag.adjacency, dag.adjacency, vertex, {*indices(given)}, hidden
+                    )
+                    barred = regimes.setting({order[source] for source in sources})
+                self._others[self._places[vertex]][given, barred][number] = others
 
-    def about(self, node: int) -> Iterator[tuple[list[int], Codes, dict[int, Codes]]]:
-        """(a set, the others that it separates from the node in any class, those in each class)
+    def about(self, node: int) -> Iterator[tuple[list[int], Barred, Codes, dict[int, Codes]]]:
+        """(a set, the barred regimes, the others that the set separates from the node in any
+        class, those in each class)
 
-        All are positions in `nodes`.
+        All nodes are positions in `nodes`.
         """
-        for given, by_class in self._others[node].items():
+        for (given, barred), by_class in self._others[node].items():
             anywhere = reduce(or_, by_class.values())
             listed = {bits: self._places[indices(bits)] for bits in {anywhere, *by_class.values()}}
             each = {number: listed[others] for number, others in by_class.items()}
-            yield self._places[indices(given)].tolist(), listed[anywhere], each
+            yield self._places[indices(given)].tolist(), barred, listed[anywhere], each
 
 
 class Verdict(NamedTuple):
@@ -91,14 +102,18 @@ class Findings:
         self.claim_count = self.test_count = 0
         #: The numbers of rows that tests had.
         self.samples: set[int] = set()
+        #: The regimes that were barred from all tests; None until there is one.
+        self.unused: Barred | None = None
         self._counts = [0] * claims.class_count
         self._notable = [[np.zeros((5, 0))] for _ in self._counts]
         self._waiting: list[tuple[int, int, dict[int, Codes], Floats]] = []
         settled = 0
         for node in tracked(range(len(claims.nodes)), "nodes"):
-            for given, others, by_class in claims.about(node):
+            for given, barred, others, by_class in claims.about(node):
                 self.claim_count += len(others)
-                if found := [one for one in tester.against(node, given, others) if len(one.others)]:
+                tried = tester.against(node, given, others, barred)
+                if found := [one for one in tried if len(one.others)]:
+                    self.unused = barred if self.unused is None else self.unused & barred
                     table = np.hstack([np.array(tests[:-1]) for tests in found])
                     self._waiting.append((node, len(self.sets), by_class, table))
                     self.sets.append(given)

@@ -17,6 +17,7 @@ from equidag._base.limits import check_memory
 from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.contingency import clip_lines, table_statistics
 from equidag._statistics.covariance import Covariance, scaled_if_varying
+from equidag._statistics.regimes import Barred
 from equidag._statistics.samples import Samples
 from equidag._statistics.splines import curves
 from equidag._statistics.strata import strata_of, unit_lines
@@ -56,7 +57,9 @@ class CovarianceTester:
     def __init__(self, covariance: Covariance) -> None:
         self._covariance = covariance
 
-    def against(self, node: int, given: list[int], others: Codes) -> Iterator[Tests]:
+    def against(
+        self, node: int, given: list[int], others: Codes, barred: Barred
+    ) -> Iterator[Tests]:
         """The tests of the node against those of the others that the set leaves some variance."""
         samples = self._covariance.samples or 0
         block = self._covariance.between([*given, node], np.append(others, [node, *given]))
@@ -73,7 +76,7 @@ class CovarianceTester:
 
 
 class SampleTester:
-    """Each test uses the rows that have a value in all of its own columns."""
+    """Each test uses the rows that have a value in all of its own columns, and are not barred."""
 
     #: Whether each class has had `MANY_TESTS`, so that only a small p-value can bear on a verdict.
     are_many = False
@@ -88,7 +91,7 @@ class SampleTester:
         #: 0 for a continuous node, and 1 for one that never varies.
         self.level_counts = np.array([len(samples.levels.get(node, ())) for node in nodes], np.intp)
         self.level_counts[~is_continuous] = self.level_counts[~is_continuous].clip(1)
-        self._is_known = ~np.isnan(values)
+        self._samples, self._is_known = samples, ~np.isnan(values)
         patterns: dict[bytes, int] = {}
         #: The same for nodes that lack the same rows.
         self._patterns = np.array(
@@ -99,17 +102,25 @@ class SampleTester:
         for at, known in enumerate(self._is_known):
             if is_continuous[at]:
                 (line,), _ = scaled_if_varying(values[None, at, known], [nodes[at]])
-                self._values[at, known] = unit_lines(_without_gross_errors(line)[None])[0][0]
+                tamed = _without_gross_errors(line)
+                if samples.targets and (tamed != line).any():  # a far value may have been set
+                    for rows in _grouped(np.arange(len(line)), samples.targets.regimes[known]):
+                        tamed[rows] = _without_gross_errors(line[rows])
+                self._values[at, known] = unit_lines(tamed[None])[0][0]
             else:
                 self._codes[at, known] = values[at, known]
 
-    def against(self, node: int, given: list[int], others: Codes) -> Iterator[Tests]:
+    def against(
+        self, node: int, given: list[int], others: Codes, barred: Barred
+    ) -> Iterator[Tests]:
         """The tests of the node against those of the others that the set leaves some variance."""
         counts = self.level_counts
         if counts[node] == 1:
             return
         others = others[counts[others] != 1]
         is_known = self._is_known[[node, *given]].all(axis=0)
+        if barred:
+            is_known &= self._samples.outside(barred)
         for alike in _grouped(others, self._patterns[others]):
             rows = np.flatnonzero(is_known & self._is_known[alike[0]])
             if len(rows) < 3:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
@@ -34,6 +34,20 @@ class EffectEstimate(NamedTuple):
 
 
 NO_EFFECT, NO_NUMBER = EffectEstimate(0.0, 0.0), EffectEstimate(math.nan, math.nan)
+
+
+class Coefficients(NamedTuple):
+    """Of several regressions between standardised columns, with a line for each."""
+
+    #: Their positions among those that were asked for.
+    places: list[int]
+    effects: Floats
+    #: They assume equal variances.
+    errors: Floats
+    #: Of the regressors' correlations.
+    inverses: Floats
+    #: Takes such lines to the units of the data.
+    in_units: Callable[[Floats], Floats]
 
 
 def degrees_of_freedom(samples: int, adjusted: int) -> int:
@@ -78,6 +92,29 @@ class Regressions:
         rows, values, vectors = self._decompose((treatment, *adjusted))
         standardised = self._moments.combined(vectors @ (vectors[0] / values), rows, outcomes)
         return self._moments.in_units(standardised, rows[0], outcomes)
+
+    def coefficients(self, regressions: Sequence[Sequence[Hashable]]) -> Coefficients:
+        """For many regressions of one size, each the regressors and then the outcome.
+
+        Those that `total` would refuse or warn of are passed over.
+        """
+        columns = np.array([[*map(self._moments.index.__getitem__, one)] for one in regressions])
+        blocks, degrees = self._moments.blocks(columns), self._degrees(columns.shape[1] - 2)
+        values, vectors = np.linalg.eigh(blocks[:, :-1, :-1])
+        sound = np.flatnonzero((values[:, 0] >= _NEARLY_SINGULAR) & (degrees >= _FEW_DEGREES))
+        inverses = vectors[sound] / values[sound, None] @ vectors[sound].swapaxes(1, 2)
+        with_outcome = blocks[sound, :-1, -1]
+        effects = np.einsum("kij,kj->ki", inverses, with_outcome)
+        unexplained = (1 - (effects * with_outcome).sum(axis=1, keepdims=True)).clip(0)
+        errors = np.sqrt(inverses.diagonal(0, 1, 2) * unexplained / degrees)
+        ends = columns[sound, :-1], columns[sound, -1:]
+        return Coefficients(
+            sound.tolist(),
+            effects,
+            errors,
+            inverses,
+            lambda one: self._moments.in_units(one, *ends),
+        )
 
     def joint(self, outcome: Hashable, treatments: Sequence[Treatment]) -> list[EffectEstimate]:
         """The effect of each treatment while the others are held fixed.

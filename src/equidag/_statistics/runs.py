@@ -1,26 +1,30 @@
 """The rows that each run of a pool is estimated on, and what is amiss in them.
 
 A run has its own resample, if it comes from a bootstrap, and lacks only the rows in which a column
-that it needs is missing. One class is one run.
+that it needs is missing. One class is one run. Of those rows, each estimate leaves out the
+experiments that `regimes.py` bars from it.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence, Set
+from collections.abc import Callable, Collection, Hashable, Sequence, Set
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from itertools import starmap
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equidag._base.errors import PLAIN, InputError, Warner, warn
 from equidag._base.lazy import lazy
-from equidag._base.wording import listing
+from equidag._base.wording import listing, quoted
 from equidag._mixtures.mixture import Run
 from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.dataset import Dataset, Observations
+from equidag._statistics.regimes import NONE_BARRED, Barred
 from equidag._statistics.regression import EffectEstimate, Regressions
 from equidag._statistics.resampled import check_rows
 from equidag._statistics.samples import Samples
@@ -36,6 +40,7 @@ class RowChoice(NamedTuple):
     run: int | None = None
     #: The columns in which missing values cost their rows.
     complete: frozenset[Hashable] = frozenset()
+    barred: Barred = NONE_BARRED
 
 
 class Unestimable(Exception):
@@ -157,7 +162,12 @@ class RunRows:
             columns.incomplete,
         )
         self.caveats, self._warner = Caveats(), PLAIN.once()
-        self._latest: tuple[RowChoice, RunData] | None = None
+        #: The latest rows of a run, and after them the latest that were narrowed from those.
+        self._latest: list[tuple[Hashable, RunData]] = []
+        #: With targets, for each choice of complete columns: the regimes that no estimate has used.
+        self._unused: dict[frozenset[Hashable], Barred] = {}
+        #: How many rows the estimates had.
+        self._counts: set[int] = set()
         self.choice_of = {
             run: RowChoice(run if self._resamples else None, nodes & incomplete)
             for run, nodes in needs.of_run.items()
@@ -170,74 +180,144 @@ class RunRows:
             for part in parts:
                 self.parts[self.choice_of[run]][part] += weight / len(parts)
 
-    def data(self, choice: RowChoice) -> RunData:
-        if self._latest is None or self._latest[0] != choice:
-            self._forget()
+    def data(self, choice: RowChoice, nodes: Sequence[Hashable] | None = None) -> RunData:
+        """It may have no other columns than the `nodes`, if those are named."""
+        latest = self._latest
+        if not latest or latest[0][0] != choice[:2]:
+            self._forget(0)
             rows, warner = None, self._warner
             if self._resamples and choice.run is not None:
                 rows = self._resamples.rows(choice.run)
                 warner = warner.about(f"in the resample of run {choice.run}")
             columns = self.columns.among(rows, choice.complete, warner)
-            self._latest = (
-                choice,
-                RunData(columns, self.caveats, rows is not None, self.columns.nodes),
+            whole = RunData(columns, self.caveats, rows is not None, self.columns.nodes)
+            latest.append((choice[:2], whole))
+        whole = latest[0][1]
+        if not choice.barred:
+            return whole
+        if latest[-1][0] != (key := (choice, nodes and tuple(nodes))):
+            self._forget(1)
+            columns = whole.samples.without(choice.barred, nodes or whole.columns.nodes)
+            latest.append(
+                (key, RunData(columns, self.caveats, whole.is_resample, self.columns.nodes))
             )
-        return self._latest[1]
+        return latest[1][1]
 
-    def _forget(self) -> None:
-        if self._latest:
-            self._latest[1].warn(self._warner)
-        self._latest = None
+    def _forget(self, start: int) -> None:
+        for _, rows in self._latest[start:]:
+            rows.warn(self._warner)
+        del self._latest[start:]
 
-    def estimate(self, choice: RowChoice, work: Callable[[RunData], _Found]) -> _Found | None:
+    def estimate(
+        self,
+        choice: RowChoice,
+        work: Callable[[RunData], _Found],
+        nodes: Sequence[Hashable] | None = None,
+    ) -> _Found | None:
         """What `work` gives on those rows, or None if it cannot be estimated.
 
-        Where only the resample is at fault, the data as they are stand in for it. To drop the run
-        would change the weights of the graphs.
+        Naming the `nodes` that it needs spares a copy of all other columns.
+        """
+        found = self._attempt(choice, work, nodes)
+        if self.columns.targets:
+            self._counts.add(int(self._valid(choice.complete, choice.barred).sum()))
+            if found is not None:
+                unused = self._unused.get(choice.complete, choice.barred)
+                self._unused[choice.complete] = unused & choice.barred
+        return found
+
+    def check(self, choice: RowChoice) -> None:
+        """Refuse a constant column, though no estimate may need it."""
+        self._attempt(choice, RunData.checked, None)
+
+    def _attempt(
+        self, choice: RowChoice, work: Callable[[RunData], _Found], nodes: Sequence[Hashable] | None
+    ) -> _Found | None:
+        """Where only the resample is at fault, the data as they are stand in for it. To drop the
+        run would change the weights of the graphs.
         """
         if choice.run is not None:
             with suppress(InputError, Unestimable):
-                return work(self.data(choice))
+                return work(self.data(choice, nodes))
         try:
-            found = work(self.data(choice._replace(run=None)))
-        except Unestimable as error:
+            found = work(self.data(choice._replace(run=None), nodes))
+        except (InputError, Unestimable) as error:
+            if choice.barred:  # other estimates may have rows enough
+                error.args = tuple(f"{self._about(choice)}, and {text}" for text in error.args)
+            elif isinstance(error, InputError):
+                raise
             self.caveats.unestimable |= dict.fromkeys(error.args)
             return None
         self.caveats.on_all_rows |= set() if choice.run is None else {choice.run}
         return found
 
+    def _about(self, choice: RowChoice) -> str:
+        """A clause on the rows that are left by a choice that bars some."""
+        assert self.columns.targets
+        sets = (self.columns.targets.sets[regime] for regime in sorted(choice.barred))
+        nodes = dict.fromkeys(node for one in sets for node in sorted(one, key=str))
+        count = self._valid(choice.complete, choice.barred).sum()
+        return (
+            f"the experiments on {quoted(nodes)} may change the effect, which leaves {count:,} rows"
+        )
+
     def finish(self) -> list[str]:
         """Give the warnings, and return the sentences for the printed result."""
-        self._forget()
+        self._forget(0)
         for sentence in (caveats := self.caveats.sentences()):
             warn(sentence)
-        dropped = self.columns.notes()
+        columns, notes = self.columns, self.columns.notes()
         if len(lost := self._dropped_by_runs) > 1:
-            rows = f"{min(lost):,} to {max(lost):,} of {self.dropped + (self.samples or 0):,} rows"
-            dropped = [f"Dropped for missing values in the columns that a run needs: {rows}."]
-        return [*dropped, *caveats]
+            rows = f"{min(lost):,} to {max(lost):,} of {columns.dropped + (columns.samples or 0):,}"
+            notes = [f"Dropped for missing values in the columns that a run needs: {rows} rows."]
+        if columns.subgroup:
+            inside = columns.subgroup.rows
+            notes.insert(0, f"It is in a subgroup: {inside.sum():,} of {len(inside):,} rows.")
+        if self._counts:
+            notes.append(about_experiments("estimate", self._counts, self._complete_rows or 0))
+        return [*notes, *caveats]
+
+    def _valid(self, complete: frozenset[Hashable], barred: Barred) -> NDArray[np.bool_]:
+        """Among the rows as they are."""
+        assert isinstance(self.columns, Samples)
+        rows = self.columns.outside(barred)
+        return rows & self._kept[complete] if complete else rows
 
     @lazy
-    def _kept(self) -> list[Any]:
+    def _kept(self) -> dict[frozenset[Hashable], NDArray[np.bool_]]:
         """For each distinct choice of columns, its rows. Empty if all runs have all rows."""
         distinct = {choice.complete for choice in self.parts}
         columns = self.columns
-        return (
-            [*map(columns.has_values, distinct)]
-            if any(distinct) and isinstance(columns, Samples)
-            else []
-        )
+        if not (any(distinct) and isinstance(columns, Samples)):
+            return {}
+        return {complete: columns.has_values(complete) for complete in distinct}
 
     @property
     def _dropped_by_runs(self) -> list[int]:
-        return [self.columns.dropped + int((~kept).sum()) for kept in self._kept]
+        return [self.columns.dropped + int((~kept).sum()) for kept in self._kept.values()]
+
+    @property
+    def _complete_rows(self) -> int | None:
+        """The number of rows that have all that some run needs."""
+        kept = [*self._kept.values()]
+        return int(np.any(kept, axis=0).sum()) if kept else self.columns.samples
 
     @property
     def samples(self) -> int | None:
-        """The number of rows that some run uses."""
-        return int(np.any(self._kept, axis=0).sum()) if self._kept else self.columns.samples
+        """The number of rows that some estimate has used."""
+        used = [*starmap(self._valid, self._unused.items())]
+        return int(np.any(used, axis=0).sum()) if used else self._complete_rows
 
     @property
     def dropped(self) -> int:
-        """The number of those that none does."""
-        return self.columns.dropped + (self.columns.samples or 0) - (self.samples or 0)
+        """The number of those that all runs lack for missing values."""
+        return self.columns.dropped + (self.columns.samples or 0) - (self._complete_rows or 0)
+
+
+def about_experiments(subject: str, counts: Collection[int], rows: int) -> str:
+    """A sentence on how many rows each estimate or test had."""
+    least, most = min(counts), max(counts)
+    if least == rows:
+        return f"No experiment bears on it, so each {subject} has all {rows:,} rows."
+    span = f"{least:,} to " * (least < most) + f"{most:,} of {rows:,} rows"
+    return f"Without the experiments that may change it, each {subject} has {span}."

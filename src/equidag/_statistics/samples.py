@@ -18,6 +18,8 @@ from equidag._base.errors import PLAIN, InputError, Warner, warn
 from equidag._base.wording import brief, listing, quoted
 from equidag._statistics.columns import Codes, DataTable, Floats, number_of, spread_rows
 from equidag._statistics.covariance import ROUNDING, Covariance
+from equidag._statistics.subgroup import Subgroup
+from equidag._statistics.targets import Targets
 from equidag._structure.labels import is_missing
 
 #: So many categories are believed however few the rows are.
@@ -164,11 +166,14 @@ class Samples:
         declared: Set[Hashable],
         complete: Collection[Hashable] | None,
         may_have_codes: bool,
+        targets: Targets | None = None,
+        subgroup: Subgroup | None = None,
     ) -> None:
         """Reads the columns at the `places`. Those of the nodes `declared` are categorical.
 
-        It keeps the rows that have a value for all nodes in `complete`; None refuses any missing
-        value. It `may_have_codes` among its numbers, unless the user has said which columns do.
+        It keeps the rows of the subgroup that have a value for all nodes in `complete`; None
+        refuses any missing value. It `may_have_codes` among its numbers, unless the user has said
+        which columns do.
         """
         self._table, self._place_of = table, dict(zip(nodes, places, strict=True))
         self.may_have_codes, self._units = may_have_codes, dict[Hashable, str]()
@@ -183,16 +188,23 @@ class Samples:
                 self._units[node] = unit
             if levels is not None:
                 self.levels[node] = levels
-        self.kept = _rows_to_keep(values, nodes, complete)
-        self.dropped = table.row_count - int(self.kept.sum())
-        self.values: Floats = values[:, self.kept] if self.dropped else values
+        if subgroup is None:
+            self.kept = kept = _rows_to_keep(values, nodes, complete)
+        else:
+            values, self.kept = values[:, subgroup.rows], subgroup.rows.copy()
+            self.kept[subgroup.rows] = kept = _rows_to_keep(values, nodes, complete)
+        self.subgroup, count = subgroup, int(kept.sum())
+        self.dropped = len(kept) - count + (subgroup.unknown if subgroup else 0)
+        self.values: Floats = values[:, kept] if count < len(kept) else values
+        #: With the regime of each row that is kept.
+        self.targets = targets and targets._replace(regimes=targets.regimes[self.kept])
         _check_enough(self.samples, values, nodes)
         #: The nodes that still lack a value in some row.
         self.incomplete = frozenset[Hashable]()
         if complete is not None and len(complete) < len(nodes):
             self.incomplete = frozenset(compress(nodes, np.isnan(self.values).sum(axis=1)))
         for node in self.levels:
-            if self.dropped:  # a category may have gone with the rows
+            if count < table.row_count:  # a category may have gone with the rows
                 self.categorise(node)
             else:
                 self._follow_declared_order(node)
@@ -225,6 +237,13 @@ class Samples:
             # so.
             is_apart = high - low >= min(1, ROUNDING * abs(high)) and low < high
             if is_apart and node not in self.levels and not ((low < line) & (line < high)).any():
+                self.categorise(node)
+
+    def categorise_constants(self) -> None:
+        """A column that a choice of rows has made constant is one stratum, and so does no harm."""
+        is_constant = np.fmin.reduce(self.values, 1) == np.fmax.reduce(self.values, 1)
+        for node in compress(self.nodes, is_constant):
+            if node not in self.levels:
                 self.categorise(node)
 
     def _follow_declared_order(self, node: Hashable) -> None:
@@ -263,25 +282,45 @@ class Samples:
 
         Of the `incomplete` nodes, it keeps only those that are to be `complete`.
         """
-        other = copy(self)
-        other.warner = warner
-        if rows is not None:
-            other.values = self.values[:, (self.kept.cumsum() - 1)[rows[self.kept[rows]]]]
+        places = None if rows is None else (self.kept.cumsum() - 1)[rows[self.kept[rows]]]
         if incomplete := self.incomplete:
             nodes = [node for node in self.nodes if node in complete or node not in incomplete]
-            lines = other.lines(nodes)
-            other.values = lines[:, other.has_values(complete)]
-            other.nodes, other.index, other.incomplete = nodes, _positions(nodes), frozenset()
-            other.levels = {node: self.levels[node] for node in nodes if node in self.levels}
-            _check_enough(other.samples, lines, nodes)
-        elif other.samples < 2:
+            places = np.arange(self.samples) if places is None else places
+            other = self._part(places[self.has_values(complete)[places]], nodes)
+            if other.samples < 2:
+                _check_enough(other.samples, self.lines(nodes)[:, places], nodes)
+        elif (other := copy(self) if places is None else self._part(places)).samples < 2:
             raise InputError("fewer than 2 rows have no missing value")
+        other.warner = warner
+        return other
+
+    def outside(self, regimes: Collection[int]) -> NDArray[np.bool_]:
+        """For each row, whether it is in none of these regimes."""
+        if self.targets is None:
+            return np.ones(self.samples, bool)
+        is_valid = np.ones(len(self.targets.sets), bool)
+        is_valid[[*regimes]] = False
+        return is_valid[self.targets.regimes]
+
+    def without(self, regimes: Collection[int], nodes: Sequence[Hashable]) -> Samples:
+        """Some complete columns, in the rows of the other regimes."""
+        if (other := self._part(self.outside(regimes), nodes)).samples < 2:
+            raise InputError("an estimate needs at least 2")
+        other.categorise_constants()
         return other
 
     def thinned(self, count: int) -> Samples:
         """So many of its rows."""
+        return self._part(spread_rows(count, self.samples))
+
+    def _part(self, rows: NDArray[Any], nodes: Sequence[Hashable] | None = None) -> Samples:
+        """Some of its rows, and if they are named, only some nodes that are complete in those."""
         other = copy(self)
-        other.values = self.values[:, spread_rows(count, self.samples)]
+        other.values = (self.values if nodes is None else self.lines(nodes))[:, rows]
+        other.targets = self.targets and self.targets._replace(regimes=self.targets.regimes[rows])
+        if nodes is not None:
+            other.nodes, other.index, other.incomplete = nodes, _positions(nodes), frozenset()
+            other.levels = {node: self.levels[node] for node in nodes if node in self.levels}
         return other
 
     @property
@@ -301,7 +340,7 @@ class Samples:
 
     def notes(self) -> list[str]:
         """A sentence on the rows that were left out."""
-        rows = f"{self.dropped:,} of {len(self.kept):,} rows"
+        rows = f"{self.dropped:,} of {self.dropped + self.samples:,} rows"
         return [f"Dropped for missing values: {rows}."] * bool(self.dropped)
 
     def cells(self, node: Hashable, rows: Codes | slice = slice(None)) -> Any:

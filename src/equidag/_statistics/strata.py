@@ -70,6 +70,10 @@ class WeightedSum(ABC):
     def uncertainty(self, response: Floats, is_classical: bool) -> Uncertainty:
         """That of the effect. A classical error takes all rows to have one variance."""
 
+    def errors(self, responses: Floats, is_classical: bool) -> Floats:
+        """(the errors, the degrees of freedom) of `uncertainty`, for many outcomes."""
+        return np.array([self.uncertainty(line, is_classical)[:2] for line in responses]).T
+
 
 class _Regression:
     """Least squares with a mean for each stratum, and a slope for each continuous column."""
@@ -121,18 +125,39 @@ class CommonSlope(WeightedSum):
         return left
 
     def uncertainty(self, response: Floats, is_classical: bool) -> Uncertainty:
-        """HC3 (MacKinnon and White 1985): each row's residual is that of a fit without it."""
-        others, (residuals,) = self._others, self.residuals(response[None])
-        degrees = self.degrees
-        spared = np.maximum(1 - others.leverage - self.weights * self._dose, _NOTHING)
-        influence = self.weights * residuals / spared
-        if degrees < 1:
-            return Uncertainty(math.inf, 1, influence)
-        # A row with a coefficient to itself shows no residual, and is given the common variance.
-        alone = self.weights if is_classical else self.weights[spared == _NOTHING]
-        variance = (alone @ alone) * (residuals @ residuals) / degrees
-        variance += 0 if is_classical else influence @ influence
-        return Uncertainty(math.sqrt(variance), degrees, influence)
+        error, influence = self._errors(self.residuals(response[None])[0], is_classical)
+        return Uncertainty(float(error), max(self.degrees, 1), influence)
+
+    def errors(self, responses: Floats, is_classical: bool) -> Floats:
+        errors = self._errors(self.residuals(responses), is_classical)[0]
+        return np.array([errors, np.full(len(errors), max(self.degrees, 1))])
+
+    def _errors(self, residuals: Floats, is_classical: bool) -> tuple[Floats, Floats]:
+        leverage = self._others.leverage + self.weights * self._dose
+        return slope_errors(self.weights, residuals, leverage, self.degrees, is_classical)
+
+
+def slope_errors(
+    weights: Floats, residuals: Floats, leverage: Floats, degrees: int, is_classical: bool
+) -> tuple[Floats, Floats]:
+    """(standard errors, influences) of slopes. The last axis of each array is the rows.
+
+    They are HC3 (MacKinnon and White 1985): each row's residual is that of a fit without it.
+    """
+    spared = np.maximum(1 - leverage, _NOTHING)
+    influence = weights * residuals / spared
+    if degrees < 1:
+        return np.full(influence.shape[:-1], math.inf), influence
+    variance = 0 if is_classical else _squares(influence)
+    # A row with a coefficient to itself shows no residual, and is given the common variance.
+    if is_classical or spared.min() == _NOTHING:
+        alone = weights if is_classical else weights * (spared == _NOTHING)
+        variance = variance + _squares(alone) * _squares(residuals) / degrees
+    return np.sqrt(variance), influence
+
+
+def _squares(lines: Floats) -> Any:
+    return lines @ lines if lines.ndim == 1 else np.einsum("...i,...i->...", lines, lines)
 
 
 class _Arm(_Regression):

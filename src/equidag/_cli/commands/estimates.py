@@ -18,7 +18,7 @@ from equidag._cli.inputs.classes import (
     load_dags,
     load_pool,
 )
-from equidag._cli.inputs.data import add_data, load_data
+from equidag._cli.inputs.data import add_data, add_subgroup, load_data
 from equidag._cli.inputs.graphs import check_stdin_once
 from equidag._cli.options import OptionLabels, given, listed, whole
 from equidag._cli.output import (
@@ -29,10 +29,19 @@ from equidag._io.shared.builder import OUTCOME, TREATMENT
 from equidag._statistics.samples import MISSING
 
 
+def _add_errors(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--errors",
+        choices=["robust", "classical"],
+        help="standard errors that allow unequal variances (default), or assume equal ones",
+    )
+
+
 def effects_options(parser: ArgumentParser) -> None:
     """Those of `effects`, and of `joint_effects`."""
     add_dags(parser, limit="rows")
     add_data(parser)
+    add_subgroup(parser)
     add_end(parser, TREATMENT, "the cause; repeat it for joint effects")
     add_end(parser, OUTCOME, "what it acts on")
     parser.add_argument(
@@ -41,12 +50,7 @@ def effects_options(parser: ArgumentParser) -> None:
         default="local",
         help="adjust for the treatment's parents (default), or the optimal set (recommended)",
     )
-    parser.add_argument(
-        "--errors",
-        choices=["robust", "classical"],
-        default="robust",
-        help="standard errors that allow unequal variances (default), or assume equal ones",
-    )
+    _add_errors(parser)
     parser.add_argument(
         "--contrast", type=listed, metavar="CONTROL,TREATED", help="two values of the treatment"
     )
@@ -60,26 +64,31 @@ def run_effects(arguments: Namespace) -> None:
     data, keywords, places = load_data(dags.nodes, arguments)
     treatments = ends(TREATMENT, [*places], arguments)
     outcome = one_end(OUTCOME, [*places], arguments)
-    keywords |= given(limit=arguments.limit) | {"errors": arguments.errors}
-    own = {"method": arguments.method, "contrast": arguments.contrast, "event": arguments.event}
+    keywords |= given(limit=arguments.limit, errors=arguments.errors, event=arguments.event)
+    own = {"method": arguments.method, "contrast": arguments.contrast}
     if len(treatments) == 1:
         show(
             equidag.effects(dags, data, treatments[0], outcome, **own, **keywords),
             arguments,
             places,
         )
-    elif [*own.values()] == ["local", None, None]:
+    elif [*own.values()] == ["local", None]:
         show(equidag.joint_effects(dags, data, treatments, outcome, **keywords), arguments, places)
     else:
         raise InputError(
-            "a repeated -x asks for joint effects, which are local: they go with none "
-            "of --method optimal, --contrast and --event"
+            "a repeated -x asks for joint effects, which are local: they go with neither "
+            "--method optimal nor --contrast"
         )
 
 
 def screen_options(parser: ArgumentParser) -> None:
     add_dags(parser, limit="the parent sets of the treatments")
     add_data(parser)
+    add_subgroup(parser)
+    parser.add_argument(
+        "--direct", action="store_true", help="the coefficient of each arc, not the total effects"
+    )
+    _add_errors(parser)
     for role, flag in ("treatments", "-x"), ("outcomes", "-y"):
         parser.add_argument(
             f"--{role}", flag, action="append", metavar="A,B", help="only these (repeatable)"
@@ -89,13 +98,16 @@ def screen_options(parser: ArgumentParser) -> None:
 
 
 def run_screen(arguments: Namespace) -> None:
+    if arguments.errors and not arguments.direct:
+        raise InputError("only --direct gives standard errors, so --errors needs it")
     dags = load_dags(arguments)
     data, keywords, places = load_data(dags.nodes, arguments)
     for role in "treatments", "outcomes":
         if (texts := getattr(arguments, role)) is not None:
             keywords[role] = OptionLabels([*places], f"--{role}").nodes(texts)
-    result = equidag.all_effects(dags, data, **keywords, **given(limit=arguments.limit))
-    show(result, arguments, top=arguments.top)
+    keywords |= given(limit=arguments.limit, errors=arguments.errors)
+    screen = equidag.direct_effects if arguments.direct else equidag.all_effects
+    show(screen(dags, data, **keywords), arguments, top=arguments.top)
 
 
 def check_options(parser: ArgumentParser) -> None:
@@ -114,7 +126,7 @@ def check_options(parser: ArgumentParser) -> None:
 def run_check(arguments: Namespace) -> None:
     check_stdin_once(arguments.file, arguments.data)
     with warnings.catch_warnings(action="ignore", category=SingleDagWarning):
-        # A DAG implies just what its class does.
+        # A DAG implies just what its class does, and beside experiments it is meant as it is.
         dags = (load_pool if is_pooled(arguments) else load_class)(arguments.file, arguments)
     data, keywords, places = load_data(dags.nodes, arguments)
     show(equidag.check_fit(dags, data, level=arguments.level, **keywords), arguments, places)

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+import math
+import operator
 from argparse import ArgumentParser, Namespace
 from collections.abc import Hashable, Sequence
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from equidag._base.errors import PLAIN
+import numpy as np
+from numpy.typing import NDArray
+
+from equidag._base.errors import PLAIN, InputError
+from equidag._base.names import NameIndex
+from equidag._base.wording import brief, quoted
 from equidag._cli.inputs.causal import add_unobserved, unobserved
 from equidag._cli.inputs.graphs import source
 from equidag._cli.options import OptionLabels, given, listed, whole
 from equidag._io.data import DataOptions, read_data
-from equidag._statistics.columns import DataTable, by_position
-from equidag._statistics.samples import MISSING
+from equidag._io.shared.options import SIGN, conditions_in
+from equidag._statistics.columns import DataTable, by_position, number_of
+from equidag._statistics.samples import MISSING, level_of, seconds_of
+from equidag._statistics.targets import targets_place, without
+from equidag._structure.labels import is_missing
+
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def add_data(parser: ArgumentParser, missing: tuple[str, ...] = MISSING) -> None:
@@ -23,6 +36,9 @@ def add_data(parser: ArgumentParser, missing: tuple[str, ...] = MISSING) -> None
         help="a table with a column for each node, or Tetrad's covariance file",
     )
     add_unobserved(parser)
+    parser.add_argument(
+        "--targets", metavar="COLUMN", help="the column that names the nodes set in each row"
+    )
     group = parser.add_argument_group("reading the data")
     group.add_argument(
         "--categorical",
@@ -63,6 +79,16 @@ def add_data(parser: ArgumentParser, missing: tuple[str, ...] = MISSING) -> None
     )
 
 
+def add_subgroup(parser: ArgumentParser) -> None:
+    """The keyword `where`. The option of that name is about the rows of the graph's file."""
+    parser.add_argument(
+        "--data-where",
+        action="append",
+        metavar="CONDITION",
+        help="the effect in a subgroup, such as sex=F or 'age>=50' (repeatable; all must hold)",
+    )
+
+
 class Data(NamedTuple):
     table: DataTable
     #: For the functions that take data.
@@ -91,8 +117,10 @@ def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
     """The table, and what the options say of it, in the labels of the graph."""
     table = _table(nodes, arguments)
     names = arguments.columns or (table.names if table.is_named else [])
-    own = {node: at for at, node in enumerate(nodes)}
-    places = {column: own[node] for node, column in by_position(nodes, names).items()} | own
+    own, variables = {node: at for at, node in enumerate(nodes)}, names
+    if arguments.targets is not None and names:
+        variables = without(names, targets_place(table._replace(names=names), arguments.targets))
+    places = {column: own[node] for node, column in by_position(nodes, variables).items()} | own
     categorical = arguments.categorical
     if categorical == ["all"] and "all" not in places:
         categorical = "all"
@@ -106,6 +134,62 @@ def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
         "unobserved": unobserved([*places], arguments),
         "covariance": arguments.covariance,
         "columns": arguments.columns,
-        **given(samples=arguments.sample_size),
+        **given(samples=arguments.sample_size, targets=arguments.targets),
     }
+    if conditions := getattr(arguments, "data_where", None):
+        keywords["where"] = _subgroup(table, names, conditions)
     return Data(table, keywords, places)
+
+
+def _subgroup(table: DataTable, names: Sequence[Hashable], texts: list[str]) -> list[bool | None]:
+    """Whether each row meets all conditions; None if only a missing value could tell."""
+    fails, is_unknown = np.zeros((2, table.row_count), bool)
+    titles = NameIndex(names[: len(table.names)], by_letters=True)
+    for text in texts:
+        if not SIGN.search(text[:1000]):
+            raise InputError(
+                "--data-where must be a column, one of = != < <= > >=, and a value, in quotes like "
+                f"'age>=50', not {brief(text)}"
+            )
+        readings = conditions_in(text)
+        name, sign, value = next((one for one in readings if one.column in titles), readings[0])
+        if (place := titles.place(name)) is None:
+            known = f"they have {quoted(names)}" if names else "name theirs with --columns"
+            raise InputError(f"--data-where: the data have no one column {brief(name)}; {known}")
+        cells = table.column(place)
+        is_known = np.array([not (cell is None or is_missing(cell)) for cell in cells], bool)
+        try:
+            fails[is_known] |= ~_meets(cells[is_known], name, sign, value)
+        except InputError as error:
+            raise InputError(f"--data-where: {error}") from None
+        is_unknown |= ~is_known
+    return [
+        None if unknown and not no else not no
+        for no, unknown in zip(fails, is_unknown, strict=True)
+    ]
+
+
+def _meets(cells: NDArray[Any], name: str, sign: str, value: str) -> NDArray[np.bool_]:
+    """A value that no cell has is refused as a likely typing mistake, also after !=."""
+    distinct = tuple(dict.fromkeys(cells.tolist()))
+    if sign not in _ORDERS:
+        shown = [int(c) if isinstance(c, float) and c.is_integer() else c for c in distinct]
+        meant = distinct[level_of(value, tuple(shown), name)]
+        return np.asarray((cells == meant) != (sign == "!="))
+    size_of = {cell: _size(cell, sign) for cell in distinct}
+    bound = _size(value, sign)
+    if odd := [cell for cell, size in size_of.items() if type(size) is not type(bound)]:
+        raise InputError(f"{brief(odd[0])} in {brief(name)} cannot be compared with {brief(value)}")
+    return np.array([_ORDERS[sign](size_of[cell], bound) for cell in cells.tolist()], bool)
+
+
+def _size(cell: Any, sign: str) -> float | timedelta:
+    """A number, or a date as the time since 1970."""
+    if not math.isnan(number := number_of(cell)):
+        return number
+    try:
+        return timedelta(seconds=seconds_of(datetime.fromisoformat(str(cell))))
+    except ValueError:
+        raise InputError(
+            f"{brief(cell)} is no number or date, so {sign} cannot compare it"
+        ) from None
