@@ -33,7 +33,7 @@ from equidag._statistics.estimators import (
     joint_estimates,
     method_of,
 )
-from equidag._statistics.regimes import Barred, Members, Regimes
+from equidag._statistics.regimes import Barred, CaseGraph, Regimes
 from equidag._statistics.regression import NO_EFFECT, NO_NUMBER, EffectEstimate
 from equidag._statistics.runs import RowChoice, RunData, RunNeeds, RunRows
 from equidag._statistics.samples import Samples
@@ -214,8 +214,8 @@ def total_effects(
         # Beside an unobserved neighbour, the local method may have taken another set.
         are_parents = method == "local" and not _has_hidden_neighbour(data, part, source)
         vertices = {*map(data.graph.position, by.nodes or ())}
-        members = Members(part, source, vertices, None if are_parents else target)
-        return regimes.for_total(members, target, [source], is_slope)
+        case = CaseGraph(part, source, vertices, None if are_parents else target)
+        return regimes.for_total(case, target, [source], is_slope)
 
     rows.weigh(barred)
 
@@ -354,7 +354,7 @@ def effects_together(
             vertex, parents = data.graph.position(one.node), map(data.graph.position, one.parents)
             is_slope = isinstance(estimators[data.labels[vertex]], Slope) and event is None
             held = vertices if len(case.acting) > 1 else [vertex]
-            found |= regimes.for_total(Members(part, vertex, {*parents}), outcome, held, is_slope)
+            found |= regimes.for_total(CaseGraph(part, vertex, {*parents}), outcome, held, is_slope)
         return found
 
     rows.weigh(barred)

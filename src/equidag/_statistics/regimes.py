@@ -40,7 +40,7 @@ class Regimes:
         return frozenset(at for one in self._setting.keys() & vertices for at in self._setting[one])
 
     def for_total(
-        self, members: Members, outcome: int, held: Collection[int], is_slope: bool
+        self, case: CaseGraph, outcome: int, held: Collection[int], is_slope: bool
     ) -> Barred:
         """For the regression on a treatment and its set. `held` are all the treatments.
 
@@ -50,10 +50,10 @@ class Regimes:
         And an effect that is no slope is a mean over the adjusted nodes, whose causes then count.
         """
         # Of several treatments, the others' effects are taken off, which run through the set too.
-        stops = {*held, *members.adjusted} if len(held) == 1 else {*held}
-        sources = _possible_causes(members.links, [outcome], stops)
-        if not is_slope or not sources.isdisjoint(members.confounders):
-            sources |= members.confounders
+        stops = {*held, *case.adjusted} if len(held) == 1 else {*held}
+        sources = _possible_causes(case.links, [outcome], stops)
+        if not is_slope or not sources.isdisjoint(case.confounders):
+            sources |= case.confounders
         return self._for_estimate(sources, held)
 
     def for_direct(
@@ -73,8 +73,8 @@ class Regimes:
         return self.setting(sources)
 
 
-class Members:
-    """What the members share in which a set is valid for a treatment."""
+class CaseGraph:
+    """The arcs shared by the members in which a set is valid for a treatment."""
 
     def __init__(
         self, part: Part, treatment: int, adjusted: Collection[int], outcome: int | None = None

@@ -31,7 +31,7 @@ from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.dataset import Dataset
 from equidag._statistics.distributions import t_quantile, tail_share
 from equidag._statistics.estimators import LinearEstimator, Slope, all_slopes
-from equidag._statistics.regimes import Barred, Members, Regimes
+from equidag._statistics.regimes import Barred, CaseGraph, Regimes
 from equidag._statistics.regression import NO_NUMBER, EffectEstimate
 from equidag._statistics.runs import RowChoice, RunData, RunRows
 
@@ -149,10 +149,10 @@ class TotalScreen(Screen):
         if self._regimes is None:
             whole = self.runs.estimate(choice, partial(work, outcomes))
             return self._unknown(len(outcomes)) if whole is None else whole
-        members, alike = Members(part, centre, {*vertices}), defaultdict[Barred, list[int]](list)
+        case, alike = CaseGraph(part, centre, {*vertices}), defaultdict[Barred, list[int]](list)
         for at, outcome in enumerate(outcomes.tolist()):
             is_slope = self._is_slope(centre, outcome)
-            alike[self._regimes.for_total(members, outcome, [centre], is_slope)].append(at)
+            alike[self._regimes.for_total(case, outcome, [centre], is_slope)].append(at)
         found = self._unknown(len(outcomes))
         for barred, places in tracked(alike.items(), "estimates"):
             nodes = [labels[centre], *adjusted, *(labels[one] for one in outcomes[places])]
