@@ -81,6 +81,8 @@ CALLS = {
     "sample": lambda x: ed.sample(x, 3, seed=1),
     "equivalent": lambda x: (ed.equivalent(x, TRUTH), ed.equivalent(TRUTH, x)),
     "adjustment": lambda x: ed.adjustment(x, "Rain", "Harvest"),
+    "separated": lambda x: ed.separated(x, "Season", "Bees", ["Sunshine"]),
+    "independences": ed.independences,
     "effects": lambda x: ed.effects(x, DATA, "Rain", "Harvest"),
     "joint_effects": lambda x: ed.joint_effects(x, DATA, ["Rain", "Bees"], "Harvest"),
     "all_effects": lambda x: list(ed.all_effects(x, DATA)),
