@@ -24,13 +24,14 @@ def test_the_public_names_are_those_we_mean_to_keep():
     assert all(hasattr(ed, name) for name in ed.__all__)
     assert {name for name in vars(ed) if name[0] != "_"} <= {*ed.__all__, "compat"}
     assert public(ed) == (
-        "Adjustment AllEffects Comparison Diagnosis EdgeComparison Effects EquidagError "
-        "EquidagWarning EquivalenceClass Fit Graph Independences InputError Intervention "
-        "JointEffects LimitError Members NoExtensionError Plan Pool Problem Repair Scores "
-        "SingleDagWarning Violation Weighted adjustment all_effects as_graph bootstrap check_fit "
-        "compare compare_edges count cpdag diagnose draw effects equivalent extension generate "
-        "independences joint_effects meek_closure plan_interventions rank_interventions read "
-        "read_all read_knowledge read_pool reference repair sample score search separated write"
+        "Adjustment AllEffects Comparison Diagnosis DirectEffects EdgeComparison Effects "
+        "EquidagError EquidagWarning EquivalenceClass Fit Graph Independences InputError "
+        "Intervention JointEffects LimitError Members NoExtensionError Plan Pool Problem Repair "
+        "Scores SingleDagWarning Violation Weighted adjustment all_effects as_graph bootstrap "
+        "check_fit compare compare_edges count cpdag diagnose direct_effects draw effects "
+        "equivalent extension generate independences joint_effects meek_closure plan_interventions "
+        "rank_interventions read read_all read_knowledge read_pool reference repair sample score "
+        "search separated write"
     )
     assert public(ed.Pool([[]])) == (
         "ancestor_probabilities classes consensus descendant_probabilities edge_probabilities "

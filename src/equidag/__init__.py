@@ -26,6 +26,7 @@ __all__ = [
     "AllEffects",
     "Comparison",
     "Diagnosis",
+    "DirectEffects",
     "EdgeComparison",
     "Effects",
     "EquidagError",
@@ -59,6 +60,7 @@ __all__ = [
     "count",
     "cpdag",
     "diagnose",
+    "direct_effects",
     "draw",
     "effects",
     "equivalent",
@@ -108,6 +110,8 @@ _LAZY = {
     "Repair": "_api.repair",
     "all_effects": "_api.all_effects",
     "AllEffects": "_api.all_effects",
+    "direct_effects": "_api.direct_effects",
+    "DirectEffects": "_api.direct_effects",
     "check_fit": "_api.fit",
     "Fit": "_api.fit",
     "Violation": "_api.fit",
@@ -132,6 +136,7 @@ if _TYPE_CHECKING:
     from equidag._api.all_effects import AllEffects, all_effects
     from equidag._api.bootstrap import bootstrap
     from equidag._api.compare import Comparison, EdgeComparison, compare, compare_edges
+    from equidag._api.direct_effects import DirectEffects, direct_effects
     from equidag._api.drawing import draw
     from equidag._api.effects import Effects, effects
     from equidag._api.experiments import Plan, plan_interventions, rank_interventions

@@ -259,7 +259,7 @@ def grouped(
 # The fewest targets that identify every member
 
 
-class Targets(NamedTuple):
+class TargetChoice(NamedTuple):
     """For each vertex whether it is a target, and whether that choice is proved best."""
 
     chosen: NDArray[np.bool_]
@@ -277,7 +277,9 @@ class OpenEdges:
         self.block_of = peeling.strong_components(self.graph)
 
 
-def least_cover(mixture: Mixture, open_edges: OpenEdges, allowed: NDArray[np.bool_]) -> Targets:
+def least_cover(
+    mixture: Mixture, open_edges: OpenEdges, allowed: NDArray[np.bool_]
+) -> TargetChoice:
     """The fewest allowed vertices that touch every open edge with an allowed end."""
     edges, neighbours = open_edges.edges, open_edges.graph.neighbours()
     chosen = np.zeros_like(allowed)
@@ -310,7 +312,7 @@ def least_cover(mixture: Mixture, open_edges: OpenEdges, allowed: NDArray[np.boo
             is_best = False
         else:
             chosen[vertices] = [not spared >> at & 1 for at in range(len(vertices))]
-    return Targets(chosen, is_best)
+    return TargetChoice(chosen, is_best)
 
 
 class _TooHardError(Exception):
@@ -381,7 +383,7 @@ class _IndependentSets:
 
 def least_to_confirm(
     prepared: Prepared, order: NDArray[np.int32], allowed: NDArray[np.bool_]
-) -> tuple[Targets, NDArray[np.int32]]:
+) -> tuple[TargetChoice, NDArray[np.int32]]:
     """The fewest allowed targets that confirm the member along `order`, and the edges left open.
 
     They direct every edge that all allowed vertices together would.
@@ -401,7 +403,7 @@ def least_to_confirm(
         left = shared_arcs(graph, order, shown).adjacency.edges()
         useful = np.bincount(left[allowed[left]])
         if not len(useful):
-            return Targets(chosen, is_best), left
+            return TargetChoice(chosen, is_best), left
         # The sure paths were not enough. The rest is greedy, and so not proved least.
         chosen[useful.argmax()], is_best = True, False
 
@@ -445,8 +447,11 @@ class ScoredComponents:
         ]
 
     def fewest(
-        self, targets: Targets, allowed: NDArray[np.bool_], order: NDArray[np.int32] | None = None
-    ) -> Targets:
+        self,
+        targets: TargetChoice,
+        allowed: NDArray[np.bool_],
+        order: NDArray[np.int32] | None = None,
+    ) -> TargetChoice:
         """From targets that are enough in the class: for all members, or the one along `order`."""
         chosen, is_best = targets.chosen.copy(), targets.is_best
         for vertices, members in self._lists:
@@ -457,7 +462,7 @@ class ScoredComponents:
                     chosen[vertices], allowed[vertices], rows
                 )
             is_best &= is_proved
-        return Targets(chosen, is_best)
+        return TargetChoice(chosen, is_best)
 
     def still_open(
         self,
@@ -575,7 +580,7 @@ def best_batch(
     cover: NDArray[np.bool_],
     size: int,
     rng: np.random.Generator,
-) -> Targets:
+) -> TargetChoice:
     """The `size` allowed targets that leave the fewest edges undirected, on average.
 
     `cover` is that of `least_cover`, and has more than `size` vertices.
@@ -603,7 +608,9 @@ def best_batch(
         all_vertices, options, _shared_out(options, size), strict=True
     ):
         chosen[vertices] = own_options[count].targets
-    return Targets(chosen, all(option.is_best for found in solved.values() for option in found))
+    return TargetChoice(
+        chosen, all(option.is_best for found in solved.values() for option in found)
+    )
 
 
 def _shared_out(options: list[list[_Batch]], size: int) -> list[int]:

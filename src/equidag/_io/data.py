@@ -117,6 +117,7 @@ def data_in(
         lambda place: reader.categories(table.column(place)),
         is_named=bool(table.header),
         declared={at: bool(declared[n]) for at, n in enumerate(table.header) if n in declared},
+        spelled=lambda place: reader.spelled(table.column(place)),
     )
 
 
@@ -181,6 +182,11 @@ class _ColumnReader:
         if all(map(_PLAIN_CODE.fullmatch, codes)) and len({*codes.values()}) == len(codes):
             meant |= codes
         return np.array([*map(meant.__getitem__, column.cells)], object)
+
+    def spelled(self, column: Column) -> NDArray[Any]:
+        """For a column of names, whose reader knows what NA and 1,2 mean there."""
+        stated = self._said.missing_values or ()
+        return np.array([None if cell in stated else cell for cell in column.cells], object)
 
     def words(self, column: Column, is_declared: bool) -> dict[str, Any]:
         """Each distinct cell with itself, or with None if it is missing."""
