@@ -36,3 +36,11 @@ def test_a_repair_among_many_that_are_as_near():
     edges = [(a, b) for a, b in combinations(range(24), 2) if b - a in (1, 5)]
     fix = ed.repair(ed.Graph(undirected=edges), seed=1)
     assert digest((fix.cost, fix.lower_bound, sorted(fix.graph.directed))) == "cc5d144bb55a"
+
+
+@pytest.mark.parametrize(("has_categories", "expected"), [(False, "4f6d32cd670a"), (True, "3337474f71cd")])
+def test_a_search_on_too_few_rows_to_settle(has_categories, expected):
+    values = ed.generate.data(ed.generate.dag(30, 6, 1), 200, 1)
+    rows = values > 0 if has_categories else values
+    found = (ed.search(rows, penalty=2, restarts=2, seed=seed).graph for seed in range(3))
+    assert digest([(sorted(one.directed), sorted(one.undirected)) for one in found]) == expected

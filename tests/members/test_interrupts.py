@@ -65,6 +65,13 @@ def test_the_shares_of_orders_can_be_interrupted():
     assert mec.edge_probabilities() == expected
 
 
+@pytest.mark.parametrize("has_categories", [False, True])
+def test_a_search_can_be_interrupted(has_categories):
+    values = ed.generate.data(ed.generate.dag(60, 6, 1), 2000, 1)
+    rows = values > 0 if has_categories else values
+    assert interrupted_in(lambda: ed.search(rows, penalty=2, restarts=10**6), "orders.pyx")
+
+
 def test_listing_can_be_interrupted():
     mec = ed.EquivalenceClass(ed.Graph(undirected=combinations(range(12), 2)))
     assert interrupted_in(lambda: mec.orders(0, 10**7), "odometer.pyx")

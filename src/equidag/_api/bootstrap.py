@@ -27,7 +27,7 @@ from equidag._base.advice import Message, message_of
 from equidag._base.arguments import generator, whole_number
 from equidag._base.errors import PLAIN, EquidagError, InputError, Pair, Warner
 from equidag._base.limits import check_memory
-from equidag._base.progress import shown
+from equidag._base.progress import shown, tracked
 from equidag._base.wording import brief
 from equidag._equivalence import EquivalenceClass
 from equidag._graph import wrap
@@ -144,7 +144,7 @@ def bootstrap(
         shown(runs, "runs", progress) as advance,
         results_of(call, ((data, one) for one in seeds), min(workers, runs + 1)) as results,
     ):
-        for run, (graph, error) in enumerate(results):
+        for run, (graph, error) in zip(tracked(range(runs), "runs"), results, strict=True):
             if error is not None:
                 cause = f"{type(error).__name__}: {error}"
                 raise InputError(f"run {run}: the search failed with {cause}") from error

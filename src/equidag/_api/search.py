@@ -200,12 +200,7 @@ def _said(arguments: dict[str, Any]) -> DataArguments:
 def _checked(penalty: Any) -> float | None:
     if penalty is None:
         return None
-    if (
-        isinstance(penalty, bool)
-        or not isinstance(penalty, Real)
-        or penalty < 0
-        or not penalty <= 1e6
-    ):
+    if not isinstance(penalty, Real) or penalty < 0 or not penalty <= 1e6:
         raise InputError(f"penalty must be a number from 0 to 1,000,000, not {brief(penalty)}")
     return float(penalty)
 

@@ -33,6 +33,8 @@ exit status:
   4  a fault in equidag"""
 #: For each: its module in `commands/`, with `NAME_options` and `run_NAME`, and its summary.
 COMMANDS = {
+    "search": ("search", "write the class of DAGs that fits a table of data best"),
+    "bootstrap": ("search", "search resamples of the data, and save the pool of the results"),
     "count": ("counting", "count the DAGs that a graph stands for"),
     "info": ("counting", "describe a graph, or say why no DAG agrees with it"),
     "repair": ("graphs", "write the nearest graph that stands for a DAG, and say what changed"),

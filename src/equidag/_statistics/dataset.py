@@ -7,8 +7,9 @@ from collections.abc import Hashable, Iterable, Sequence, Set
 from typing import Any
 
 from equidag._adjustment.cases import unobserved_in
+from equidag._base.advice import Advice
 from equidag._base.arguments import as_list
-from equidag._base.errors import InputError
+from equidag._base.errors import InputError, warn
 from equidag._base.wording import brief
 from equidag._mixtures.mixture import Mixture
 from equidag._statistics.columns import (
@@ -19,9 +20,16 @@ from equidag._statistics.columns import (
     other_columns,
 )
 from equidag._statistics.covariance import Covariance
+from equidag._statistics.resampled import are_its_rows
 from equidag._statistics.samples import Samples
 from equidag._statistics.subgroup import read_subgroup
-from equidag._statistics.targets import Targets, read_targets, targets_place, without
+from equidag._statistics.targets import (
+    Targets,
+    likely_targets,
+    read_targets,
+    targets_place,
+    without,
+)
 
 #: Some columns, or only their covariance.
 Observations = Samples | Covariance
@@ -57,7 +65,7 @@ class Dataset:
         self._take_names([*asked, *unobserved])
         self.unobserved = unobserved_in(self.graph, map(self.node, unobserved))
         #: None if no node was set in any row.
-        self.targets = None if targets is None else self._read_targets(targets)
+        self.targets = self._unstated_targets() if targets is None else self._read_targets(targets)
         self.where = None if where is None else read_subgroup(where, table, missing != "error")
 
     def node(self, label: Hashable) -> Hashable:
@@ -122,6 +130,24 @@ class Dataset:
         with warnings.catch_warnings(action="ignore"):  # they come when the columns are read
             taken = self._places(self.labels)
         return other_columns(self.table, [*taken, self.targets_column], ignore)
+
+    def _unstated_targets(self) -> Targets | None:
+        """Those that a bootstrap has kept of these rows. Other signs of experiments are named."""
+        stored, resamples, table = self.mixture.targets, self.mixture.resamples, self.table
+        if stored and resamples and are_its_rows(resamples, table):
+            return Targets.of_vertices(stored, self.labels)
+        if stored and len(Targets.of_vertices(stored, self.labels).regimes) == table.row_count:
+            sign, advice = "the search was told of experiments in as many rows", Advice("targets")
+        elif (name := likely_targets(table, self.graph.positions)) is not None:
+            sign, advice = f"the column {brief(name)} names nodes", Advice("targets", (name,))
+        else:
+            return None
+        warn(
+            f"all rows are taken as observations, but {sign}. If nodes were set in some, the "
+            "result is wrong without ",
+            advice,
+        )
+        return None
 
     def _read_targets(self, targets: Any) -> Targets | None:
         """A numbered node may be called by the name of its column, too."""

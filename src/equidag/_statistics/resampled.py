@@ -68,6 +68,13 @@ def check_rows(resamples: Resamples, table: DataTable) -> None:
     )
 
 
+def are_its_rows(resamples: Resamples, table: DataTable) -> bool:
+    with suppress(InputError):
+        check_rows(resamples, table)
+        return True
+    return False
+
+
 def fingerprint_of(table: DataTable) -> Fingerprint | None:
     """At most 192 bytes for each column. None if no column could show the order of the rows."""
     rows = _telling_rows(table)

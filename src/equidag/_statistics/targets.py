@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Hashable, Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from equidag._base.errors import InputError, warn
 from equidag._base.names import NameIndex
 from equidag._base.wording import brief, quoted
 from equidag._mixtures.mixture import StoredTargets
-from equidag._statistics.columns import Codes, DataTable, number_of, one_for_each_row
+from equidag._statistics.columns import Codes, DataTable, number_of, one_for_each_row, spread_rows
 from equidag._structure.labels import is_missing, nearest_hint
 
 #: What the column of targets is called among columns without names.
@@ -28,6 +30,9 @@ _SEPARATORS = ";", "|", ",", "+", " "
 #: A collection or a name, as Python writes it into a file.
 _WRAPPED = re.compile(r"""(?:frozenset)?\((.*)\)|\[(.*)\]|\{(.*)\}|'([^']*)'|"([^"]*)\"""")
 _MOST_WRAPPINGS = 4
+#: How a column of targets is usually headed. Among more columns than this, none is looked for.
+_TITLE = re.compile(r"(?i)target|interv|experim|perturb|knock|regime|manipul|\b(set|do|int|ko)\b")
+_MOST_TITLES, _ROWS_TRIED = 1000, 200
 
 
 class Targets(NamedTuple):
@@ -37,6 +42,11 @@ class Targets(NamedTuple):
     sets: tuple[frozenset[Hashable], ...]
     #: For each row of the table, a position in `sets`.
     regimes: Codes
+
+    @staticmethod
+    def of_vertices(stored: StoredTargets, labels: Sequence[Hashable]) -> Targets:
+        sets = tuple(frozenset(labels[at] for at in vertices) for vertices in stored[0])
+        return Targets(sets, np.frombuffer(stored[1], "<u4").astype(np.intp))
 
     def by_vertex(self, positions: Mapping[Hashable, int]) -> StoredTargets:
         sets = tuple(frozenset(map(positions.__getitem__, labels)) for labels in self.sets)
@@ -115,6 +125,25 @@ def read_targets(
             "no row is an observation; if it stands for those, leave their targets empty"
         )
     return Targets(tuple(regime_of), regimes) if any(regime_of) else None
+
+
+def likely_targets(table: DataTable, nodes: Mapping[Hashable, int]) -> str | None:
+    """The name of a column that is no node, and that by its title and its text names targets."""
+    if not len(nodes) < len(table.names) <= len(nodes) + _MOST_TITLES or table.is_covariance:
+        return None
+    for place, name in enumerate(table.names):
+        if isinstance(name, str) and name not in nodes and _TITLE.search(name):
+            with suppress(InputError, _Unread):
+                cells = (table.spelled or table.categories)(place)
+                some = cells[spread_rows(min(_ROWS_TRIED, len(cells)), len(cells))].tolist()
+                # Numbers may as well be the classes of a classifier's target.
+                texts = {
+                    cell for cell in some if isinstance(cell, str) and math.isnan(number_of(cell))
+                }
+                reader = _CellReader(dict(zip(nodes, nodes, strict=True)))
+                if [label for text in texts for label in reader.labels(text)]:
+                    return name
+    return None
 
 
 class _Unread(Exception):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import warnings
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 import equidag
 from equidag._adjustment.cases import METHODS
-from equidag._base.errors import InputError, SingleDagWarning
+from equidag._base.errors import EquidagError, InputError, SingleDagWarning
 from equidag._cli.inputs.causal import add_end, ends, one_end
 from equidag._cli.inputs.classes import (
     add_dags,
@@ -20,6 +21,7 @@ from equidag._cli.inputs.classes import (
 )
 from equidag._cli.inputs.data import add_data, add_subgroup, load_data
 from equidag._cli.inputs.graphs import check_stdin_once
+from equidag._cli.messages import note
 from equidag._cli.options import OptionLabels, given, listed, whole
 from equidag._cli.output import (
     add_report,
@@ -28,6 +30,9 @@ from equidag._cli.output import (
 from equidag._io.shared.builder import OUTCOME, TREATMENT
 from equidag._statistics.samples import MISSING
 
+if TYPE_CHECKING:
+    from equidag import EquivalenceClass, Pool, Weighted
+
 
 def _add_errors(parser: ArgumentParser) -> None:
     parser.add_argument(
@@ -35,6 +40,23 @@ def _add_errors(parser: ArgumentParser) -> None:
         choices=["robust", "classical"],
         help="standard errors that allow unequal variances (default), or assume equal ones",
     )
+
+
+def _dags_beside_subgroup(arguments: Namespace) -> EquivalenceClass | Weighted | Pool:
+    """--where chooses rows of the graph's file or, if that has no such rows, of the data."""
+    try:
+        return load_dags(arguments)
+    except InputError as error:
+        conditions, arguments.layout_where = arguments.layout_where, None
+        if not conditions or arguments.file == "-":
+            raise
+        try:
+            dags = load_dags(arguments)
+        except EquidagError:
+            raise error from None
+    arguments.data_where = [*(arguments.data_where or ()), *conditions]
+    note(f"{arguments.file} has no such rows, so --where is taken as --data-where")
+    return dags
 
 
 def effects_options(parser: ArgumentParser) -> None:
@@ -60,7 +82,7 @@ def effects_options(parser: ArgumentParser) -> None:
 
 def run_effects(arguments: Namespace) -> None:
     """Several treatments ask for joint effects."""
-    dags = load_dags(arguments)
+    dags = _dags_beside_subgroup(arguments)
     data, keywords, places = load_data(dags.nodes, arguments)
     treatments = ends(TREATMENT, [*places], arguments)
     outcome = one_end(OUTCOME, [*places], arguments)
@@ -100,7 +122,7 @@ def screen_options(parser: ArgumentParser) -> None:
 def run_screen(arguments: Namespace) -> None:
     if arguments.errors and not arguments.direct:
         raise InputError("only --direct gives standard errors, so --errors needs it")
-    dags = load_dags(arguments)
+    dags = _dags_beside_subgroup(arguments)
     data, keywords, places = load_data(dags.nodes, arguments)
     for role in "treatments", "outcomes":
         if (texts := getattr(arguments, role)) is not None:

@@ -40,6 +40,7 @@ from equidag._orientation.closure import unshown_direction
 if TYPE_CHECKING:
     from equidag._api.pool import Pool
     from equidag._api.repair import Repair
+    from equidag._io.knowledge.statements import Knowledge
     from equidag._weighted import Weighted
 
 
@@ -194,25 +195,31 @@ _PAIRS = {
 }
 
 
-def add_knowledge(parser: ArgumentParser, group: _ArgumentGroup) -> None:
-    """The options that state knowledge, and those that say how their files are read."""
+_KNOWLEDGE = {
+    "--require": ("'A->B'", "keep the DAGs with this arc, or with those of a whitelist file"),
+    "--forbid": ("'A->B'", "keep the DAGs without this arc, or those of a blacklist file"),
+    "--tiers": ("'A,B;C'", "keep the DAGs with no arc into an earlier tier, or those of a table"),
+    "--not-causes": ("'A->B'", "keep the DAGs with no directed path from A to B; or a file"),
+    "--causes": ("'A->B'", "keep the DAGs with a directed path from A to B; or a file"),
+    "--knowledge": ("FILE", "keep the DAGs that agree with a knowledge file of Tetrad"),
+    "--lingam-knowledge": ("FILE", "the same for lingam's matrix of prior knowledge"),
+}
+
+
+def add_knowledge(
+    parser: ArgumentParser, group: _ArgumentGroup, only: dict[str, str] | None = None
+) -> None:
+    """The options that state knowledge, and those that say how their files are read.
+
+    A command that has `only` some of them gives each its own summary.
+    """
     add_second_graph(parser, "knowledge", None)
-    for option, metavar, summary in [
-        ("--require", "'A->B'", "keep the DAGs with this arc, or with those of a whitelist file"),
-        ("--forbid", "'A->B'", "keep the DAGs without this arc, or those of a blacklist file"),
-        (
-            "--tiers",
-            "'A,B;C'",
-            "keep the DAGs with no arc into an earlier tier, or those of a table",
-        ),
-        ("--not-causes", "'A->B'", "keep the DAGs with no directed path from A to B; or a file"),
-        ("--causes", "'A->B'", "keep the DAGs with a directed path from A to B; or a file"),
-        ("--knowledge", "FILE", "keep the DAGs that agree with a knowledge file of Tetrad"),
-        ("--lingam-knowledge", "FILE", "the same for lingam's matrix of prior knowledge"),
-    ]:
-        group.add_argument(
-            option, action="append", default=[], metavar=metavar, help=f"{summary} (repeatable)"
-        )
+    for option, (metavar, summary) in _KNOWLEDGE.items():
+        if only is None or option in only:
+            summary = f"{only[option] if only else summary} (repeatable)"
+            group.add_argument(option, action="append", default=[], metavar=metavar, help=summary)
+        else:
+            parser.set_defaults(**{option[2:].replace("-", "_"): []})
 
 
 def has_knowledge(arguments: Namespace) -> bool:
@@ -220,7 +227,7 @@ def has_knowledge(arguments: Namespace) -> bool:
     return any((arguments.tiers, *files, *(getattr(arguments, name) for name in _PAIRS.values())))
 
 
-def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
+def knowledge_of(graph: Graph, arguments: Namespace, is_for_search: bool = False) -> dict[str, Any]:
     """The keywords for `EquivalenceClass.given`, and `causes`. Those of paths only if stated."""
     tiers, tables = _tiers_and_files(OptionLabels(graph.nodes, "--tiers"), arguments.tiers)
     files = {None: arguments.knowledge, "lingam": arguments.lingam_knowledge, "tiers": tables}
@@ -230,18 +237,22 @@ def knowledge_of(graph: Graph, arguments: Namespace) -> dict[str, Any]:
         pairs[kind], files[kind] = _arcs_and_files(labels, getattr(arguments, name))
     keywords: dict[str, Any] = {"required": pairs.pop("required"), "forbidden": [], "tiers": tiers}
     if any(files.values()):
-        keywords = _with_files(graph, keywords, files, arguments)
+        from equidag._io.knowledge.statements import Knowledge  # kept out of start-up
+
+        knowledge = Knowledge(graph.nodes, unwrap(graph), is_for_search=is_for_search)
+        keywords = _with_files(knowledge, keywords, files, arguments)
     return keywords | {kind: [*keywords.get(kind, ()), *own] for kind, own in pairs.items() if own}
 
 
 def _with_files(
-    graph: Graph, typed: dict[str, Any], files: dict[str | None, list[str]], arguments: Namespace
+    knowledge: Knowledge,
+    typed: dict[str, Any],
+    files: dict[str | None, list[str]],
+    arguments: Namespace,
 ) -> dict[str, Any]:
     """The required arcs and the tiers that were typed, with what the files of each kind say."""
     from equidag._io.knowledge.sources import add_file
-    from equidag._io.knowledge.statements import Knowledge
 
-    knowledge = Knowledge(graph.nodes, unwrap(graph))
     knowledge.order(typed["tiers"])
     encoding = arguments.knowledge_encoding or arguments.encoding
     options = encoding, arguments.knowledge_format, arguments.knowledge_convention
@@ -434,8 +445,12 @@ def load_pool(file: str, arguments: Namespace, announce: bool = True) -> Pool:
     except SavedPoolError as found:
         pool = saved_pool(found.text, file, arguments, has_knowledge(arguments))
     if announce:
-        note(f"the pool has {repr(pool).removeprefix('<Pool: ').removesuffix('>')}")
+        note_pool(pool)
     return pool
+
+
+def note_pool(pool: Pool) -> None:
+    note(f"the pool has {repr(pool).removeprefix('<Pool: ').removesuffix('>')}")
 
 
 def _pool_of_graphs(file: str, arguments: Namespace) -> Pool:

@@ -20,7 +20,7 @@ from equidag._cli.inputs.graphs import source
 from equidag._cli.options import OptionLabels, given, listed, whole
 from equidag._io.data import DataOptions, read_data
 from equidag._io.shared.options import SIGN, conditions_in
-from equidag._statistics.columns import DataTable, by_position, number_of
+from equidag._statistics.columns import DataTable, by_position, number_of, other_columns
 from equidag._statistics.samples import MISSING, level_of, seconds_of
 from equidag._statistics.targets import targets_place, without
 from equidag._structure.labels import is_missing
@@ -28,18 +28,26 @@ from equidag._structure.labels import is_missing
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def add_data(parser: ArgumentParser, missing: tuple[str, ...] = MISSING) -> None:
-    """DATA, and the keywords of `effects` that describe it."""
+def add_data(
+    parser: ArgumentParser, missing: tuple[str, ...] = MISSING, has_graph: bool = True
+) -> None:
+    """DATA, and the keywords of `effects` that describe it. Without a graph, it gives the nodes."""
     parser.add_argument(
         "data",
         metavar="DATA",
         help="a table with a column for each node, or Tetrad's covariance file",
     )
-    add_unobserved(parser)
     parser.add_argument(
         "--targets", metavar="COLUMN", help="the column that names the nodes set in each row"
     )
     group = parser.add_argument_group("reading the data")
+    if has_graph:
+        add_unobserved(parser)
+    else:
+        group.add_argument(
+            "--ignore", action="append", default=[], metavar="A,B", help="columns that are no nodes"
+        )
+        group.add_argument("--encoding", help="the text encoding (default: detected)")
     group.add_argument(
         "--categorical",
         action="append",
@@ -115,7 +123,24 @@ def _table(nodes: Sequence[Hashable], arguments: Namespace) -> DataTable:
 
 def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
     """The table, and what the options say of it, in the labels of the graph."""
-    table = _table(nodes, arguments)
+    data = _described(_table(nodes, arguments), nodes, arguments)
+    data.keywords["unobserved"] = unobserved([*data.places], arguments)
+    return data
+
+
+def load_columns(arguments: Namespace) -> Data:
+    """The same with no graph. The places are those of the columns that become its nodes."""
+    table = _table((), arguments)
+    names = arguments.columns or table.names
+    ignore = OptionLabels(names, "--ignore").nodes(arguments.ignore)
+    taken = targets_place(table._replace(names=names), arguments.targets)
+    data = _described(table, other_columns(table._replace(names=names), [taken], ignore), arguments)
+    data.keywords["ignore"] = ignore
+    return data
+
+
+def _described(table: DataTable, nodes: Sequence[Hashable], arguments: Namespace) -> Data:
+    """With the keywords that all functions of data take."""
     names = arguments.columns or (table.names if table.is_named else [])
     own, variables = {node: at for at, node in enumerate(nodes)}, names
     if arguments.targets is not None and names:
@@ -131,7 +156,6 @@ def load_data(nodes: Sequence[Hashable], arguments: Namespace) -> Data:
     keywords = {
         "categorical": categorical,
         "missing": arguments.missing,
-        "unobserved": unobserved([*places], arguments),
         "covariance": arguments.covariance,
         "columns": arguments.columns,
         **given(samples=arguments.sample_size, targets=arguments.targets),
