@@ -68,6 +68,9 @@ def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
     tangled = ed.EquivalenceClass(ed.Graph(undirected=pairs), budget=10**8)
     tangled = tangled.given([pairs[at] for at in rng.choice(len(pairs), 50, replace=False)])
     yield "probabilities, known arcs", partial(tangled.edge_probabilities, exact=True)
+    rows = ed.generate.data(ed.generate.dag(2000, 4, 1), 5000, 1)
+    yield "search", partial(ed.search, rows)
+    yield "search, categories", partial(ed.search, rows[:, :500] > 0, penalty=2)
 
 
 if __name__ == "__main__":

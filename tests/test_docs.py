@@ -76,10 +76,11 @@ def test_the_first_example_is_true_of_its_data(monkeypatch):
     ]
     example = doctest.DocTestParser().get_doctest(block, {}, "README", None, 0)
     run_doctest(example)
-    mec, known, data = (example.globs[name] for name in ("mec", "known", "data"))
-    truth = equidag.read("examples/garden_dag.txt")
+    mec, pool, data = (example.globs[name] for name in ("mec", "pool", "data"))
+    truth, known = equidag.read("examples/garden_dag.txt"), mec.given(tiers=example.globs["tiers"])
+    assert re.findall(r"import .*", block) == ["import equidag as ed, pandas as pd"]
     assert mec.graph == equidag.cpdag(truth) and truth in known
-    low, high = equidag.effects(known, data, "Rain", "Growth", method="optimal").overall_interval()
+    low, high = equidag.effects(pool, data, "Rain", "Growth", method="optimal").overall_interval()
     assert "truly 0.72" in block
     assert low < 0.9 * 0.8 < high  # the coefficients of examples/tutorial.py
     parts = known.split(equidag.plan_interventions(known).targets)
