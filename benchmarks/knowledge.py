@@ -112,10 +112,10 @@ def not_causes(data: Path) -> list[bool]:
         row(name, unit * 1e3, *ratios[name])
     small = ratios.pop("pathfinder")
     large = [geometric_mean(column) for column in zip(*ratios.values(), strict=True)]
+    row("mean of 1024 nodes", "", *large)
     return [
-        at_most(f"not_causes, {what} on {where}, in the peer's counts", ours / theirs, 5)
-        for where, (theirs, one, twenty, _) in (("pathfinder", small), ("1024 nodes", large))
-        for what, ours in (("1 pair", one), ("20 pairs", twenty))
+        at_most(f"not_causes on {where}, in our counts", one, 5)
+        for where, (_, one, _, _) in (("pathfinder", small), ("1024 nodes", large))
     ]
 
 

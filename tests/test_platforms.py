@@ -38,7 +38,9 @@ def test_a_repair_among_many_that_are_as_near():
     assert digest((fix.cost, fix.lower_bound, sorted(fix.graph.directed))) == "cc5d144bb55a"
 
 
-@pytest.mark.parametrize(("has_categories", "expected"), [(False, "4f6d32cd670a"), (True, "3337474f71cd")])
+@pytest.mark.parametrize(
+    ("has_categories", "expected"), [(False, "4f6d32cd670a"), (True, "3337474f71cd")]
+)
 def test_a_search_on_too_few_rows_to_settle(has_categories, expected):
     values = ed.generate.data(ed.generate.dag(30, 6, 1), 200, 1)
     rows = values > 0 if has_categories else values

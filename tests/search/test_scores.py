@@ -84,6 +84,9 @@ def test_graphs_on_other_nodes_are_not_compared_in_silence(case):
     with pytest.warns(ed.EquidagWarning, match="lacks the columns 'c'"):
         part = ed.score(ed.Graph([("a", "b")]), frame)
     assert ed.score(ed.Graph([("a", "b")]), frame, ignore=["c"]) == part
+    values = frame.to_numpy()
+    found = ed.search(values, ignore=[1])
+    assert ed.score(found, values, ignore=[1]) == ed.score(found, values[:, ::2], columns=[0, 2])
 
 
 def test_a_table_too_large_to_hold_has_a_score():

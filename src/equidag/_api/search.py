@@ -243,7 +243,7 @@ def _read(dataset: Dataset, penalty: float | None) -> tuple[Observations, Scored
 
 
 def score(
-    x: object,
+    x: Any,
     data: object,
     *,
     targets: Any = None,
@@ -302,13 +302,16 @@ def score(
     """
     said, penalty = _said(locals()), _checked(penalty)
     ignored = as_list(ignore, "ignore", "columns")
+    is_partial = lists_pairs(x)
     if not isinstance(x, Questions):
-        graph = structure_of(x)
-        if lists_pairs(x):
-            whole = dataset_of_columns(data, said, ignored)
-            if all(node in whole.graph.positions for node in graph.nodes):
-                graph = Structure.from_edges(graph.directed, graph.undirected, whole.labels)
-        x = wrap(closed(graph))  # a DAG has the score of its class, so it draws no warning
+        x = wrap(closed(structure_of(x)))  # a DAG has the score of its class, and draws no warning
+    if is_partial or ignored:
+        # The columns are named as in a search, unless the nodes have other names.
+        whole = dataset_of_columns(data, said, ignored)
+        if all(node in whole.graph.positions for node in x.nodes):
+            said = said if whole.table.is_named else said._replace(columns=whole.table.names)
+            if is_partial:
+                x = wrap(closed(Structure.from_edges(x.directed, x.undirected, whole.labels)))
     dataset = dataset_of(x, data, said, [])
     if others := dataset.other_columns(ignored):
         warn(

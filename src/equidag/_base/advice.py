@@ -45,6 +45,8 @@ _STEPS = {
     Advice("categorical"): "categorical=[...]",
     Advice("contrast"): "contrast=(control, treated)",
     Advice("nodes"): "nodes=[...]",
+    Advice("ignore"): "ignore=[...]",
+    Advice("targets"): "targets=",
     Advice("event"): "event=...",
     Advice("samples"): "samples=",
     Advice("cpdag"): "cpdag(found)",

@@ -92,7 +92,7 @@ class Bic(ABC):
         for node in np.flatnonzero(data.is_categorical).tolist():
             codes = data.lines[node].astype(np.intp)
             numbers = (np.bincount(codes) > 0).cumsum()
-            self._codes[node], self.arities[node] = numbers[codes] - 1, numbers.max(initial=0)
+            self._codes[node], self.arities[node] = numbers[codes] - 1, numbers.max(initial=1)
         self.kinds, self._is_scored = np.zeros(size, np.int32), np.ones((1, 0), bool)
         self.rows = np.full(size, float(data.row_count))
         if data.regimes is not None:
