@@ -38,6 +38,9 @@ QUESTIONS = {
     "adjustment_set weight share observed": lambda x: ed.adjustment(x, "Growth", "Harvest"),
     "adjustment_set effect weight share": lambda x: ed.effects(x, DATA, "Rain", "Harvest"),
     "treatment outcome share low mean high least": lambda x: ed.all_effects(x, DATA),
+    "treatment outcome share low mean high least standard_error": (
+        lambda x: ed.direct_effects(x, DATA)
+    ),
     "node worst entropy outcomes entropy_error": ed.rank_interventions,
     "target edges_left edges_left_error optimal": ed.plan_interventions,
     "distance min mean max": lambda x: ed.compare(x, TRUTH),
@@ -63,7 +66,8 @@ def check_table(result, columns):
 @pytest.mark.parametrize("subject", SUBJECTS)
 @pytest.mark.parametrize("columns", QUESTIONS)
 def test_each_answer_is_a_table(subject, columns):
-    check_table(QUESTIONS[columns](SUBJECTS[subject]), columns)
+    interval = " lower upper" * (subject == "pool" and columns.startswith("treatment"))
+    check_table(QUESTIONS[columns](SUBJECTS[subject]), columns + interval)
 
 
 def test_the_other_results_are_tables():

@@ -27,7 +27,8 @@ from shared_data import DATA, ROOT, needs_data, table
 GARDEN = brute_force.members(ed.read(ROOT / "examples" / "garden.txt"))
 COMMANDS = (
     "count info dag cpdag sample list edges descendants adjust effects intervene best compare "
-    "repair convert draw generate check screen ancestors consensus plan independences"
+    "repair convert draw generate check screen ancestors consensus plan independences "
+    "search bootstrap"
 )
 EFFECT = "-x Rain -y Harvest"
 

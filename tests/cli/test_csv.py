@@ -58,9 +58,9 @@ def test_a_command_writes_the_table_of_its_result(command, line):
     assert Path("out.csv").read_text() == text
 
 
-def test_every_command_but_draw_has_the_option(command):
+def test_every_command_that_gives_a_table_has_the_option(command):
     for name in COMMANDS:
-        assert ("--csv" in command(f"{name} --help")[0]) == (name != "draw")
+        assert ("--csv" in command(f"{name} --help")[0]) == (name not in ("draw", "bootstrap"))
     for line in "cpdag garden_dag.txt", "repair garden_pc.txt --forbid Harvest,Bees":
         assert ed.read(io.BytesIO(command(f"{line} --csv")[0].encode())) == GARDEN
 

@@ -71,9 +71,8 @@ def test_every_question_gives_the_pools_answer(command, pool):
         answer(f"effects runs {CSV} -x Bees -y Harvest"),
     )
     assert (report["mean"], *report["interval"]) == (result.mean, *result.overall_interval())
-    assert [tuple(row.values()) for row in answer(f"screen runs {CSV}")["effects"]] == [
-        *ed.all_effects(pool, CSV)
-    ]
+    screen = ed.all_effects(pool, CSV).to_pandas()
+    assert answer(f"screen runs {CSV}")["effects"] == screen.to_dict("records")
     assert answer(f"compare runs {TRUTH}")["sid"] == ed.compare(pool, ed.read(TRUTH)).sid._asdict()
     command("consensus runs --repair -o majority.dot")
     assert ed.read("majority.dot") == pool.consensus() == ed.read(GARDEN)

@@ -95,7 +95,7 @@ def test_a_command_works_on_the_repaired_graph_only_when_asked(run, line):
 
 
 def test_every_command_that_reads_a_graph_has_the_option(run):
-    for command in COMMANDS.keys() - {"generate"}:
+    for command in COMMANDS.keys() - {"generate", "search", "bootstrap"}:
         assert "--repair" in run(f"{command} --help")[1]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import random
 import threading
 import time
 import traceback
@@ -279,6 +280,7 @@ def test_the_searches_of_causal_learn(module, name):
         "pc": lambda rows: found(rows, alpha=0.001),
     }.get(name, (lambda rows: found().fit(rows)) if "LiNGAM" in name else found)
     data = np.random.default_rng(1).uniform(-1, 1, (1000, 3)) @ [[1, 1, 0], [0, 1, 0], [0, 1, 1]]
+    random.seed(0)  # GRaSP and BOSS shuffle, and from some orders GRaSP misses the collider
     result = search(data)
     for pool in ed.bootstrap(search, data, 1, seed=2), ed.Pool([result]):
         a, b, c = pool.nodes[:3]

@@ -86,6 +86,8 @@ CALLS = {
     "effects": lambda x: ed.effects(x, DATA, "Rain", "Harvest"),
     "joint_effects": lambda x: ed.joint_effects(x, DATA, ["Rain", "Bees"], "Harvest"),
     "all_effects": lambda x: list(ed.all_effects(x, DATA)),
+    "direct_effects": lambda x: list(ed.direct_effects(x, DATA)),
+    "score": lambda x: ed.score(x, DATA),
     "check_fit": lambda x: ed.check_fit(x, DATA),
     "compare": lambda x: ed.compare(x, TRUTH),
     "compare_edges": lambda x: (ed.compare_edges(x, FIX.graph), ed.compare_edges(FIX.graph, x)),
@@ -113,4 +115,4 @@ def test_a_repair_is_taken_for_a_dag_and_written(tmp_path):
 
 def test_no_function_of_a_graph_is_forgotten():
     functions = {name for name in ed.__all__ if name[0].islower() and callable(getattr(ed, name))}
-    assert functions - CALLS.keys() == {"read", "read_all", "read_pool", "write", "draw"}
+    assert functions - CALLS.keys() == {"read", "read_all", "read_pool", "write", "draw", "search"}

@@ -39,7 +39,9 @@ def worlds(count, most_nodes=6):
         rng, graph = random.Random(seed), random_class(seed, most_nodes)
         size, dag = len(graph.nodes), rng.choice(sorted(map(sorted, brute_force.members(graph))))
         sets = [(), *(rng.sample(range(size), rng.choice([1, 1, 2])) for _ in range(4))]
-        coefficients = linear_model(dag, size, rng)[0]
+        coefficients = np.zeros((size, size))
+        for arc, coefficient in linear_model(dag, size, rng)[0].coefficients.items():
+            coefficients[arc] = coefficient
         data = experiments(coefficients, sets, 16, np.random.default_rng(seed), True)
         yield graph, set(dag), coefficients, *data, rng
 
@@ -157,7 +159,10 @@ def test_the_fit_holds_its_level_and_power_only_with_the_targets():
     fit = ed.check_fit(CHAIN, data, targets=targets)
     assert (fit.samples, fit.fewest_samples) == (600, 400) and "400 to 600 of 600" in repr(fit)
     assert ed.check_fit(ed.cpdag(CHAIN), data, targets=targets).samples == 200
-    assert not ed.check_fit([(1, 0), (2, 1), (3, 2)], data, targets=targets).fits
+    # Turned round, its independences hold too. Only the score sees what a set node moves.
+    backwards = ed.Graph([(1, 0), (2, 1), (3, 2)], nodes=range(4))
+    assert ed.check_fit(backwards, data, targets=targets).fits
+    assert ed.score(backwards, data, targets=targets) < ed.score(CHAIN, data, targets=targets) - 100
     with pytest.raises(ed.InputError, match="once the experiments"):
         ed.check_fit(ed.cpdag(CHAIN), data[200:], targets=targets[200:])
 

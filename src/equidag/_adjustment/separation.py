@@ -174,7 +174,7 @@ def _closure(links: list[int], order: Sequence[int]) -> list[int]:
 
 def of_class(graph: Structure, unobserved: Iterable[int]) -> Separation:
     """That of one DAG and one order, which follow from the CPDAG and the sorted labels alone."""
-    by_label = np.array(_by_label(graph.nodes), np.int32)
+    by_label = np.array(label_order(graph.nodes), np.int32)
     moved = ranks(by_label)
     arcs, edges = essential_graph(graph).index_edges()
     order = by_label[
@@ -184,7 +184,7 @@ def of_class(graph: Structure, unobserved: Iterable[int]) -> Separation:
     return Separation(skeleton.oriented(order), order.tolist(), unobserved)
 
 
-def _by_label(nodes: Sequence[Hashable]) -> list[int]:
+def label_order(nodes: Sequence[Hashable]) -> list[int]:
     return sorted(range(len(nodes)), key=lambda at: (str(nodes[at]), repr(nodes[at])))
 
 
@@ -203,7 +203,7 @@ def likeliest_sets(
     if len(classes) == 1:
         return {pair: (given, shares[0]) for pair, [(_, given)] in offers.items()}
     scale = math.lcm(*(share.denominator for share in shares))
-    weights, place = [int(share * scale) for share in shares], ranks(np.array(_by_label(nodes)))
+    weights, place = [int(share * scale) for share in shares], ranks(np.array(label_order(nodes)))
     found, start = {}, None
     for one, other in tracked(sorted(offers), "pairs"):
         if one != start:  # the pairs of one vertex share their searches

@@ -192,6 +192,8 @@ def _of_file(table: DataTable, said: DataArguments) -> DataTable:
 
 
 def _with_text_read(table: DataTable, said: DataArguments, options: DataOptions) -> DataTable:
+    """A file's table, whose cells become numbers or categories only when a column is used."""
+
     def read(place: int, is_declared: bool) -> Any:
         return text_cells(table.column(place), table.names[place], options, is_declared)
 

@@ -84,6 +84,7 @@ class Bic(ABC):
     """Nodes that were set in the same rows are of one *kind*, and are scored on the same others."""
 
     def __init__(self, data: ScoredData) -> None:
+        """Nodes that are scored on the same rows are of one of the `kinds`."""
         self.data, size = data, len(data.nodes)
         #: For each categorical node, its categories numbered among those that these rows have.
         self._codes: dict[int, Codes] = {}

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equidag._adjustment.separation import Separation
+from equidag._adjustment.separation import Separation, label_order
 from equidag._base.progress import tracked
 from equidag._orientation.closure import essential_graph, extension_order
 from equidag._statistics.columns import Codes, Floats
@@ -47,7 +47,7 @@ class Claims:
         same nodes in the same order.
         """
         labels = graphs[0].nodes
-        order = sorted(range(len(labels)), key=lambda at: (str(labels[at]), repr(labels[at])))
+        order = label_order(labels)
         moved, names = ranks(np.array(order, np.int32)), [labels[at] for at in order]
         is_observed = np.array([name not in unobserved for name in names], bool)
         self._places = is_observed.cumsum() - 1

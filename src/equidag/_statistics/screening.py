@@ -110,6 +110,7 @@ class TotalScreen(Screen):
     def estimates(
         self, part: Part, centre: int, choice: RowChoice
     ) -> tuple[Codes, Iterator[Estimates]]:
+        """The partners are the outcomes that it may cause."""
         reach = Reach(part.prepared, centre)
         possible = (reach.indices != NEVER) & self._is_partner
         possible[centre] = False
@@ -194,6 +195,7 @@ class DirectScreen(Screen):
     def estimates(
         self, part: Part, centre: int, choice: RowChoice
     ) -> tuple[Codes, Iterator[Estimates]]:
+        """The partners are its possible parents. What `prepare` left is estimated arc by arc."""
         tails, labels = self._tails(part, centre), self.data.labels
 
         def each() -> Iterator[Estimates]:
