@@ -3,6 +3,8 @@ samples. The digests may change with the version, but not with the machine.
 """
 
 import hashlib
+import subprocess
+import sys
 from itertools import combinations
 
 import pytest
@@ -46,3 +48,15 @@ def test_a_search_on_too_few_rows_to_settle(has_categories, expected):
     rows = values > 0 if has_categories else values
     found = (ed.search(rows, penalty=2, restarts=2, seed=seed).graph for seed in range(3))
     assert digest([(sorted(one.directed), sorted(one.undirected)) for one in found]) == expected
+
+
+def test_numpy_is_loaded_before_any_kernel():
+    """Or kernels that were built with libc++ break the exceptions of other libraries on Linux."""
+    code = (
+        "import sys\n"
+        "sys.addaudithook(lambda event, args: event == 'import' and args[1] and print(args[0]))\n"
+        "import equidag"
+    )
+    compiled = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    ours = [name.startswith("equidag") for name in compiled]
+    assert any(name.endswith("_multiarray_umath") for name in compiled[: ours.index(True)])

@@ -3,6 +3,10 @@
 import sys as _sys
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+# Before any kernel. On Linux, a kernel built with libc++ that is the first to load GCC's unwinder
+# binds it to LLVM's, and the next C++ exception in any library that GCC built is then a crash.
+import numpy as _numpy  # noqa: F401
+
 from equidag._api.counting import count, sample
 from equidag._api.orientation import cpdag, diagnose, equivalent, extension, meek_closure
 from equidag._base.errors import (
