@@ -63,7 +63,7 @@ def test_the_knowledge_of_a_partial_holds_beside_that_of_the_call(case):
     pool = ed.bootstrap(partial(ed.search, **one), values, 10, seed=1, **other)
     for dag in *pool.sample(50, seed=1), *ed.EquivalenceClass(pool.consensus()):
         assert obeys(dag.directed, **one) and obeys(dag.directed, **other)
-    with pytest.raises(ed.NoExtensionError, match="both ways"):
+    with pytest.raises(ed.NoExtensionError, match=r"both ways\)\.\nOne of these is wrong"):
         ed.bootstrap(partial(ed.search, **one), values, 10, required=[(1, 0)])
 
 

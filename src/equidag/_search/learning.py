@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.advice import Advice, Message
-from equidag._base.errors import InputError, LimitError, warn
+from equidag._base.errors import InputError, LimitError, NoExtensionError, warn
 from equidag._base.progress import tracked
 from equidag._base.wording import brief, counted, listing, quoted
 from equidag._orientation.closure import essential_graph
@@ -53,8 +53,7 @@ class ParentRules(NamedTuple):
         table, tiers = np.full((size, size), _ALLOWED, np.uint8), np.zeros(size, np.int32)
         if knowledge:
             required = vertex_pairs(graph, knowledge["required"], "required")
-            # If any DAG obeys it, then so does the one with just the required arcs.
-            known_arcs(Structure.from_indices(graph.labels, NO_PAIRS, required), **knowledge)
+            _refuse_contradictions(graph, required, knowledge)
             forbidden = vertex_pairs(graph, knowledge["forbidden"], "forbidden")
             tiers[:] = tier_numbers(graph, knowledge["tiers"])
             table[(tiers[:, None] < tiers) & (tiers >= 0)[:, None]] = _FORBIDDEN
@@ -71,6 +70,19 @@ class ParentRules(NamedTuple):
         is_required = self.table == _REQUIRED
         nodes = np.flatnonzero(is_required.any(axis=1)).tolist()
         return {node: np.flatnonzero(is_required[node]) for node in nodes}
+
+
+def _refuse_contradictions(
+    graph: Structure, required: NDArray[np.int32], knowledge: dict[str, Any]
+) -> None:
+    """If any DAG obeys the knowledge, then so does the one with just the required arcs."""
+    try:
+        known_arcs(Structure.from_indices(graph.labels, NO_PAIRS, required), **knowledge)
+    except NoExtensionError as error:  # which would blame a graph, and there is none yet
+        problem = error.problems[0]
+        description = problem.description.replace("No DAG of the class", "No DAG", 1)
+        problem = problem._replace(description=description, cause="One of these is wrong.")
+        raise NoExtensionError(f"the knowledge leaves no DAG. {problem}", [problem]) from None
 
 
 def best_class(
