@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import warnings
 from functools import partial
+from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +19,6 @@ from search_accuracy import DEGREE, generator, unscaled_model
 import equidag as ed
 
 RUNS = 100
-#: An interval costs about as much as a bootstrap, so a few pairs stand for all of a model's.
-EFFECTS, NULL_EFFECTS = 3, 1
 ROWS_FOR_TRUTH = 20_000
 
 
@@ -35,17 +34,17 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "8 nodes, 500 rows": Design(200),
-    "three tiers": Design(200, has_tiers=True),
-    "20 nodes": Design(nodes=20),
+    "8 nodes, 500 rows": Design(300),
+    "three tiers": Design(300, has_tiers=True),
+    "20 nodes": Design(30, nodes=20),
     "100 rows": Design(rows=100),
-    "20 nodes, 100 rows": Design(nodes=20, rows=100),
+    "20 nodes, 100 rows": Design(30, nodes=20, rows=100),
     "skewed noise": Design(kind="skewed"),
     "tanh links": Design(kind="tanh links"),
     "bent links": Design(kind="bent links"),
     "hidden cause": Design(kind="hidden cause"),
     "standardised": Design(kind="standardised"),
-    "optimal method": Design(method="optimal"),
+    "optimal method": Design(30, method="optimal"),
     "100 rows, penalty 1": Design(rows=100, penalty=1),
     "100 rows, tiers": Design(rows=100, has_tiers=True),
     "hidden cause, tiers": Design(kind="hidden cause", has_tiers=True),
@@ -83,40 +82,42 @@ def data_and_truth(
 
 
 def true_tiers(dag: ed.Graph, rng: np.random.Generator) -> list[list[int]]:
-    """The thirds of a random causal order."""
-    order: list[int] = []
-    while left := [node for node in dag.nodes if node not in order]:
-        order.append(rng.choice([node for node in left if {*dag.parents(node)} <= {*order}]))
+    """The thirds of a causal order. All are equally likely to be the one that made the DAG."""
+    orders = ed.EquivalenceClass(ed.Graph(undirected=combinations(dag.nodes, 2)))
+    (order,) = orders.given(dag.directed).sample_orders(1, rng)
     return [third.tolist() for third in np.array_split(order, 3)]
+
+
+def intervals(pool: ed.Pool, data: np.ndarray, method: str) -> np.ndarray:
+    """(lower ends, upper ends), each from row to column"""
+    if method == "local":
+        table = ed.all_effects(pool, data)
+        return np.array([table.matrix("lower"), table.matrix("upper")])
+    ends = np.zeros((2, len(pool.nodes), len(pool.nodes)))
+    for x, y in permutations(pool.nodes, 2):
+        ends[:, x, y] = ed.effects(pool, data, x, y, method=method).overall_interval()
+    return ends
 
 
 def trial(design: Design, rng: np.random.Generator) -> list[tuple[float, int]]:
     """For each column of the table: (its share in one model, of how many cases)."""
     dag = ed.generate.dag(design.nodes, DEGREE, rng)
-    (data, truth), tiers = data_and_truth(design, dag, rng), true_tiers(dag, rng)
-    search = partial(ed.search, tiers=tiers if design.has_tiers else (), penalty=design.penalty)
+    data, truth = data_and_truth(design, dag, rng)
+    tiers = true_tiers(dag, rng) if design.has_tiers else ()
+    search = partial(ed.search, tiers=tiers, penalty=design.penalty)
     pool, one_run = ed.bootstrap(search, data, RUNS, seed=rng, progress=False), search(data)
-
-    def holds(dags: Any, pairs: np.ndarray, *values: Any) -> list[float]:
-        results = (ed.effects(dags, data, *pair, method=design.method) for pair in pairs.tolist())
-        low, high = np.transpose([result.overall_interval() for result in results])
-        return [np.mean((low <= value) & (value <= high)) for value in values]
-
-    effects, nulls = (
-        np.argwhere((truth != 0) & ~np.eye(len(truth), dtype=bool)),
-        np.argwhere(truth == 0),
+    (low, high), (own_low, own_high) = (
+        intervals(dags, data, design.method) for dags in (pool, ed.Pool([one_run]))
     )
-    chosen = rng.choice(effects, EFFECTS, replace=False)
-    true_values = truth[tuple(chosen.T)]
-    covers, has_zero = holds(pool, chosen, true_values, 0)
-    (null_has_zero,) = holds(pool, rng.choice(nulls, NULL_EFFECTS, replace=False), 0)
-    return [
-        (covers, len(effects)),
-        (1 - has_zero, len(effects)),
-        (1 - null_has_zero, len(nulls)),
-        (*holds(one_run, chosen, true_values), len(effects)),
-        (not ed.check_fit(one_run, data).fits, 1),
+    is_effect, excludes = (truth != 0) & ~np.eye(len(truth), dtype=bool), (low > 0) | (high < 0)
+    cases = [
+        ((low <= truth) & (truth <= high))[is_effect],
+        excludes[is_effect],
+        excludes[truth == 0],
+        ((own_low <= truth) & (truth <= own_high))[is_effect],
+        [not ed.check_fit(one_run, data).fits],
     ]
+    return [(np.mean(flags), len(flags)) for flags in cases]
 
 
 def percentages(design: Design, seed: int, times: int) -> tuple[np.ndarray, np.ndarray]:
