@@ -19,6 +19,7 @@ from equidag._equivalence import as_questions
 from equidag._graph import Graph
 from equidag._io.data import DataOptions, data_in, read_data, text_cells
 from equidag._io.objects.frames import frame_of, table_of
+from equidag._io.objects.plain import PlainTable
 from equidag._io.shared.options import check_choice, is_a
 from equidag._io.tables.locating import SUM
 from equidag._questions import mixture_of
@@ -125,6 +126,7 @@ def _table_for(
             data = data_in(
                 table_of(frame, typed=True)._replace(decimal=said.decimal), known, options, []
             )
+            data = _with_types_of(table, data)
     table = (
         _of_file(data, said)
         if isinstance(data, DataTable)
@@ -145,6 +147,18 @@ def _table_for(
     elif not table.is_named and nodes is not None:
         table = table._replace(names=default_names(nodes, unobserved, width))
     return _checked(table)
+
+
+def _with_types_of(frame: DataTable, located: DataTable) -> DataTable:
+    """The columns that were found in a frame keep what their types there say."""
+    places = {str(name): place for place, name in enumerate(frame.names)}
+    old = {at: places[str(name)] for at, name in enumerate(located.names) if str(name) in places}
+    declared = {at: frame.declared[place] for at, place in old.items() if place in frame.declared}
+    return located._replace(
+        declared=declared,
+        order=lambda at: frame.order(old[at]) if at in declared else None,
+        is_int32=lambda at: at in old and frame.is_int32(old[at]),
+    )
 
 
 def _checked(table: DataTable) -> DataTable:
@@ -246,6 +260,8 @@ def table_of_object(data: Any) -> DataTable:
     """A frame of any library, or an array, with its cells as they are."""
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         return _of_pandas(data)
+    if isinstance(data, PlainTable):
+        return _of_plain(data)
     if is_a(data, "polars", "DataFrame"):
         return _of_series(data.columns, len(data), data.to_series, "dtype")
     if hasattr(data, "column_names") and hasattr(data, "schema"):
@@ -262,7 +278,24 @@ def table_of_object(data: Any) -> DataTable:
     def column(place: int) -> NDArray[Any]:
         return _unmasked(cells[:, place])
 
-    return DataTable(listed, len(cells), column, column, is_named=names is not None)
+    is_named, is_int32 = names is not None, _is_int32(cells.dtype)
+    return DataTable(
+        listed, len(cells), column, column, is_named=is_named, is_int32=lambda place: is_int32
+    )
+
+
+def _of_plain(table: PlainTable) -> DataTable:
+    """Its categories are declared ones, so they stay categories if they spell numbers."""
+    return DataTable(
+        table.columns,
+        table.height,
+        table.column,
+        table.column,
+        row_names=table.row_names,
+        is_named=table.is_named,
+        declared=dict.fromkeys(table.schema, True),
+        order=table.schema.get,
+    )
 
 
 def _of_pandas(frame: Any) -> DataTable:
@@ -284,11 +317,18 @@ def _of_pandas(frame: Any) -> DataTable:
         kind = series(place).dtype
         return kind.categories.tolist() if getattr(kind, "ordered", False) else None
 
-    return DataTable(names, len(frame), column, column, has_category_type, frame.index, order=order)
+    def is_int32(place: int) -> bool:
+        return _is_int32(series(place).dtype)
+
+    rows = frame.index
+    return DataTable(
+        names, len(frame), column, column, has_category_type, rows, order=order, is_int32=is_int32
+    )
 
 
 def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) -> DataTable:
     """A table of polars or pyarrow. `series` gives a column, whose type is its `type_name`."""
+    series = cache(series)
 
     def has_category_type(place: int) -> bool:
         return _is_category(getattr(series(place), type_name))
@@ -309,7 +349,17 @@ def _of_series(names: list[Hashable], rows: int, series: Any, type_name: str) ->
         is_ordered = getattr(kind, "ordered", False)
         return cells.combine_chunks().dictionary.to_pylist() if is_ordered else None
 
-    return DataTable(names, rows, column, column, has_category_type, order=order)
+    def is_int32(place: int) -> bool:
+        return _is_int32(getattr(series(place), type_name))
+
+    return DataTable(names, rows, column, column, has_category_type, order=order, is_int32=is_int32)
+
+
+def _is_int32(kind: Any) -> bool:
+    """By the type, since a column with nulls reaches NumPy as floats."""
+    if isinstance(kind, np.dtype):
+        return kind.kind == "i" and kind.itemsize == 4
+    return str(kind).lower().startswith("int32")
 
 
 def _is_category(kind: Any) -> bool:

@@ -50,6 +50,8 @@ class DataTable(NamedTuple):
     order: Callable[[int], Sequence[Any] | None] = lambda place: None
     #: The cells at a place as they are written, but None for those that the user calls missing.
     spelled: Callable[[int], NDArray[Any]] | None = None
+    #: Whether the column at a place is stored as integers of 32 bits, as R's are.
+    is_int32: Callable[[int], bool] = lambda place: False
 
 
 def one_for_each_row(entries: Any, table: DataTable, name: str) -> list[Any]:

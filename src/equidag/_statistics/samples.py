@@ -150,6 +150,8 @@ def _tidied(level: Any) -> Any:
 MISSING = ("error", "drop")
 #: A column with three to this many whole values may well hold codes.
 _MOST_CODES = 10
+#: How R stores a missing integer. reticulate hands it to Python as this number.
+_NA_OF_R = -(2**31)
 
 
 class Samples:
@@ -180,14 +182,19 @@ class Samples:
         self.nodes, self.index, self.warner = nodes, _positions(nodes), PLAIN
         self.levels: dict[Hashable, tuple[Any, ...]] = {}
         values = np.empty((len(nodes), table.row_count))
+        from_r = []
         for at, (node, place) in enumerate(self._place_of.items()):
             is_declared = node in declared or table.declared.get(place, False)
             cells = (table.categories if is_declared else table.column)(place)
             values[at], levels, unit = column_of(cells, node, is_declared)
+            if table.is_int32(place) and _NA_OF_R in (values[at] if levels is None else levels):
+                from_r.append(node)
             if unit:
                 self._units[node] = unit
             if levels is not None:
                 self.levels[node] = levels
+        if from_r:
+            _warn_of_na(from_r)
         if subgroup is None:
             self.kept = kept = _rows_to_keep(values, nodes, complete)
         else:
@@ -388,6 +395,15 @@ class Samples:
 
 def _positions(nodes: Sequence[Hashable]) -> dict[Hashable, int]:
     return {node: at for at, node in enumerate(nodes)}
+
+
+def _warn_of_na(nodes: Sequence[Hashable]) -> None:
+    warn(
+        f"the columns {quoted(nodes)} hold {_NA_OF_R}, which is taken as a number, but is how R "
+        "stores a missing integer. If the data come from R, the result is wrong: use equidag's R "
+        "package, or pass ",
+        Advice("missing_values", ((_NA_OF_R,),)),
+    )
 
 
 def _check_enough(count: int, values: Floats, nodes: Sequence[Hashable]) -> None:

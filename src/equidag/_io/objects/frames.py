@@ -15,6 +15,7 @@ from equidag._base.names import folded
 from equidag._base.optional import require
 from equidag._base.wording import brief, counted
 from equidag._io.objects.arrays import as_numbers, distinct, from_square, to_numpy
+from equidag._io.objects.plain import PlainTable
 from equidag._io.shared.marks import end_columns, likely_end_columns, role_of
 from equidag._io.shared.options import Options, is_a
 from equidag._io.tables import graphs
@@ -63,7 +64,17 @@ def frame_of(x: Any) -> Frame | None:
         return _of_polars(x)
     if is_a(x, "pyarrow", "Table") or is_a(x, "pyarrow", "RecordBatch"):
         return _of_pyarrow(x)
-    return None
+    return _of_plain(x) if isinstance(x, PlainTable) else None
+
+
+def _of_plain(x: PlainTable) -> Frame:
+    return Frame(
+        titles=list(x.columns),
+        height=x.height,
+        column=lambda place: x.column(place).tolist(),
+        block=lambda start: _matrix([*map(x.column, range(start, len(x.columns)))]),
+        rows=x.row_names,
+    )
 
 
 def _of_pandas(x: Any) -> Frame:
