@@ -238,7 +238,7 @@ def _is_symmetric(table: PlainTable) -> bool:
 def _graph(x: Value, call: Call) -> ed.Graph:
     """That of an object of bnlearn, pcalg, graph or dagitty."""
     if x["kind"] == "dagitty":
-        return ed.read(io.StringIO(x["value"]), "dagitty", bidirected=call.bidirected)
+        return ed.read(io.BytesIO(x["value"].encode()), "dagitty", bidirected=call.bidirected)
     if x["kind"] == "arcs":
         label = dict(zip(x["nodes"], _labels(x["nodes"]), strict=True))
         arcs = [(label[a], label[b]) for a, b in zip(x["from"], x["to"], strict=True)]
