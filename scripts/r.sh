@@ -31,8 +31,11 @@ export R_LIBS=$scratch/equidag.Rcheck${R_LIBS:+:$R_LIBS}:$kept/debian/usr/lib/R/
 (
     cd "$scratch"
     R CMD build "$root/r" >build.log 2>&1 || { cat build.log; exit 1; }
-    _R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual "$@" equidag_*.tar.gz ||
-        { cat equidag.Rcheck/tests/*.fail; exit 1; }
+    # With an empty repository, the check asks no server for circles among the dependencies.
+    mkdir -p src/contrib && touch src/contrib/PACKAGES
+    echo "options(repos = c(CRAN = 'file://$scratch'))" >profile.R
+    export R_PROFILE_USER=$scratch/profile.R _R_CHECK_FORCE_SUGGESTS_=false
+    R CMD check --no-manual "$@" equidag_*.tar.gz || { cat equidag.Rcheck/tests/*.fail; exit 1; }
     sed -n '/^> test_check/,/^> *$/p' equidag.Rcheck/tests/testthat.Rout
     # A warning does not change its exit status.
     if grep '^Status:.*WARNING' equidag.Rcheck/00check.log; then exit 1; fi
