@@ -28,14 +28,16 @@ class Design(NamedTuple):
     rows: int = 500
     #: "linear", "standardised", "hidden cause", or one of `CONDITIONS`.
     kind: str = "linear"
-    has_tiers: bool = False
+    #: The causal order whose thirds are known: "by depth" or "at random".
+    tiers: str | None = None
     penalty: float | None = None
     method: str = "local"
 
 
 DESIGNS = {
     "8 nodes, 500 rows": Design(300),
-    "three tiers": Design(300, has_tiers=True),
+    "tiers by depth": Design(300, tiers="by depth"),
+    "tiers at random": Design(300, tiers="at random"),
     "20 nodes": Design(30, nodes=20),
     "100 rows": Design(rows=100),
     "20 nodes, 100 rows": Design(30, nodes=20, rows=100),
@@ -46,8 +48,8 @@ DESIGNS = {
     "standardised": Design(kind="standardised"),
     "optimal method": Design(30, method="optimal"),
     "100 rows, penalty 1": Design(rows=100, penalty=1),
-    "100 rows, tiers": Design(rows=100, has_tiers=True),
-    "hidden cause, tiers": Design(kind="hidden cause", has_tiers=True),
+    "100 rows, tiers": Design(rows=100, tiers="at random"),
+    "hidden cause, tiers": Design(kind="hidden cause", tiers="at random"),
 }
 
 
@@ -81,10 +83,15 @@ def data_and_truth(
     return ed.generate.data(model, design.rows, rng)[:, :size], model.total_effects()[:size, :size]
 
 
-def true_tiers(dag: ed.Graph, rng: np.random.Generator) -> list[list[int]]:
-    """The thirds of a causal order. All are equally likely to be the one that made the DAG."""
+def true_tiers(dag: ed.Graph, kind: str, rng: np.random.Generator) -> list[list[int]]:
+    """The thirds of a causal order. A node's depth is the length of the longest path to it."""
     orders = ed.EquivalenceClass(ed.Graph(undirected=combinations(dag.nodes, 2)))
-    (order,) = orders.given(dag.directed).sample_orders(1, rng)
+    (order,) = orders.given(dag.directed).sample_orders(1, rng).tolist()
+    if kind == "by depth":
+        depths: dict[int, int] = {}
+        for node in order:
+            depths[node] = max((depths[parent] + 1 for parent in dag.parents(node)), default=0)
+        order.sort(key=depths.__getitem__)
     return [third.tolist() for third in np.array_split(order, 3)]
 
 
@@ -103,7 +110,7 @@ def trial(design: Design, rng: np.random.Generator) -> list[tuple[float, int]]:
     """For each column of the table: (its share in one model, of how many cases)."""
     dag = ed.generate.dag(design.nodes, DEGREE, rng)
     data, truth = data_and_truth(design, dag, rng)
-    tiers = true_tiers(dag, rng) if design.has_tiers else ()
+    tiers = true_tiers(dag, design.tiers, rng) if design.tiers else ()
     search = partial(ed.search, tiers=tiers, penalty=design.penalty)
     pool, one_run = ed.bootstrap(search, data, RUNS, seed=rng, progress=False), search(data)
     (low, high), (own_low, own_high) = (
@@ -144,7 +151,7 @@ if __name__ == "__main__":
             f"{mean:.1f} ({error:.1f})" for mean, error in zip(table[name], errors, strict=True)
         )
         row(name, str(options.times * design.models), *cells)
-    plain, tiered = table["8 nodes, 500 rows"], table["three tiers"]
+    plain, tiered = table["8 nodes, 500 rows"], table["tiers by depth"]
     met = [
         at_least("intervals cover, %", plain[0], 92),
         at_least("they exclude 0, %", plain[1], 30),
