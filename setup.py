@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,20 +10,23 @@ from setuptools import Extension, setup
 
 SOURCES = Path("src")
 HEADERS = SOURCES / "equidag" / "_structure"
-CORES = os.cpu_count() or 1
+CORES = min(os.cpu_count() or 1, 60)  # Windows refuses a larger pool of processes
 SANITIZE = os.environ.get("EQUIDAG_SANITIZE") == "1"
 
 # No -march flag: a wheel must run on every processor of its architecture.
 # Python's own -fwrapv would slow loops over int, and hide overflow from the sanitizer.
 # On ARM, compilers fuse a * b + c unless told not to, which rounds differently from x86-64.
 COMMON_FLAGS = ["-std=c++17", "-fno-wrapv", "-ffp-contract=off"]
-if sys.platform == "win32":
-    compile_flags, link_flags = ["/O2", "/std:c++17"], []
+if sysconfig.get_platform().startswith("win"):  # MSVC; a Python of MinGW says "mingw"
+    # /fp:precise fuses nothing since Visual Studio 2022. Without /utf-8, sources are read in the
+    # local code page.
+    compile_flags, link_flags = ["/O2", "/std:c++17", "/fp:precise", "/utf-8", "/bigobj"], []
 elif SANITIZE:
     link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     compile_flags = ["-O1", "-g", *COMMON_FLAGS, "-D_GLIBCXX_ASSERTIONS", *link_flags]
 else:
-    compile_flags, link_flags = ["-O3", "-g0", *COMMON_FLAGS, "-fno-plt"], []
+    compile_flags, link_flags = ["-O3", "-g0", *COMMON_FLAGS], []
+    compile_flags += ["-fno-plt"] * (sys.platform == "linux")
 
 extensions = [
     Extension(
