@@ -5,9 +5,17 @@ import pytest
 
 from equidag._base import limits
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's limits")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's limits")
 
 
+def test_the_system_is_asked_for_its_memory(monkeypatch):
+    psutil = pytest.importorskip("psutil")
+    monkeypatch.setattr(limits, "_left_under_ulimits", tuple)
+    monkeypatch.setattr(limits, "_cgroup_limits", tuple)
+    assert limits.memory_limit() == psutil.virtual_memory().total // 2
+
+
+@linux_only
 @pytest.mark.parametrize("limit", ["RLIMIT_AS", "RLIMIT_DATA"])
 def test_a_result_past_a_ulimit_is_refused(limit):
     program = f"""if True:
@@ -22,6 +30,7 @@ def test_a_result_past_a_ulimit_is_refused(limit):
     assert "LimitError: 50,000 orders would take more than half" in done.stderr
 
 
+@linux_only
 @pytest.mark.parametrize(
     ("groups", "files"),
     [

@@ -154,8 +154,8 @@ def test_categories_and_gaps(command):
     assert "--missing drop" in command(call, 2)[1]
     assert "--contrast CONTROL,TREATED" in command(f"{call} --missing drop", 2)[1]
     call += " --missing drop --contrast c,a"
-    assert "--categorical ''" in command(call)[1]
-    assert "--categorical" not in command(f"{call} --categorical ''")[1]
+    assert '--categorical=""' in command(call)[1]
+    assert "--categorical" not in command(f'{call} --categorical=""')[1]
     report, _ = command(f"{call} --categorical all --event FALSE --json")
     assert (report["contrast"], report["event"], report["dropped"]) == (["c", "a"], 0, 1)
     expected = sum((i % 7 >= 3) * [1, 0, -1][i // 3 % 3] for i in range(90)) / 30

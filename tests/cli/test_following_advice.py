@@ -98,7 +98,7 @@ FOLLOWED = [
         "--data-encoding cp1252",
         "effects accents.txt recoded.csv -x water -y crop",
     ),
-    ("convert shares.csv", "--where 'stability!=0'", "p -> q; q -> r; s"),
+    ("convert shares.csv", '--where "stability!=0"', "p -> q; q -> r; s"),
     ("convert counts.csv", "--convention row-to-column ... --threshold 50", "p -> q; q -> r"),
     ("count collider.txt --forbid p,q", "--repair", "count repaired.txt --forbid p,q"),
 ]

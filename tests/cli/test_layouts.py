@@ -63,23 +63,22 @@ def all_pairs(header, arc, other):
 # The content, the option that its message must end with, and the graph that this gives.
 ADVISED = [
     ("gene,regulates,note\na,b,x\nb,c,y", "--ends gene,regulates", CHAIN),
-    ("score,gene,its target\n0.5,a,b\n0.7,b,c", "--ends 'gene,its target'", CHAIN),
-    ('p,"up, stream",down\n0.5,a,b\n0.7,b,c', """--ends '"up, stream",down'""", CHAIN),
+    ("score,gene,its target\n0.5,a,b\n0.7,b,c", '--ends "gene,its target"', CHAIN),
     ("0.5\ta\tb\n0.7\tb\tc", "--ends 2,3", CHAIN),
     ("driver,driven\na,b\nb,c", "--ends driver,driven", CHAIN),
     ("V1,V2\nV2,V3", "--ends 1,2", "V1 -> V2; V2 -> V3"),
     ("head,relation,tail\na,causes,b\nb,causes,c", "--ends head,tail", CHAIN),
     ("one,two,w\n1,2,.5\n2,3,.5\n4,5,.5\n5,6,.5\n1,6,.1", "--ends one,two", "1->2->3;4->5->6;1->6"),
-    ("from,to,weight\na,b,0.5\nb,c,-2\na,c,0", "--where 'weight!=0'", CHAIN),
-    ("from,to,present\na,b,yes\nb,c,yes\na,c,no", "--where 'present!=no'", CHAIN),
+    ("from,to,weight\na,b,0.5\nb,c,-2\na,c,0", '--where "weight!=0"', CHAIN),
+    ("from,to,present\na,b,yes\nb,c,yes\na,c,no", '--where "present!=no"', CHAIN),
     (all_pairs("from,to,kept", "TRUE", "FALSE"), "--where kept=TRUE", CHAIN),
-    (all_pairs("from,to,p", 0.001, 0.4), "--where 'p<0.05'", CHAIN),
+    (all_pairs("from,to,p", 0.001, 0.4), '--where "p<0.05"', CHAIN),
     (all_pairs("from,to,verdict", "cause", "none"), "--where verdict=cause", CHAIN),
     (all_pairs("from,to,coef", -0.8, 0.01), "--threshold 0.01", CHAIN),
     ("run,from,to\n1,a,b\n1,b,c\n2,a,b\n2,c,b", "--where run=1", CHAIN),
     (
         "from,to,strength,direction\na,b,1,.8\nb,a,1,.2\nb,c,.9,.5\nc,b,.9,.5\na,c,.1,1\nc,a,.1,0",
-        "--where 'strength>0.5' --where 'direction>=0.5'",
+        '--where "strength>0.5" --where "direction>=0.5"',
         "a -> b; b -- c",
     ),
     (",a,b,c\na,0,.9,.02\nb,.04,0,-.7\nc,.01,0,0", "--threshold 0.04", CHAIN),
@@ -110,11 +109,18 @@ def test_the_advice_reads_this_very_file(content, option, expected, command, cap
     Path("graph").write_text(content)
     main(["convert", "graph"])
     notes = capsys.readouterr().err.rstrip()
-    word = r"(?:'[^']*'|[^\s']+)"
+    word = r'(?:"[^"]*"|[^\s"]+)'
     assert re.search(rf"{re.escape(option)}(?:(?: or|; if a header, with) --\w+ {word})*$", notes)
     found, notes = command(f"convert graph {option}")
     assert graph_in(found) == graph_in(expected)
     assert not notes or "diagonal" in notes
+
+
+def test_the_advice_keeps_the_quotes_around_a_title_with_a_comma(command):
+    Path("graph").write_text('p,"up, stream",down\n0.5,a,b\n0.7,b,c')
+    option = """--ends '"up, stream",down'"""
+    assert option in command("convert graph", 2)[1]
+    assert graph_in(command(f"convert graph {option}")[0]) == graph_in(CHAIN)
 
 
 def test_halves_of_a_graph_are_not_advised(command):
@@ -132,7 +138,7 @@ def test_each_file_has_its_own_options(command):
     line = "count chain.txt --forbid known.csv"
     assert "--knowledge-ends x,y" in command(line, 2)[1]
     line += " --knowledge-ends x,y"
-    assert "--knowledge-where 'rule!=require'" in command(line, 2)[1]
+    assert '--knowledge-where "rule!=require"' in command(line, 2)[1]
     assert command(f"{line} --knowledge-where 'rule!=require'") == ("1\n", "")
 
 

@@ -1,18 +1,23 @@
 """What a person at a terminal sees while a command works."""
 
+import io
 import os
 import re
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import combinations
 
 import pytest
 
 import equidag as ed
+from equidag._base.progress import tracked
+from equidag._cli import status as status_module
 
-pty = pytest.importorskip("pty")
+needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no openpty")
 
 PROGRAM = """
 import sys
@@ -24,7 +29,7 @@ sys.exit(main())
 
 def watch(arguments, until=None):
     """(all that reaches the terminal, the exit status). Ctrl-C follows the pattern `until`."""
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     process = subprocess.Popen(
         [sys.executable, "-c", PROGRAM, *map(str, arguments)],
         stdout=theirs,
@@ -54,6 +59,7 @@ def screen(text):
     return lines
 
 
+@needs_pty
 def test_a_count_in_a_kernel_shows_its_time_and_leaves_nothing(tmp_path):
     arcs = {(a, 40 + (a * a + 7 * step * a + step) % 40) for a in range(40) for step in range(6)}
     ed.write(ed.Graph(arcs, set(combinations(range(80), 2)) - arcs), tmp_path / "hard.txt")
@@ -62,9 +68,30 @@ def test_a_count_in_a_kernel_shows_its_time_and_leaves_nothing(tmp_path):
     assert (screen(text), status) == ([""], 130)
 
 
+@needs_pty
 def test_a_loop_shows_how_far_it_is_and_the_result_stands_alone(tmp_path):
     ed.write(ed.Graph(undirected=[(v, v + 1) for v in range(20_000)]), tmp_path / "path.txt")
     text, status = watch(["intervene", tmp_path / "path.txt", "--top", 1])
     assert re.search(r"\[#+ +\] +\d+%  \d+ of 20,?001 nodes", text)
     assert [line.split()[:2] for line in screen(text)] == [["node", "DAGs"], ["10000", "10000"], []]
     assert status == 0
+
+
+def test_without_a_timer_signal_a_thread_shows_the_line(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    def work():  # off the main thread there is no timer, as on Windows
+        deadline = time.monotonic() + 60
+        with status_module.showing_work("bootstrap"):
+            for run in tracked(range(3), "runs"):
+                while f"{run} of 3 runs" not in terminal.getvalue():
+                    assert time.monotonic() < deadline
+                    time.sleep(0.01)
+
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    monkeypatch.setattr(status_module, "_SECONDS_BEFORE_SHOWING", 0)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(work).result()
+    assert screen(terminal.getvalue()) == [""]

@@ -134,7 +134,8 @@ def read_all(
     Raises
     ------
     InputError
-        If there is no file, or any of them is no graph. Only hidden files are passed over.
+        If there is no file, or any of them is no graph. Hidden files are passed over, and so
+        is what a system leaves unasked, such as desktop.ini.
     LimitError
         As for `read`.
 

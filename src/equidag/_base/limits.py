@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from equidag._base.advice import Advice, Message
@@ -73,10 +74,19 @@ def memory_limit() -> int:
 
 
 def _physical() -> int:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 16 * 2**30
+    """The machine's memory, or a guess where the system will not say."""
+    size = 0
+    if sys.platform == "win32":
+        import ctypes
+
+        # A MEMORYSTATUSEX, which begins with its own size. Its second word is the total.
+        status = (ctypes.c_uint64 * 8)(64)
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+            size = status[1]
+    else:  # macOS has these names too
+        with suppress(ValueError, OSError):
+            size = os.sysconf("SC_PAGE_SIZE") * max(os.sysconf("SC_PHYS_PAGES"), 0)
+    return size if size > 0 else 16 * 2**30
 
 
 def _left_under_ulimits() -> Iterator[int]:

@@ -14,9 +14,10 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from importlib import import_module
 
-from equidag._base.errors import EquidagWarning
+from equidag._base.errors import EquidagWarning, InputError
 from equidag._cli.messages import FAILURES, fail, printable, warnings_as_notes
 from equidag._cli.output import settle_output
+from equidag._cli.shell import make_stderr_utf8, refuse_single_quotes
 from equidag._cli.status import showing_work
 from equidag._version import __version__
 
@@ -64,6 +65,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     try:
+        make_stderr_utf8()
         return _run(sys.argv[1:] if argv is None else argv)
     except Exception:  # Python would leave with 1, which says that the graph has no DAG
         import traceback  # kept out of start-up
@@ -76,7 +78,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(argv: Sequence[str]) -> int:
     """Runs the command with its warnings as notes, and makes an exit status of each failure."""
     try:
+        refuse_single_quotes(argv)
         arguments = _parse(argv)
+    except InputError as error:
+        return fail(error, Namespace(command=""))
     except SystemExit as stop:
         return int(stop.code or 0)
     try:

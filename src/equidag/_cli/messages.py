@@ -24,6 +24,7 @@ from equidag._base.errors import (
     SingleDagWarning,
 )
 from equidag._base.progress import tracked
+from equidag._cli.shell import typed, writing_to_pipe
 from equidag._cli.status import status_line
 
 NO_EXTENSION, WRONG_CALL, LIMIT_REACHED = 1, 2, 3
@@ -107,18 +108,15 @@ def _as_option(advice: Advice) -> str:
 
 
 def _typed(option: str, value: object) -> str:
-    """As it must be typed in a shell."""
-    from shlex import quote  # kept out of start-up
-
     if isinstance(value, tuple):
         return " ".join(_typed(option, item) for item in value or [""])
-    return f"{option}{'=' if str(value).startswith('-') else ' '}{quote(str(value))}"
+    return typed(option, str(value))
 
 
 def _say(level: str, text: str, file: str) -> None:
     if not text.startswith(file):
         text = f"{file}: {text}"
-    with status_line.hidden():
+    with status_line.hidden(), writing_to_pipe():
         print(f"equidag: {level}: {printable(text)}", file=sys.stderr, flush=True)
 
 

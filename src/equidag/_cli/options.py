@@ -93,7 +93,7 @@ class OptionLabels:
             if len(chain) == 1:
                 # The shell takes the > of an unquoted a->b for a redirection and passes `a-`.
                 raise InputError(
-                    f"{self._option} takes an arc in quotes, like 'a->b', not {item!r}"
+                    f'{self._option} takes an arc in quotes, like "a->b", not {item!r}'
                     ", and there is no such file"
                 )
             for i in range(1, len(chain), 2):

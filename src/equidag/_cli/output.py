@@ -18,6 +18,7 @@ from equidag._base.progress import tracked
 from equidag._base.report import Style, Tabular, braced
 from equidag._base.wording import digits
 from equidag._cli.messages import note, printable
+from equidag._cli.shell import writing_to_pipe
 from equidag._cli.status import status_line
 from equidag._graph import Graph, unwrap
 from equidag._io.files.registry import dumps, format_of, write_graph
@@ -56,7 +57,7 @@ def opened(path: str | None) -> Iterator[Write]:
         to_stdout = writer(sys.stdout.buffer)
 
         def write_beside_status(text: str) -> None:
-            with status_line.hidden(even_if_held=False):
+            with status_line.hidden(even_if_held=False), writing_to_pipe():
                 to_stdout(text)
 
         yield write_beside_status

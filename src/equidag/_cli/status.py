@@ -1,15 +1,17 @@
 """The line on a terminal's stderr that shows a command at work.
 
 A timer signal redraws it. A thread could not, since the kernels keep the interpreter's lock; but
-they run signal handlers, as they must for Ctrl-C.
+they run signal handlers, as they must for Ctrl-C. Windows has no such signal, so there a thread
+redraws it, between the calls of kernels.
 """
 
 from __future__ import annotations
 
 import signal
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from equidag._base.progress import bar, watching
@@ -23,12 +25,14 @@ class _StatusLine:
         self._width = 0
         self._is_held = self._is_hidden = False
         self._silent_since = 0.0
+        self._drawing = threading.RLock()  # a signal may come while its own thread has it
 
     def tick(self, text: str) -> None:
         """Show the text, if nothing else has appeared for a while."""
-        waited = time.monotonic() - self._silent_since >= _SECONDS_BEFORE_SHOWING
-        if waited and not (self._is_held or self._is_hidden):
-            self._draw(text)
+        with self._drawing:
+            waited = time.monotonic() - self._silent_since >= _SECONDS_BEFORE_SHOWING
+            if waited and not (self._is_held or self._is_hidden):
+                self._draw(text)
 
     def hold(self, text: str) -> None:
         """Show the text, and no tick until `release`."""
@@ -52,13 +56,15 @@ class _StatusLine:
             self._silent_since, self._is_hidden = time.monotonic(), False
 
     def _draw(self, text: str) -> None:
-        self._width = max(self._width, len(text))
-        print(f"\r{text:<{self._width}}", end="", file=sys.stderr, flush=True)
+        with self._drawing:
+            self._width = max(self._width, len(text))
+            print(f"\r{text:<{self._width}}", end="", file=sys.stderr, flush=True)
 
     def _erase(self) -> None:
-        if width := self._width:
-            self._width = 0
-            print(f"\r{' ' * width}\r", end="", file=sys.stderr, flush=True)
+        with self._drawing:
+            if width := self._width:
+                self._width = 0
+                print(f"\r{' ' * width}\r", end="", file=sys.stderr, flush=True)
 
 
 status_line = _StatusLine()
@@ -67,7 +73,7 @@ status_line = _StatusLine()
 @contextmanager
 def showing_work(command: str) -> Iterator[None]:
     """The time so far and, where a loop is tracked, how far it has come."""
-    if not _can_tick():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield
         return
     started = time.monotonic()
@@ -82,6 +88,18 @@ def showing_work(command: str) -> Iterator[None]:
 
     with watching() as steps:
         status_line.release()
+        try:
+            with _ticking(tick):
+                yield
+        finally:
+            status_line.release()
+
+
+@contextmanager
+def _ticking(tick: Callable[..., None]) -> Iterator[None]:
+    """By the timer if it can be had, and else by a thread."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if sys.platform != "win32" and is_main and not signal.getitimer(signal.ITIMER_REAL)[0]:
         previous = signal.signal(signal.SIGALRM, tick)
         signal.setitimer(signal.ITIMER_REAL, _SECONDS_BETWEEN_TICKS, _SECONDS_BETWEEN_TICKS)
         try:
@@ -89,13 +107,17 @@ def showing_work(command: str) -> Iterator[None]:
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, previous)
-            status_line.release()
+        return
+    ended = threading.Event()
 
+    def keep_ticking() -> None:
+        while not ended.wait(_SECONDS_BETWEEN_TICKS):
+            tick()
 
-def _can_tick() -> bool:
-    if not (sys.stderr and sys.stderr.isatty() and hasattr(signal, "setitimer")):
-        return False
-    import threading  # kept out of start-up
-
-    is_main = threading.current_thread() is threading.main_thread()
-    return is_main and not signal.getitimer(signal.ITIMER_REAL)[0]
+    thread = threading.Thread(target=keep_ticking, name="equidag-status", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()

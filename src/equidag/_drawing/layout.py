@@ -49,7 +49,9 @@ _OPTIONS = {
 #: The program of a process that lays out the parts. Its arguments are this one's `sys.path`.
 _CHILD = (
     "import json, sys; sys.path[:] = sys.argv[1:]; from fast_sugiyama import from_edges;"
-    f"print(json.dumps([from_edges(part, **{_OPTIONS})[0] for part in json.load(sys.stdin)]))"
+    # On Windows the parent cannot answer Ctrl-C while it waits, so the child must end at it.
+    + "import signal; signal.signal(signal.SIGINT, signal.SIG_DFL);" * (sys.platform == "win32")
+    + f"print(json.dumps([from_edges(part, **{_OPTIONS})[0] for part in json.load(sys.stdin)]))"
 )
 
 FONT_SIZE, TAG_FONT_SIZE = 13, 10

@@ -63,7 +63,7 @@ def adjust_options(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="A,B",
-        help="say in how many DAGs this set is valid; '' is the empty set (repeatable)",
+        help='say in how many DAGs this set is valid; --check="" is the empty set (repeatable)',
     )
     parser.add_argument(
         "--minimal", action="store_true", help="list the minimal sets that are valid in every DAG"

@@ -50,6 +50,7 @@ def add_graph_input(
     """The file, or `many`, and all options that `load_class` and `load_graph` go by."""
     summary = "a graph in any format, gzipped or not; - for standard input"
     if many:
+        summary += "; or a pattern such as runs/*.txt"
         parser.add_argument("files", metavar="FILE", nargs="+", help=summary)
     else:
         parser.add_argument("file", metavar="FILE", help=summary)
@@ -196,11 +197,11 @@ _PAIRS = {
 
 
 _KNOWLEDGE = {
-    "--require": ("'A->B'", "keep the DAGs with this arc, or with those of a whitelist file"),
-    "--forbid": ("'A->B'", "keep the DAGs without this arc, or those of a blacklist file"),
-    "--tiers": ("'A,B;C'", "keep the DAGs with no arc into an earlier tier, or those of a table"),
-    "--not-causes": ("'A->B'", "keep the DAGs with no directed path from A to B; or a file"),
-    "--causes": ("'A->B'", "keep the DAGs with a directed path from A to B; or a file"),
+    "--require": ('"A->B"', "keep the DAGs with this arc, or with those of a whitelist file"),
+    "--forbid": ('"A->B"', "keep the DAGs without this arc, or those of a blacklist file"),
+    "--tiers": ('"A,B;C"', "keep the DAGs with no arc into an earlier tier, or those of a table"),
+    "--not-causes": ('"A->B"', "keep the DAGs with no directed path from A to B; or a file"),
+    "--causes": ('"A->B"', "keep the DAGs with a directed path from A to B; or a file"),
     "--knowledge": ("FILE", "keep the DAGs that agree with a knowledge file of Tetrad"),
     "--lingam-knowledge": ("FILE", "the same for lingam's matrix of prior knowledge"),
 }
@@ -287,7 +288,7 @@ def _tiers_and_files(
             files.append(text)
     tiers = names.groups([text for text in texts if text not in files])
     if len(tiers) == 1:
-        raise InputError("--tiers needs two tiers or more, parted by semicolons, like 'a,b;c'")
+        raise InputError('--tiers needs two tiers or more, parted by semicolons, like "a,b;c"')
     return tiers, files
 
 

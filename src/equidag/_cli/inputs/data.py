@@ -52,7 +52,7 @@ def add_data(
         "--categorical",
         action="append",
         metavar="A,B",
-        help="the columns whose numbers are categories, or all; '' says that none is",
+        help='the columns whose numbers are categories, or all; --categorical="" says that none is',
     )
     group.add_argument(
         "--missing",
@@ -65,7 +65,7 @@ def add_data(
         action="extend",
         type=listed,
         metavar="A,B",
-        help="the cells that are missing, such as -99; '' says that NA is a category",
+        help='the cells that are missing, such as -99; --missing-values="" makes NA a category',
     )
     group.add_argument("--columns", type=listed, metavar="A,B", help="the names of all columns")
     kind = group.add_mutually_exclusive_group()
@@ -93,7 +93,7 @@ def add_subgroup(parser: ArgumentParser) -> None:
         "--data-where",
         action="append",
         metavar="CONDITION",
-        help="the effect in a subgroup, such as sex=F or 'age>=50' (repeatable; all must hold)",
+        help='the effect in a subgroup, such as sex=F or "age>=50" (repeatable; all must hold)',
     )
 
 
@@ -173,7 +173,7 @@ def _subgroup(table: DataTable, names: Sequence[Hashable], texts: list[str]) -> 
         if not SIGN.search(text[:1000]):
             raise InputError(
                 "--data-where must be a column, one of = != < <= > >=, and a value, in quotes like "
-                f"'age>=50', not {brief(text)}"
+                f'"age>=50", not {brief(text)}'
             )
         readings = conditions_in(text)
         name, sign, value = next((one for one in readings if one.column in titles), readings[0])

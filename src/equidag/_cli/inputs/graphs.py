@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 LAYOUT: dict[str, dict[str, Any]] = {
     "ends": {"metavar": "TAIL,HEAD", "help": "the columns or JSON fields of an arc's two ends"},
     "where": {
-        "metavar": "'COLUMN=VALUE'",
+        "metavar": '"COLUMN=VALUE"',
         "action": "append",
         "help": "read only such rows; also != < <= > >= (repeatable)",
     },

@@ -44,7 +44,7 @@ def text_of(state: State) -> str:
         else:
             entries.append(f'"{key}": {_line(part)}')
     text = "{\n  " + ",\n  ".join(entries) + "\n}\n"
-    if len(text.encode()) > limits.MAX_BYTES:
+    if len(text) > limits.MAX_BYTES:
         raise LimitError(
             f"this pool takes more than {limits.MAX_BYTES:,} bytes as JSON, and so could not be "
             "read again; pickle it"
@@ -53,9 +53,8 @@ def text_of(state: State) -> str:
 
 
 def _line(value: Any) -> str:
-    """As in a graph's JSON, the text may sit inside an HTML page, and has no control characters."""
-    text = json.dumps(value, ensure_ascii=False)
-    return (text if text.isprintable() else json.dumps(value)).replace("<", "\\u003c")
+    """It may sit inside an HTML page. It is ASCII, since PowerShell's > can garble all else."""
+    return json.dumps(value).replace("<", "\\u003c")
 
 
 def _parts_of(state: State) -> Iterator[tuple[str, Any]]:

@@ -15,6 +15,7 @@ from equidag._base.advice import Advice, Message
 from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._io.shared.integer_lines import read_pairs
 from equidag._io.shared.options import Options, check_choice, checked_options, several_graphs
+from equidag._io.shared.paths import why_not_one_file
 from equidag._io.shared.source import (
     NPY_MAGIC,
     Source,
@@ -72,8 +73,8 @@ def read_graph(
     """The one graph in a file. `layout` has `ends`, `warner` and other fields of `Options`."""
     options = options_of(format, convention, bidirected, extension_of(path), **layout)
     with errors_naming(path):
-        if isinstance(path, str | os.PathLike) and os.path.isdir(path):
-            raise InputError(several_graphs("cannot read the file: it is a directory"))
+        if reason := why_not_one_file(path):
+            raise InputError(several_graphs(f"cannot read the file: {reason}"))
         return parse(content_of(path, encoding, format), format, options)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import os
 import re
 from collections.abc import Hashable, Iterator
@@ -19,6 +18,7 @@ from equidag._io.objects.arrays import from_stack, holds_links
 from equidag._io.shared.builder import labels_of
 from equidag._io.shared.marks import end_columns, titles_of_arcs
 from equidag._io.shared.options import Options, error_at
+from equidag._io.shared.paths import files_in, files_matching, is_pattern, with_slashes
 from equidag._io.shared.source import NPY_MAGIC, Source, content_of, extension_of, name_of
 from equidag._io.tables.ends import Arcs, arcs_in, use_as_arcs
 from equidag._io.tables.graphs import Labelling, Past, graph_of, graph_of_all, labels_with_past
@@ -73,17 +73,15 @@ def _files_at(path: Source) -> dict[str, str] | None:
         return None
     text = os.fspath(path)
     if os.path.isdir(text):
-        found = glob.glob(os.path.join(glob.escape(text), "*"))
-    elif not os.path.exists(text) and re.search(r"[*?[]", text):
-        found = glob.glob(text, recursive=True)
+        files = files_in(text)
+    elif is_pattern(text):
+        files = files_matching(text)
     else:
         return None
-    files = [file for file in found if not os.path.isdir(file)]
     if not files:
         raise InputError(f"{text}: there is no file there")
     folder = os.path.commonpath([os.path.dirname(os.path.abspath(file)) for file in files])
-    files.sort(key=lambda file: (re.sub("[0-9]+", lambda run: run[0].zfill(30), file), file))
-    return {os.path.relpath(file, folder): file for file in files}
+    return {with_slashes(os.path.relpath(file, folder)): file for file in files}
 
 
 def _nested(groups: dict[Any, Graphs]) -> Graphs:

@@ -8,6 +8,7 @@ import os
 import re
 import signal
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, BinaryIO
@@ -17,6 +18,7 @@ from equidag._base.errors import InputError, LimitError
 from equidag._base.wording import brief
 from equidag._io.shared import options as limits
 from equidag._io.shared.options import error_at, line_of
+from equidag._io.shared.paths import is_pattern, why_not_one_file
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -72,8 +74,22 @@ def load(source: Source) -> bytes:
         else:
             raise InputError(f"expected a path or a binary file, not {type(source).__name__}")
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror or error}") from error
+        raise InputError(f"cannot read the file: {_why_unread(source, error)}") from error
     return _gunzip(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _why_unread(source: Source, error: OSError) -> str:
+    """Windows says "Permission denied" of a folder, and "Invalid argument" of a pattern."""
+    if reason := why_not_one_file(source):
+        return reason
+    if isinstance(source, str | os.PathLike) and is_pattern(name_of(source)):
+        return "no file has this name or matches this pattern"
+    return _in_words(error)
+
+
+def _in_words(error: OSError) -> str:
+    is_locked = sys.platform == "win32" and isinstance(error, PermissionError)
+    return f"{error.strerror or error}" + "; is it open in another program?" * is_locked
 
 
 def read_limited(file: Any) -> bytes:
@@ -185,7 +201,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from error
+        raise InputError(f"cannot write {os.fspath(path)}: {_in_words(error)}") from error
 
 
 @contextmanager
@@ -194,8 +210,9 @@ def _replacing(target: str) -> Iterator[BinaryIO]:
     draft = os.path.join(os.path.dirname(target), f".equidag-{os.urandom(8).hex()}.tmp")
     with _removed_afterwards(draft):
         with open(draft, "xb") as file:
-            with suppress(FileNotFoundError):
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            if sys.platform != "win32":  # its only mode is read-only, which would keep the draft
+                with suppress(FileNotFoundError):
+                    os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
             yield file
             file.flush()
             os.fsync(file.fileno())
