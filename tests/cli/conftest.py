@@ -1,9 +1,9 @@
 import json
-import shlex
 import shutil
 
 import pytest
 
+from command_lines import words_of
 from equidag._cli import main
 from shared_data import DATA
 
@@ -14,7 +14,7 @@ def command(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
 
     def run(line, status=0):
-        assert main(shlex.split(line)) == status
+        assert main(words_of(line)) == status
         out, err = capsys.readouterr()
         return json.loads(out, parse_constant=pytest.fail) if "--json" in line else out, err
 

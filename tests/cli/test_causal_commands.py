@@ -1,7 +1,6 @@
 """`descendants`, `adjust` and the methods of `effects`, run in this process."""
 
 import json
-import shlex
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -11,6 +10,7 @@ import pytest
 import brute_force
 import equidag as ed
 from causal_truth import Question, descendants
+from command_lines import words_of
 from equidag._cli import main
 from shared_data import ROOT
 
@@ -24,7 +24,7 @@ def run(capsys, monkeypatch):
     monkeypatch.chdir(ROOT / "examples")
 
     def run(line, status=0):
-        assert main(shlex.split(line)) == status
+        assert main(words_of(line)) == status
         out, err = capsys.readouterr()
         if status:
             return err

@@ -20,6 +20,7 @@ import pytest
 
 import brute_force
 import equidag as ed
+from command_lines import words_of
 from equidag._cli import main
 from equidag._cli.commands import members as member_commands
 from shared_data import DATA, ROOT, needs_data, table
@@ -52,7 +53,7 @@ def run(capsys, monkeypatch, tmp_path):
     def run(line, stdin=""):
         data = stdin.encode() if isinstance(stdin, str) else stdin
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-        return Result(main(shlex.split(line)), *capsys.readouterr())
+        return Result(main(words_of(line)), *capsys.readouterr())
 
     return run
 

@@ -3,13 +3,13 @@
 import io
 import json
 import re
-import shlex
 import warnings
 from pathlib import Path
 
 import pytest
 
 import equidag as ed
+from command_lines import words_of
 from equidag._cli import main
 from shared_data import DATA, calls_in, needs_data
 
@@ -22,7 +22,7 @@ def graph_in(text):
 
 
 def notes_of(line, capsys):
-    main(shlex.split(line))
+    main(words_of(line))
     return capsys.readouterr().err
 
 

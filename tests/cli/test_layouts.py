@@ -3,12 +3,12 @@
 import io
 import json
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 import equidag as ed
+from command_lines import words_of
 from equidag._cli import main
 from shared_data import DATA, calls_in, needs_data
 
@@ -34,7 +34,7 @@ def test_strangers_layouts(entry, command, monkeypatch):
 @needs_data
 @pytest.mark.parametrize("entry", calls_in("tables"), ids=lambda e: e["call"])
 def test_strangers_tables(entry, tables, command, capsys):
-    status = main(shlex.split(entry["call"]))
+    status = main(words_of(entry["call"]))
     report, notes = capsys.readouterr()
     if status == 2 and "or_refused" in entry:
         assert entry["or_refused"] in notes
@@ -45,7 +45,7 @@ def test_strangers_tables(entry, tables, command, capsys):
     if "graph" in entry:
         assert graph_in(report) == graph_in(entry["graph"])
     if "same_as" in entry:
-        assert main(shlex.split(entry["same_as"])) == 0
+        assert main(words_of(entry["same_as"])) == 0
         assert report == capsys.readouterr().out
     for key, expected in entry.get("json", {}).items():
         assert json.loads(report)[key] == expected

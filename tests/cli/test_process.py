@@ -64,6 +64,22 @@ def test_ctrl_c_leaves_no_file_and_no_traceback(clique, tmp_path):
     assert list(tmp_path.iterdir()) == [clique]
 
 
+def test_ctrl_c_from_a_thread_as_on_windows_leaves_neither(clique, tmp_path):
+    program = """if True:
+        import pathlib, signal, sys, threading, time
+        from equidag._cli import main
+        def interrupt():
+            while not any(draft.stat().st_size for draft in pathlib.Path().glob("*.tmp")):
+                time.sleep(0.01)
+            signal.raise_signal(signal.SIGINT)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Thread(target=interrupt, daemon=True).start()
+        sys.exit(main(["list", "clique.txt", "-o", "out.txt"]))"""
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (130, b"", [clique])
+
+
 @posix_only
 def test_ctrl_c_ends_a_long_layout(clique):
     psutil = pytest.importorskip("psutil")

@@ -1,7 +1,6 @@
 """`equidag repair`, and `--repair` on the other commands."""
 
 import json
-import shlex
 import shutil
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import equidag as ed
+from command_lines import words_of
 from equidag._cli import COMMANDS, main
 from shared_data import ROOT
 
@@ -21,7 +21,7 @@ def run(capsys, monkeypatch, tmp_path):
     """Gives (status, output, notes) of a command line run in a copy of examples/."""
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+    return lambda line: (main(words_of(line)), *capsys.readouterr())
 
 
 def test_the_graph_goes_to_the_output_and_the_account_to_stderr(run):

@@ -71,7 +71,11 @@ def test_advice_is_the_same_on_every_system(value, monkeypatch):
 
 def test_windows_is_told_both_spellings_where_its_shells_differ(windows):
     assert shell.typed("--v", "it's $5") == """--v "it's $5" (in PowerShell --v 'it''s $5')"""
-    assert shell.typed("--v", "") == '--v=""'
+
+
+def test_advice_guards_what_powershell_would_drop_or_respell():
+    advised = [shell.typed("--v", value) for value in ("", "01,02", "a,2.50", "0,10")]
+    assert advised == ['--v=""', '--v "01,02"', '--v "a,2.50"', "--v 0,10"]
 
 
 @pytest.mark.parametrize("name", COMMANDS)

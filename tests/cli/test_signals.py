@@ -8,9 +8,8 @@ import pytest
 
 import equidag as ed
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
-
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process with no signal")
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_terminated_command_leaves_the_old_file_and_no_other(name, tmp_path):
     graph, output = tmp_path / "clique.txt", tmp_path / "dags.txt"

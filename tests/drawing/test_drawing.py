@@ -439,7 +439,7 @@ def test_png_and_pdf_have_the_picture(tmp_path, monkeypatch):
     with pytest.raises(ed.LimitError, match=r"as \.pdf"):
         ed.draw(GARDEN, tmp_path / "large.png")
     monkeypatch.setitem(sys.modules, "vl_convert", None)
-    with pytest.raises(ed.InputError, match="pip install 'vl-convert-python'"):
+    with pytest.raises(ed.InputError, match='pip install "vl-convert-python"'):
         ed.draw(GARDEN, tmp_path / "none.pdf")
     assert {file.name for file in tmp_path.iterdir()} == {"g.PNG", "g.pdf"}
 

@@ -13,4 +13,4 @@ def require(module: str, package: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
-        raise InputError(f"this needs {module}: pip install '{package}'") from error
+        raise InputError(f'this needs {module}: pip install "{package}"') from error

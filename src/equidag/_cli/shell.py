@@ -16,6 +16,8 @@ from equidag._io.shared.paths import files_matching, is_pattern
 ON_WINDOWS = sys.platform == "win32"
 
 _NEEDS_NO_QUOTES = r"[A-Za-z0-9_+:,./-][A-Za-z0-9_+:,./=@%-]*"
+#: In a list without quotes, Windows PowerShell would respell such an item: 01,2.50 becomes 1,2.5.
+_ODD_NUMBER = r"(?!-?[1-9][0-9]*\Z|0\Z)[+-]?\.?[0-9]"
 #: What some shell acts on between double quotes. bash spares !=; PowerShell knows curly quotes.
 _NOT_IN_DOUBLE_QUOTES = r'["$`\u201c-\u201e]|!(?!=)|\\\\|\\\Z'
 #: A single quote that opens an item, but for a condition's title; or opens a value and never ends.
@@ -26,7 +28,8 @@ def typed(option: str, value: str) -> str:
     """The option with its value, as every shell takes it; failing that, as this system's do."""
     # Windows PowerShell drops an empty word, and argparse takes one with a dash for an option.
     start = option + ("=" if value[:1] in ("", "-") else " ")
-    if re.fullmatch(_NEEDS_NO_QUOTES, value):
+    is_respelled = "," in value and any(re.match(_ODD_NUMBER, item) for item in value.split(","))
+    if re.fullmatch(_NEEDS_NO_QUOTES, value) and not is_respelled:
         return start + value
     if not re.search(_NOT_IN_DOUBLE_QUOTES, value):
         return f'{start}"{value}"'

@@ -353,22 +353,49 @@ def test_formulas_and_markup_stay_text():
         assert "<script" not in dumps(graph, format)
 
 
-def test_atomic_write_keeps_the_old_file_on_failure_and_its_mode_on_success(tmp_path):
+def test_atomic_write_keeps_the_old_file_on_failure(tmp_path):
+    (target := tmp_path / "file").write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_write(target) as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert target.read_text() == "old"
+    with atomic_write(target) as file:
+        file.write(b"new")
+    assert (target.read_text(), os.listdir(tmp_path)) == ("new", ["file"])
+    with pytest.raises(ed.InputError, match="cannot write"), atomic_write(tmp_path / "no" / "file"):
+        pass
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no modes, and no links for users")
+def test_atomic_write_follows_a_link_and_keeps_the_mode(tmp_path):
     target, link = tmp_path / "file", tmp_path / "link"
     target.write_text("old")
     target.chmod(0o600)
     link.symlink_to(target)
-    with pytest.raises(KeyboardInterrupt), atomic_write(link) as file:
-        file.write(b"half")
-        raise KeyboardInterrupt
-    assert target.read_text() == "old"
     with atomic_write(link) as file:
         file.write(b"new")
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o600)
     assert link.is_symlink()
     assert sorted(os.listdir(tmp_path)) == ["file", "link"]
-    with pytest.raises(ed.InputError, match="cannot write"), atomic_write(tmp_path / "no" / "file"):
-        pass
+
+
+def test_an_open_file_is_replaced_or_on_windows_left_whole(tmp_path):
+    (target := tmp_path / "g.txt").write_text("old")
+    with target.open():
+        if sys.platform == "win32":
+            with pytest.raises(ed.InputError, match="open in another program"):
+                ed.write([(1, 2)], target)
+        else:
+            ed.write([(1, 2)], target)
+    assert target.read_text() == ("old" if sys.platform == "win32" else "1 -> 2\n")
+    assert os.listdir(tmp_path) == ["g.txt"]
+
+
+def test_the_null_device_is_written_to_and_not_replaced(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with atomic_write(os.devnull) as file:
+        assert file.name == os.devnull
+    assert not os.listdir()
 
 
 def test_reading_loads_no_other_format_and_no_optional_library():

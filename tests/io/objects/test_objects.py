@@ -269,5 +269,5 @@ def test_from_data_through_pc_and_ges_to_a_count():
 
 def test_a_missing_library_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
-    with pytest.raises(ed.InputError, match="pip install 'networkx'"):
+    with pytest.raises(ed.InputError, match='pip install "networkx"'):
         GRAPH.to_networkx()

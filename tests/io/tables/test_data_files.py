@@ -142,6 +142,10 @@ def test_a_row_for_each_gene(notes):
     genes = genes.assign(**notes)[[*notes, *genes]]
     for data in genes.to_csv(sep="\t", index_label="gene"), genes, genes.reset_index():
         assert effect(data, "300 columns") == slope()
+    # As Python's csv module leaves it on Windows, in a file opened without newline="".
+    doubled = genes.to_csv(index_label="gene", lineterminator="\r\r\n")
+    Path("genes.csv").write_bytes(doubled.encode())
+    assert effect(Path("genes.csv"), "300 columns") == slope()
 
 
 def test_a_series_of_geo():

@@ -156,7 +156,8 @@ def _decoded(data: bytes, encoding: str | None) -> str:
         raise InputError(f"unknown encoding {brief(encoding)}") from None
     text = text.lstrip("\ufeff")
     if "\r" in text:
-        text = io.IncrementalNewlineDecoder(None, True).decode(text, True)
+        # Python on Windows writes \r\r\n for csv's \r\n. As empty lines, they would set rows apart.
+        text = io.IncrementalNewlineDecoder(None, True).decode(text.replace("\r\r\n", "\r\n"), True)
     if "\0" in text:
         raise error_at(line_of(text, text.index("\0")), _NOT_TEXT)
     if not text or text.isspace():
