@@ -161,6 +161,17 @@ def test_count_expands_a_pattern_in_order(run, runs):
     assert run("count", os.path.join("run*", "3.txt")).out == "3\n"
 
 
+def test_a_pattern_does_not_match_the_file_that_the_output_goes_to(run):
+    assert in_shell(f'{PYTHON} -m equidag count "*.gr" > sizes.gr').returncode == 0
+    assert Path("sizes.gr").read_text() == "54\n"
+
+
+def test_content_passed_for_a_path_is_no_pattern():
+    with pytest.raises(ed.InputError, match="cannot read the file") as caught:
+        ed.read('<?xml version="1.0"?>' + "<node/>" * 2000)
+    assert "pattern" not in str(caught.value)
+
+
 def test_a_file_of_that_very_name_comes_first(run, runs):
     shutil.copy("paper.gr", runs / "[23].txt")
     assert run("count", str(runs / "[23].txt")).out == "54\n"
@@ -212,14 +223,14 @@ def test_what_systems_leave_in_a_folder_is_no_run(tmp_path):
 # Streams
 
 
-def test_piped_notes_are_utf8(tmp_path):
+def test_piped_notes_are_utf8():
     done = subprocess.run(
-        [sys.executable, "-m", "equidag", "count", "-", "--require", "a,c"],
-        input="a -- 雨é\n雨é -> a\na -> 雨é\n".encode(),
+        [sys.executable, "-m", "equidag", "count", "-"],
+        input="a -> 雨é\n雨é -> b\nb -> a\n".encode(),
         capture_output=True,
         env=os.environ | {"PYTHONIOENCODING": "cp1252"},
     )
-    assert "雨é" in done.stderr.decode()
+    assert done.returncode == 1 and "雨é" in done.stderr.decode()
 
 
 @pytest.mark.parametrize(("number", "status"), [(errno.EINVAL, 0), (errno.ENOSPC, 2)])

@@ -8,7 +8,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from equidag._base.errors import InputError
 from equidag._io.shared.paths import files_matching, is_pattern
@@ -58,11 +58,19 @@ def refuse_single_quotes(words: Iterable[str]) -> None:
             )
 
 
-def expanded(files: Iterable[str]) -> list[str]:
+def expanded(files: Iterable[str]) -> Iterator[str]:
     """As sh would, and Windows' shells do not. A pattern without a match stays, to be refused."""
-    return [
-        match for file in files for match in (is_pattern(file) and files_matching(file)) or [file]
-    ]
+    for file in files:
+        matches = files_matching(file) if is_pattern(file) else []
+        yield from [match for match in matches if not _is_stdout(match)] or [file]
+
+
+def _is_stdout(path: str) -> bool:
+    """The file after > exists before we expand a pattern, though not before sh does."""
+    with suppress(OSError):
+        own = os.fstat(1)
+        return bool(own.st_ino) and os.path.samestat(own, os.stat(path))
+    return False
 
 
 def make_stderr_utf8() -> None:

@@ -66,8 +66,8 @@ def compare_options(parser: ArgumentParser) -> None:
 def run_compare(arguments: Namespace) -> int:
     """A file that fails does not stop the others. The exit status is the highest of all."""
     check_stdin_once(*arguments.files, arguments.truth, arguments.beliefs)
-    if not (arguments.pool or arguments.by is not None):  # there, a pattern is one pool
-        arguments.files = expanded(arguments.files)
+    if not is_pooled(arguments):  # there, a pattern is one pool
+        arguments.files = [*expanded(arguments.files)]
     keep_conflicts(arguments)
     truth = load_second_graph(arguments, "truth")
     target = cpdag(truth) if arguments.truth_cpdag else truth

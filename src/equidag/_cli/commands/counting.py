@@ -44,7 +44,7 @@ def count_options(parser: ArgumentParser) -> None:
 def run_count(arguments: Namespace) -> int:
     """Each count is written as soon as it is known. The exit status is the highest of all files."""
     check_stdin_once(*arguments.files)
-    arguments.files = expanded(arguments.files)
+    arguments.files = [*expanded(arguments.files)]
     several = len(arguments.files) > 1
     attempts = Attempts(arguments, lambda file: load_class(file, arguments).size)
     if delimiter_of(arguments):

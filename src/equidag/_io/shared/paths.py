@@ -8,6 +8,8 @@ import re
 from equidag._base.wording import counted
 
 _WILDCARD = re.compile(r"[*?[]")
+#: Longer text is a file's content, passed for its name by mistake, and would overflow `glob`.
+_LONGEST = 1024
 #: What Windows, macOS and Office leave in a folder unasked, beside names that begin with a stop.
 _CLUTTER = (
     r"(?is)desktop\.ini|(?:eh)?thumbs\.db|\$recycle\.bin|system volume information|~\$.*"
@@ -17,7 +19,7 @@ _CLUTTER = (
 
 def is_pattern(path: str) -> bool:
     """A file of that very name comes first."""
-    return bool(_WILDCARD.search(path)) and not os.path.lexists(path)
+    return len(path) <= _LONGEST and bool(_WILDCARD.search(path)) and not os.path.lexists(path)
 
 
 def files_matching(pattern: str) -> list[str]:
