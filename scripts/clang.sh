@@ -29,7 +29,10 @@ fi
 mkdir "$scratch/source"
 tar -c --exclude='*.so' --exclude='*.egg-info' src setup.py pyproject.toml README.md LICENSE |
     tar -x -C "$scratch/source"
-CC="$cache clang-$version" CXX="$cache clang++-$version -stdlib=libc++" \
+# Cython calls a subclass's method through the base's type of pointer, to which UBSan would object.
+printf '[function]\nsrc:*\n' >"$scratch/source/unchecked.txt"
+CC="$cache clang-$version" \
+    CXX="$cache clang++-$version -stdlib=libc++ -fsanitize-ignorelist=unchecked.txt" \
     CPPFLAGS=-D_LIBCPP_ENABLE_ASSERTIONS=1 timeout $seconds \
     python -m pip install -q --no-deps --target "$scratch/site" "$scratch/source"
 kernel=$(echo "$scratch"/site/equidag/_cliques/tree.*.so)
