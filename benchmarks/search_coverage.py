@@ -113,8 +113,10 @@ def trial(design: Design, rng: np.random.Generator) -> list[tuple[float, int]]:
     tiers = true_tiers(dag, design.tiers, rng) if design.tiers else ()
     search = partial(ed.search, tiers=tiers, penalty=design.penalty)
     pool, one_run = ed.bootstrap(search, data, RUNS, seed=rng, progress=False), search(data)
-    (low, high), (own_low, own_high) = (
-        intervals(dags, data, design.method) for dags in (pool, ed.Pool([one_run]))
+    true_class = ed.EquivalenceClass(ed.cpdag(dag)).given(tiers=tiers)
+    (low, high), (own_low, own_high), (true_low, true_high) = (
+        intervals(dags, data, design.method)
+        for dags in (pool, ed.Pool([one_run]), ed.Pool([true_class]))
     )
     is_effect, excludes = (truth != 0) & ~np.eye(len(truth), dtype=bool), (low > 0) | (high < 0)
     cases = [
@@ -123,6 +125,7 @@ def trial(design: Design, rng: np.random.Generator) -> list[tuple[float, int]]:
         excludes[truth == 0],
         ((own_low <= truth) & (truth <= own_high))[is_effect],
         [not ed.check_fit(one_run, data).fits],
+        ((true_low > 0) | (true_high < 0))[is_effect],
     ]
     return [(np.mean(flags), len(flags)) for flags in cases]
 
@@ -143,7 +146,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     warnings.simplefilter("ignore", ed.EquidagWarning)
-    row("%", "models", "covers", "excludes 0", "if it is 0", "one run", "fit rejects")
+    row("%", "models", "covers", "excludes 0", "if it is 0", "one run", "fit rejects", "true class")
     table = {}
     for name, design in DESIGNS.items():
         table[name], errors = percentages(design, options.seed, options.times)
