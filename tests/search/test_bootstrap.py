@@ -75,6 +75,7 @@ def test_no_run_has_a_path_that_is_ruled_out():
 
 
 def test_runs_have_seeds_of_their_own_whatever_the_workers(monkeypatch):
+    pytest.importorskip("joblib")
     values = ed.generate.data(ed.generate.dag(12, 4, 1), 100, 1)
     one, two = (ed.bootstrap(ed.search, values, 6, seed=1, workers=n) for n in (1, 2))
     assert runs(one) == runs(two)
