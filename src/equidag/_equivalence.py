@@ -20,7 +20,7 @@ from equidag._inputs import PreparedInput, checked_member, knowledge_about, memb
 from equidag._members import sampling
 from equidag._members.listing import Listing, check_room
 from equidag._members.partial_order import DEFAULT_BUDGET
-from equidag._questions import Questions
+from equidag._questions import Questions, mixture_of
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from equidag._base.arguments import Seed
     from equidag._mixtures.answers import ArcShares
     from equidag._mixtures.mixture import Mixture
+    from equidag._structure.structure import Structure
     from equidag._weighted import Weighted
 
 
@@ -342,8 +343,7 @@ class EquivalenceClass(PreparedInput, Questions):
 
         graph = self._prepared.graph
         knowledge = knowledge_about(graph, required, forbidden, tiers, not_causes=not_causes)
-        graph = agreeing(self._prepared, **knowledge)
-        return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
+        return self._narrowed(agreeing(self._prepared, **knowledge))
 
     def after(
         self, target: Hashable, responded: Iterable[Hashable] | Mapping[Hashable, bool]
@@ -389,8 +389,7 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._experiments.outcome_classes import after
 
-        graph = after(self._prepared, target, responded)
-        return EquivalenceClass(wrap(graph), budget=self._prepared.budget)
+        return self._narrowed(after(self._prepared, target, responded))
 
     @overload
     def edge_probabilities(self, exact: Literal[False] = False) -> ArcShares[float]: ...
@@ -460,11 +459,15 @@ class EquivalenceClass(PreparedInput, Questions):
         """
         from equidag._experiments.outcome_classes import split
 
-        graph, budget = self._prepared.graph, self._prepared.budget
+        graph = self._prepared.graph
         vertices = [graph.position(node) for node in as_list(nodes, "nodes", "labels")]
-        return (
-            EquivalenceClass(wrap(part), budget=budget) for part in split(self._prepared, vertices)
-        )
+        return (self._narrowed(part) for part in split(self._prepared, vertices))
+
+    def _narrowed(self, graph: Structure) -> EquivalenceClass:
+        part = EquivalenceClass(wrap(graph), budget=self._prepared.budget)
+        if "_mixture" in vars(self):  # only then can it hold targets
+            mixture_of(part).targets = self._mixture.targets
+        return part
 
     def weighted(
         self,

@@ -162,6 +162,10 @@ def test_rows_of_experiments_are_not_taken_for_observations_in_silence(experimen
             ask(mec, frame)
         ask(mec, frame[::2])
         ask(mec, frame, targets=targets)
+    narrowed = mec.given(required=[("a", "b")]), mec.after("b", ["c"]), *mec.split(["a"])
+    for part in *narrowed, mec.weighted(lambda node, parents: len(parents)):
+        with pytest.warns(ed.EquidagWarning, match="told of experiments"):
+            ed.effects(part, frame, "a", "c")
     for graph in mec.graph, ed.Pool([mec]):
         with pytest.warns(ed.EquidagWarning, match="the column 'Intervention' names nodes"):
             ed.effects(graph, frame.assign(Intervention=targets), "a", "c")
