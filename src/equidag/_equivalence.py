@@ -20,7 +20,7 @@ from equidag._inputs import PreparedInput, checked_member, knowledge_about, memb
 from equidag._members import sampling
 from equidag._members.listing import Listing, check_room
 from equidag._members.partial_order import DEFAULT_BUDGET
-from equidag._questions import Questions, mixture_of
+from equidag._questions import Questions
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
     from equidag._base.arguments import Seed
     from equidag._mixtures.answers import ArcShares
-    from equidag._mixtures.mixture import Mixture
+    from equidag._mixtures.mixture import Mixture, StoredTargets
     from equidag._structure.structure import Structure
     from equidag._weighted import Weighted
 
@@ -465,9 +465,7 @@ class EquivalenceClass(PreparedInput, Questions):
 
     def _narrowed(self, graph: Structure) -> EquivalenceClass:
         part = EquivalenceClass(wrap(graph), budget=self._prepared.budget)
-        if "_mixture" in vars(self):  # only then can it hold targets
-            mixture_of(part).targets = self._mixture.targets
-        return part
+        return with_targets(part, self._targets)
 
     def weighted(
         self,
@@ -547,7 +545,13 @@ class EquivalenceClass(PreparedInput, Questions):
         from equidag._mixtures.mixture import Mixture
         from equidag._mixtures.parts import EqualPart
 
-        return Mixture(EqualPart(self._prepared))
+        return Mixture(EqualPart(self._prepared), self._targets)
+
+
+def with_targets(mec: EquivalenceClass, targets: StoredTargets | None) -> EquivalenceClass:
+    """For a new class, which has been asked nothing yet."""
+    mec._targets = targets  # noqa: SLF001 (written only here)
+    return mec
 
 
 def restore(graph: Graph, budget: int) -> EquivalenceClass:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from equidag._structure.arc_checks import has_covered_arc, may_be_transposed
 from equidag._structure.matrices import from_matrix
 from equidag._structure.structure import MAX_PAIRS, Structure
 
+if TYPE_CHECKING:
+    from equidag._mixtures.mixture import StoredTargets
+
 #: These cannot name a node that has no edge.
 PAIR_LISTS = (list, tuple, set, frozenset)
 #: Of the options for reading, `as_graph` lacks these.
@@ -29,6 +32,12 @@ class PreparedInput:
     """What this module knows of `EquivalenceClass`: an input that needs no preparing."""
 
     _prepared: Prepared
+    #: Those of the rows that it was learned from, so that an estimate on these rows asks for them.
+    _targets: StoredTargets | None = None
+
+
+def targets_of(x: Any) -> StoredTargets | None:
+    return x._targets if isinstance(x, PreparedInput) else None  # noqa: SLF001 (declared above)
 
 
 class GraphResult:

@@ -11,12 +11,12 @@ from equidag._base.lazy import lazy
 from equidag._base.released import exported
 from equidag._base.wording import brief
 from equidag._graph import Graph, dags_along, wrap
-from equidag._inputs import PreparedInput, listed_paths, prepared_of
+from equidag._inputs import PreparedInput, listed_paths, prepared_of, targets_of
 from equidag._members.listing import check_room
 from equidag._mixtures.answers import ArcShares, edge_shares
 from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import WeighedPart
-from equidag._questions import Questions, mixture_of
+from equidag._questions import Questions
 from equidag._shares.paths import wanted_paths
 from equidag._structure.structure import by_arc
 from equidag._weights.beliefs import NO_BELIEFS, Beliefs, beliefs_about
@@ -200,10 +200,7 @@ class Weighted(Questions):
 
     @lazy
     def _mixture(self) -> Mixture:
-        mixture = Mixture(WeighedPart(self._weighing))
-        if isinstance(self._mec, Questions):
-            mixture.targets = mixture_of(self._mec).targets
-        return mixture
+        return Mixture(WeighedPart(self._weighing), targets_of(self._mec))
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._beliefs is not None:

@@ -129,8 +129,7 @@ class Pool(Questions):
         resamples = state["resamples"] and with_fingerprint(
             Resamples(*state["resamples"]), self._fingerprint, classes[0].nodes
         )
-        self._mixture: PooledMixture = PooledMixture(parts, runs, resamples)
-        self._mixture.targets = state.get("targets")
+        self._mixture: PooledMixture = PooledMixture(parts, runs, resamples, state.get("targets"))
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:

@@ -18,13 +18,13 @@ from equidag._base.arguments import as_list, generator, whole_number
 from equidag._base.errors import PLAIN, InputError, Pair, warn
 from equidag._base.progress import tracked
 from equidag._base.wording import brief, quoted
-from equidag._equivalence import EquivalenceClass
+from equidag._equivalence import EquivalenceClass, with_targets
 from equidag._graph import wrap
 from equidag._inputs import lists_pairs, structure_of
 from equidag._io.knowledge.sources import understood
 from equidag._members.prepared import Prepared
 from equidag._orientation.closure import closed, extension_order
-from equidag._questions import Questions, mixture_of
+from equidag._questions import Questions
 from equidag._search.learning import (
     LEAVE_OUT,
     ParentRules,
@@ -131,8 +131,8 @@ def search(
     arguments, rng = dict(locals()), generator(seed)
     prepared, dataset = PreparedSearch.of(data, arguments)
     found = prepared.result(rng)
-    if dataset.targets:  # so that an estimate on these rows asks for them
-        mixture_of(found).targets = dataset.targets.by_vertex(dataset.graph.positions)
+    if dataset.targets:
+        return with_targets(found, dataset.targets.by_vertex(dataset.graph.positions))
     return found
 
 

@@ -55,11 +55,11 @@ class Mixture:
     #: Their weights add up to 1.
     runs: Sequence[Run] = ()
     resamples: Resamples | None = None
-    #: Those of the rows that were searched, if some came from experiments.
-    targets: StoredTargets | None = None
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, targets: StoredTargets | None) -> None:
         self.parts: Sequence[Part] = [part]
+        #: Those of the rows that were searched, if some came from experiments.
+        self.targets = targets
         self.unit = part.unit
         #: For its labels only.
         self.graph = part.prepared.graph
@@ -97,9 +97,13 @@ class PooledMixture(Mixture):
     """The mean of some parts. All have the same nodes in the same order, and some weight."""
 
     def __init__(
-        self, parts: Sequence[Part], runs: Sequence[Run], resamples: Resamples | None
+        self,
+        parts: Sequence[Part],
+        runs: Sequence[Run],
+        resamples: Resamples | None,
+        targets: StoredTargets | None,
     ) -> None:
-        super().__init__(parts[0])
+        super().__init__(parts[0], targets)
         self.parts, self.runs, self.resamples, self.unit = parts, runs, resamples, "weight"
 
     @lazy
