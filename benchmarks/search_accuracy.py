@@ -161,8 +161,8 @@ SOURCES = {
     "half binary": Source(partial(under, "normal", "mixed"), 15, 8),
     "asia": Source(partial(network, "asia"), 50, 15),
     "child": Source(partial(network, "child"), 5, 3),
-    "insurance": Source(partial(network, "insurance"), 4, 0, 20),
-    "alarm": Source(partial(network, "alarm"), 4, 0, 20),
+    "insurance": Source(partial(network, "insurance"), 4, 20, 20),
+    "alarm": Source(partial(network, "alarm"), 4, 20, 20),
 }
 
 
