@@ -38,6 +38,11 @@ class Weighted(Questions):
     safe to share between threads. It does not keep `score`, and pickles with the values that
     `score` gave, so any function will do.
 
+    Results hold to 1e-9 when log weights span thousands, and a huge constant in all scores of a
+    node does no harm. But if every member pays a penalty of more than 1e9 at some node or other,
+    rounding blurs the differences between them, and a warning says so. Samples use floating-point
+    probabilities. Nothing is counted, so the class's budget plays no part.
+
     Examples
     --------
     >>> mec = EquivalenceClass(Graph(undirected=[("a", "b"), ("b", "c")]))

@@ -59,14 +59,15 @@ def rank_interventions(
         A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes.
     criterion : {"worst", "entropy"}, default "worst"
         Prefer the fewest DAGs left after the least helpful outcome, or the most informative
-        outcome. The other breaks ties, and then the order of the nodes.
+        outcome. The other breaks ties, and then the order of the nodes. Floats that agree to ten
+        digits are a tie.
     top : int, optional
         Give only the first so many, which is quicker.
     nodes : iterable of nodes, optional
         Those that can be set. By default, all.
     limit : int, default 2,000,000
         The steps for exact entropies: a hundredth of so many for each node, and so many more for
-        all together.
+        all together. `top` and `nodes` do not change which entropies are exact.
     draws : int, default 1,000
         The outcomes drawn for each estimate; at least 100.
     seed : int, numpy.random.Generator or SeedSequence, default 0
@@ -196,7 +197,8 @@ def plan_interventions(
     ----------
     x : graph, Weighted or Pool
         A `Graph`, an `EquivalenceClass`, or anything that `as_graph` takes. Members of the weight 0
-        need not be told apart.
+        need not be told apart. For a pool, a plan without a size identifies every member of every
+        run, however little weight it has.
     size : int, optional
         Choose so many, to leave the fewest edges undirected on average; fewer if they do all that
         can be done. By default, choose the fewest that identify the DAG, whichever it is.
@@ -217,6 +219,17 @@ def plan_interventions(
         If the graph stands for no DAG. See `diagnose` and `repair`.
     InputError
         If `confirm` is no member, has the weight 0, or comes with `size` or a `Pool`.
+
+    Notes
+    -----
+    In a component too large to list, each target of a plan with a size is the best next one on 30
+    to 2,000 random members. Without known arcs inside the component, that directs at least 63% as
+    many of their edges as the best plan does. `edges_left` is estimated on other random members.
+
+    Scores of ``-inf`` can leave members that form no class. Those of a component are then listed,
+    up to about 500,000 arcs in all. Past that, the plan is that of the least class that holds them:
+    it does all that it says, but fewer targets may do, and `open_edges` and `edges_left` may be
+    too large.
 
     Examples
     --------

@@ -17,6 +17,10 @@ def extension(x: Any) -> Graph:
 
     It is not a typical one. For that, use `sample`.
 
+    A node can come last if no arc leaves it, and each of its undirected neighbours is adjacent to
+    all its other neighbours. Such nodes are removed in turn. Nothing is counted, so this works on
+    classes that are past the limits of counting.
+
     Parameters
     ----------
     x : graph

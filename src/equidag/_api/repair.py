@@ -190,9 +190,10 @@ def repair(
     """The nearest class of DAGs to a graph that stands for none.
 
     The skeleton is kept. Among the DAGs on it, the nearest has the fewest changed v-structures,
-    and then the fewest reversed arcs. A graph that has an extension comes back as its CPDAG, at
-    cost 0. The nearest class is not nearer the truth, and there are often several:
-    `check_fit` holds each against the data.
+    and then the fewest reversed arcs. The search may miss it; `Repair.optimal` says whether the
+    number of v-structures is proved least, and says nothing of the arcs. A graph that has an
+    extension that obeys the knowledge comes back as its class, at cost 0. The nearest class need
+    not be nearer the truth, and there are often several: `check_fit` holds each against the data.
 
     Parameters
     ----------
@@ -207,7 +208,8 @@ def repair(
         The repaired DAGs have no directed path from a to b.
     exact : bool, default False
         Go on from the search's answer with OR-Tools' CP-SAT, until the cost is proved least.
-        This needs the extra ``exact``.
+        The time that is left goes to reversing fewer arcs, unless the search has proved the cost
+        and over 5,000 edges are left to it. This needs the extra ``exact``.
     time_limit : float, default 60
         With `exact`, the seconds after which the solver stops with the best found and its bound.
         The search itself does a fixed amount of work, and is never cut short.
