@@ -2,11 +2,14 @@
 
 Wienöbst, Bannach, Liśkiewicz: Polynomial-Time Algorithms for Counting and Sampling Markov
 Equivalent DAGs, AAAI 2021 (extended version). This module is for reading, and for checking the
-compiled path, with which it shares no algorithm. It is slow past a few hundred nodes.
+compiled path, with which it shares no algorithm. It is slow past a few hundred nodes. For
+readability, `lexbfs` has no linked lists and `sample` no alias method, so neither runs in the
+paper's linear time. A seed gives other DAGs here than in `equidag.sample`.
 
 The paper's terms: a UCCG is an undirected connected chordal graph, and an AMO is an orientation
 of it with no cycle and no v-structure. A class has one member for each way to choose an AMO of
-every undirected component of its CPDAG.
+every undirected component of its CPDAG. `lexbfs` and `clique_tree` take a dict from each integer
+vertex to the set of its neighbours. They do not check that it is a UCCG, or that a clique is one.
 
 >>> count([(1, 2), (2, 1), (2, 3), (3, 2)])
 3
@@ -199,7 +202,8 @@ def count(x: object) -> int:
 
     Any graph whose undirected components can be oriented independently will do, such as an
     interventional essential graph. Other graphs raise `InputError`, or `NoExtensionError` for a
-    directed or a chordless cycle.
+    directed or a chordless cycle, which is its `witness`. Separators that nest deeper than
+    Python's recursion limit raise `LimitError`.
     """
     components, memo = _precount(as_graph(x))
     product = 1

@@ -1,7 +1,8 @@
 """Random DAGs, data from them, and the random chordal graphs of the Clique-Picking paper.
 
 The paper's four kinds are undirected graphs on the nodes 0..n-1. `seed` is an integer, a
-`numpy.random.Generator`, or None for fresh randomness.
+`numpy.random.Generator`, or None for fresh randomness. In a random tree, each node joins a uniform
+earlier one.
 
 >>> len(thickening(16, 3, seed=1).undirected)
 48
@@ -230,8 +231,9 @@ def interval(n: int, seed: Seed = None) -> Graph:
 def elimination(n: int, k: int, seed: Seed = None) -> Graph:
     """A connected graph of which 0, 1, ..., n-1 is a perfect elimination order.
 
-    Each node in turn gains random later neighbours until it has a number drawn from k/2..2k, and
-    its later neighbours are made a clique. Those cliques give degrees far above 2k.
+    Each node in turn gains random later neighbours until it has a number drawn from k/2..2k
+    (rounded up), and its later neighbours are made a clique. Those cliques give degrees far above
+    2k.
 
     Parameters
     ----------
@@ -300,7 +302,7 @@ def thickening(n: int, k: int, seed: Seed = None) -> Graph:
     n : int
         The number of nodes.
     k : int
-        The number of edges for each node.
+        The number of edges for each node. It must be less than n / 2.
     seed : int, numpy.random.Generator or SeedSequence, optional
         Makes the result repeatable.
 
