@@ -482,7 +482,18 @@ def adjustment(
     NoExtensionError
         If no DAG agrees with the graph.
     LimitError
-        If there are more cases than `limit`.
+        If there are more cases than `limit`, or counting them under known arcs takes more than the
+        class's budget.
+
+    Notes
+    -----
+    A case's members are counted from the terms of the counting sum or, if the treatment's component
+    has known arcs, by a count with that case's arcs. A set is valid in all members of a case or in
+    none, so one DAG is checked for each, and only with one case can a set be valid in all.
+
+    If any observed set is valid, so are the observed ancestors of the treatment and the outcome,
+    less the treatment and the descendants of the nodes on causal paths. To stand in for an optimal
+    set, nodes are dropped from those while the set stays valid, the farthest first.
 
     Examples
     --------

@@ -70,7 +70,8 @@ def bootstrap(
         `equidag.search`, or a `functools.partial` of it, is given the knowledge, the targets and a
         seed for each run. Of any other, ``search(rows)`` gives a graph: anything that `as_graph`
         takes, a class or a `Repair`. The rows are of the same type as `data`. If it draws random
-        numbers, it must seed them itself. Each distinct warning of it is given once.
+        numbers, it must seed them itself. Each distinct warning of it is given once, from any
+        worker. A graph is copied, so the search may reuse it. NaN in a matrix is refused.
     data : DataFrame of pandas or polars, LazyFrame, pyarrow Table, or array
         A sample in each row. For `equidag.search`, a path too.
     runs : int, default 100
@@ -79,7 +80,9 @@ def bootstrap(
         Gives the same pool again, for any number of workers.
     workers : int, default 1
         The number of processes, or -1 for all. More than one needs joblib, the extra ``parallel``.
-        Inside ``joblib.parallel_config(backend="dask")`` they are those of the cluster.
+        Inside ``joblib.parallel_config(backend="dask")`` they are those of the cluster. The
+        backends "threading" and "multiprocessing" work too. Other processes need a search that can
+        be pickled, and an error that cannot be comes back as a RuntimeError with its text.
     repair, required, forbidden, tiers, not_causes : optional
         As for `Pool`, but `repair` is on. Another tool's runs are held to the knowledge afterwards,
         and so are all runs to the longer paths of `not_causes`.
@@ -103,6 +106,18 @@ def bootstrap(
         As for `Pool`.
     LimitError
         If so many runs would not fit in memory.
+
+    Notes
+    -----
+    The arguments are checked before the first run. Whether the knowledge fits another tool's graphs
+    shows with the runs, and one that the pool would refuse stops the bootstrap.
+
+    To know its rows again, the pool keeps the ranks of each column in at most 192 of them, and no
+    values. One column that still agrees is enough, unless it is sorted or symmetric, like a counter
+    or a factor of a balanced design. So the data may later come in another container, be rounded,
+    rescaled, logged or recoded, and have other names or other columns. The check can miss a swap of
+    a few rows, or data that are nearly all missing. It is not made if every column was sorted or
+    symmetric, for lingam's bootstrap, or for a pool that release 0.3.0 or earlier stored.
 
     Examples
     --------

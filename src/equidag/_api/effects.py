@@ -486,10 +486,13 @@ def effects(
         for that.
     categorical : iterable of hashables or "all", optional
         The columns whose numbers are categories. Text is categorical anyway. Even if it is empty,
-        it silences the warning about numbers that look like codes.
+        it silences the warning about numbers that look like codes. A column that it names keeps its
+        spelling, so ``01`` and ``1`` are two categories.
     contrast : (control, treated), optional
         The two values of the treatment to compare. If it has only two, they are taken in their
-        declared order, or else sorted. For a continuous treatment, the slope times their distance.
+        declared order (of an ordered Categorical, an Enum of polars or an ordered dictionary of
+        pyarrow), or else sorted. For a continuous treatment, the slope times their distance; but
+        if it has at most 20 values and these are two of them, the two groups are compared.
     event : value, optional
         The value of the outcome whose probability is meant. Of two, it is the later.
     missing : {"error", "drop"}, default "error"
@@ -505,7 +508,8 @@ def effects(
     estimator : callable, optional
         ``estimator(frame, treatment, outcome, adjustment_set)`` gives the effect, or that and its
         standard error. It is called once for each set, as a list, with a pandas DataFrame of
-        those columns.
+        those columns that has no missing values. Numbers come as they are, also in a column of two
+        values. Rows with no effect need no call, and intervals are by the normal distribution.
     unobserved : iterable of hashables, optional
         Nodes that were not measured. A row in which no observed set is valid gets NaN.
     covariance : bool, optional
@@ -524,7 +528,8 @@ def effects(
         name of a column that says so. Each estimate then uses only the rows that are valid for it.
     where : sequence of bools, optional
         A mask of the rows, for the effect in a subgroup. It must not go by anything that the
-        treatment affects. A bootstrap applies it within each resample.
+        treatment affects. A bootstrap applies it within each resample. A Series goes by its index,
+        and an unknown entry is a missing value.
 
     Returns
     -------
@@ -534,7 +539,8 @@ def effects(
     ------
     InputError
         If a column that is needed is absent, constant or linearly dependent on others, or has a
-        missing or stray value; or if categories need a contrast or an event.
+        missing or stray value; if categories need a contrast or an event; or if an effect is too
+        large or too small for a float.
     NoExtensionError
         If no DAG agrees with the graph.
     LimitError
@@ -545,6 +551,22 @@ def effects(
     EquidagWarning
         If numbers look like codes, strata lack a treatment, columns are nearly constant or nearly
         dependent, the samples are very few, or columns are matched by position or despite case.
+
+    Notes
+    -----
+    In a standardised effect, the set's continuous columns get a slope for each of the two
+    treatments, since one common slope is not the mean effect once the effect varies. The standard
+    error has each cell's own variance, drawn by one row toward the pooled one, and the error of
+    averaging over a sample.
+
+    The printed result notes a curve if a natural cubic spline of one regressor explains 2% of what
+    the regression leaves, with p below 0.002 after correcting for the number of regressions. The 12
+    likeliest sets are looked at, on up to 5,000 rows, and none on fewer than 40.
+
+    A continuous column is constant if it varies by less than 1e-14 of its size, and nearly so if
+    only in its last digits, in single precision too. Columns are nearly dependent if their
+    correlations have an eigenvalue below 0.001. Without a residual degree of freedom, the standard
+    error is infinite.
 
     Examples
     --------

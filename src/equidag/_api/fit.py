@@ -76,7 +76,8 @@ class Fit(Printed):
 
     Printed, it says so in a sentence, lists the worst violations, and says what to try.
     `to_pandas` has a row for each violation, with the columns a, b, given, p_value and strength,
-    and with share if there are several classes.
+    and with share if there are several classes. The sentence says so if a test has fewer than 100
+    rows or than half of the table's, or if a tenth of the independences went untested.
 
     Attributes
     ----------
@@ -250,22 +251,25 @@ def check_fit(
     Parameters
     ----------
     x : graph, EquivalenceClass, Weighted, Repair or Pool
-        The class. Each class of a pool is tested on the data as they are, not on its resample.
+        The class. Each class of a pool is tested on the data as they are, not on its resample,
+        so they may be other rows than the search saw.
     data : DataFrame, array or path
         As for `effects`. A covariance matrix needs `samples`, and allows only Student's t.
     level : float, default 0.05
-        The greatest chance of rejecting a true class.
+        The greatest chance of rejecting a true class, where the tests' regressions can follow the
+        links. Jumps, waves and products of three causes raise it.
     categorical : iterable of hashables or "all", optional
         The columns whose numbers are categories. Text, and columns of two values, are anyway.
     missing : {"error", "drop", "testwise"}, default "error"
         "drop" leaves out every row with a missing value. With "testwise", each test uses the rows
-        that have its own columns.
+        that have its own columns, and each pattern of missing values needs its own regression.
     covariance, columns, samples : optional
         As for `effects`.
     missing_values, decimal, encoding : optional
         As for `effects`.
     unobserved : iterable of hashables, optional
-        Nodes that were not measured. They are in no pair and no set that is tested.
+        Nodes that were not measured. They are in no pair and no set that is tested. A pair that no
+        observed set separates counts neither in `tests` nor in `untested`.
     targets : sequence or hashable, optional
         As for `effects`. Each node is tested in the rows where it was not set, and nor was a node
         that undirected edges join it to. The arcs of `x` then count as known, also in a DAG.
@@ -280,6 +284,27 @@ def check_fit(
         For data that cannot be read, or on which no independence can be tested.
     NoExtensionError
         If no DAG agrees with the graph.
+
+    Notes
+    -----
+    The DAG and the order in which it is tested follow from the CPDAG and the sorted labels. Beside
+    unobserved nodes, a node is given the observed ones nearest to it in the moral graph of the
+    pair's ancestors. The usual likelihood-ratio test of the whole graph is not used, since it
+    rejects true graphs far too often at ordinary sizes.
+
+    If the pair and the set are all categories, each stratum of the set adds the less of Pearson's
+    statistic and G, with only the degrees of freedom that it has. That keeps the level in sparse
+    tables. Every other pair gets this test:
+
+    1. In each stratum of the set's categories, regress both nodes on its continuous columns. A
+       category is its indicators. With ten rows for each term, the regression also gets products of
+       pairs, natural cubic splines, a spline of the node's linear prediction, and third and fourth
+       powers.
+    2. Clip the residuals of a continuous node at three times their mean size, and regress them
+       again. A value far outside its column, by ten times the range of the middle 90%, is pulled in
+       beforehand.
+    3. Test the correlations of the two nodes' residuals. Take the less of the plain statistic and
+       one whose variance comes from the rows' products, which allows unequal variances.
 
     Examples
     --------

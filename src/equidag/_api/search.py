@@ -75,9 +75,11 @@ def search(
         two values.
     required, forbidden, tiers : optional
         As for `EquivalenceClass.given`, but they hold inside the search: a required arc is there
-        whatever the data say, and a forbidden one may leave the edge out.
+        whatever the data say, and a forbidden one may leave the edge out. An edge that a whitelist
+        file has both ways is left to the data, with a warning.
     targets : sequence or name of a column, optional
-        For data from experiments: for each row None, or the node or nodes that were set.
+        For data from experiments: for each row None, or the node or nodes that were set. A node
+        that was set in all rows but 9 or fewer gets only the parents that are required.
     penalty : float, optional
         The multiple of BIC's penalty; more gives fewer edges. By default 1 if all columns are
         categorical, and otherwise 2.
@@ -86,7 +88,8 @@ def search(
     seed : int, numpy.random.Generator or SeedSequence, default 0
         For those disturbances.
     ignore : iterable of hashables, optional
-        Columns that are no nodes, such as an identifier.
+        Columns that are no nodes, such as an identifier. One of more than 20 texts is refused.
+        Distinct whole numbers draw a warning if they count the rows, or are named like a key.
     categorical, missing, missing_values, decimal, encoding, covariance, columns, samples : optional
         As for `effects`. A covariance matrix needs `samples`.
 
@@ -110,6 +113,11 @@ def search(
     EquidagWarning
         If a column looks like codes or an identifier, two repeat each other's categories, chance
         gives many edges, or most rows are dropped.
+
+    Notes
+    -----
+    In a regression, a node gets at most half as many parents as it has rows. A table of categories
+    has no more parameters than rows.
 
     Examples
     --------
