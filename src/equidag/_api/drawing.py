@@ -60,15 +60,21 @@ def draw(
     Parameters
     ----------
     x : graph, EquivalenceClass, Weighted, Pool, Repair, Adjustment or EdgeComparison
-        What to draw. The edges of a `Pool` have their support and likelier direction.
-        The last three mark what has changed; the treatment, the outcome and the set; and the
-        missing, extra and changed edges.
+        What to draw. The edges of a `Pool` have their support, which sets their width, and their
+        likelier direction; they are arrows if all DAGs agree. A `Repair` marks the edges that
+        changed and the nodes that gained or lost a v-structure. An `Adjustment` marks the
+        treatment, the outcome, the unobserved nodes, and those in the set of every case or of
+        some. An `EdgeComparison` marks the missing, extra and changed edges.
     path : path, optional
-        A file to write the picture to: .svg or, with the extra ``images``, .png or .pdf.
+        A file to write the picture to: .svg or, with the extra ``images``, .png or .pdf. An SVG
+        shows more on pointing, such as a label that was cut at 48 characters. A PDF has its font
+        embedded, and a PNG 288 dots per inch, or fewer to stay within 50 million pixels. Scripts
+        other than Latin, Greek and Cyrillic need a font on your system for these two.
     probabilities : bool or dict, default False
         Shade each edge that the class leaves undirected, and tag it with the share of its
         likelier direction; for a `Weighted`, with its probability. A dict from arcs (a, b), or
-        from nodes, to numbers from 0 to 1 has those drawn instead.
+        from nodes, to numbers from 0 to 1 has those drawn instead. If the two directions of an
+        edge add up to 1, only the likelier is shown; one that is left out is not inferred.
     nodes : iterable of nodes, optional
         Show only these. Shares and faults are still those of the whole graph.
     radius : int, optional

@@ -40,7 +40,8 @@ def read(
     """Read a graph from a file, gzipped or not.
 
     Whatever could bear on an edge's ends or direction is understood, or named in a warning or
-    an error, which ends with the argument that would read the file.
+    an error, which ends with the argument that would read the file. An argument that does not
+    apply to the file is an error.
 
     Parameters
     ----------
@@ -56,14 +57,22 @@ def read(
         What becomes of a ``<->`` edge. "conflict" makes it two arcs, for `repair` to settle.
     ends : str or pair, optional
         The columns or JSON fields of the tail and of the head, as in ``"driver,driven"``. A column
-        without a title has its number, from 1.
+        without a title has its number, from 1. The header is the first row with these titles. With
+        numbers alone there is no header, unless the first row has usual titles, an empty corner,
+        or words above a column of numbers.
     where : str or list of str, optional
         Only the rows that meet conditions such as ``"subject=1"`` or ``"p<0.05"`` are edges. The
-        nodes of the other rows stay. The text is never run as code.
+        signs are ``=``, ``!=``, ``<``, ``<=``, ``>`` and ``>=``, and all of a list must hold. A row
+        without a value meets no ``<`` or ``>``, and draws a warning. An ``=`` that no row meets is
+        an error. The nodes of the other rows stay; ``["from!=z", "to!=z"]`` leaves z out. The
+        text is never run as code.
     key : str, optional
-        A sheet of a workbook, or a path into JSON such as ``"results/pc"``.
+        A sheet of a workbook, by name or by number from 1. Or a path into JSON, of keys and of
+        places in lists from 0, such as ``"runs/0/graph"``.
     threshold : float, optional
-        The cells of a matrix that are larger in size than this are arcs.
+        The cells of a matrix that are larger in size than this are arcs, from row to column unless
+        `convention` says otherwise. The diagonal is passed over, with a warning. It also applies
+        to a table of arcs with one column of numbers.
     decimal : {".", ","}, optional
         The decimal mark, for a cell such as ``1.485`` if nothing else in the table shows it.
 
@@ -124,7 +133,7 @@ def read_all(
     by : str or int, optional
         The title of the column that says which graph a row belongs to, or its number from 1.
     format, convention, encoding, bidirected, ends, where, key, threshold, decimal : optional
-        As for `read`, and for all graphs alike.
+        As for `read`, and for all graphs alike. `key` may be the path within each run of a list.
 
     Returns
     -------
@@ -175,6 +184,33 @@ def read_pool(path: Source) -> Pool:
         If the file is no saved pool, has been damaged or edited, or is of a later release.
     LimitError
         If it has more than 512 MiB.
+
+    Notes
+    -----
+    The file is one JSON object in ASCII, and may be laid out anew. Seeds, weights and budgets are
+    in quotes, so that no tool rounds them. Places and rows count from 0.
+
+    ``format``, ``version``
+        "equidag-pool" and 1.
+    ``nodes``
+        The labels.
+    ``classes``
+        For each, its ``directed`` and ``undirected`` pairs of nodes, and its ``budget``.
+    ``runs``
+        For each, its ``name``, its ``weight`` such as "1/100", the places of its ``classes``, and
+        whether it was ``repaired``. In a bootstrap, also its ``seed`` or lingam's ``rows``.
+    ``known``, ``not_causes`` (optional)
+        The arcs that the knowledge demands, and the pairs with no directed path.
+    ``rows`` (in a bootstrap)
+        The number of rows, n. A seed stands for ``numpy.random.PCG64(seed).random_raw(n) % n``.
+    ``fingerprint`` (optional)
+        Some ``rows``, and each column's ranks in them as hexadecimal bytes, by which other data
+        are refused. ``regular`` columns could look alike in another order, ``irregular`` ones not.
+    ``targets`` (optional)
+        The ``sets`` of nodes that experiments set, and in ``rows`` the place of each row's set.
+    ``checksums`` (optional)
+        For each key from ``nodes`` on, the first 16 digits of the SHA-256 of
+        ``json.dumps(value, sort_keys=True, separators=(",", ":"))``.
 
     Examples
     --------
@@ -263,7 +299,19 @@ def write(
     Raises
     ------
     InputError
-        If the format cannot hold the graph, or the file cannot be written.
+        If the format cannot hold the graph, or the file cannot be written. JSON holds any name.
+        Only it can tell 1 from "1", and only it, edge lists and GML hold control characters.
+        Tables and Tetrad's text hold no name that is empty or that reading would change, and the
+        latter none with a blank, comma or semicolon, or in brackets. Tables, GraphML and GML
+        cannot hold the cycle a -> b -> a, and .gr only undirected edges on 1..n.
+
+    Notes
+    -----
+    A label that is no string or integer is written as ``str(label)``. In CSV and TSV, a name that
+    a spreadsheet would run gets a leading apostrophe, which reading takes off. dagitty reserves
+    the names graph and node, so they are written as ``graph_ [label="graph"]``, with a warning,
+    and read back as they were. A backslash is written so that Graphviz and dagitty read it as one.
+    Release 0.1.0 doubled it, and a file in exactly that release's layout still reads correctly.
 
     Examples
     --------
@@ -331,7 +379,17 @@ def read_knowledge(
     InputError
         If the file is malformed, or is a list of arcs of unknown kind.
     LimitError
-        If groups, tier marks and wildcards stand for more than 10,000,000 pairs.
+        If groups, tier marks and wildcards stand for more than 10,000,000 pairs. Pass the
+        graph instead of its nodes.
+
+    Notes
+    -----
+    The objects of pgmpy and causal-learn are read as those libraries read them. Unlike in files,
+    whatever forbids an arc wins over what requires it, with a warning if it was required by name.
+    An edge that is required both ways may point either way. An arc outside pgmpy's
+    ``search_space`` is forbidden. causal-learn's patterns are regular expressions, matched at the
+    start of a name; a required one directs the edges that it matches, and adds none. A node in
+    several of its tiers is in the last.
 
     Examples
     --------

@@ -24,6 +24,7 @@ def edges_options(parser: ArgumentParser) -> None:
     add_dags(parser)
     parser.add_argument("--exact", action="store_true", help="give fractions")
     add_report(parser)
+    parser.epilog = "In JSON, each of the edges has a, b, a_to_b and b_to_a."
 
 
 def run_edges(arguments: Namespace) -> None:

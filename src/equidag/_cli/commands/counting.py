@@ -39,6 +39,10 @@ from equidag._structure.structure import Structure
 def count_options(parser: ArgumentParser) -> None:
     add_graph_input(parser, many=True)
     add_report(parser, "one JSON object for each file")
+    parser.epilog = (
+        "Each of several files gets its count, a tab and its name. In JSON, one that fails has "
+        "error and status in place of count, and in CSV an empty count."
+    )
 
 
 def run_count(arguments: Namespace) -> int:
@@ -91,6 +95,10 @@ def info_options(parser: ArgumentParser) -> None:
     add_graph_input(parser)
     add_pool(parser)
     add_report(parser)
+    parser.epilog = (
+        "Components and cliques are those of the edges that Meek's rules leave undirected. For a "
+        "pool it counts the runs, classes and repairs, and says how the first run was read."
+    )
 
 
 def run_info(arguments: Namespace) -> int:

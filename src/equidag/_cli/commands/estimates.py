@@ -78,6 +78,12 @@ def effects_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--event", metavar="VALUE", help="the outcome's value that is meant")
     add_report(parser)
+    parser.epilog = (
+        "The JSON has treatment, outcome, bounds, mean, interval, method, contrast, event, "
+        "samples, dropped and effects, each with effect, weight, share, adjustment_set and "
+        "standard_error. For joint effects it has treatments, and in each row lists of effects, "
+        "parent_sets and standard_errors. A number that is unknown or infinite is null."
+    )
 
 
 def run_effects(arguments: Namespace) -> None:
@@ -104,6 +110,7 @@ def run_effects(arguments: Namespace) -> None:
 
 
 def screen_options(parser: ArgumentParser) -> None:
+    """Those of `all_effects`, and of `direct_effects`."""
     add_dags(parser, limit="the parent sets of the treatments")
     add_data(parser)
     add_subgroup(parser)
@@ -117,6 +124,10 @@ def screen_options(parser: ArgumentParser) -> None:
         )
     parser.add_argument("--top", type=whole, metavar="K", help="show only the first K pairs")
     add_report(parser)
+    parser.epilog = (
+        "The surest pairs come first. In JSON, the effects have the columns of the table, and "
+        "left_out has any pairs that are left out."
+    )
 
 
 def run_screen(arguments: Namespace) -> None:

@@ -18,6 +18,7 @@ from equidag._graph import Graph
 
 
 def intervene_options(parser: ArgumentParser) -> None:
+    """Those of `rank_interventions`."""
     add_dags(parser, limit="the work for exact entropies")
     parser.add_argument(
         "--criterion",
@@ -29,6 +30,11 @@ def intervene_options(parser: ArgumentParser) -> None:
     _add_targets(parser)
     parser.add_argument("--draws", type=whole, metavar="N", help="for each estimated entropy")
     add_report(parser)
+    parser.epilog = (
+        "In JSON, each of the interventions has node, worst, entropy and outcomes. An estimated "
+        "entropy is followed by +/- and its standard error, and in JSON by estimated and "
+        "entropy_error."
+    )
 
 
 def run_intervene(arguments: Namespace) -> None:
@@ -39,6 +45,7 @@ def run_intervene(arguments: Namespace) -> None:
 
 
 def plan_options(parser: ArgumentParser) -> None:
+    """Those of `plan_interventions`."""
     add_dags(parser)
     goal = parser.add_mutually_exclusive_group()
     goal.add_argument(
@@ -52,6 +59,10 @@ def plan_options(parser: ArgumentParser) -> None:
     add_second_graph(parser, "confirm", "reading the DAG to confirm")
     _add_targets(parser)
     add_report(parser)
+    parser.epilog = (
+        "The JSON has targets, edges_left, edges_left_error, open_edges and optimal, as in "
+        "equidag.Plan."
+    )
 
 
 def run_plan(arguments: Namespace) -> None:

@@ -50,6 +50,9 @@ def sample_options(parser: ArgumentParser) -> None:
     add_seed(parser)
     parser.add_argument("--distinct", action="store_true", help="draw no DAG twice")
     add_report(parser, "JSON Lines")
+    parser.epilog = (
+        "For a class, the draws of --seed S are those of equidag.sample(graph, N, seed=S)."
+    )
 
 
 def run_sample(arguments: Namespace) -> None:

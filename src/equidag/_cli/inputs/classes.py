@@ -202,7 +202,7 @@ _KNOWLEDGE = {
     "--tiers": ('"A,B;C"', "keep the DAGs with no arc into an earlier tier, or those of a table"),
     "--not-causes": ('"A->B"', "keep the DAGs with no directed path from A to B; or a file"),
     "--causes": ('"A->B"', "keep the DAGs with a directed path from A to B; or a file"),
-    "--knowledge": ("FILE", "keep the DAGs that agree with a knowledge file of Tetrad"),
+    "--knowledge": ("FILE", "keep the DAGs that agree with a file of knowledge or of tiers"),
     "--lingam-knowledge": ("FILE", "the same for lingam's matrix of prior knowledge"),
 }
 

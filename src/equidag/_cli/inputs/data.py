@@ -93,7 +93,8 @@ def add_subgroup(parser: ArgumentParser) -> None:
         "--data-where",
         action="append",
         metavar="CONDITION",
-        help='the effect in a subgroup, such as sex=F or "age>=50" (repeatable; all must hold)',
+        help='the effect in a subgroup, such as sex=F or "age>=50" (repeatable; all must hold). '
+        "--where means the same, unless the graph's file has such rows",
     )
 
 

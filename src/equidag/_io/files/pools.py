@@ -1,4 +1,4 @@
-"""A saved pool: the state of a `Pool` as JSON, which docs/formats.md describes.
+"""A saved pool: the state of a `Pool` as JSON, which `read_pool` describes.
 
 The state is that of a pickle, but each class is its graph beside its budget. Whatever may pass 53
 bits is written as text, since many tools read every number as a double.

@@ -2,6 +2,9 @@
 
 Among arcs, opposite ones are an undirected edge, as in bnlearn. Of a matrix, the names and the
 numbers are found here, and `conventions` says what the numbers mean.
+
+If numbered rows and the header hold the same numbers in another order, the reading with a zero
+diagonal is taken. If both have one, the numbers are names, with a warning.
 """
 
 from __future__ import annotations

@@ -1,6 +1,11 @@
 """The columns beside the ends of arcs: the rows that they choose, and whether they bear on an edge.
 
 A condition is never run as code, and no column may bear on an edge in silence.
+
+So a column is refused if it shows that the table lists pairs that are no arcs. It draws a warning
+if it has arrows or words of direction, picks one of the two ends, gives a delay that is no lag or a
+coefficient of 0, or scores every pair. One that `where` names is not checked, unless the condition
+only rules out one word.
 """
 
 from __future__ import annotations
