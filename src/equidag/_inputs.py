@@ -129,7 +129,7 @@ def structure_of(
             f"this needs one graph or class, and a {type(x).__name__} weighs its DAGs; pass "
             + ("its consensus()" if hasattr(x, "consensus") else "its graph")
         )
-    if type(x) is np.ndarray and convention is None and bidirected == "error":
+    if type(x) is np.ndarray and convention is None and bidirected in ("error", "conflict"):
         # A plain 0/1 matrix needs no reader, unless it may deserve a hint about its direction.
         links = from_matrix(x) if 0 < x.size <= MAX_PAIRS else None
         if links is not None and not may_be_transposed(links):

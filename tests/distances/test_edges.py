@@ -1,5 +1,7 @@
 """Two graphs edge by edge, against their definitions and causal-learn."""
 
+import copy
+import dataclasses
 import math
 import pickle
 import random
@@ -110,3 +112,19 @@ def test_the_shd_of_two_cpdags_is_gadjids():
         graphs = [*map(ed.cpdag, dags)]
         matrices = (graph.to_numpy("gadjid") for graph in graphs)
         assert ed.compare_edges(*graphs).shd == gadjid.shd(*matrices)[1]
+
+
+def test_fields_that_wait_behave_like_those_that_were_given():
+    def fresh():
+        return ed.compare_edges([("b", "a"), ("a", "c")], CHAIN)
+
+    given = dataclasses.replace(fresh())
+    assert (given.shd, given.missing, given.extra, given.changed) == (
+        3,
+        (("b", "c"),),
+        (("a", "c"),),
+        (("b", "a"),),
+    )
+    assert fresh() == given == copy.copy(fresh()) and hash(fresh()) == hash(given)
+    assert pickle.dumps(fresh()) == pickle.dumps(given)
+    assert "missing" in dir(fresh()) and not hasattr(fresh(), "marks")

@@ -60,6 +60,16 @@ def test_distances_equal_gadjids_over_the_listed_members(monkeypatch):
         check(graph, truth, shds, sids)
 
 
+def test_dags_with_more_nodes_than_one_search_has_lanes():
+    gadjid = pytest.importorskip("gadjid")
+    for size, degree in (63, 2), (64, 5), (65, 3), (200, 4):
+        found, truth = (ed.generate.dag(size, degree, seed) for seed in (1, 2))
+        guess, true = (dag.to_numpy("gadjid") for dag in (found, truth))
+        result = ed.compare(ed.meek_closure(found), truth, exact=True)
+        assert {*result.shd} == {gadjid.shd(true, guess)[1]}
+        assert {*result.sid} == {gadjid.sid(true, guess, "from row to column")[1]}
+
+
 def test_a_class_too_large_to_list():
     """Over the orders of a clique, the SHD is the number of inversions."""
     arcs = list(combinations(range(13), 2))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 from equidag._base.advice import Advice
 from equidag._base.arguments import whole_number
 from equidag._base.errors import InputError, Pair, warn
+from equidag._base.lazy import lazy
 from equidag._base.released import exported
 from equidag._base.report import (
     IN_PYTHON,
@@ -22,16 +23,15 @@ from equidag._base.report import (
     table,
 )
 from equidag._base.wording import fraction, listing, quoted
-from equidag._distances.marks import Edge, EdgeMarks, Scores, scores
+from equidag._distances.marks import Differences, Scores
 from equidag._distances.ranges import Spread, distances
 from equidag._drawing.highlight import Highlight, Note
 from equidag._equivalence import as_questions
 from equidag._graph import Graph, wrap
 from equidag._inputs import PAIR_LISTS, structure_of
-from equidag._orientation.sinks import find_order
 from equidag._orientation.witnesses import no_extension
 from equidag._questions import mixture_of
-from equidag._structure.arc_checks import has_covered_arc
+from equidag._structure.arc_checks import has_covered_arc, has_cycle
 from equidag._structure.structure import Structure
 from equidag._weights.step_tables import DEFAULT_LIMIT
 
@@ -159,7 +159,7 @@ def _as_dag(truth: Any) -> Structure:
             "the graph to be judged comes first, and the truth second. compare_edges takes "
             "any two graphs"
         )
-    if find_order(dag) is None:
+    if has_cycle(dag.adjacency):
         raise InputError(f"the truth must be a DAG. {no_extension(dag).problems[0].description}")
     return dag
 
@@ -213,7 +213,21 @@ class EdgeComparison(Printed):
     #: The graph that was judged, for a picture. Some stored pickles lack it.
     _found: Graph | None = field(default=None, compare=False)
 
-    @property
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """`compare_edges` leaves the fields to be worked out when they are asked for."""
+            if name not in self.__dataclass_fields__:
+                raise AttributeError(f"'EdgeComparison' object has no attribute {name!r}")
+            return getattr(self._differences, name.removeprefix("_"))
+
+    def __dir__(self) -> set[str]:
+        return {*super().__dir__(), *self.__dataclass_fields__}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {one.name: getattr(self, one.name) for one in fields(self)}
+
+    @lazy
     def shd(self) -> int:
         """The structural Hamming distance: the pairs of nodes whose marks differ."""
         return len(self.missing) + len(self.extra) + len(self.changed)
@@ -339,49 +353,26 @@ def compare_edges(found: Any, truth: Any) -> EdgeComparison:
     Tsamardinos, Brown and Aliferis (2006). The max-min hill-climbing Bayesian network structure
     learning algorithm. Machine Learning 65.
     """
-    graph, true = (structure_of(x, None, "conflict") for x in (found, truth))
+    graph, true = structure_of(found, None, "conflict"), structure_of(truth, None, "conflict")
     if isinstance(found, PAIR_LISTS):
         graph = with_nodes_of(graph, true)
     true = numbered_like(graph, true, isinstance(truth, PAIR_LISTS))
-    _warn_of_a_dag(true, "truth", graph, Advice("truth_cpdag"))
-    _warn_of_a_dag(graph, "result", true, Advice("cpdag"))
-    ours, theirs, labels = EdgeMarks(graph), EdgeMarks(true), graph.nodes
-    changed = {pair for pair in ours.pairs & theirs.pairs if ours.mark(*pair) != theirs.mark(*pair)}
-    marks = {}
-
-    def listed(edges: list[Edge]) -> tuple[Pair, ...]:
-        for a, b in edges:
-            one, other = (
-                side.mark(a, b) * ((min(a, b), max(a, b)) in side.pairs) for side in (ours, theirs)
-            )
-            marks[labels[a], labels[b]] = one, other
-        return tuple((labels[a], labels[b]) for a, b in edges)
-
-    return EdgeComparison(
-        scores(ours.pairs, theirs.pairs),
-        scores(ours.arrowheads, theirs.arrowheads),
-        listed(theirs.forward(theirs.pairs - ours.pairs)),
-        listed(ours.forward(ours.pairs - theirs.pairs)),
-        listed(ours.forward(changed)),
-        marks,
-        wrap(graph),
-    )
+    _warn_of_a_dag(true, "truth", graph, "truth_cpdag")
+    _warn_of_a_dag(graph, "result", true, "cpdag")
+    result, differences = object.__new__(EdgeComparison), Differences(graph, true)
+    vars(result).update(shd=differences.shd, _found=wrap(graph), _differences=differences)
+    return result
 
 
-def _warn_of_a_dag(graph: Structure, role: str, other: Structure, advice: Advice) -> None:
+def _warn_of_a_dag(graph: Structure, role: str, other: Structure, option: str) -> None:
     """If the graph is a DAG with arcs that its CPDAG lacks, and the other is a class."""
     links = graph.adjacency
     is_class = other.adjacency.edge_count or (
         other.derived and not has_covered_arc(other.adjacency)
     )
-    if (
-        is_class
-        and not links.edge_count
-        and has_covered_arc(links)
-        and find_order(graph) is not None
-    ):
+    if is_class and not links.edge_count and has_covered_arc(links) and not has_cycle(links):
         warn(
             f"the {role} is a DAG and the other graph a class, so arcs that no search can direct "
             "count as errors; to compare with its CPDAG, use ",
-            advice,
+            Advice(option),
         )

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Set
 from typing import NamedTuple
 
+from equidag._base.errors import Pair
+from equidag._base.lazy import lazy
 from equidag._base.released import exported
+from equidag._distances.mark_counts import SPELLINGS, mark_counts
 from equidag._structure.structure import Structure
 
-Edge = tuple[int, int]
+_TURNED = {"->": "<-", "<-": "->"}
 
 
 @exported
@@ -31,25 +33,50 @@ class Scores(NamedTuple):
     f1: float
 
 
-def scores(found: Set[Edge], true: Set[Edge]) -> Scores:
-    hits = len(found & true)
-    ratios = (hits, len(found)), (hits, len(true)), (2 * hits, len(found) + len(true))
+def _scores(hits: int, found: int, true: int) -> Scores:
+    ratios = (hits, found), (hits, true), (2 * hits, found + true)
     return Scores(*(part / whole if whole else math.nan for part, whole in ratios))
 
 
-class EdgeMarks:
-    """`arrowheads` has (a, b) for each one at b, and `pairs` each edge, lesser end first."""
+class Differences:
+    """Between two graphs that are numbered alike. Most loops want only `shd`, so the rest waits."""
 
-    def __init__(self, graph: Structure) -> None:
-        arcs, edges = (ends.tolist() for ends in graph.index_edges())
-        self.arrowheads: set[Edge] = set(map(tuple, arcs))
-        self.pairs: set[Edge] = {(min(a, b), max(a, b)) for a, b in arcs + edges}
+    def __init__(self, found: Structure, truth: Structure) -> None:
+        self._graph, self._truth = found, truth
+        self.shd, self._edges, self._arrowheads = mark_counts(found.adjacency, truth.adjacency)
 
-    def mark(self, a: int, b: int) -> str:
-        return ("--", "->", "<-", "<->")[
-            ((a, b) in self.arrowheads) + 2 * ((b, a) in self.arrowheads)
-        ]
+    @lazy
+    def adjacencies(self) -> Scores:
+        return _scores(*self._edges)
 
-    def forward(self, pairs: Set[Edge]) -> list[Edge]:
-        """In order, and each arc with its tail first."""
-        return [(b, a) if self.mark(a, b) == "<-" else (a, b) for a, b in sorted(pairs)]
+    @lazy
+    def arrowheads(self) -> Scores:
+        return _scores(*self._arrowheads)
+
+    @lazy
+    def marks(self) -> dict[Pair, tuple[str, str]]:
+        """The edges that differ, in order, with their marks in the result and in the truth.
+
+        An arc has its tail first: that of the result, unless it has no such edge.
+        """
+        differing: list[tuple[int, int, int, int]] = []
+        mark_counts(self._graph.adjacency, self._truth.adjacency, differing)
+        labels, marks = self._graph.nodes, {}
+        for a, b, found, true in sorted(differing):
+            edge, own, other = (labels[a], labels[b]), SPELLINGS[found], SPELLINGS[true]
+            if (own or other) == "<-":
+                edge, own, other = edge[::-1], _TURNED.get(own, own), _TURNED.get(other, other)
+            marks[edge] = own, other
+        return marks
+
+    @lazy
+    def missing(self) -> tuple[Pair, ...]:
+        return tuple(edge for edge, (found, _) in self.marks.items() if not found)
+
+    @lazy
+    def extra(self) -> tuple[Pair, ...]:
+        return tuple(edge for edge, (_, true) in self.marks.items() if not true)
+
+    @lazy
+    def changed(self) -> tuple[Pair, ...]:
+        return tuple(edge for edge, marks in self.marks.items() if all(marks))

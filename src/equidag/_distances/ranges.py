@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from operator import mul
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,8 +17,9 @@ import numpy as np
 from equidag._base.errors import past_limit
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
+from equidag._distances.mark_counts import mark_counts
 from equidag._distances.order_costs import cost_of_orders
-from equidag._distances.sid_terms import add_sid_terms
+from equidag._distances.sid_terms import add_sid_terms, sid_of_dag
 from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import Part
 from equidag._shares.entry_counts import node_components, order_weights
@@ -48,19 +50,33 @@ def distances(mixture: Mixture, truth: Structure, limit: int, exact: bool) -> li
     """[SHD, SID], for a DAG whose vertices are numbered like those of the mixture."""
     mixture.check_exact(exact)
     found = [_of_part(part, truth, limit, exact) for part in tracked(mixture.parts, "classes")]
+    return mixture.combined(found, partial(_pooled, exact=exact))
 
-    def merged(pool: Mixture, spreads: list[Spread]) -> Spread:
+
+def _pooled(pool: Mixture, found: list[list[Spread]], exact: bool) -> list[Spread]:
+    pooled = []
+    for spreads in zip(*found, strict=True):
         lows, means, highs = zip(*spreads, strict=True)
         mean = sum(map(mul, pool.shares, map(Fraction, means)), Fraction(0))
-        return Spread(min(lows), mean if exact else float(mean), max(highs))
+        pooled.append(Spread(min(lows), mean if exact else float(mean), max(highs)))
+    return pooled
 
-    return [mixture.combined(list(each), merged) for each in zip(*found, strict=True)]
+
+def _of_dag(dag: Structure, truth: Structure, limit: int, exact: bool) -> list[Spread]:
+    """[SHD, SID] of a class with one member."""
+    _check_searches(dag.adjacency.size, truth, limit)
+    shd = mark_counts(dag.adjacency, truth.adjacency)[0]
+    sid, number = sid_of_dag(dag.adjacency, truth.adjacency), Fraction if exact else float
+    return [Spread(shd, number(shd), shd), Spread(sid, number(sid), sid)]
 
 
-def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> tuple[Spread, Spread]:
-    """(SHD, SID). Each is a cost for every step, summed along the members."""
-    prepared, (tables, equal) = part.prepared, part.steps(limit)
-    _check_searches(tables, truth, limit)
+def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> list[Spread]:
+    """[SHD, SID]. Each is a cost for every step, summed along the members."""
+    prepared = part.prepared
+    if not prepared.graph.adjacency.edge_count:
+        return _of_dag(prepared.graph, truth, limit, exact)
+    tables, equal = part.steps(limit)
+    _check_searches(tables.lattice.step_count, truth, limit)
     tables.rule_out_unused(equal)
     is_used, shares = equal == 0, None if exact else part.step_shares(tables, equal)
 
@@ -82,7 +98,9 @@ def _of_part(part: Part, truth: Structure, limit: int, exact: bool) -> tuple[Spr
     open_arcs = true_arcs[among(np.sort(true_arcs, axis=1), prepared.graph.adjacency.edges())]
     turned = tables.of_arcs(open_arcs[:, ::-1], 1)
     turned[~is_used] = -math.inf
-    return spread(turned, _settled_differences(prepared.graph, truth)), sid
+    # As the graphs stand, each of those arcs differs from its undirected edge.
+    settled = mark_counts(prepared.graph.adjacency, truth.adjacency)[0] - len(open_arcs)
+    return [spread(turned, settled), sid]
 
 
 def _mean(costs: Floats, shares: Floats, is_used: NDArray[np.bool_]) -> float:
@@ -107,17 +125,8 @@ def _greatest(tables: StepTables, costs: Floats) -> int:
     return int(math.fsum(PathSums(tables.lattice, costs, greatest=True).scales.tolist()))
 
 
-def _settled_differences(graph: Structure, truth: Structure) -> int:
-    """The pairs on which every member differs from the truth."""
-    (arcs, edges), true_arcs = graph.index_edges(), truth.adjacency.arcs()
-    same, turned = among(true_arcs, arcs), among(true_arcs[:, ::-1], arcs)
-    undirected = among(np.sort(true_arcs, axis=1), edges)
-    shared = int((same | turned | undirected).sum())
-    return len(arcs) + len(edges) + len(true_arcs) - 2 * shared + int(turned.sum())
-
-
-def _check_searches(tables: StepTables, truth: Structure, limit: int) -> None:
-    sets, extent = tables.lattice.step_count, len(truth.labels) + truth.adjacency.arc_count
+def _check_searches(sets: int, truth: Structure, limit: int) -> None:
+    extent = truth.adjacency.size + truth.adjacency.arc_count
     work = sets * extent // _SEARCHED_PER_STEP
     if work > limit:
         raise past_limit(

@@ -4,7 +4,7 @@ With the parents Z, a DAG claims that x has no effect on Z, and that adjusting f
 effect on every other y. In the true DAG the first is wrong for a descendant of x. The second is
 wrong if a directed walk from x to y passes Z, or if Z leaves another walk open; walks do not return
 to x (Henckel, Würtzen and Weichwald 2024). One search settles all y, and does so for 64 parent
-sets at once: each has one bit, its *lane*, in every word.
+sets at once, of one x or of several: each has one bit, its *lane*, in every word.
 """
 
 cimport cython
@@ -21,9 +21,9 @@ from equidag._structure.words cimport bit, lowest_bit, poll
 from equidag._weights.lattice cimport Cube, Lattice, Subset, left_out, only, row_of
 
 
-# The lanes in which a vertex is in Z, and in which each kind of walk from x reaches it.
+# The lanes in which a vertex is x, in which it is in Z, and in which each kind of walk reaches it.
 cdef struct State:
-    uint64_t adjusted, directed, directed_past_z, open_from_parent, open_from_child
+    uint64_t source, adjusted, directed, directed_past_z, open_from_parent, open_from_child
     bint is_reached, must_go_down, must_go_up
 
 
@@ -60,47 +60,75 @@ def add_sid_terms(
                     search.adjust(lattice.vertex(clique, lowest_bit(rest)))
                     rest &= rest - 1
                 search.next_lane(&table[first + column])
-        search.run()
+        search.set_out()
+    search.run()
+
+
+def sid_of_dag(Adjacency dag not None, Adjacency truth not None):
+    """The sum of those terms for one DAG, which needs no table."""
+    cdef double total = 0
+    cdef int vertex
+    if truth.size != dag.size:
+        raise ValueError
+    cdef PathSearch search = PathSearch(truth, dag.parents)
+    for vertex in range(dag.size):
+        search.source = vertex
+        search.next_lane(&total)
+        search.set_out()
+    search.run()
+    return <int64_t>total
 
 
 @cython.final
 cdef class PathSearch:
     cdef Adjacency truth
     cdef Rows outer
-    cdef int source, lanes
+    cdef int source, lanes, started  # the lanes from `started` on belong to `source`
     cdef double* terms[64]
     cdef vector[State] states
-    cdef vector[int] adjusted, reached, queue
+    cdef vector[int] marked, reached, queue
 
     def __init__(self, Adjacency truth, Rows outer):
         self.truth, self.outer = truth, outer
         self.states.resize(truth.size)
 
     cdef inline int adjust(self, int vertex) except -1:
-        if not self.states[vertex].adjusted:
-            self.adjusted.push_back(vertex)
-        self.states[vertex].adjusted |= bit(self.lanes)
+        self.mark(vertex).adjusted |= bit(self.lanes)
         return 0
+
+    cdef inline State* mark(self, int vertex) except NULL:
+        cdef State* state = &self.states[vertex]
+        if not state.adjusted | state.source:
+            self.marked.push_back(vertex)
+        return state
 
     cdef inline int next_lane(self, double* term) except -1:
         self.terms[self.lanes] = term
         self.lanes += 1
         return self.run() if self.lanes == 64 else 0
 
+    cdef int set_out(self) except -1:
+        """The first steps from the source, in its lanes."""
+        cdef int vertex
+        if self.started == self.lanes:
+            return 0
+        cdef uint64_t own = ~<uint64_t>0 >> (64 - self.lanes) & ~(bit(self.started) - 1)
+        self.started = self.lanes
+        self.mark(self.source).source |= own
+        for vertex in self.outer.row(self.source)[:self.outer.length(self.source)]:
+            self.mark(vertex).adjusted |= own
+        self.go_down(self.source, own, 0, 0)
+        return self.go_up(self.source, own)
+
     cdef int run(self) except -1:
-        cdef uint64_t every = ~<uint64_t>0, closed
+        cdef uint64_t closed
         cdef size_t done = 0
         cdef int vertex
         cdef State* state
         if not self.lanes:
             return 0
         PyErr_CheckSignals()
-        every >>= 64 - self.lanes
-        for vertex in self.outer.row(self.source)[:self.outer.length(self.source)]:
-            self.adjusted.push_back(vertex)
-            self.states[vertex].adjusted = every
-        self.go_down(self.source, every, 0, 0)
-        self.go_up(self.source, every)
+        self.set_out()
         while done < self.queue.size():
             poll(done)
             vertex = self.queue[done]
@@ -134,10 +162,10 @@ cdef class PathSearch:
             state = &self.states[child]
             turning = directed & ~state.directed | is_open & ~state.open_from_parent
             fresh = turning | past_z & ~state.directed_past_z
-            if fresh and child != self.source:
-                state.directed |= directed
-                state.directed_past_z |= past_z
-                state.open_from_parent |= is_open
+            if fresh & ~state.source:
+                state.directed |= directed & ~state.source
+                state.directed_past_z |= past_z & ~state.source
+                state.open_from_parent |= is_open & ~state.source
                 self.wake(child, turning & state.adjusted != 0)
         return 0
 
@@ -146,8 +174,8 @@ cdef class PathSearch:
         cdef uint64_t fresh
         cdef int parent
         for parent in parents.row(vertex)[:parents.length(vertex)]:
-            fresh = is_open & ~self.states[parent].open_from_child
-            if fresh and parent != self.source:
+            fresh = is_open & ~(self.states[parent].open_from_child | self.states[parent].source)
+            if fresh:
                 self.states[parent].open_from_child |= fresh
                 self.wake(parent, fresh & ~self.states[parent].adjusted != 0)
         return 0
@@ -168,7 +196,7 @@ cdef class PathSearch:
         cdef uint64_t carry
         cdef int vertex, digit, lane, total, length = 0
         cdef State* state
-        cdef State blank = State(0, 0, 0, 0, 0, False, False, False)
+        cdef State blank = State(0, 0, 0, 0, 0, 0, False, False, False)
         for vertex in self.reached:
             state, digit = &self.states[vertex], 0
             carry = state.directed_past_z | state.directed & state.adjusted
@@ -184,9 +212,9 @@ cdef class PathSearch:
             for digit in range(length):
                 total |= <int>(digits[digit] >> lane & 1) << digit
             self.terms[lane][0] += total
-        for vertex in self.adjusted:
-            self.states[vertex].adjusted = 0
-        self.adjusted.clear()
+        for vertex in self.marked:
+            self.states[vertex] = blank
+        self.marked.clear()
         self.reached.clear()
-        self.lanes = 0
+        self.lanes = self.started = 0
         return 0

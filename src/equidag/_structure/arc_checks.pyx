@@ -29,6 +29,12 @@ cdef bint topological_order(Adjacency graph, vector[int]& order) except -1:
     return end == graph.size
 
 
+def has_cycle(Adjacency graph not None):
+    """Whether its arcs alone form one."""
+    cdef vector[int] order
+    return not topological_order(graph, order)
+
+
 def may_be_transposed(Adjacency graph not None):
     """False if the graph with its arcs reversed is surely no CPDAG, or not the only one of the
     two. It is a quick test that settles nearly all graphs.

@@ -165,6 +165,8 @@ class Structure:
 
     def numbered_like(self, other: Structure) -> Structure | None:
         """This graph with its nodes in the other's order; None if they have different nodes."""
+        if type(self.labels) is range and self.labels == other.labels:
+            return self
         # Hashes first, as in a dict: NumPy would compare an integer with each item of a tuple.
         if self.nodes is other.nodes or (
             [*map(hash, self.nodes)] == [*map(hash, other.nodes)] and self.nodes == other.nodes
