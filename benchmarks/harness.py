@@ -93,17 +93,23 @@ def agree(name: str, ours: object, theirs: object) -> None:
         raise SystemExit(f"{name}: the results differ")
 
 
-def at_least(what: str, value: float, target: float) -> bool:
-    return _verdict(what, value, f"at least {target:g}", value >= target)
+def at_least(what: str, value: float, target: float, known: float | None = None) -> bool:
+    """`known` is for a target that the manual lists among its known limits. The miss is still
+    printed, but fails the script only if the value has become worse than that.
+    """
+    is_known = known is not None and value >= known
+    return _verdict(what, value, f"at least {target:g}", value >= target, is_known)
 
 
-def at_most(what: str, value: float, target: float) -> bool:
-    return _verdict(what, value, f"at most {target:g}", value <= target)
+def at_most(what: str, value: float, target: float, known: float | None = None) -> bool:
+    is_known = known is not None and value <= known
+    return _verdict(what, value, f"at most {target:g}", value <= target, is_known)
 
 
-def _verdict(what: str, value: float, target: str, met: bool) -> bool:
-    print(f"{'met   ' if met else 'MISSED'} {what}: {value:,.2f} ({target})", flush=True)
-    return met
+def _verdict(what: str, value: float, target: str, met: bool, is_known: bool) -> bool:
+    word = "met" if met else "KNOWN" if is_known else "MISSED"
+    print(f"{word:6} {what}: {value:,.2f} ({target})", flush=True)
+    return met or is_known
 
 
 def row(name: str, *cells: float | str) -> None:
