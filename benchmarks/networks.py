@@ -16,6 +16,7 @@ import numpy as np
 from harness import Pairs, agree, at_least, at_most, best_times, both_ways, data_parser, index, row
 
 import equidag as ed
+from equidag.compat import cliquepicking as drop_in
 
 SAMPLES = 200
 MATRIX_CELLS = 2**26
@@ -47,7 +48,9 @@ def timed(*calls: Callable[[], object]) -> list[float]:
 
 
 def against_the_peer(network: Network) -> list[tuple[float, float] | None]:
-    """(our seconds, the peer's) to count, to sample many, to sample one, and to list."""
+    """(our seconds, the peer's) to count, to sample many, to sample one, to do that with the
+    drop-in module, and to list.
+    """
     pairs, rng = network.pairs, np.random.default_rng(1)
     agree(network.name, ed.count(pairs), peer.mec_size(pairs))
     mec, sampler = ed.EquivalenceClass(pairs), peer.MecSampler(pairs)
@@ -58,6 +61,7 @@ def against_the_peer(network: Network) -> list[tuple[float, float] | None]:
             lambda: [sampler.sample_dag() for _ in range(SAMPLES)],
         ),
         (lambda: ed.sample(pairs).directed, lambda: peer.MecSampler(pairs).sample_dag()),
+        tuple(lambda by=by: by.MecSampler(pairs).sample_dag() for by in (drop_in, peer)),
     ]
     if 10 < network.size < 1000:
         listing = (
@@ -67,11 +71,11 @@ def against_the_peer(network: Network) -> list[tuple[float, float] | None]:
         agree(network.name, *(sorted(map(sorted, call())) for call in listing))
         tasks.append(listing)
     times = [tuple(timed(*task)) for task in tasks]
-    return times + [None] * (4 - len(times))
+    return times + [None] * (5 - len(times))
 
 
 def peer_table(all_networks: list[Network]) -> list[bool]:
-    titles = "count", f"{SAMPLES} DAGs", "one DAG", "list"
+    titles = "count", f"{SAMPLES} DAGs", "one DAG", "drop-in", "list"
     row("our µs, times as fast", *(cell for title in titles for cell in (title, "")))
     columns: list[list[float]] = [[] for _ in titles]
     for network in all_networks:
@@ -83,7 +87,7 @@ def peer_table(all_networks: list[Network]) -> list[bool]:
         row(network.name, *cells)
     results = []
     for title, column, mean, worst in zip(
-        titles, columns, (4, 5, 4, 3), (1, 1, 0.8, 1), strict=True
+        titles, columns, (4, 5, 4, 1, 3), (1, 1, 0.8, 1, 1), strict=True
     ):
         results += [
             at_least(f"{title}, times as fast, geometric mean", geometric_mean(column), mean),

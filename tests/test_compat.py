@@ -1,3 +1,4 @@
+import pickle
 import random
 from collections import Counter
 from itertools import combinations
@@ -33,6 +34,14 @@ def test_the_same_answers_in_the_same_shapes():
         for order in orders[0], sampler.sample_order():
             assert type(order) is list
             assert sorted(order) == sorted(peer.MecSampler(pairs).sample_order())
+
+
+def test_a_sampler_without_a_seed_draws_every_member_also_after_pickling():
+    sampler, members = ours.MecSampler(GAPS), {*map(tuple, ours.mec_list_dags(GAPS))}
+    assert {tuple(ours.MecSampler(GAPS).sample_dag()) for _ in range(2000)} == members
+    sampler.sample_dag()
+    again = pickle.loads(pickle.dumps(sampler))
+    assert {tuple(again.sample_dag()) for _ in range(2000)} == members
 
 
 def test_the_sampler_is_uniform_and_can_be_seeded():

@@ -15,9 +15,6 @@ def number_pairs(
 def label_pairs(
     labels: tuple[_Item, ...], pairs: NDArray[np.int32]
 ) -> list[tuple[_Item, _Item]]: ...
-def pairs_along(
-    pairs: list[_Item], ends: NDArray[np.int32], order: NDArray[np.int32]
-) -> list[_Item]: ...
 def from_names(pairs: list[Any]) -> tuple[Sequence[str], Adjacency] | None: ...
 def for_counting(
     pairs: list[Any], most_nodes: int

@@ -322,17 +322,3 @@ def label_pairs(tuple labels, const int[:, ::1] pairs):
         poll(at)
         result.append((labels[pairs[at, 0]], labels[pairs[at, 1]]))
     return result
-
-
-def pairs_along(list pairs, const int[:, ::1] ends, const int[::1] order):
-    """Those of the pairs whose ends come in this order. `ends` holds them as positions."""
-    cdef vector[int] place, chosen
-    cdef int at, count = 0
-    place.resize(order.shape[0])
-    for at in range(order.shape[0]):
-        place[order[at]] = at
-    chosen.resize(ends.shape[0] + 1)
-    for at in range(ends.shape[0]):  # no branch: it would be mispredicted half the time
-        chosen[count] = at
-        count += place[ends[at, 0]] < place[ends[at, 1]]
-    return [pairs[chosen[at]] for at in range(count)]

@@ -22,7 +22,7 @@ from equidag._base import errors as _errors
 from equidag._base import limits as _limits
 from equidag._base import wording as _wording
 from equidag._base.lazy import lazy as _lazy
-from equidag._structure import pairs as _pairs
+from equidag._members import sampling as _sampling
 
 __all__ = ["MecSampler", "mec_list_dags", "mec_list_orders", "mec_size"]
 
@@ -82,7 +82,9 @@ def mec_list_dags(cpdag: _Iterable[tuple[int, int]]) -> list[_Pairs]:
     [[(0, 1)], [(1, 0)]]
     """
     view = _View(cpdag)
-    _limits.check_memory(view.mec.size, 8 * len(view.ends) + 100, "DAGs", _LAZY_FORM)
+    links = view.prepared.graph.adjacency
+    each = 8 * (links.arc_count + links.edge_count) + 100
+    _limits.check_memory(view.mec.size, each, "DAGs", _LAZY_FORM)
     return [view.dag(order) for order in view.mec.orders()]
 
 
@@ -137,8 +139,9 @@ class MecSampler:
     """
 
     def __init__(self, cpdag: _Iterable[tuple[int, int]], *, seed: _Any = None) -> None:
-        self._view, self._rng = _View(cpdag), _arguments.generator(seed)
-        self._ahead = list(self._view.mec.sample_orders(1, self._rng))
+        # Making a generator would take longer than all the rest, on a small graph.
+        self._view, self._rng = _View(cpdag), None if seed is None else _arguments.generator(seed)
+        self._ahead = [_sampling.draw_orders(self._view.prepared, 1, self._rng, 1)[0]]
 
     def _next(self) -> _Any:
         """The order of a uniform member. Orders are drawn ahead, so that many share one call."""
@@ -147,7 +150,7 @@ class MecSampler:
                 return self._ahead.pop()
             except IndexError:
                 rows = min(256, _CELLS_AHEAD // (len(self._view.mec.nodes) + 1) + 1)
-                self._ahead = list(self._view.mec.sample_orders(rows, self._rng))
+                self._ahead = list(_sampling.draw_orders(self._view.prepared, rows, self._rng, 1))
 
     def sample_dag(self) -> _Pairs:
         """A uniform member, as its sorted list of arcs."""
@@ -163,19 +166,18 @@ class _View:
 
     def __init__(self, cpdag: _Iterable[tuple[int, int]]) -> None:
         self.mec = _equivalence.EquivalenceClass(_read(cpdag))
+        self.prepared = _inputs.prepared_of(self.mec)
+
+    def __getstate__(self) -> dict[str, _Any]:
+        return {"mec": self.mec}
+
+    def __setstate__(self, state: dict[str, _Any]) -> None:
+        self.mec, self.prepared = state["mec"], _inputs.prepared_of(state["mec"])
+
+    @_lazy
+    def node_count(self) -> int:
         labels: _Any = self.mec.nodes
-        self.node_count: int = max(labels, default=0) + 1
-
-    @_lazy
-    def ends(self) -> _Any:
-        """Every arc that a member can have, sorted."""
-        arcs, edges = _inputs.structure_of(self.mec).index_edges()
-        ends = _np.concatenate([arcs, edges, edges[:, ::-1]])
-        return ends[_np.lexsort((ends[:, 1], ends[:, 0]))]
-
-    @_lazy
-    def _tuples(self) -> list[_Any]:
-        return _pairs.label_pairs(self.mec.nodes, self.ends)
+        return int(max(labels, default=0)) + 1
 
     @_lazy
     def _numbers(self) -> tuple[_Any, list[int]]:
@@ -186,7 +188,8 @@ class _View:
         return _np.array(self.mec.nodes, object), _np.flatnonzero(unused).tolist()
 
     def dag(self, order: _Any) -> _Pairs:
-        return _pairs.pairs_along(self._tuples, self.ends, order)
+        arcs: _Any = self.prepared.graph.possible_arcs.along(order.tobytes())
+        return list(arcs)
 
     def order(self, order: _Any) -> list[int]:
         labels, unused = self._numbers
