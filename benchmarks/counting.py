@@ -35,24 +35,27 @@ def large_graphs(data: Path, plot: Path | None) -> list[bool]:
         "ours ms",
         "peer ms",
         "times faster",
-        "bare passes",
+        "from array",
+        "bare pass",
         "our MB",
         "peer MB",
     )
     _, warm_up = next(paper_graphs(data, 64, 64))
-    times, passes, memory = {}, [], []
+    times, others, memory = {}, [], []
     for name, pairs in paper_graphs(data, 1024, 4096):
-        agree(name, ed.count(pairs), peer.mec_size(pairs))
+        array = np.array(pairs)
+        agree(name, {ed.count(pairs), ed.count(array)}, {peer.mec_size(pairs)})
         calls = [partial(function, pairs) for function in (ed.count, peer.mec_size, add_up)]
-        ours, theirs, bare = best_times(calls, 15)
+        ours, theirs, bare, from_array = best_times([*calls, partial(ed.count, array)], 15)
+        others.append((theirs / from_array, theirs / bare))
         peaks = [peak_memory(call, partial(call.func, warm_up)) / 1e6 for call in calls[:2]]
-        row(name, ours * 1e3, theirs * 1e3, theirs / ours, ours / bare, *peaks)
+        row(name, ours * 1e3, theirs * 1e3, theirs / ours, *others[-1], *peaks)
         times[name] = ours, theirs
-        passes.append(ours / bare)
         memory.append(peaks[0] / peaks[1])
     if plot:
         draw(times, plot)
-    print(f"our time in bare passes, geometric mean: {geometric_mean(passes):.1f}")
+    for what, column in zip(("an array", "one bare pass"), zip(*others, strict=True), strict=True):
+        print(f"{what}, times faster: {geometric_mean(column):.1f}; at worst {min(column):.1f}")
     ratios = [theirs / ours for ours, theirs in times.values()]
     return [
         at_least("times faster, geometric mean", geometric_mean(ratios), 9),

@@ -70,17 +70,24 @@ cdef class Adjacency:
         """Fill the bit matrix from pairs, and take out those with no mirror image as arcs."""
         cdef vector[int] lone
         cdef Py_ssize_t start, pair
+        cdef int head
         cdef Tally tally = Tally(0, 0)
         cdef size_t words = self.words
         cdef uint64_t* bits = self.bits.data()
+        # For many pairs, one look at the whole matrix is quicker than one at each mirror image.
+        cdef bint by_blocks = pairs > max(<Py_ssize_t>self.size * self.size // 32, 256)
         for start in range(0, pairs, STRETCH):
             PyErr_CheckSignals()
             for pair in range(start, min(start + STRETCH, pairs)):
-                mark(bits, words, ends[2 * pair], ends[2 * pair + 1], &tally)
+                if by_blocks:
+                    head = ends[2 * pair + 1]
+                    bits[ends[2 * pair] * words + (head >> 6)] |= bit(head)
+                else:
+                    mark(bits, words, ends[2 * pair], ends[2 * pair + 1], &tally)
+        if by_blocks:
+            return self.split_by_blocks()
         if self.is_symmetric(tally):
             return 0
-        if pairs > max(<Py_ssize_t>self.size * self.size // 32, 256):
-            return self.split_by_blocks()
         lone.reserve(2 * pairs)
         for pair in range(pairs):
             poll(pair)

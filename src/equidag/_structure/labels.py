@@ -111,7 +111,8 @@ def number_arcs(arcs: Any, nodes: Iterable[Hashable]) -> tuple[Sequence[Hashable
         if arcs.size and arcs.shape[1:] != (2,):
             raise InputError(f"an array of arcs needs the shape (k, 2), not {arcs.shape}")
         if arcs.dtype.kind in "iu" and arcs.size and not positions:
-            return _number_integers(arcs)
+            labels, places = np.unique(arcs, return_inverse=True)  # no Python object for each end
+            return labels.tolist(), places.reshape(-1, 2)
     unordered = not positions
     numbered = number_pairs(arcs, positions, "arcs", "two arcs")
     integers = [int(label) for label in positions if _is_integer(label)] if unordered else []
@@ -123,19 +124,6 @@ def number_arcs(arcs: Any, nodes: Iterable[Hashable]) -> tuple[Sequence[Hashable
 
 def _is_integer(label: Hashable) -> TypeGuard[SupportsInt]:
     return type(label) is int or isinstance(label, np.integer)
-
-
-def _number_integers(arcs: NDArray[Any]) -> tuple[Sequence[Hashable], NDArray[Any]]:
-    """`number_arcs` for an array of integers, with no Python object for each end."""
-    # A flag for each number up to the largest saves a sort, unless the numbers are sparse.
-    if arcs.min() < 0 or arcs.max() > 4 * arcs.size:
-        labels, numbered = np.unique(arcs, return_inverse=True)
-        return labels.tolist(), numbered.reshape(-1, 2)
-    used = np.zeros(int(arcs.max()) + 1, bool)
-    used[arcs] = True
-    if used.all():
-        return range(len(used)), arcs
-    return np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - 1)[arcs]
 
 
 def position_of(label: Hashable, positions: Mapping[Hashable, int]) -> int:

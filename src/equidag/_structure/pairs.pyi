@@ -8,7 +8,9 @@ from .adjacency import Adjacency
 
 _Item = TypeVar("_Item")
 
-def from_small_integers(pairs: list[Any]) -> tuple[Sequence[int], Adjacency] | None: ...
+def from_small_integers(
+    pairs: list[Any] | NDArray[np.int64],
+) -> tuple[Sequence[int], Adjacency] | None: ...
 def number_pairs(
     pairs: Iterable[Any], positions: dict[Hashable, int]
 ) -> NDArray[np.int32] | int: ...

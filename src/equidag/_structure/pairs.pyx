@@ -27,14 +27,18 @@ cdef enum:
     LONG_LIST = 2048
 
 
-cpdef tuple from_small_integers(list pairs):
+cpdef tuple from_small_integers(pairs):
     """(ascending labels, graph) if all labels are small natural numbers and no pair is a loop.
 
-    Otherwise None. "Small" is relative to the list, so that a label never sizes an array.
+    Otherwise None. The pairs are a list, or a C array of int64 with two columns. "Small" is
+    relative to their number, so that a label never sizes an array.
     """
     cdef Py_ssize_t count = len(pairs), start = 0
     cdef Py_ssize_t limit = min(2 * count + 1024, 2 ** 30), seen = 0, size
+    cdef const int64_t[:, ::1] array
     cdef vector[char] used
+    if type(pairs) is not list:
+        array = pairs
     used.resize(limit)
     cdef int* numbers = <int*>PyMem_Malloc(2 * count * sizeof(int))  # a vector would be zeroed
     if numbers == NULL:
@@ -44,7 +48,10 @@ cpdef tuple from_small_integers(list pairs):
             PyErr_CheckSignals()
             if len(pairs) != count:  # changed by a signal handler
                 return None
-            seen = read_stretch(pairs, start, numbers, used.data(), limit, seen)
+            if type(pairs) is list:
+                seen = read_stretch(pairs, start, numbers, used.data(), limit, seen)
+            else:
+                seen = copy_stretch(&array[0, 0], start, count, numbers, used.data(), limit, seen)
             if seen < 0:
                 return None
             start += STRETCH
@@ -55,6 +62,23 @@ cpdef tuple from_small_integers(list pairs):
         return labels, from_ends(len(labels), numbers, count)
     finally:
         PyMem_Free(numbers)
+
+
+cdef Py_ssize_t copy_stretch(
+    const int64_t* ends, Py_ssize_t start, Py_ssize_t count, int* numbers, char* used,
+    uint64_t limit, Py_ssize_t seen,
+) noexcept:
+    """`read_stretch` for an array."""
+    cdef Py_ssize_t at
+    cdef uint64_t tail, head
+    for at in range(start, min(start + STRETCH, count)):
+        tail, head = ends[2 * at], ends[2 * at + 1]
+        if tail >= limit or head >= limit or tail == head:
+            return -1
+        numbers[2 * at], numbers[2 * at + 1] = tail, head
+        used[tail] = used[head] = True
+        seen |= tail | head
+    return seen
 
 
 cdef Py_ssize_t read_stretch(

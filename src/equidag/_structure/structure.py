@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
@@ -59,12 +59,16 @@ class Structure:
     @staticmethod
     def from_arcs(arcs: Iterable[Pair] | NDArray[Any], nodes: Iterable[Hashable] = ()) -> Structure:
         """From pairs of labels. A pair given in both directions is an undirected edge."""
-        # A plain list of small integers or of names goes straight to a kernel. Whatever those turn
-        # down takes the general way, which has the messages.
-        if type(arcs) is list and type(nodes) is tuple and not nodes and len(arcs) <= MAX_PAIRS:
-            numbered = pairs.from_small_integers(arcs) or pairs.from_names(arcs)
-            if numbered is not None and len(numbered[0]) <= MAX_NODES:
-                return Structure(*numbered)
+        # Small integers and plain names go straight to a kernel. Whatever those turn down takes the
+        # general way, which has the messages.
+        numbered: tuple[Sequence[Hashable], Adjacency] | None = None
+        if type(nodes) is tuple and not nodes:
+            if type(arcs) is list and len(arcs) <= MAX_PAIRS:
+                numbered = pairs.from_small_integers(arcs) or pairs.from_names(arcs)
+            elif _is_array_of_pairs(arcs):
+                numbered = pairs.from_small_integers(np.require(arcs, np.int64, ["C", "A"]))
+        if numbered is not None and len(numbered[0]) <= MAX_NODES:
+            return Structure(*numbered)
         return Structure.from_index_arcs(*number_arcs(arcs, nodes))
 
     @staticmethod
@@ -234,6 +238,12 @@ class Oriented(Structure):
         return _labelled(self.nodes, self.adjacency.arcs()) if arcs is None else arcs
 
     undirected = ()
+
+
+def _is_array_of_pairs(x: object) -> TypeGuard[NDArray[Any]]:
+    if type(x) is not np.ndarray:
+        return False
+    return x.dtype.kind in "iu" and x.shape[1:] == (2,) and len(x) <= MAX_PAIRS
 
 
 def by_arc(
