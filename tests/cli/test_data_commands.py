@@ -109,11 +109,15 @@ def test_a_subgroup_that_cannot_be_read(command, plots, condition, message):
     assert message in command(f"screen {GARDEN} plots.csv --data-where '{condition}'", 2)[1]
 
 
-@pytest.mark.parametrize(("ask", "unit"), [(ed.check_fit, "nodes"), (ed.all_effects, "treatments")])
-def test_their_loops_show_progress(ask, unit, monkeypatch):
-    seen, solve = set(), np.linalg.eigh
+@pytest.mark.parametrize(
+    ("ask", "unit", "solver"),
+    [(ed.check_fit, "nodes", "eigh"), (ed.all_effects, "treatments", "inv")],
+)
+def test_their_loops_show_progress(ask, unit, solver, monkeypatch):
+    seen, solve = set(), getattr(np.linalg, solver)
+    monkeypatch.setattr("equidag._statistics.screening._SETS_AT_ONCE", 1)
     with watching() as steps:
-        monkeypatch.setattr(np.linalg, "eigh", lambda m: seen.update(steps[:1]) or solve(m))
+        monkeypatch.setattr(np.linalg, solver, lambda m: seen.update(steps[:1]) or solve(m))
         ask(ed.read(GARDEN), CSV)
     assert len(seen) > 3 and {(step.total, step.unit) for step in seen} == {(8, unit)}
 

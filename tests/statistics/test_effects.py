@@ -346,3 +346,13 @@ def test_bad_questions_are_refused():
         ed.effects(CHAIN, frame(), "b", "unusde")
     with pytest.raises(ed.LimitError, match="4 possible parent sets"):
         ed.effects(TRIANGLE, frame(), "b", "c", limit=3)
+
+
+@pytest.mark.filterwarnings("ignore:.*degrees of freedom")
+def test_a_square_frame_without_names_is_a_covariance_only_if_it_is_symmetric():
+    pd = pytest.importorskip("pandas")
+    graph = ed.Graph(undirected=[(0, 1)], nodes=range(6))
+    cells = np.random.default_rng(0).normal(size=(6, 6))
+    assert ed.effects(graph, pd.DataFrame(cells), 0, 1) == ed.effects(graph, cells, 0, 1)
+    with pytest.raises(ed.InputError, match="square and symmetric"):
+        ed.effects(graph, pd.DataFrame(cells @ cells.T), 0, 1)

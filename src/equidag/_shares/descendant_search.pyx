@@ -15,20 +15,64 @@ from equidag._structure.rows cimport Rows, int_array
 from equidag._structure.words cimport poll
 
 cdef enum:
+    BARRED = -2
     NEVER = -1
     ALWAYS = 0
 
 
-def critical_sets(Adjacency graph not None, int source, int largest_clique):
+def critical_sets(Adjacency graph not None, int source, int largest_clique, barred=()):
     """(the index of each vertex's set, the sets as lists). The index is -1 for a vertex that is
-    never a descendant, and 0 for the source and what is evidently always one.
+    never a descendant, and 0 for the source and what is evidently always one. No path may
+    enter the `barred` vertices.
     """
     if not 0 <= source < graph.size:
         raise IndexError(source)
     cdef DescendantSearch search = DescendantSearch(graph, source)
+    cdef int vertex
+    for vertex in barred:
+        search.index_of.at(vertex)
+        search.index_of[vertex] = BARRED
     search.through_component()
     search.along_arcs(largest_clique)
+    for vertex in barred:
+        search.index_of[vertex] = NEVER
     return int_array(search.index_of), search.sets
+
+
+def descendants_under(
+    Adjacency graph not None, int largest_clique, const int[:, ::1] sets,
+    const unsigned char[::1] is_asked,
+):
+    """(a row, one of its descendants that is asked about), as two arrays, for many parent sets.
+
+    Each row is a source and its parents, filled up with -1. Those of one source should be together.
+    """
+    cdef DescendantSearch search = None
+    cdef vector[int] rows, descendants, parent_in
+    cdef vector[char] is_open
+    cdef int row, at, vertex
+    if is_asked.shape[0] != graph.size:
+        raise ValueError
+    parent_in.assign(graph.size, -1)
+    for row in range(sets.shape[0]):
+        poll(row)
+        if search is None or search.source != sets[row, 0]:
+            search = DescendantSearch(graph, sets[row, 0])
+            search.through_component()
+            search.along_arcs(largest_clique)
+        for at in range(1, sets.shape[1]):
+            if sets[row, at] >= 0:
+                parent_in[sets[row, at]] = row
+        is_open.assign(search.sets.size(), False)
+        is_open[ALWAYS] = True
+        for at in range(1, <int>search.sets.size()):
+            for vertex in search.sets[at]:
+                is_open[at] |= parent_in[vertex] != row
+        for vertex in search.reached:
+            if vertex != search.source and is_asked[vertex] and is_open[search.index_of[vertex]]:
+                rows.push_back(row)
+                descendants.push_back(vertex)
+    return int_array(rows), int_array(descendants)
 
 
 cdef class DescendantSearch:
@@ -73,12 +117,15 @@ cdef class DescendantSearch:
         set of each is its boundary.
         """
         cdef Rows links = self.graph.neighbours()
+        cdef vector[int] around
         cdef int neighbour, start
         for neighbour in links.row(self.source)[:links.length(self.source)]:
-            self.gather(neighbour)
-            self.index_of[neighbour] = self.close_set(False)
-            self.reached.push_back(neighbour)
-        for neighbour in links.row(self.source)[:links.length(self.source)]:
+            if self.index_of[neighbour] != BARRED:
+                around.push_back(neighbour)
+                self.gather(neighbour)
+                self.index_of[neighbour] = self.close_set(False)
+                self.reached.push_back(neighbour)
+        for neighbour in around:
             poll(neighbour)
             for start in links.row(neighbour)[:links.length(neighbour)]:
                 if self.index_of[start] == NEVER:
@@ -98,7 +145,7 @@ cdef class DescendantSearch:
                 if self.index_of[other] == NEVER:
                     self.index_of[other] = ALWAYS
                     self.reached.push_back(other)
-                elif self.index_of[other] != ALWAYS:
+                elif self.index_of[other] > ALWAYS:
                     self.gather(other)
         index = self.close_set(False)
         for at in range(first, self.reached.size()):
@@ -120,7 +167,7 @@ cdef class DescendantSearch:
             at += 1
             for child in children.row(vertex)[:children.length(vertex)]:
                 waiting[child] += 1
-                if waiting[child] == 1:
+                if waiting[child] == 1 and self.index_of[child] != BARRED:
                     queue.push_back(child)
         at = 0
         while at < self.reached.size():
@@ -129,7 +176,7 @@ cdef class DescendantSearch:
             at += 1
             for child in children.row(vertex)[:children.length(vertex)]:
                 waiting[child] -= 1
-                if waiting[child] == 0:
+                if waiting[child] == 0 and self.index_of[child] != BARRED:
                     self.index_of[child] = self.union_of_parents(child, largest_clique)
                     self.reached.push_back(child)
         return 0
@@ -139,7 +186,7 @@ cdef class DescendantSearch:
         cdef int parent, index, neighbour, last = NEVER
         for parent in parents.row(vertex)[:parents.length(vertex)]:
             index = self.index_of[parent]
-            if index == NEVER or index == last:
+            if index <= NEVER or index == last:
                 continue
             last = index
             for neighbour in self.sets[index]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from equidag._base.lazy import lazy
 from equidag._members.prepared import Prepared
@@ -18,8 +18,9 @@ class Reach:
     That holds under known arcs too, since every member is one of the relaxed graph's.
     """
 
-    def __init__(self, prepared: Prepared, source: int) -> None:
-        found = critical_sets(prepared.relaxed, source, prepared.tree.largest_clique)
+    def __init__(self, prepared: Prepared, source: int, barred: Sequence[int] = ()) -> None:
+        """Only the paths count that avoid the `barred` vertices."""
+        found = critical_sets(prepared.relaxed, source, prepared.tree.largest_clique, barred)
         #: For each vertex, which of `sets` is its critical set.
         self.indices, self.sets = found
         self._labels = prepared.graph.nodes
@@ -30,13 +31,6 @@ class Reach:
 
     def includes(self, vertex: int, parents: frozenset[Hashable]) -> bool:
         """Whether the vertex is a descendant where the source's parents have these labels."""
-        index = self.indices[vertex]
-        return bool(index == ALWAYS or (index != NEVER and self._is_open(index, parents)))
-
-    def open_sets(self, parents: frozenset[Hashable]) -> list[bool]:
-        """`includes` for the vertices of each critical set."""
-        # The first index is `ALWAYS`, which names no set.
-        return [True, *(self._is_open(index, parents) for index in range(1, len(self.sets)))]
-
-    def _is_open(self, index: int, parents: frozenset[Hashable]) -> bool:
+        if (index := self.indices[vertex]) <= ALWAYS:
+            return bool(index == ALWAYS)
         return any(self._labels[member] not in parents for member in self.sets[index])

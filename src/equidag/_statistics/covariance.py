@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from equidag._base.errors import PLAIN, InputError, Warner
 from equidag._base.wording import quoted
-from equidag._statistics.columns import DataTable, Floats, floats_of
+from equidag._statistics.columns import Codes, DataTable, Floats, floats_of
 
 #: How far from symmetric a correlation matrix may be after it was printed and read again.
 ROUNDING = 1e-6
@@ -52,7 +52,7 @@ class Covariance:
         """From a line of finite values for each node."""
         count, (centred, exponent) = values.shape[1], scaled_if_varying(values, nodes, warner)
         centred -= centred.mean(axis=1, keepdims=True)
-        scale = np.abs(centred).max(axis=1, initial=0)
+        scale = np.maximum(centred.max(axis=1), -centred.min(axis=1))
         centred /= scale[:, None]
         if count >= len(nodes):
             table, deviation = _standardised(centred @ centred.T / (count - 1))
@@ -102,14 +102,16 @@ class Covariance:
         lines = self._table[columns]
         return lines @ lines.swapaxes(1, 2)
 
-    def combined(self, weights: Floats, rows: Sequence[int], columns: NDArray[np.intp]) -> Floats:
-        """`weights @ between(rows, columns)`."""
-        line = weights @ self._table[list(rows)]
+    def combined(self, weights: Floats, rows: Codes, owners: Codes, columns: Codes) -> Floats:
+        """For each column, `weights[owner] @ between(rows[owner], [column])`."""
+        lines = (weights[:, None] @ self._table[rows])[:, 0]
         if self._is_whole:
-            return line[columns]
+            return np.asarray(lines[owners, columns])
         # Picking lines copies them, which costs more than multiplying a few others too.
-        many = 4 * len(columns) > len(self.nodes)
-        return (self._table @ line)[columns] if many else self._table[columns] @ line
+        picked, places = np.unique(columns, return_inverse=True)
+        if 4 * len(picked) > len(self.nodes):
+            return np.asarray((lines @ self._table.T)[owners, columns])
+        return np.asarray((lines @ self._table[picked].T)[owners, places])
 
     def in_units(self, standardised: Floats, cause: Any, targets: Any) -> Floats:
         """Coefficients between standardised columns, in the units of the data.
@@ -146,7 +148,8 @@ def is_symmetric(data: DataTable) -> bool:
     size, width = data.row_count, len(data.names)
     if size < 2 or width not in (size, size + 1):
         return False
-    if data.row_names is not None and set(data.row_names) == set(data.names):
+    # Rows and columns that are only numbered, as pandas does by default, say nothing.
+    if data.row_names is not None and set(data.row_names) == set(data.names) != {*range(size)}:
         return True
     for extent in 2, size:  # nearly all samples fail at once
         columns = (data.column(width - size + at)[:extent] for at in range(extent))
@@ -181,9 +184,13 @@ def scaled_if_varying(
 ) -> tuple[Floats, NDArray[Any]]:
     """(each line with its largest value near 1, its exponent). A constant one is refused."""
     # Powers of two scale without rounding, and keep sums of huge values finite.
-    exponent = np.frexp(np.abs(lines).max(axis=1, initial=0))[1]
-    values = np.ldexp(lines, -exponent[:, None])
-    spread = np.ptp(values, axis=1)
+    low, high = lines.min(axis=1, initial=np.inf), lines.max(axis=1, initial=-np.inf)
+    exponent = np.frexp(np.maximum(high, -low))[1]
+    if exponent.min(initial=0) > -_TAME:  # so the factors are floats, and `ldexp` is slow
+        values = lines * np.ldexp(1.0, -exponent)[:, None]
+    else:
+        values = np.ldexp(lines, -exponent[:, None])
+    spread = np.ldexp(high, -exponent) - np.ldexp(low, -exponent)
     _refuse_constant(spread == 0, used)
     _refuse_constant(spread < _LAST_DIGITS, used, " but for rounding")
     nearly_constant = [

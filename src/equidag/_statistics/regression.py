@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from equidag._adjustment.joint import Treatment
 from equidag._base.errors import InputError, Warner
 from equidag._base.wording import quoted
-from equidag._statistics.columns import Floats
+from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.covariance import Covariance
 
 #: An eigenvalue of a correlation matrix below the first is rounding error. Below the second, the
@@ -90,8 +90,31 @@ class Regressions:
     ) -> Floats:
         """The effects of `total` on many outcomes, given by their indices, from one solve."""
         rows, values, vectors = self._decompose((treatment, *adjusted))
-        standardised = self._moments.combined(vectors @ (vectors[0] / values), rows, outcomes)
+        weights, owners = vectors @ (vectors[0] / values), np.zeros_like(outcomes)
+        standardised = self._moments.combined(weights[None], np.array([rows]), owners, outcomes)
         return self._moments.in_units(standardised, rows[0], outcomes)
+
+    def many_totals(self, sets: Codes, owners: Codes, outcomes: Codes) -> Floats:
+        """`totals` for many lines of indices, each a treatment and its set, filled up with -1.
+
+        `owners` has the line for each outcome. NaN stands where `totals` might refuse or warn.
+        """
+        is_used = (sets >= 0)[:, None] & (sets >= 0)[..., None]
+        blocks = np.where(is_used, self._moments.blocks(sets), np.eye(sets.shape[1]))
+        try:
+            inverses = np.linalg.inv(blocks)
+        except np.linalg.LinAlgError:
+            return np.full(len(outcomes), math.nan)
+        # The trace of the inverse is at least the inverse of the least eigenvalue.
+        is_sound = np.abs(inverses.diagonal(0, 1, 2)).sum(axis=1) < 1 / _NEARLY_SINGULAR
+        is_sound &= self._degrees(sets.shape[1] - 1) >= _FEW_DEGREES
+        weights = np.where(is_sound[:, None], inverses[:, 0], math.nan)
+        standardised = self._moments.combined(weights, sets, owners, outcomes)
+        return self._moments.in_units(standardised, sets[owners, 0], outcomes)
+
+    def indices(self, nodes: Sequence[Hashable]) -> Codes:
+        """-1 for one that is no continuous column."""
+        return np.array([*map(self._moments.index.get, nodes, repeat(-1))])
 
     def coefficients(self, regressions: Sequence[Sequence[Hashable]]) -> Coefficients:
         """For many regressions of one size, each the regressors and then the outcome.

@@ -311,7 +311,7 @@ class Samples:
 
     def without(self, regimes: Collection[int], nodes: Sequence[Hashable]) -> Samples:
         """Some complete columns, in the rows of the other regimes."""
-        if (other := self._part(self.outside(regimes), nodes)).samples < 2:
+        if (other := self._part(np.flatnonzero(self.outside(regimes)), nodes)).samples < 2:
             raise InputError("an estimate needs at least 2")
         other.categorise_constants()
         return other
@@ -320,10 +320,10 @@ class Samples:
         """So many of its rows."""
         return self._part(spread_rows(count, self.samples))
 
-    def _part(self, rows: NDArray[Any], nodes: Sequence[Hashable] | None = None) -> Samples:
+    def _part(self, rows: Codes, nodes: Sequence[Hashable] | None = None) -> Samples:
         """Some of its rows, and if they are named, only some nodes that are complete in those."""
         other = copy(self)
-        other.values = (self.values if nodes is None else self.lines(nodes))[:, rows]
+        other.values = (self.values if nodes is None else self.lines(nodes)).take(rows, axis=1)
         other.targets = self.targets and self.targets._replace(regimes=self.targets.regimes[rows])
         if nodes is not None:
             other.nodes, other.index, other.incomplete = nodes, _positions(nodes), frozenset()

@@ -10,9 +10,9 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import partial, reduce
-from itertools import accumulate, islice, product
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import accumulate, groupby, islice
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,8 @@ from equidag._base.lazy import lazy
 from equidag._base.limits import Allowance, Meter
 from equidag._base.progress import tracked
 from equidag._base.wording import in_words
-from equidag._mixtures.parts import SOMETIMES, Part
+from equidag._mixtures.parts import SOMETIMES, EqualPart, Part
+from equidag._shares.descendant_search import descendants_under
 from equidag._shares.descendants import NEVER, Reach
 from equidag._shares.metered import MeteredClass
 from equidag._shares.parent_sets import count_parent_sets
@@ -34,21 +35,43 @@ from equidag._statistics.estimators import LinearEstimator, Slope, all_slopes
 from equidag._statistics.regimes import Barred, CaseGraph, Regimes
 from equidag._statistics.regression import NO_NUMBER, EffectEstimate
 from equidag._statistics.runs import RowChoice, RunData, RunRows
+from equidag._statistics.tally import Tally
 
 #: The parent sets of all centres, beyond some of their own. Each takes a regression.
 MAX_SCREENED_SETS, _OWN_SETS = 40_000, 256
 STATISTICS = ("share", "low", "mean", "high", "least")
-_LEVEL, _CENTRES_AT_ONCE = 0.95, 256
-#: The lines of a tally. `_HITS` counts the parent sets under which a partner has an effect. Only
-#: some screens have the lines from `_ERROR` on, and only pools those from `_SEEN` on.
-_SHARE, _MEAN, _HITS, _LOW, _LEAST, _HIGH, _ERROR, _SEEN, _TAILS = range(9)
-_BLANK = [0, 0, 0, math.inf, math.inf, -math.inf, 0, 0]
-_NO_PARTNERS, _NO_SPANS = np.zeros(0, np.intp), np.zeros((2, 0))
+_LEVEL = 0.95
+#: A batch has at most so many parent sets, and about so many effects.
+_SETS_AT_ONCE, _EFFECTS_AT_ONCE = 256, 2**16
 
 Mask = NDArray[np.bool_]
-#: For one parent set: its weight, which partners have an effect, and those effects. If asked for,
-#: lines of their standard errors and their degrees of freedom follow.
-Estimates = tuple[float, Mask, Floats]
+Vertices = NDArray[np.int32]
+#: A centre, and then its parents in ascending order.
+Family = tuple[int, ...]
+
+
+class SetBatch:
+    """Some parent sets of one class, and the effects that are wanted of them."""
+
+    #: For each effect, its place in `families` and its partner. The former ascend.
+    owners: Vertices
+    partners: Vertices
+
+    def __init__(self, part: Part, families: Sequence[Family]) -> None:
+        self.part, self.families, width = part, families, max(map(len, families))
+        #: The families, filled up with -1.
+        self.table = np.array([one + (-1,) * (width - len(one)) for one in families], np.int32)
+
+    def only(self, places: Any) -> SetBatch:
+        other = object.__new__(SetBatch)
+        vars(other).update(vars(self), owners=self.owners[places], partners=self.partners[places])
+        return other
+
+    def by_family(self) -> Iterator[tuple[Family, slice]]:
+        """Each family that has an effect, with the places of those."""
+        start = 0
+        for owner, own in groupby(self.owners.tolist()):
+            yield self.families[owner], slice(start, start := start + len([*own]))
 
 
 def has_one_effect(levels: Mapping[Hashable, tuple[Any, ...]], node: Hashable) -> bool:
@@ -81,21 +104,94 @@ class Screen(ABC):
         #: A pool's interval comes from its resamples, or else from the standard errors.
         self.has_interval = bool(mixture.runs and runs.columns.samples)
         self._needs_errors = self.has_errors or (self.has_interval and not mixture.resamples)
-
-    def prepare(self, parts: Iterable[Part], centres: Sequence[int], choice: RowChoice) -> None:  # noqa: B027
-        """Comes before the `estimates` of these centres are gone through."""
+        self._sets_at_once = _SETS_AT_ONCE
+        #: For the edges of a component, the shares of its centres' sets of parents within it.
+        self._inner_sets: dict[tuple[int, ...], dict[int, list[tuple[Family, float]]]] = {}
+        #: What classes that have the same rows have found, for each family and partner.
+        self._known: dict[tuple[Family, int], list[float]] = {}
 
     @abstractmethod
-    def estimates(
-        self, part: Part, centre: int, choice: RowChoice
-    ) -> tuple[Codes, Iterator[Estimates]]:
-        """(the centre's possible partners, in order; what each of its parent sets gives)"""
+    def has_partners(self, part: Part, centre: int) -> bool:
+        """Whether it has one under some parent set."""
 
-    def _vertices(self, nodes: frozenset[Hashable]) -> list[int]:
-        return sorted(map(self.data.graph.positions.__getitem__, nodes))
+    @abstractmethod
+    def _partners(self, batch: SetBatch) -> tuple[Vertices, Vertices]:
+        """The batch's `owners` and `partners`."""
+
+    @abstractmethod
+    def _estimates(self, batch: SetBatch, choice: RowChoice) -> Floats:
+        """Lines of the effects and, if needed, of their standard errors and degrees of freedom."""
+
+    def add(self, tally: Tally, part: Part, share: float, choice: RowChoice, repeats: bool) -> None:
+        """Tally one class. It `repeats` if others have been, or will be, on the same rows."""
+        weighted = self._families(part)
+        while some := [*islice(weighted, self._sets_at_once)]:
+            families, weights = zip(*some, strict=True)
+            batch = SetBatch(part, families)
+            batch.owners, batch.partners = self._partners(batch)
+            # Which experiments bar a row depends on the whole graph.
+            estimates = self._shared if repeats and not self._regimes else self._estimates
+            found = estimates(batch, choice) if len(batch.owners) else self._unknown(0)
+            # The resamples have the sampling error in them already.
+            has_margins = self.has_interval and not self.data.mixture.resamples
+            found[2] = _margins(found) if has_margins else 0
+            tally.add(batch.table, share * np.array(weights), batch.owners, batch.partners, found)
+
+    def forget(self) -> None:
+        """Comes before other rows."""
+        self._known.clear()
+
+    def _shared(self, batch: SetBatch, choice: RowChoice) -> Floats:
+        """`_estimates`, which works out only those that no other class has asked for."""
+        if len(known := self._known) > _EFFECTS_AT_ONCE:
+            known.clear()
+        families = map(batch.families.__getitem__, batch.owners.tolist())
+        keys = [*zip(families, batch.partners.tolist(), strict=True)]
+        if fresh := [at for at, key in enumerate(keys) if key not in known]:
+            found = self._estimates(batch.only(fresh), choice).T.tolist()
+            known.update(zip(map(keys.__getitem__, fresh), found, strict=True))
+        return np.array([*map(known.__getitem__, keys)]).T
+
+    def _families(self, part: Part) -> Iterator[tuple[Family, float]]:
+        """Each parent set of each centre, with its share of the class."""
+        graph, shared = part.prepared.relaxed, self._shared_sets(part)
+        parents, neighbours = graph.parents, graph.neighbours()
+        for centre in tracked(self.centres, self.role):
+            outer = parents[centre]
+            # Without a partner, any one set will do to say so.
+            if not (neighbours[centre] and self.has_partners(part, centre)):
+                yield (centre, *outer), 1.0
+                continue
+            known = shared.get(centre, {})
+            if (sets := known.get(centre)) is None:
+                position = self.data.graph.positions.__getitem__
+                sets = [
+                    (tuple({*map(position, nodes)}.difference(outer)), weight / part.total)
+                    for nodes, weight in part.parent_sets(centre, self.limit).items()
+                ]
+                if len(sets) <= _OWN_SETS:
+                    known[centre] = sets
+            for inner, share in sets:
+                yield (centre, *sorted((*outer, *inner))), share
+
+    def _shared_sets(self, part: Part) -> dict[int, dict[int, list[tuple[Family, float]]]]:
+        """For each vertex, what is known of its component. Runs have many of those in common."""
+        prepared, ends = part.prepared, defaultdict[int, list[int]](list)
+        is_plain = isinstance(part, EqualPart) and not len(prepared.inner_arcs)
+        if is_plain and len(self.data.mixture.parts) > 1 and prepared.relaxed.edge_count:
+            component = prepared.component_of.tolist()
+            for edge in prepared.relaxed.edges().tolist():
+                ends[component[edge[0]]] += edge
+        shared: dict[int, dict[int, list[tuple[Family, float]]]] = {}
+        for own in ends.values():
+            shared |= dict.fromkeys(own, self._inner_sets.setdefault(tuple(own), {}))
+        return shared
 
     def _unknown(self, count: int) -> Floats:
-        return np.full((3 if self._needs_errors else 1, count), math.nan)
+        return np.full((3, count), math.nan)
+
+    def _is_observed(self, vertices: Sequence[int]) -> bool:
+        return self.data.unobserved.isdisjoint(map(self.data.graph.nodes.__getitem__, vertices))
 
     def _is_slope(self, treatment: int, outcome: int) -> bool:
         is_continuous = self.data.labels[outcome] not in self.runs.columns.levels
@@ -107,40 +203,56 @@ class TotalScreen(Screen):
 
     role = "treatments"
 
-    def estimates(
-        self, part: Part, centre: int, choice: RowChoice
-    ) -> tuple[Codes, Iterator[Estimates]]:
-        """The partners are the outcomes that it may cause."""
-        reach = Reach(part.prepared, centre)
-        possible = (reach.indices != NEVER) & self._is_partner
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._sets_at_once = min(_SETS_AT_ONCE, _EFFECTS_AT_ONCE // (len(self._is_partner) + 1) + 1)
+        self._indices: tuple[RunData, Codes] | None = None
+
+    def has_partners(self, part: Part, centre: int) -> bool:
+        if any(map(self._is_partner.item, part.prepared.graph.adjacency.neighbours()[centre])):
+            return True
+        possible = (Reach(part.prepared, centre).indices != NEVER) & self._is_partner
         possible[centre] = False
-        outcomes = np.flatnonzero(possible)
+        return bool(possible.any())
 
-        def each() -> Iterator[Estimates]:
-            critical = reach.indices[outcomes]
-            for parents, weight in part.parent_sets(centre, self.limit).items():
-                reached = np.array(reach.open_sets(parents))[critical]
-                found = self._effects(part, centre, parents, outcomes[reached], choice)
-                yield weight / part.total, reached, found
+    def _partners(self, batch: SetBatch) -> tuple[Vertices, Vertices]:
+        """The outcomes that the centre causes."""
+        graph, widest = batch.part.prepared.relaxed, batch.part.prepared.tree.largest_clique
+        return descendants_under(graph, widest, batch.table, self._is_partner.view(np.uint8))
 
-        return outcomes, each()
+    def _estimates(self, batch: SetBatch, choice: RowChoice) -> Floats:
+        """A small regression costs mostly its calls, so the plain ones are made together."""
+        found = self._unknown(len(batch.owners))
+        if not (self._needs_errors or self._regimes):
+            found[0] = self.runs.estimate(choice, partial(self._plain_effects, batch))
+        left = np.flatnonzero(np.isnan(found[0]))
+        rest = batch.only(left)
+        for family, own in rest.by_family():
+            found[:, left[own]] = self._effects(batch.part, family, rest.partners[own], choice)
+        return found
 
-    def _effects(
-        self,
-        part: Part,
-        centre: int,
-        parents: frozenset[Hashable],
-        outcomes: Codes,
-        choice: RowChoice,
-    ) -> Floats:
+    def _plain_effects(self, batch: SetBatch, rows: RunData) -> Floats:
+        """NaN unless all columns of the regression are continuous, and nothing is amiss with it."""
+        regressions = rows.checked()
+        if self._indices is None or self._indices[0] is not rows:
+            self._indices = rows, np.append(regressions.indices(self.data.labels), -1)
+        sets, outcomes = self._indices[1][batch.table], self._indices[1][batch.partners]
+        is_plain = ((sets < 0) == (batch.table < 0)).all(axis=1)[batch.owners] & (outcomes >= 0)
+        found = np.full(len(outcomes), math.nan)
+        if is_plain.any():
+            found[is_plain] = regressions.many_totals(
+                sets, batch.owners[is_plain], outcomes[is_plain]
+            )
+        return found
+
+    def _effects(self, part: Part, family: Family, outcomes: Vertices, choice: RowChoice) -> Floats:
         """Outcomes for which the same rows are valid share a regression."""
-        estimator, labels = self._estimators.get(centre), self.data.labels
-        if not (len(outcomes) and estimator and self.data.unobserved.isdisjoint(parents)):
+        (centre, *vertices), labels = family, self.data.labels
+        if not ((estimator := self._estimators.get(centre)) and self._is_observed(vertices)):
             return self._unknown(len(outcomes))
-        vertices = self._vertices(parents)
         adjusted = [labels[vertex] for vertex in vertices]
 
-        def work(some: Codes, rows: RunData) -> Floats:
+        def work(some: Vertices, rows: RunData) -> Floats:
             columns = self._columns[some]
             effects = estimator.totals(rows, columns, adjusted)[None]
             if not self._needs_errors:
@@ -173,54 +285,39 @@ class DirectScreen(Screen):
 
     role, has_errors = "outcomes", True
 
-    def prepare(self, parts: Iterable[Part], centres: Sequence[int], choice: RowChoice) -> None:
-        """A small regression costs mostly its calls, so the plain ones are made together."""
-        labels, levels = self.data.labels, self.runs.columns.levels
-        #: For each class and centre, the weight of each parent set.
-        self._sets: dict[tuple[Part, int], list[tuple[list[int], float]]] = {}
-        plain: dict[tuple[Hashable, ...], None] = {}
-        for part, centre in product(parts, centres):
-            tails = self._tails(part, centre)
-            weights = part.parent_sets(centre, self.limit) if tails else {}
-            own = [(self._vertices(one), weight / part.total) for one, weight in weights.items()]
-            self._sets[part, centre] = own
-            for parents, _ in () if self._regimes else own:
-                nodes = tuple(labels[vertex] for vertex in (*parents, centre))
-                if self._is_estimable(tails, parents) and levels.keys().isdisjoint(nodes):
-                    plain[nodes] = None
-        is_classical = any(one.is_classical for one in islice(self._estimators.values(), 1))
-        work = partial(all_slopes, regressions=plain, is_classical=is_classical)
-        self._slopes = (self.runs.estimate(choice, work) if plain else None) or {}
-
-    def estimates(
-        self, part: Part, centre: int, choice: RowChoice
-    ) -> tuple[Codes, Iterator[Estimates]]:
-        """The partners are its possible parents. What `prepare` left is estimated arc by arc."""
-        tails, labels = self._tails(part, centre), self.data.labels
-
-        def each() -> Iterator[Estimates]:
-            for parents, weight in self._sets[part, centre]:
-                asked = [at for at, parent in enumerate(parents) if parent in tails]
-                found = self._slopes.get(tuple(labels[vertex] for vertex in (*parents, centre)))
-                if found is None:
-                    found = self._unknown(len(parents))
-                    for at in asked if self._is_estimable(tails, parents) else ():
-                        found[:, at] = self._effect(part, parents[at], centre, parents, choice)[:3]
-                found = found if len(asked) == len(parents) else found[:, asked]
-                yield weight, np.array([tail in parents for tail in tails]), found
-
-        return np.array(tails, np.intp), each()
-
-    def _tails(self, part: Part, head: int) -> list[int]:
+    def has_partners(self, part: Part, centre: int) -> bool:
         links = part.prepared.graph.adjacency
-        return sorted(
-            filter(self._is_partner.item, (*links.parents[head], *links.neighbours()[head]))
+        return any(
+            map(self._is_partner.item, (*links.parents[centre], *links.neighbours()[centre]))
         )
 
-    def _is_estimable(self, tails: list[int], parents: list[int]) -> bool:
-        """Whether one of the parents is asked about, and all are observed."""
-        nodes = map(self.data.graph.nodes.__getitem__, parents)
-        return not {*tails}.isdisjoint(parents) and self.data.unobserved.isdisjoint(nodes)
+    def _partners(self, batch: SetBatch) -> tuple[Vertices, Vertices]:
+        """The parents that are asked about."""
+        parents = batch.table[:, 1:]
+        is_asked = (parents >= 0) & self._is_partner[parents]
+        return is_asked.nonzero()[0].astype(np.int32), parents[is_asked]
+
+    def _estimates(self, batch: SetBatch, choice: RowChoice) -> Floats:
+        """The plain regressions are made together. What is left is estimated arc by arc."""
+        labels, levels = self.data.labels, self.runs.columns.levels
+        asked = {
+            (*map(labels.__getitem__, family[1:]), labels[family[0]]): (family, own)
+            for family, own in batch.by_family()
+            if self._is_observed(family)
+        }
+        plain = [] if self._regimes else [*filter(levels.keys().isdisjoint, asked)]
+        is_classical = any(one.is_classical for one in islice(self._estimators.values(), 1))
+        work = partial(all_slopes, regressions=plain, is_classical=is_classical)
+        slopes = (self.runs.estimate(choice, work) if plain else None) or {}
+        found, tails = self._unknown(len(batch.owners)), batch.partners.tolist()
+        for nodes, ((head, *parents), own) in asked.items():
+            if (lines := slopes.get(nodes)) is None:
+                each = (self._effect(batch.part, one, head, parents, choice) for one in tails[own])
+                lines = np.array([estimate[:3] for estimate in each], float).T
+            elif len(tails[own]) < len(parents):
+                lines = lines[:, [*map(parents.index, tails[own])]]
+            found[:, own] = lines
+        return found
 
     def _effect(
         self, part: Part, tail: int, head: int, parents: list[int], choice: RowChoice
@@ -239,139 +336,35 @@ class DirectScreen(Screen):
         )
 
 
-class _Tally:
-    """The effects between one centre and its possible partners."""
-
-    __slots__ = ("lines", "partners", "set_count")  # there may be thousands
-
-    def __init__(self, no_lines: Floats) -> None:
-        self.partners, self.lines, self.set_count = _NO_PARTNERS, no_lines, 0
-
-    def places_of(self, partners: Codes, blank: Floats) -> Codes:
-        """Makes room for them."""
-        if not len(self.partners):
-            self.partners, self.lines = partners, blank.repeat(len(partners), axis=1)
-            return np.arange(len(partners))
-        merged = np.union1d(self.partners, partners)
-        if len(merged) > len(self.partners):
-            lines = blank.repeat(len(merged), axis=1)
-            lines[:, merged.searchsorted(self.partners)] = self.lines
-            self.partners, self.lines = merged, lines
-        return merged.searchsorted(partners)
-
-    def add(self, places: Codes, found: Floats, share: float) -> None:
-        lines, effects = self.lines[:_SEEN, places], found[0]
-        lines[_SHARE] += share
-        lines[_MEAN] += share * effects
-        lines[_HITS] += 1
-        np.minimum(lines[_LOW], effects, out=lines[_LOW])
-        np.minimum(lines[_LEAST], np.abs(effects), out=lines[_LEAST])
-        np.maximum(lines[_HIGH], effects, out=lines[_HIGH])
-        if len(found) > 1:
-            lines[_ERROR] += share * found[1]
-        self.lines[:_SEEN, places] = lines
-
-    def add_run(self, spans: Sequence[tuple[Codes, Floats]], weight: float) -> None:
-        """From the spans of a run's classes. Only the outermost runs so far are kept."""
-        partners, ends = spans[0]
-        if len(spans) > 1:
-            partners = reduce(np.union1d, (own for own, _ in spans))
-            each = np.zeros((len(spans), 2, len(partners)))
-            for whole, (own, span) in zip(each, spans, strict=True):
-                whole[:, partners.searchsorted(own)] = span
-            ends = each.min(axis=0)
-        if len(partners):
-            places = self.partners.searchsorted(partners)
-            tails = _with_run(self.lines[_TAILS:, places], ends, weight)
-            self.lines[_TAILS:, places] = tails[:, :-1].reshape(-1, len(places))
-            self.lines[_SEEN, places] += weight
-
-
-def _with_run(tails: Floats, ends: Floats | float, weight: Floats | float) -> Floats:
-    """Indexed by value or weight, rank, side and partner. The upper side is negated."""
-    kept = tails.reshape(2, len(tails) // 4, 2, tails.shape[1])
-    both = np.concatenate([kept, kept[:, :1]], axis=1)
-    both[0, -1], both[1, -1] = ends, weight
-    return np.take_along_axis(both, both[:1].argsort(axis=1), axis=1)
-
-
-def screened(screen: Screen) -> tuple[Codes, Codes, Floats, tuple[str, ...]]:
+def screened(screen: Screen) -> tuple[Vertices, Vertices, Floats, tuple[str, ...]]:
     """(centres, partners, a line for each statistic, their names) for the pairs with an effect."""
-    mixture, runs, blank = screen.data.mixture, screen.runs, _blank_for(screen)
+    mixture, runs, size = screen.data.mixture, screen.runs, len(screen.data.labels)
     for part in mixture.parts:
         _foresee(part, screen)
-    no_lines = blank[:, :0]
-    tallies = {centre: _Tally(no_lines) for centre in screen.centres}
-    # Runs with the same classes and the same rows have the same span.
+    # Runs with the same classes and the same rows count as one.
     alike = defaultdict[RowChoice, dict[tuple[int, ...], float]](lambda: defaultdict(float))
-    for run, choice in runs.choice_of.items() if screen.has_interval else ():
-        alike[choice][mixture.runs[run].parts] += float(mixture.runs[run].weight)
-    for choice, shares in tracked(runs.parts.items(), "runs"):
+    for run, choice in runs.choice_of.items():
+        share, parts = mixture.runs[run] if mixture.runs else (1, (0,))
+        alike[choice][parts] += float(share)
+    # A tail has room for as many runs as may lie outside an end of the interval.
+    weights = sorted(weight for own in alike.values() for weight in own.values())
+    room = bisect_left([*accumulate(weights)], tail_share(_LEVEL)) + 1
+    tally = Tally(size, room * screen.has_interval)
+    for choice, own in tracked(alike.items(), "runs"):
         runs.check(choice)
-        for number, centre in enumerate(tracked(screen.centres, screen.role)):
-            if not number % _CENTRES_AT_ONCE:
-                block = screen.centres[number : number + _CENTRES_AT_ONCE]
-                screen.prepare([mixture.parts[at] for at in shares], block, choice)
-            tally, spans = tallies[centre], {}
-            for at, share in shares.items():
-                found = screen.estimates(mixture.parts[at], centre, choice)
-                spans[at] = _add(tally, *found, float(share), blank, bool(mixture.resamples))
-            for parts, weight in alike[choice].items():
-                tally.add_run([spans[at] for at in parts], weight)
-
-    sizes = [len(tally.partners) for tally in tallies.values()]
-    centres = np.array(screen.centres, np.intp).repeat(sizes)
-    set_counts = np.array([tally.set_count for tally in tallies.values()]).repeat(sizes)
-    partners = np.concatenate([centres[:0], *(tally.partners for tally in tallies.values())])
-    lines = np.hstack([no_lines, *(tally.lines for tally in tallies.values())])
-    tallies.clear()
-    wanted = _summed_up(lines, set_counts, screen)
-    kept = np.flatnonzero(lines[_HITS])
-    return (
-        centres[kept],
-        partners[kept],
-        lines[np.array([*wanted.values()])[:, None], kept],
-        (*wanted,),
-    )
-
-
-def _blank_for(screen: Screen) -> Floats:
-    """The lines of a new partner. A tail has room for as many runs as may lie outside an end."""
-    if not screen.has_interval:
-        return np.array(_BLANK[: _ERROR + screen.has_errors])[:, None]
-    weights = sorted(float(run.weight) for run in screen.data.mixture.runs if run.weight)
-    room = 2 * (bisect_left([*accumulate(weights)], tail_share(_LEVEL)) + 1)
-    return np.array(_BLANK + [math.inf] * room + [0] * room)[:, None]
-
-
-def _add(
-    tally: _Tally,
-    partners: Codes,
-    estimates: Iterator[Estimates],
-    share: float,
-    blank: Floats,
-    is_resampled: bool,
-) -> tuple[Codes, Floats]:
-    """Tally one centre in one class. For a pool, gives the partners with their *spans*: the least
-    lower end, and the greatest upper end negated.
-    """
-    span = np.full((2, len(partners)), math.inf) if len(blank) > _SEEN else _NO_SPANS
-    if not len(partners):
-        tally.set_count += 1
-        return partners, span
-    places = tally.places_of(partners, blank)
-    for weight, has_effect, found in estimates:
-        tally.set_count += 1
-        if found.size:
-            tally.add(places[has_effect], found, share * weight)
-        if span.size:
-            ends = np.zeros(span.shape)
-            # The resamples have the sampling error in them already.
-            margins = 0.0 if is_resampled else _margins(found)
-            ends[:, has_effect] = found[0] - margins, -found[0] - margins
-            ends[np.isnan(ends)] = -math.inf
-            np.minimum(span, ends, out=span)
-    return partners, span
+        screen.forget()
+        for parts, weight in tracked(own.items(), "classes"):
+            for at in parts:
+                repeats = len(own) > 1 or len(parts) > 1
+                screen.add(tally, mixture.parts[at], weight / len(parts), choice, repeats)
+            tally.end_run(weight)
+    (centres, partners), some, lines = tally.summary(tail_share(_LEVEL))
+    del tally
+    wanted, rank = _summed_up(lines, some, screen), np.zeros(size, np.int32)
+    rank[screen.centres] = range(len(screen.centres))
+    order = np.lexsort((partners, rank[centres]))
+    lines = lines[np.array([*wanted.values()])[:, None], order]
+    return centres[order], partners[order], lines, (*wanted,)
 
 
 def _margins(found: Floats) -> Floats:
@@ -379,29 +372,22 @@ def _margins(found: Floats) -> Floats:
     return np.asarray(found[1] * [t_quantile(_LEVEL, number) for number in degrees])
 
 
-def _summed_up(lines: Floats, set_counts: Codes, screen: Screen) -> dict[str, int]:
-    """Take in the parent sets that give an effect of 0. Gives the line of each statistic."""
-    wanted = dict(zip(STATISTICS, (_SHARE, _LOW, _MEAN, _HIGH, _LEAST), strict=True))
-    share, mean, hits, low, least, high = lines[:_ERROR]
+def _summed_up(lines: Floats, some: Mask, screen: Screen) -> dict[str, int]:
+    """Take in that `some` pairs have an effect of 0 too. Gives the line of each statistic."""
+    wanted = {name: at for at, name in enumerate(STATISTICS)}
+    share, low, mean, high, least, error = lines[:6]
     if screen.has_errors:
-        wanted["standard_error"] = _ERROR
-        np.divide(lines[_ERROR], share, out=lines[_ERROR], where=share > 0)
+        wanted["standard_error"] = 5
+        np.divide(error, share, out=error, where=share > 0)
         if screen.runs.columns.samples is None:
-            lines[_ERROR] = math.nan
-    some = hits < set_counts
+            error[:] = math.nan
     share[:] = np.where(some, share.clip(*SOMETIMES), 1)
     np.minimum(low, 0, out=low, where=some)
     np.maximum(high, 0, out=high, where=some)
     least[some] = 0
     # Rounding in the sum must not take the mean out of its bounds.
     mean.clip(low, high, out=mean)
-    if screen.has_interval:
-        wanted |= {"lower": _TAILS, "upper": _TAILS + 1}
-        values, weights = _with_run(lines[_TAILS:], 0.0, 1 - lines[_SEEN])
-        first = (weights.cumsum(axis=0) >= tail_share(_LEVEL)).argmax(axis=0)
-        lower, upper = np.take_along_axis(values, first[None], axis=0)[0]
-        lines[_TAILS], lines[_TAILS + 1] = lower + 0.0, 0.0 - upper
-    return wanted
+    return wanted | ({"lower": 6, "upper": 7} if screen.has_interval else {})
 
 
 def _foresee(part: Part, screen: Screen) -> None:
@@ -409,9 +395,7 @@ def _foresee(part: Part, screen: Screen) -> None:
     prepared, meter = part.prepared, Meter(screen.limit)
     neighbours = prepared.graph.adjacency.neighbours()
     for centre in screen.centres if prepared.graph.adjacency.edge_count else ():
-        if 1 << len(neighbours[centre]) > _OWN_SETS and len(
-            screen.estimates(part, centre, RowChoice())[0]
-        ):
+        if 1 << len(neighbours[centre]) > _OWN_SETS and screen.has_partners(part, centre):
             refusal = partial(_refusal, prepared.graph.labels[centre], screen)
             allowance = Allowance(meter, _OWN_SETS, refusal)
             allowance.spend(count_parent_sets(MeteredClass(prepared), centre, allowance.left)[0])

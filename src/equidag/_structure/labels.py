@@ -111,8 +111,8 @@ def number_arcs(arcs: Any, nodes: Iterable[Hashable]) -> tuple[Sequence[Hashable
         if arcs.size and arcs.shape[1:] != (2,):
             raise InputError(f"an array of arcs needs the shape (k, 2), not {arcs.shape}")
         if arcs.dtype.kind in "iu" and arcs.size and not positions:
-            labels, places = np.unique(arcs, return_inverse=True)  # no Python object for each end
-            return labels.tolist(), places.reshape(-1, 2)
+            labels, ends = np.unique(arcs, return_inverse=True)  # no Python object for each end
+            return labels.tolist(), ends.reshape(-1, 2)
     unordered = not positions
     numbered = number_pairs(arcs, positions, "arcs", "two arcs")
     integers = [int(label) for label in positions if _is_integer(label)] if unordered else []
