@@ -24,6 +24,7 @@ from equidag._shares.descendants import ALWAYS, NEVER, Reach
 from equidag._shares.stars import Branch, Neighbourhood, Star, with_star
 from equidag._structure.bit_sets import bit_set
 from equidag._structure.structure import Structure
+from equidag._structure.walks import possible_causes
 
 #: None where the outcome is no descendant.
 OptimalSet = frozenset[Hashable] | None
@@ -96,19 +97,24 @@ class Cases:
             children |= branch.children
         return self._near.vertices(choices & parents & children)
 
-    def valid_in(self, adjusted: set[int]) -> list[Branch]:
-        """The cases in which a set is valid. It is so in all members of a case or in none."""
-        if self._treatment in adjusted or self._outcome in adjusted:
-            return []
-        near, bits = self._near, self._near.bits(adjusted)
-        # Most cases fail at once, by a mediator in the set or a common cause outside it.
-        return [
-            branch
-            for branch in self.weights
-            if not branch.children & bits
-            and not near.adjacent_to_any(branch.parents & ~bits, branch.children)
-            and is_valid(self.example(branch), self._treatment, self._outcome, adjusted)
-        ]
+    def weight_valid(self, adjusted: set[int]) -> Any:
+        """The weight of the members in which a set is valid. They are one whole case, or none.
+
+        Take a neighbour that was met. If it has a way to the outcome past the set, it must be a
+        child, or that way is an open back door. If not, it must be a parent, or the set holds a
+        mediator.
+        """
+        treatment, outcome = self._treatment, self._outcome
+        if treatment in adjusted or outcome in adjusted:
+            return 0
+        past = possible_causes(self._prepared.relaxed, [outcome], {treatment, *adjusted})
+        children = self._near.bits(past)
+        return sum(
+            weight
+            for branch, weight in self.weights.items()
+            if not (branch.parents & children or branch.children & ~children)
+            and is_valid(self.example(branch), treatment, outcome, adjusted)
+        )
 
     def example(self, branch: Branch) -> Structure:
         """A DAG of this case. Known arcs only choose among such, so it need not have them."""

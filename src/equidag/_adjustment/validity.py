@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Set
+from collections.abc import Set
 
-from equidag._structure.rows import Rows
 from equidag._structure.structure import Structure
+from equidag._structure.walks import reached
 
 
-def causal_paths(dag: Structure, treatment: int, outcome: int) -> tuple[set[int], list[int]]:
+def causal_paths(dag: Structure, treatment: int, outcome: int) -> tuple[Set[int], Set[int]]:
     """(the vertices after the treatment on directed paths to the outcome, those and all below)"""
     parents, children = dag.adjacency.parents, dag.adjacency.children
-    on_paths = {*_reached(children, children[treatment])} & {*_reached(parents, [outcome])}
-    return on_paths, _reached(children, on_paths)
+    below = reached(children[treatment], children.__getitem__)
+    on_paths = below & reached([outcome], parents.__getitem__)
+    return on_paths, reached(on_paths, children.__getitem__)
 
 
 def is_valid(dag: Structure, treatment: int, outcome: int, adjusted: Set[int]) -> bool:
@@ -47,9 +48,9 @@ def observed_set(
 
     If any is, the one that this begins with is (van der Zander, Liśkiewicz and Textor 2014).
     """
-    parents = dag.adjacency.parents
+    ancestors = reached([outcome, treatment], dag.adjacency.parents.__getitem__)
     barred = {treatment, outcome, *unobserved, *causal_paths(dag, treatment, outcome)[1]}
-    candidates = [one for one in _reached(parents, [outcome, treatment]) if one not in barred]
+    candidates = [one for one in ancestors if one not in barred]
     adjusted = set(candidates)
     if not is_valid(dag, treatment, outcome, adjusted):
         return None
@@ -57,14 +58,3 @@ def observed_set(
         if is_valid(dag, treatment, outcome, adjusted - {vertex}):
             adjusted.remove(vertex)
     return adjusted
-
-
-def _reached(links: Rows, start: Iterable[int]) -> list[int]:
-    """The nearest first."""
-    queue = list(start)
-    seen = set(queue)
-    for vertex in queue:
-        fresh = [other for other in links[vertex] if other not in seen]
-        seen.update(fresh)
-        queue += fresh
-    return queue

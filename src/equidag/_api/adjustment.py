@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -128,10 +127,8 @@ class Adjustment(Tabular):
         question = Question.of(mixture.graph, self.treatment, self.outcome, (), sys.maxsize)
 
         def weights(cases: Cases) -> dict[bool, Any]:
-            valid, totals = set(cases.valid_in(adjusted)), Counter[bool]()
-            for case, weight in cases.weights.items():
-                totals[case in valid] += weight
-            return totals
+            valid = cases.weight_valid(adjusted)
+            return {True: valid, False: sum(cases.weights.values()) - valid}
 
         found = mixture.weights(map(weights, map(question.cases_in, mixture.parts)))
         return mixture.share(found.get(True, 0))

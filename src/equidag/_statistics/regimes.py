@@ -8,7 +8,7 @@ in every member that the estimate stands for, so an undirected edge is followed 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence, Set
+from collections.abc import Collection, Set
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from equidag._orientation.closure import closed_with
 from equidag._statistics.dataset import Dataset
 from equidag._structure.adjacency import Adjacency
 from equidag._structure.structure import Structure
+from equidag._structure.walks import possible_causes, reached
 
 #: Positions in `Targets.sets`.
 Barred = frozenset[int]
@@ -51,7 +52,7 @@ class Regimes:
         """
         # Of several treatments, the others' effects are taken off, which run through the set too.
         stops = {*held, *case.adjusted} if len(held) == 1 else {*held}
-        sources = _possible_causes(case.links, [outcome], stops)
+        sources = possible_causes(case.links, [outcome], stops)
         if not is_slope or not sources.isdisjoint(case.confounders):
             sources |= case.confounders
         return self._for_estimate(sources, held)
@@ -63,10 +64,10 @@ class Regimes:
         sources = {head}
         if not is_slope:  # a mean over the other parents
             links = _directed_at(_graph_of(part), head, parents).adjacency
-            sources |= _possible_causes(links, {*parents} - {tail}, {head})
+            sources |= possible_causes(links, {*parents} - {tail}, {head})
         return self._for_estimate(sources, [tail])
 
-    def _for_estimate(self, sources: set[int], held: Collection[int]) -> Barred:
+    def _for_estimate(self, sources: Set[int], held: Collection[int]) -> Barred:
         """A mask does not tell what it goes by. Any other node that is set may change who is in."""
         if self._is_subgroup:
             sources |= self._setting.keys() - {*held}
@@ -83,13 +84,13 @@ class CaseGraph:
         prepared, children = part.support().prepared, None
         if outcome is not None:
             # A neighbour that may reach the outcome past the set is a child, or the set is invalid.
-            children = _possible_causes(prepared.relaxed, [outcome], {treatment, *adjusted})
+            children = possible_causes(prepared.relaxed, [outcome], {treatment, *adjusted})
         self.adjusted = adjusted
         self.links = _directed_at(prepared.graph, treatment, adjusted, children).adjacency
         # No descendant of the treatment causes the set, though undirected edges may suggest it.
-        below = _reached([treatment], self.links.children.__getitem__, frozenset())
+        below = reached([treatment], self.links.children.__getitem__)
         #: The set and its possible causes.
-        self.confounders = _possible_causes(self.links, adjusted, below)
+        self.confounders = possible_causes(self.links, adjusted, below)
 
 
 def _graph_of(part: Part) -> Structure:
@@ -110,28 +111,9 @@ def _directed_at(
     return directed
 
 
-def _possible_causes(links: Adjacency, vertices: Iterable[int], stops: Set[int]) -> set[int]:
-    """The vertices, and all that may have a directed path to one that avoids the `stops`."""
-    parents, neighbours = links.parents, links.neighbours()
-    return _reached(vertices, lambda vertex: [*parents[vertex], *neighbours[vertex]], stops)
-
-
-def _reached(
-    starts: Iterable[int], onward: Callable[[int], Sequence[int]], stops: Set[int]
-) -> set[int]:
-    queue = list(starts)
-    seen = set(queue)
-    for vertex in queue:
-        for other in onward(vertex):
-            if other not in seen and other not in stops:
-                seen.add(other)
-                queue.append(other)
-    return seen
-
-
 def sources_of_test(
     graph: Adjacency, dag: Adjacency, vertex: int, given: Set[int], hidden: Set[int]
-) -> set[int]:
+) -> Set[int]:
     """The vertices that must not be set where a member's node is tested, given a set.
 
     Given its parents, a node is independent of the earlier ones and of the regime, unless it is set
@@ -144,5 +126,5 @@ def sources_of_test(
         linked = [child for child in children if child in given or child in hidden]
         return [*linked, *(parent for parent in dag.parents[one] if parent in hidden)]
 
-    own = _reached([vertex], sharing, frozenset())
-    return _reached(own, graph.neighbours().__getitem__, frozenset())
+    own = reached([vertex], sharing)
+    return reached(own, graph.neighbours().__getitem__)
