@@ -1,7 +1,7 @@
 """Every question on graphs that make work exponential, at the default limits.
 
 Each call has a process of its own. Exits with 1 if a refusal takes over 4 s or 1 GB, or an answer
-does beyond what is polynomial: for each of its rows 400 µs, 4 kB, and 1 µs for each node.
+does beyond what is polynomial: for each of its rows 400 µs and 4 kB.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from harness import at_most, peak_memory
 import equidag as ed
 
 SECONDS, BYTES = 4, 1e9
-SECONDS_A_ROW, BYTES_A_ROW, SECONDS_A_ROW_AND_NODE = 400e-6, 4000, 1e-6
+SECONDS_A_ROW, BYTES_A_ROW = 400e-6, 4000
 ROWS_OF_DATA = 200
 
 
@@ -112,6 +112,7 @@ QUESTIONS: dict[str, Callable[[Subject], Any]] = {
     "descendants, exact": lambda s: s.mec.descendant_probabilities(s.x, exact=True),
     "ancestors": lambda s: s.mec.ancestor_probabilities(s.y),
     "adjustment": lambda s: ed.adjustment(s.mec, s.x, s.y).cases,
+    "share valid": lambda s: [ed.adjustment(s.mec, s.x, s.y).share_valid([])],
     "effects": lambda s: ed.effects(s.mec, s.data, s.x, s.y),
     "effects, optimal": lambda s: ed.effects(s.mec, s.data, s.x, s.y, method="optimal"),
     "all effects": lambda s: ed.all_effects(s.mec, s.data, s.five, [s.y]),
@@ -142,15 +143,11 @@ class Call(NamedTuple):
     #: None for a refusal.
     rows: int | None
     name: str
-    nodes: int
 
     @property
     def excess(self) -> float:
         rows = self.rows or 0
-        allowed = (
-            SECONDS + rows * (SECONDS_A_ROW + self.nodes * SECONDS_A_ROW_AND_NODE),
-            BYTES + rows * BYTES_A_ROW,
-        )
+        allowed = SECONDS + rows * SECONDS_A_ROW, BYTES + rows * BYTES_A_ROW
         return max(self.seconds / allowed[0], self.memory / allowed[1])
 
     def __str__(self) -> str:
@@ -177,9 +174,7 @@ def measured(
         seconds.value = time.perf_counter() - start
 
     memory = peak_memory(ask, lambda: None)
-    return Call(
-        seconds.value, memory, None if rows.value < 0 else rows.value, name, len(subject.nodes)
-    )
+    return Call(seconds.value, memory, None if rows.value < 0 else rows.value, name)
 
 
 def sweep(only: str, patience: int) -> Iterator[Call]:

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations, permutations
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,11 +12,15 @@ import pytest
 import brute_force
 import equidag as ed
 from causal_truth import descendants
+from equidag._adjustment.validity import is_valid
 from equidag._base.limits import Allowance, Meter, unlimited
+from equidag._graph import unwrap
 from equidag._members import known_arcs
 from equidag._members.partial_order import PartialOrder
+from equidag._members.prepared import Prepared
 from equidag._shares import edge_probabilities
 from equidag._shares.stars import StarCosts
+from equidag._shares.terms import Holders, terms_by_node, terms_of_one
 
 pytestmark = pytest.mark.filterwarnings("ignore::equidag.SingleDagWarning")
 
@@ -150,6 +155,17 @@ def test_joint_parent_sets_and_splits_are_those_of_the_members():
         assert Counter(part.graph for part in mec.split(nodes)) == expected
 
 
+def test_the_terms_of_one_vertex_are_those_of_the_whole_table():
+    larger = (ed.generate.subtree(40, 3, seed) for seed in range(10))
+    for mec in [*narrowed_classes(5, 60), *map(ed.EquivalenceClass, larger)]:
+        prepared = Prepared(unwrap(mec.graph), 10**6)
+        table, holders = terms_by_node(prepared), Holders(prepared)
+        for place in range(len(mec.nodes)):
+            own = terms_of_one(prepared, place)
+            for node in holders.of(place):
+                assert own(node) == [term for term in table(node) if place not in term.stem]
+
+
 def test_too_many_joint_parent_sets_are_refused_before_any_is_weighed(monkeypatch):
     monkeypatch.setattr("equidag._shares.joint_parent_sets.parent_sets", None)
     chain = [edge for at in range(0, 30, 5) for edge in combinations(range(at, at + 6), 2)]
@@ -173,4 +189,9 @@ def test_a_long_path_splits_at_all_its_nodes():
 def test_a_hub_has_a_case_for_each_arm():
     arms = range(2, 1502)
     hub = ed.Graph([(arm, 1) for arm in arms], [(0, arm) for arm in arms])
-    assert ed.adjustment(hub, 0, 1).cases == {frozenset(): 1} | {frozenset([a]): 1 for a in arms}
+    result = ed.adjustment(hub, 0, 1)
+    assert result.cases == {frozenset(): 1} | {frozenset([a]): 1 for a in arms}
+    with mock.patch("equidag._adjustment.cases.is_valid", wraps=is_valid) as check:
+        shares = [result.share_valid(nodes) for nodes in ([], [7], [7, 8])]
+    assert shares == [Fraction(1, 1501), Fraction(1, 1501), 0]
+    assert check.call_count == 2  # and not one for each case

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from equidag._members.prepared import Prepared
@@ -28,29 +28,20 @@ class ActingTreatments:
     """Finds the treatments with a directed path to the outcome that passes no other treatment."""
 
     def __init__(self, prepared: Prepared, vertices: list[int], outcome: int) -> None:
-        self._graph, self._links = prepared.graph, prepared.relaxed
-        self._vertices, self._outcome = vertices, outcome
-        self._reach = {vertex: Reach(prepared, vertex) for vertex in vertices}
+        self._graph, self._vertices, self._outcome = prepared.graph, vertices, outcome
+        self._reach = cache(partial(Reach, prepared))
+        self._alone = {vertex: Reach(prepared, vertex, self._others(vertex)) for vertex in vertices}
         self._treatment = cache(self._find_treatment)
 
     def given(self, sets: ParentSets) -> list[Treatment]:
         return [found for found in map(self._treatment, self._vertices, sets) if found]
 
     def _find_treatment(self, vertex: int, parents: frozenset[Hashable]) -> Treatment | None:
-        graph, reach = self._graph, self._reach[vertex]
-        if not reach.includes(self._outcome, parents) or not self._acts(vertex, parents):
+        if not self._alone[vertex].includes(self._outcome, parents):
             return None
-        others = (other for other in self._vertices if other != vertex)
+        graph, reach, others = self._graph, self._reach(vertex), self._others(vertex)
         causes = frozenset(graph.nodes[other] for other in others if reach.includes(other, parents))
         return Treatment(graph.nodes[vertex], tuple(sorted(parents, key=graph.position)), causes)
 
-    def _acts(self, vertex: int, parents: frozenset[Hashable]) -> bool:
-        """A shortest path that avoids the parents is directed in every member that has them."""
-        queue, seen = [vertex], {*self._vertices, *map(self._graph.position, parents)}
-        for tail in queue:
-            fresh = {*self._links.children[tail], *self._links.neighbours()[tail]} - seen
-            if self._outcome in fresh:
-                return True
-            seen |= fresh
-            queue += fresh
-        return False
+    def _others(self, vertex: int) -> list[int]:
+        return [other for other in self._vertices if other != vertex]

@@ -49,4 +49,6 @@ cdef class Ratios:
     cdef inline bint add_twig(self, PartialSums sums, int flower, int clique) except -1
     cdef int add_orders(self, Accumulator total, int flower, int node) except -1
     cdef int multiply_factor(self, Accumulator total, int node) except -1
-    cdef Accumulator evaluate(self, int flower, int count, bint cliques_only, PartialSums sums)
+    cdef Accumulator evaluate(
+        self, int flower, int first, int count, bint cliques_only, PartialSums sums
+    )

@@ -108,7 +108,7 @@ cdef class Ratios:
                 else:
                     self.store_big(flower, factorial(fresh), fresh // 8)
             else:
-                self.store(flower, self.evaluate(flower, count, False, sums))
+                self.store(flower, self.evaluate(flower, 0, count, False, sums))
 
     def size(self, int first_clique, int end_clique):
         """The number of orientations of the components with these cliques."""
@@ -150,11 +150,29 @@ cdef class Ratios:
         """The part of a flower's sum that the cliques among its first `count` entries give."""
         if not 0 < count <= self.flowers.nodes.length(flower):
             raise IndexError(count)
-        return mpq(self.evaluate(flower, count, True, PartialSums()).value())
+        return mpq(self.evaluate(flower, 0, count, True, PartialSums()).value())
 
-    cdef Accumulator evaluate(self, int flower, int count, bint cliques_only, PartialSums sums):
-        """Horner's rule on a tree: add a node's term, multiply by its factor, and go up."""
+    def sum_below(self, int flower, int first):
+        """The part of its sum from one entry down, with W of that entry's node as the unit."""
         cdef const int* nodes = self.flowers.nodes.row(flower)
+        cdef int end = first + 1, length = self.flowers.nodes.length(flower)
+        if not 0 <= first < length:
+            raise IndexError(first)
+        cdef vector[int] path = [nodes[first]]
+        while end < length:
+            while not path.empty() and path.back() != self.tree.parent[nodes[end]]:
+                path.pop_back()
+            if path.empty():
+                break
+            path.push_back(nodes[end])
+            end += 1
+        return mpq(self.evaluate(flower, first, end - first, False, PartialSums()).value())
+
+    cdef Accumulator evaluate(
+        self, int flower, int first, int count, bint cliques_only, PartialSums sums
+    ):
+        """Horner's rule on a tree: add a node's term, multiply by its factor, and go up."""
+        cdef const int* nodes = self.flowers.nodes.row(flower) + first
         cdef int at = count, node
         cdef Accumulator total = None
         sums.depth = 0
@@ -163,7 +181,7 @@ cdef class Ratios:
             poll(at)
             node = nodes[at]
             if at > 0 and self.is_plain_leaf(sums, node):  # half of all entries, so spared a sum
-                if not cliques_only and self.add_twig(sums, flower, node):
+                if at > 1 and not cliques_only and self.add_twig(sums, flower, node):
                     at -= 1
                 else:
                     sums.open(self.tree.parent[node]).add_small(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -80,3 +81,61 @@ def exact_weights(prepared: Prepared, per_order: bool = False) -> NDArray[np.obj
 
 def order_weights(prepared: Prepared) -> NDArray[np.object_]:
     return exact_weights(prepared, per_order=True)
+
+
+class EntriesByNode:
+    """The tables are laid out by flower. Sorted by node, the entries of each node are one slice."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        nodes, self.starts = prepared.flowers.entry_nodes(), prepared.flowers.entry_starts()
+        self._entries = nodes.argsort(kind="stable")
+        self._bounds = np.append(0, np.bincount(nodes).cumsum())
+
+    def at(self, node: int) -> Iterator[tuple[int, int]]:
+        """Each flower that has the node, with the entry."""
+        entries = self._entries[self._bounds[node] : self._bounds[node + 1]]
+        flowers = self.starts.searchsorted(entries.astype(self.starts.dtype), side="right") - 1
+        return zip(flowers.tolist(), entries.tolist(), strict=True)
+
+
+class SomeOrderWeights:
+    """`order_weights`, each when it is asked for. For those of one vertex that is far quicker than
+    the table, since whatever lies further off is summed up as in counting.
+    """
+
+    def __init__(self, prepared: Prepared) -> None:
+        self._prepared, self._entries = prepared, prepared.kept(EntriesByNode)
+        self._units: dict[int, Any] = {}
+        self._beginnings: dict[int, Any] = {}
+
+    def of(self, flower: int, node: int) -> Any:
+        if not order_count(self._prepared, flower, node):
+            return 0
+        return (self._unit(flower) * self._beginning(node)).numerator * copies(self._prepared, node)
+
+    def _unit(self, flower: int) -> Any:
+        """How often it occurs, as in `weigh_entries`, over the whole of its sum."""
+        if flower not in self._units:
+            prepared, starts = self._prepared, self._entries.starts
+            ratios, is_clique = prepared.ratios, flower < prepared.tree.clique_count
+            occurs = self._beginning(flower) * sum(
+                self._unit(wider) * ratios.sum_below(wider, entry - starts[wider])
+                for wider, entry in self._entries.at(flower)
+                if entry > starts[wider]
+            )
+            top = flower if is_clique else prepared.parent_of[flower]
+            if is_clique:
+                occurs = prepared.component_size(prepared.tree.places(top)[-1]) - occurs
+            self._units[flower] = occurs / (self._beginning(top) * ratios.ratio(flower))
+        return self._units[flower]
+
+    def _beginning(self, node: int) -> Any:
+        """W of the node, over that of the root."""
+        path, known = [], self._beginnings
+        while node not in known and (above := self._prepared.parent_of[node]) >= 0:
+            path.append(node)
+            node = above
+        share = known.get(node, 1)
+        for below in reversed(path):
+            share = known[below] = share * self._prepared.ratios.factor(below)
+        return share

@@ -161,7 +161,7 @@ class _JointSearch:
             found = parent_sets(metered, first, self._limit).items()
             weights = {parents - outer: members // others for parents, members in found}
         else:
-            labels = tuple(self._graph.nodes[member] for member in region.members.tolist())
+            labels = tuple(map(self._graph.nodes.__getitem__, region.members.tolist()))
             part = Closed(labels, edits.induced(self._graph.adjacency, region.members), True)
             index = int(region.members.searchsorted(first))
             weights = parent_sets(metered.about(part), index, self._limit)

@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 class MeteredClass:
     """A class as one call sees it: all that it counts under known arcs draws on one meter."""
 
-    def __init__(self, prepared: Prepared) -> None:
-        self.prepared = prepared
+    def __init__(self, prepared: Prepared, is_part: bool = False) -> None:
+        #: A part is made for one question, so tables for further ones would not pay.
+        self.prepared, self.is_part = prepared, is_part
 
     @lazy
     def known(self) -> Constraints | None:
@@ -27,7 +28,7 @@ class MeteredClass:
 
     def about(self, graph: Structure) -> MeteredClass:
         """A part of the class, given as its graph, which is counted on this call's meter."""
-        part = MeteredClass(Prepared(graph, self.prepared.budget))
+        part = MeteredClass(Prepared(graph, self.prepared.budget), is_part=True)
         if constraints := part.prepared.constraints:
             part.prepared.count_with(constraints.within(self._meter_for_parts))
             # Counting lifts the limits of the first copy, so further work needs another.

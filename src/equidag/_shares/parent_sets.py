@@ -23,7 +23,7 @@ from equidag._base.wording import in_words
 from equidag._members.prepared import Prepared
 from equidag._shares.entry_counts import copies
 from equidag._shares.metered import MeteredClass, has_known_arcs
-from equidag._shares.terms import Holders, Term, term_counter, terms_by_node
+from equidag._shares.terms import Holders, Term, term_counter, terms_by_node, terms_of_one
 from equidag._structure.bit_sets import bit_set, chosen, indices
 
 #: Parent sets are counted at least this far, for the sake of the refusal.
@@ -181,7 +181,10 @@ class ParentGroups:
         prepared = metered.prepared
         self._tree, self._known = prepared.tree, metered.known
         self._place, self._singly, self._spend = place, singly, spend
-        self._holders, self._terms = prepared.kept(Holders), prepared.kept(terms_by_node)
+        self._holders = prepared.kept(Holders)
+        self._terms = (
+            terms_of_one(prepared, place) if metered.is_part else prepared.kept(terms_by_node)
+        )
         self._known_parents = self._known.parents if self._known else {}
         self._known_children = self._known.children if self._known else {}
         self._cliques = [node for node in self._holders.of(place) if node < self._tree.clique_count]

@@ -22,12 +22,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from equidag._cliques.exact import factorial
 from equidag._members.known_arcs import Constraints
 from equidag._members.prepared import Prepared
-from equidag._shares.entry_counts import order_weights
+from equidag._shares.entry_counts import EntriesByNode, SomeOrderWeights, order_weights
 from equidag._structure.bit_sets import chosen
 
 # Sets and terms are kept for so many nodes of the tree. Those wanted together lie close in it.
@@ -69,21 +67,33 @@ class Holders:
 
 def terms_by_node(prepared: Prepared) -> Callable[[int], list[Term]]:
     """A function from a node of the tree to its terms: one for each flower in which it counts."""
-    tree, flowers, members = prepared.tree, prepared.flowers, prepared.kept(Holders).members
-    per_order, nodes = prepared.kept(order_weights), flowers.entry_nodes()
-    flower_of = np.repeat(np.arange(tree.node_count), np.diff(flowers.entry_starts()))
-    # The tables are laid out by flower. Sorted by node, the entries of each node are one slice.
-    entries = nodes.argsort(kind="stable")
-    bounds = nodes[entries].searchsorted(np.arange(tree.node_count + 1))
+    per_order = prepared.kept(order_weights)
+    return _terms(prepared, lambda flower, node, entry: per_order[entry], None)
+
+
+def terms_of_one(prepared: Prepared, place: int) -> Callable[[int], list[Term]]:
+    """The same if no other vertex will be asked about: only the terms that pick this one."""
+    weights = SomeOrderWeights(prepared)
+    return _terms(prepared, lambda flower, node, entry: weights.of(flower, node), place)
+
+
+def _terms(
+    prepared: Prepared, per_order: Callable[[int, int, int], Any], picked: int | None
+) -> Callable[[int], list[Term]]:
+    """`per_order` takes the flower, the node and the entry. No stem may hold `picked`."""
+    tree, members, entries = (
+        prepared.tree,
+        prepared.kept(Holders).members,
+        prepared.kept(EntriesByNode),
+    )
     stem = lru_cache(_RECENT)(lambda flower: frozenset(tree.stem_of(flower)))
 
     @lru_cache(_RECENT)
     def terms_at(node: int) -> list[Term]:
-        own = entries[bounds[node] : bounds[node + 1]]
         return [
             Term(stem(flower), members(node), node, weight)
-            for flower, weight in zip(flower_of[own].tolist(), per_order[own], strict=True)
-            if weight
+            for flower, entry in entries.at(node)
+            if picked not in stem(flower) and (weight := per_order(flower, node, entry))
         ]
 
     return terms_at
