@@ -134,7 +134,7 @@ def test_strata_without_both_treatments_are_named_with_their_share():
     assert len(caught) == 1
     assert (result.left_out, "z = west" in repr(result)) == ((0.2,), True)
     assert result.effects == pytest.approx(ed.effects(CONFOUNDED, data, "x", "y").effects)
-    with pytest.warns(ed.EquidagWarning, match="100% of the rows"):
+    with pytest.warns(ed.EquidagWarning, match="100% of the rows.*leaves no effect"):
         assert math.isnan(ed.effects(CONFOUNDED, data.assign(z=data.x), "x", "y").mean)
 
 

@@ -221,7 +221,8 @@ def _lacking(samples: Samples, adjusted: Nodes, strata: Codes, kept: NDArray[np.
         for at, size in enumerate(sizes[largest].tolist())
     )
     where = f", with {listing(named, '; ', 6)}" if cells else ""
-    return f"{percent(len(rows) / len(kept))} of the rows{where}"
+    nothing_left = "" if kept.any() else ", which leaves no effect to estimate"
+    return f"{percent(len(rows) / len(kept))} of the rows{where}{nothing_left}"
 
 
 class UsersEstimator(Estimator):

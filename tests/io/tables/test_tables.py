@@ -122,7 +122,7 @@ def test_small_tables_that_could_be_read_two_ways(text, expected):
         ("V1,V2\nV3,V4\n", "line 1.*may be a header or an arc"),
         ("from,to\na,b\nfrom,to\nb,c\n", "line 1.*may be a header or an arc"),
         ("a,b\ncause,effect\nb,c\n", "line 2.*looks like a header"),
-        ("Title\na,b\nb,c\n", "line 2: expected 1 cells"),
+        ("Title\na,b\nb,c\n", "line 2: expected 1 cell, but"),
         ("p,q,r\na,b,c\n", "line 1: cannot tell which"),
         ("from,edge,to\na,->,b\nb,=>,c\n", "line 3: '=>' is no edge mark"),
         ("from,edge,to\na,->,b\nb,->,\n", "line 3: the arc has no head"),

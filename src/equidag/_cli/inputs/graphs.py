@@ -57,7 +57,8 @@ def add_reading(parser: ArgumentParser, has_threshold: bool = False) -> None:
         "--bidirected",
         choices=["error", "undirected", "drop", "conflict"],
         default="error",
-        help="what to do with <-> edges (default: error)",
+        help="what to do with <-> edges (default: error, which is conflict wherever one can be "
+        "repaired, compared or shown)",
     )
 
 

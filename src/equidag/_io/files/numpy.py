@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
-from equidag._base.wording import brief
+from equidag._base.wording import brief, counted
 from equidag._io.objects.arrays import from_array
 from equidag._io.shared.options import Options, error_at, line_of
 from equidag._io.shared.source import NPY_MAGIC
@@ -101,7 +101,7 @@ def read_printed(text: str, options: Options) -> Structure:
         if len(cells) != len(rows[0]):
             raise error_at(
                 line_of(text, row.start(1)),
-                f"expected {len(rows[0])} cells, but the row has {len(cells)}",
+                f"expected {counted(len(rows[0]), 'cell')}, but the row has {len(cells)}",
             )
     if not _CLOSING.fullmatch(text, at):
         found = brief(text[at:].strip()) if text[at:].strip() else "the end of the file"

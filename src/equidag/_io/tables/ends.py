@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
 from equidag._base.names import NameIndex, folded
-from equidag._base.wording import brief
+from equidag._base.wording import brief, counted
 from equidag._io.shared.builder import INTEGER
 from equidag._io.shared.marks import (
     ARC,
@@ -239,7 +239,7 @@ def _refuse_missing_title(table: Table) -> None:
     is_unlike = all(map(str.isdigit, rows)) and any(map(is_title, second))
     if not (counts or is_unlike or table.rows[0, QUOTED]):
         found = f"the row has {table.width}: {brief(table.row(0))}"
-        raise error_at(table.line(0), f"expected {table.width - 1} cells, but {found}")
+        raise error_at(table.line(0), f"expected {counted(table.width - 1, 'cell')}, but {found}")
 
 
 def _with_likely_header(table: Table, header: Header, use: Use) -> _Found | None:

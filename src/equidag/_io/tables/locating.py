@@ -15,7 +15,7 @@ import numpy as np
 
 from equidag._base.errors import InputError, Warner
 from equidag._base.names import NameIndex
-from equidag._base.wording import brief, listing
+from equidag._base.wording import brief, counted, listing
 from equidag._io.shared.marks import end_named, mark_in_words
 from equidag._io.shared.options import error_at
 from equidag._io.tables.table import (
@@ -336,7 +336,7 @@ def _check_widths(table: Table) -> None:
     width = widths[-1] if table.height > 2 and (widths[1:] == widths[-1]).all() else widths[0]
     for row in np.flatnonzero(widths != width)[:1].tolist():
         found = f"the row has {widths[row]}: {brief(table.row(row))}"
-        raise error_at(table.line(row), f"expected {width} cells, but {found}")
+        raise error_at(table.line(row), f"expected {counted(width, 'cell')}, but {found}")
 
 
 def _with_empty_rows(table: Table, empty: Table, use: Use, passed: list[str]) -> Table:

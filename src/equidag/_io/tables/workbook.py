@@ -34,7 +34,10 @@ def table_of(data: bytes, options: limits.Options) -> Table:
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names, key = book.sheet_names, options.key
-        sheets = map(book.get_sheet_by_name, names if key is None else [_named(key, names)])
+        # Since 0.12, calamine must be asked for the merged cells.
+        asking = {"load_merged_cells": True} if hasattr(calamine, "MergedCellsNotLoaded") else {}
+        wanted = names if key is None else [_named(key, names)]
+        sheets = (book.get_sheet_by_name(name, **asking) for name in wanted)
         filled = (sheet for sheet in sheets if sheet.height)
         sheet, others = next(filled, None), [other.name for other in islice(filled, 5)]
         rows = sheet.to_python(skip_empty_area=True) if sheet else []
