@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from harness import at_most, best_times, peak_memory, row
 
 import equidag as ed
+
+RUNS = 100
 
 
 def plain_loop(graph: ed.Graph, data: np.ndarray) -> np.ndarray:
@@ -45,6 +49,22 @@ def all_effects(size: int, rows: int) -> list[bool]:
     ]
 
 
+def pool(size: int) -> list[bool]:
+    """A bootstrap of the search, beside the search and a screen of each run on its own."""
+    data = ed.generate.data(ed.generate.dag(size, 3, size), 1000, size)
+    search = partial(ed.bootstrap, ed.search, data, RUNS, seed=0, progress=False)
+    runs, rows = search(), np.random.default_rng(0).integers(1000, size=(RUNS, 1000))
+    classes = [ed.search(data[own]) for own in rows]
+
+    def one_by_one() -> None:
+        for mec, own in zip(classes, rows, strict=True):
+            ed.all_effects(mec, data[own])
+
+    times = best_times([partial(ed.all_effects, runs, data), one_by_one, search], 7)
+    row(f"{size} nodes, ms a run", *(1000 * seconds / RUNS for seconds in times))
+    return [at_most("all_effects on a pool, in the time of its search", times[0] / times[2], 0.5)]
+
+
 def fit() -> list[bool]:
     rng = np.random.default_rng(0)
     dag = ed.generate.dag(1000, 3, rng)
@@ -76,5 +96,7 @@ def unused_columns() -> list[bool]:
 
 if __name__ == "__main__":
     row("all_effects", "seconds", "plain loop", "pairs", "MB", "MB held")
-    met = [*all_effects(1000, 500), *all_effects(5361, 63), *fit(), *unused_columns()]
+    met = [*all_effects(1000, 500), *all_effects(5361, 63)]
+    row("a bootstrap", "all_effects", "one by one", "search")
+    met += [*pool(8), *pool(20), *pool(50), *fit(), *unused_columns()]
     raise SystemExit(not all(met))

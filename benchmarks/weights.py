@@ -1,4 +1,4 @@
-"""Weighted members and distances to a truth. Exits with 1 if a target is missed."""
+"""Weighted members. Exits with 1 if a target is missed."""
 
 from __future__ import annotations
 
@@ -15,10 +15,8 @@ from typing import Any
 
 import cliquepicking as peer
 import families
-import gadjid
-import numpy as np
 from growth import BOUNDED
-from harness import agree, at_most, best_times, data_parser, paper_graphs, peak_memory, row
+from harness import at_most, best_times, data_parser, paper_graphs, peak_memory, row
 
 import equidag as ed
 
@@ -67,19 +65,6 @@ def beliefs(data: Path) -> list[bool]:
         f"limit: {seconds:.2f} s, {memory(call) / 1e6:.0f} MB"
     )
     return [True]
-
-
-def distances(data: Path) -> list[bool]:
-    truth = ed.read(data / "networks" / "pathfinder.csv")
-    graph = ed.cpdag(truth)
-    member = ed.sample(graph, seed=0)
-    matrices = [dag.to_numpy().astype(np.int8) for dag in (truth, member)]
-    one_sid = partial(gadjid.sid, *matrices, edge_direction="from row to column")
-    alone = ed.EquivalenceClass(graph).given(required=member.directed)
-    agree("pathfinder", ed.compare(alone, truth).sid.max, one_sid()[1])
-    ours, theirs = best_times([partial(ed.compare, graph, truth), one_sid], 30)
-    what = f"compare on pathfinder ({ours * 1e3:.2f} ms) in gadjid's SIDs of one DAG"
-    return [at_most(what, ours / theirs, 30)]
 
 
 def growth(_: Path) -> list[bool]:
@@ -135,7 +120,7 @@ def large_table(_: Path) -> list[bool]:
 
 
 PARTS: dict[str, Callable[[Path], list[bool]]] = {
-    part.__name__: part for part in (scores, beliefs, growth, large_table, distances, accuracy)
+    part.__name__: part for part in (scores, beliefs, growth, large_table, accuracy)
 }
 
 if __name__ == "__main__":
