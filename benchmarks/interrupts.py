@@ -1,4 +1,4 @@
-"""The longest that Ctrl-C would wait during large tasks. Exits with 1 if that is over a second."""
+"""The longest that Ctrl-C would wait during large tasks. Exits with 1 on over half a second."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import families
 import numpy as np
@@ -71,6 +73,21 @@ def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
     rows = ed.generate.data(ed.generate.dag(2000, 4, 1), 5000, 1)
     yield "search", partial(ed.search, rows)
     yield "search, categories", partial(ed.search, rows[:, :500] > 0, penalty=2)
+    dag = ed.generate.dag(5000, 3, 1)
+    rows = ed.generate.data(dag, 5000, 1)
+    yield "all effects, wide", partial(ed.all_effects, ed.cpdag(dag), rows)
+    dag = ed.generate.dag(20, 3, 1)
+    yield "simulate, long", partial(ed.generate.data, dag, 2_000_000, 1)
+    graph, rows = ed.cpdag(dag), ed.generate.data(dag, 1_000_000, 1)
+    yield "bootstrap, long", partial(ed.bootstrap, ed.search, rows, 5, seed=1)
+    yield "effects, long", partial(ed.effects, graph, rows, *dag.directed[0])
+    yield "fit, long", partial(ed.check_fit, graph, rows)
+    with TemporaryDirectory() as folder:
+        for name in "arcs.csv", "arcs.json":
+            path = Path(folder, name)
+            yield f"write {name}", partial(ed.write, ed.Graph.from_arcs(edges), path)
+            ed.write(ed.Graph.from_arcs(edges), path)  # the watch may have stopped it
+            yield f"read {name}", partial(ed.read, path)
 
 
 if __name__ == "__main__":
@@ -80,4 +97,4 @@ if __name__ == "__main__":
         wait, watched = longest_wait(task)
         row(name, wait, watched)
         waits.append(wait)
-    sys.exit(not at_most("seconds that Ctrl-C waits, at worst", max(waits), 1))
+    sys.exit(not at_most("seconds that Ctrl-C waits, at worst", max(waits), 0.5))

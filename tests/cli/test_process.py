@@ -80,6 +80,20 @@ def test_ctrl_c_from_a_thread_as_on_windows_leaves_neither(clique, tmp_path):
     assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (130, b"", [clique])
 
 
+def test_ctrl_c_does_not_wait_for_a_long_call_of_numpy():
+    program = """if True:
+        import signal, sys, threading, equidag._base.interrupts, numpy
+        from equidag._cli import main
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        equidag._base.interrupts._QUICK_CELLS = 0
+        numpy.matmul = lambda *_: signal.raise_signal(signal.SIGINT) or threading.Event().wait()
+        sys.exit(main(["search", "-"]))"""
+    rows = "a,b\n" + "".join(f"{at / 7},{at * at % 11 / 3}\n" for at in range(20))
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, input=rows.encode(), capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout) == (130, b"")
+
+
 @posix_only
 def test_ctrl_c_ends_a_long_layout(clique):
     psutil = pytest.importorskip("psutil")

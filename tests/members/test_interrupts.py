@@ -6,12 +6,13 @@ import sys
 import threading
 import time
 import traceback
-from itertools import combinations
+from itertools import combinations, repeat
 
 import numpy as np
 import pytest
 
 import equidag as ed
+from equidag._base.interrupts import interruptible, is_work_left, polled
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
 
@@ -100,3 +101,18 @@ def test_no_python_code_of_numpy_runs_where_it_would_mask_an_interrupt():
         sys.setprofile(None)
     assert "exact_weights" in called
     assert "_dtype_from_pep3118" not in called
+
+
+def test_a_long_call_is_left_to_its_thread():
+    may_end = threading.Event()
+    assert interrupted_in(lambda: interruptible(2**30, may_end.wait), "_base")
+    assert is_work_left()
+    may_end.set()
+    assert interruptible(2**30, divmod, 7, 2) == (3, 1)
+    with pytest.raises(ZeroDivisionError):
+        interruptible(2**30, divmod, 7, 0)
+
+
+def test_a_loop_in_c_can_be_interrupted():
+    assert interrupted_in(lambda: sum(polled(repeat(0, 10**8))), "_base")
+    assert [*polled(range(40_000))] == [*range(40_000)]

@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from equidag._base.errors import EquidagWarning, InputError
+from equidag._base.interrupts import is_work_left
 from equidag._cli.messages import FAILURES, fail, printable, warnings_as_notes
 from equidag._cli.output import settle_output
 from equidag._cli.shell import make_stderr_utf8, refuse_single_quotes
@@ -96,6 +97,9 @@ def _run(argv: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
+        if is_work_left():
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
         return _INTERRUPTED
     except FAILURES as error:
         return fail(error, arguments)

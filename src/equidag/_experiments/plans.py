@@ -27,6 +27,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from equidag._base.interrupts import interruptible
 from equidag._base.lazy import lazy
 from equidag._base.limits import check_memory
 from equidag._base.progress import tracked
@@ -600,7 +601,9 @@ def best_batch(
         # Blocks that are alike in their own numbers are searched once.
         key = allowed[vertices].tobytes(), *((c, at.tobytes(), weight) for c, at, weight in own)
         if key not in solved:
-            searched = _SharedBlock(own, vertices.searchsorted(edges), allowed[vertices], rng)
+            steps = edges.size * len(vertices).bit_length()
+            ends = np.asarray(interruptible(steps, vertices.searchsorted, edges))
+            searched = _SharedBlock(own, ends, allowed[vertices], rng)
             solved[key] = searched.options(size, cover[vertices])
         options.append(solved[key])
     chosen = np.zeros_like(allowed)

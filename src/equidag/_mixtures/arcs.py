@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import Pair
+from equidag._base.interrupts import polled
 from equidag._base.progress import tracked
 from equidag._mixtures.mixture import Mixture
 from equidag._mixtures.parts import Part
@@ -23,14 +24,14 @@ def arc_shares(mixture: Mixture, exact: bool) -> dict[Pair, Any]:
     """Every arc that some DAG has, in the order of the nodes."""
 
     def of(part: Part) -> dict[Pair, Any]:
-        certain = dict.fromkeys(part.prepared.closure.directed, 1 if exact else 1.0)
-        return certain | part.edge_probabilities(exact)
+        found = dict.fromkeys(polled(part.prepared.closure.directed), 1 if exact else 1.0)
+        found.update(polled(part.edge_probabilities(exact).items()))
+        return found
 
     shares = mixture.mean(map(of, tracked(mixture.parts, "classes")), exact)
-    place = mixture.graph.positions
-    return {
-        arc: shares[arc] for arc in sorted(shares, key=lambda arc: (place[arc[0]], place[arc[1]]))
-    }
+    place, size = mixture.graph.positions, len(mixture.graph.labels)
+    arcs = sorted(shares, key=lambda arc: place[arc[0]] * size + place[arc[1]])
+    return {arc: shares[arc] for arc in arcs}
 
 
 def edge_support(mixture: Mixture) -> dict[tuple[int, int], Fraction]:

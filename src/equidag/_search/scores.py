@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import InputError
+from equidag._base.interrupts import interruptible
 from equidag._base.limits import check_memory
 from equidag._base.wording import quoted
 from equidag._search.scorers import SINGULAR, GaussianScorer, MultinomialScorer, Scorer
@@ -67,7 +68,7 @@ class ScoredData(NamedTuple):
 
     def among(self, rows: Codes) -> ScoredData:
         assert self.regimes is not None
-        lines = self.lines.take(rows, axis=1)
+        lines = interruptible(self.lines.size, lambda: self.lines.take(rows, axis=1))
         return self._replace(lines=lines, row_count=len(rows), regimes=self.regimes[rows])
 
     def experiments(self) -> list[set[int]]:
@@ -213,7 +214,7 @@ def _scatter(lines: Floats) -> Floats:
     """The sums of products about the means; exactly 0 for a constant line."""
     centred = lines - lines[:, :1]
     centred -= centred.sum(axis=1, keepdims=True) / max(centred.shape[1], 1)
-    return centred @ centred.T
+    return np.asarray(interruptible(centred.size, np.matmul, centred, centred.T))
 
 
 def _correlations(scatter: Floats) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equidag._base.errors import PLAIN, InputError, Warner
+from equidag._base.interrupts import interruptible
 from equidag._base.wording import quoted
 from equidag._statistics.columns import Codes, DataTable, Floats, floats_of
 
@@ -55,7 +56,8 @@ class Covariance:
         scale = np.maximum(centred.max(axis=1), -centred.min(axis=1))
         centred /= scale[:, None]
         if count >= len(nodes):
-            table, deviation = _standardised(centred @ centred.T / (count - 1))
+            products = interruptible(centred.size, np.matmul, centred, centred.T)
+            table, deviation = _standardised(products / (count - 1))
         else:
             length = np.sqrt(np.einsum("ij,ij->i", centred, centred))
             table, deviation = centred / length[:, None], length / (count - 1) ** 0.5

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from equidag._base.interrupts import interruptible
 from equidag._base.limits import check_memory
 from equidag._statistics.columns import Codes, Floats
 from equidag._statistics.contingency import clip_lines, table_statistics
@@ -232,7 +233,10 @@ class _StratifiedRegression:
     def __init__(self, sizes: Codes, continuous: Floats, response: Floats) -> None:
         """The rows come stratum by stratum, and each has so many."""
         spans = starmap(slice, pairwise([0, *sizes.cumsum().tolist()]))
-        self._bases = [(span, _basis(continuous[:, span], response[:, span])) for span in spans]
+        self._bases = interruptible(
+            continuous.size * _MOST_TERMS,
+            lambda: [(span, _basis(continuous[:, span], response[:, span])) for span in spans],
+        )
         self.degrees = int(sizes.sum()) - sum(len(basis) for _, basis in self._bases)
         leverage = np.concatenate([np.square(basis).sum(axis=0) for _, basis in self._bases])
         #: Residuals are smaller than errors, most of all in small strata.

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from equidag._base.interrupts import interruptible
 from equidag._statistics.columns import Codes, Floats
 
 #: What is left of a column of length 1 below this is rounding error.
@@ -102,7 +103,7 @@ class _Regression:
 
 def directions(lines: Floats) -> tuple[Floats, Floats, Floats]:
     """The singular value decomposition, without what is rounding error."""
-    right, lengths, left = np.linalg.svd(lines.T, full_matrices=False)  # quicker when tall
+    right, lengths, left = interruptible(lines.size, np.linalg.svd, lines.T, False)  # quicker tall
     real = lengths > _NOTHING
     return left.T[:, real], lengths[real], right.T[real]
 

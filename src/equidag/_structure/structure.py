@@ -10,6 +10,7 @@ import numpy as np
 
 from equidag._base.arguments import as_list
 from equidag._base.errors import InputError, LimitError, Pair
+from equidag._base.interrupts import interruptible
 from equidag._base.lazy import lazy
 from equidag._structure import adjacency, edits, matrices, pairs
 from equidag._structure.adjacency import Adjacency
@@ -310,5 +311,6 @@ def among(pairs: NDArray[np.int32], ascending: NDArray[np.int32]) -> NDArray[np.
     # Packed into one integer each, the pairs keep their order and can be bisected.
     codes, known = (part[:, 0].astype(np.int64) << 32 | part[:, 1] for part in (pairs, ascending))
     # The -1 is for pairs beyond the last, and equals none of them.
-    found: NDArray[np.bool_] = np.append(known, -1)[np.searchsorted(known, codes)] == codes
+    places = interruptible(len(codes) * len(known).bit_length(), known.searchsorted, codes)
+    found: NDArray[np.bool_] = np.append(known, -1)[places] == codes
     return found

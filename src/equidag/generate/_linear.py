@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from equidag._base.arguments import as_list, generator, whole_number
 from equidag._base.errors import InputError, Pair
+from equidag._base.interrupts import interruptible
 from equidag._base.limits import check_memory
 from equidag._base.optional import require
 from equidag._base.wording import brief, counted, quoted
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from equidag._base.arguments import Seed
 
 Floats = NDArray[np.float64]
+#: Noise is drawn in pieces, between which Ctrl-C is answered.
+_CELLS_AT_ONCE = 2**18
 
 #: The sizes of drawn coefficients, beside noise of size 1 and before the node is scaled.
 _WEAKEST, _STRONGEST = 0.4, 1.0
@@ -243,7 +246,10 @@ def data(dag: Any, rows: int, seed: Seed = None, *, targets: Sequence[Any] | Non
     size = len(graph.labels)
     check_memory(rows * (size or 1), 24, "cells", "draw fewer rows at a time")
     set_rows = {} if targets is None else _rows_by_target(targets, graph, rows)
-    cells = model._sample_(rng.standard_normal((rows, size)).T.copy(), set_rows).T.copy()
+    noise = np.empty((size, rows))
+    for start in range(0, rows, step := _CELLS_AT_ONCE // (size or 1) + 1):
+        noise[:, start : start + step] = rng.standard_normal((min(step, rows - start), size)).T
+    cells = interruptible(noise.size, model._sample_(noise, set_rows).T.copy)
     # Numbers from 0 need no names, and some libraries take nothing but a plain array.
     is_plain = all(isinstance(node, Integral) and node == at for at, node in enumerate(graph.nodes))
     return cells if is_plain else _named(cells, graph.nodes)

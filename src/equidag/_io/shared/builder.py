@@ -9,7 +9,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from itertools import count, repeat
+from itertools import chain, count, repeat
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from equidag._base.advice import REPAIR_CONFLICTS, Advice, Message
 from equidag._base.errors import PLAIN, InputError, Warner
+from equidag._base.interrupts import polled
 from equidag._base.names import tidy
 from equidag._base.wording import brief, listing, quoted
 from equidag._io.shared.marks import ARC, BIDIRECTED, NO_EDGE, REVERSED, UNDIRECTED, UncertainMark
@@ -99,7 +100,7 @@ def edge_lines(graph: Structure, names: Sequence[str], arc: str, edge: str) -> I
     """Each edge through the template for its kind, in which {0} and {1} are the ends."""
     for template, ends in zip((arc, edge), graph.index_edges(), strict=True):
         tails, heads = (map(names.__getitem__, side) for side in ends.T.tolist())
-        yield from map(template.format, tails, heads)
+        yield from polled(map(template.format, tails, heads))
 
 
 def isolated(graph: Structure) -> list[int]:
@@ -175,9 +176,8 @@ class Builder:
 
     def edges(self, tails: list[Any], marks: list[str], heads: list[Any], lines: list[int]) -> None:
         """Add the rows of a table. If all have one mark, no loop in Python is needed."""
-        ends = np.array(
-            [[*map(self.positions.get, side, repeat(-1))] for side in (tails, heads)], np.intc
-        )
+        places = map(self.positions.get, chain(tails, heads), repeat(-1))
+        ends = np.fromiter(polled(places), np.intc).reshape(2, -1)
         if (
             len(set(marks)) == 1
             and marks[0] in (ARC, UNDIRECTED)

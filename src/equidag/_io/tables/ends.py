@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import InputError
+from equidag._base.interrupts import polled
 from equidag._base.names import NameIndex, folded
 from equidag._base.wording import brief, counted
 from equidag._io.shared.builder import INTEGER
@@ -118,7 +119,7 @@ def arcs_at(table: Table, ends: Ends, has_lone_nodes: bool = True) -> Arcs:
         # pandas writes integers as 1.0 in a column with a missing value.
         whole = [head.removesuffix(".0") for head in heads]
         heads = whole if all(INTEGER.fullmatch(head or "0") for head in whole) else heads
-    nodes = dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))
+    nodes = dict.fromkeys(polled(chain.from_iterable(zip(tails, heads, strict=True))))
     arcs = Arcs(table, ends, tails, heads, [node for node in nodes if node != ""])
     if "" not in nodes or not has_lone_nodes:
         return arcs
