@@ -128,3 +128,8 @@ def test_fields_that_wait_behave_like_those_that_were_given():
     assert fresh() == given == copy.copy(fresh()) and hash(fresh()) == hash(given)
     assert pickle.dumps(fresh()) == pickle.dumps(given)
     assert "missing" in dir(fresh()) and not hasattr(fresh(), "marks")
+
+
+def test_graphs_that_share_no_name_get_advice():
+    with pytest.raises(ed.InputError, match=r"only the truth has 0, 1\. .*node_names="):
+        ed.compare_edges([("X1", "X2")], [(0, 1)])

@@ -170,3 +170,16 @@ def test_rows_of_experiments_are_not_taken_for_observations_in_silence(experimen
         with pytest.warns(ed.EquidagWarning, match="the column 'Intervention' names nodes"):
             ed.effects(graph, frame.assign(Intervention=targets), "a", "c")
         ed.effects(graph, frame.assign(target=["cat", "a"] * 300), "a", "c")
+
+
+def test_further_keywords_go_to_the_search():
+    frame = pd.DataFrame(ed.generate.data(CHAIN, 60, seed=1), columns=[*"abc"]).assign(name="x")
+    frame.loc[3, "a"] = np.nan
+    options = {"missing": "drop", "ignore": ["name"], "penalty": 8}
+    pool = ed.bootstrap(ed.search, frame, 20, seed=1, **options)
+    expected = ed.bootstrap(partial(ed.search, **options), frame, 20, seed=1)
+    assert pool.edge_probabilities() == expected.edge_probabilities()
+    theirs = ed.bootstrap(lambda rows, edge: [edge, edge[::-1]], frame, 2, edge=("a", "c"))
+    assert theirs.edge_probabilities() == {("a", "c"): 0.5, ("c", "a"): 0.5}
+    with pytest.raises(ed.InputError, match="search has no keyword 'mising'"):
+        ed.bootstrap(ed.search, frame, mising="drop")

@@ -44,7 +44,7 @@ _BYTES_A_RUN = 1000
 
 
 def bootstrap(
-    search: Callable[[Any], Any],
+    search: Callable[..., Any],
     data: Any,
     runs: int = 100,
     *,
@@ -58,6 +58,7 @@ def bootstrap(
     targets: Any = None,
     convention: str | None = None,
     progress: bool | None = None,
+    **options: Any,
 ) -> Pool:
     """Run a search on resamples of the data, and pool the results.
 
@@ -92,6 +93,8 @@ def bootstrap(
         How the matrices that the search gives encode edges, as in `as_graph`.
     progress : bool, optional
         Whether to count the runs on standard error. By default, in a terminal or a notebook.
+    **options
+        Further keywords of the search, such as ``missing="drop"`` or ``penalty=3``.
 
     Returns
     -------
@@ -128,6 +131,7 @@ def bootstrap(
     """
     if not callable(search):
         raise InputError(f"search must be a function from rows to a graph, not {brief(search)}")
+    search = partial(search, **options) if options else search
     runs, workers = whole_number(runs, "runs", 1), whole_number(workers, "workers", -1)
     if not workers:
         raise InputError("workers must be at least 1, or -1 for all")

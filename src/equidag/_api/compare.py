@@ -178,6 +178,8 @@ def _other_nodes(graph: Structure, truth: Structure) -> str:
         if (extra := [node for node in one.nodes if node not in other.positions])
     ]
     advice = ". A list of arcs may have lost the nodes without an edge" if len(sides) == 1 else ""
+    if graph.positions.keys().isdisjoint(truth.positions) and len(sides) == 2:
+        advice = ". Give the search the truth's names, as with node_names= in causal-learn"
     return f"the graph and the truth must have the same nodes, but {' and '.join(sides)}{advice}"
 
 
