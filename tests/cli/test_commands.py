@@ -466,6 +466,18 @@ def test_generate(run, family):
     assert parsed(run(f"generate {family} -n 20 {options} --seed 3").out) == expected
 
 
+def test_generated_experiments_are_read_back(run):
+    line = "generate data garden_dag.txt --rows 400 --seed 1"
+    assert run(f"{line} --targets Rain --targets Sunshine,Compost -o rows.csv")[0] == 0
+    model = ed.generate.LinearModel(ed.read("garden_dag.txt"), 1)
+    targets = [None] * 400 + ["Rain"] * 400 + [["Sunshine", "Compost"]] * 400
+    cells = np.loadtxt("rows.csv", delimiter=",", skiprows=1, usecols=range(8))
+    assert np.array_equal(cells, ed.generate.data(model, 1200, 1, targets=targets))
+    assert parsed(run("search rows.csv --targets targets").out) == model.dag
+    assert "--targets" in run(f"{line} --targets Snow").err
+    assert "take no --targets" in run("generate dag -n 3 --targets X1").err
+
+
 def test_an_output_file_is_whole_or_untouched(run):
     assert run("list paper.gr -o all.txt.gz") == (0, "", "")
     assert gzip.decompress(Path("all.txt.gz").read_bytes()).decode() == run("list paper.gr").out

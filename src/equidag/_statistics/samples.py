@@ -338,7 +338,7 @@ class Samples:
     def coding(self, coded: Collection[Hashable]) -> list[str]:
         """A sentence on units and, for the `coded` nodes, on which of two categories is 1."""
         codes = [
-            f"{node} is 1 for {levels[1]}"
+            f"{node} is 1 for {levels[1]} and 0 for {levels[0]}"
             for node, levels in self.levels.items()
             if node in coded and len(levels) == 2 and levels != (0, 1)
         ]

@@ -22,7 +22,7 @@ from equidag._cli.inputs.classes import (
 )
 from equidag._cli.inputs.graphs import add_reading, check_stdin_once, graph_in
 from equidag._cli.messages import printable
-from equidag._cli.options import add_seed, given, whole
+from equidag._cli.options import OptionLabels, add_seed, given, whole
 from equidag._cli.output import (
     CommandStyle,
     add_graph_output,
@@ -138,7 +138,7 @@ def run_repair(arguments: Namespace) -> None:
 #: For each thing that `generate` makes: the options that it needs, and those that it may have.
 _GENERATED = {
     "dag": (["-n"], ["--degree"]),
-    "data": (["FILE", "--rows"], ["--coefficients-to"]),
+    "data": (["FILE", "--rows"], ["--targets", "--coefficients-to"]),
     "subtree": (["-n", "-k"], []),
     "interval": (["-n"], []),
     "elimination": (["-n", "-k"], []),
@@ -160,6 +160,13 @@ def generate_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--rows", type=whole, metavar="N", help="of data")
     parser.add_argument(
+        "--targets",
+        action="append",
+        metavar="A,B",
+        help="add as many rows of an experiment that sets these nodes, and a last column "
+        "'targets' (repeatable)",
+    )
+    parser.add_argument(
         "--coefficients-to",
         metavar="FILE",
         help="write the true coefficients of data there, as CSV",
@@ -174,7 +181,7 @@ def run_generate(arguments: Namespace) -> None:
     """Data as CSV, or a graph."""
     family = arguments.family
     needed, optional = _GENERATED[family]
-    for option in "FILE", "-n", "-k", "--degree", "--rows", "--coefficients-to":
+    for option in "FILE", "-n", "-k", "--degree", "--rows", "--targets", "--coefficients-to":
         is_given = getattr(arguments, option.lstrip("-").lower().replace("-", "_")) is not None
         if is_given != (option in needed) and option not in optional:
             subject = "data" if family == "data" else f"{family} graphs"
@@ -202,12 +209,19 @@ def _generate_data(arguments: Namespace) -> None:
     if paths[1] is not None and (paths[0] or "-") == paths[1]:
         raise InputError("the data and the coefficients need a file each")
     model = equidag.generate.LinearModel(graph_in(arguments.file, arguments), arguments.seed)
-    rows = equidag.generate.data(model, arguments.rows, arguments.seed)
+    sets = [[], *OptionLabels(model.dag.nodes, "--targets").groups(arguments.targets or [])]
+    # No list, since too many rows are still to be refused.
+    targets: Any = (one for one in sets for _ in range(arguments.rows)) if sets[1:] else None
+    rows = equidag.generate.data(model, len(sets) * arguments.rows, arguments.seed, targets=targets)
     names = [written_cell(str(label)) for label in model.dag.nodes]
+    columns = [*np.asarray(rows).T]
+    if targets:
+        names.append("targets")
+        columns.append(np.repeat([";".join(map(str, one)) for one in sets], arguments.rows))
     refuse_repeats(names, "a table cannot tell apart two labels that read {}")
     if paths[1] is not None:
         arcs = [(*arc, weight) for arc, weight in model.coefficients.items()]
         truth = by_column(["from", "to", "coefficient"], arcs)
         emit_csv(Namespace(output=paths[1], csv=True, json=False), truth)
-    table = dict(zip(names, np.asarray(rows).T, strict=True))
+    table = dict(zip(names, columns, strict=True))
     emit_csv(Namespace(output=paths[0], csv=True, json=False), table)
