@@ -195,6 +195,34 @@ def test_the_results_of_0_3_0_open_whole():
     assert all(thing is getattr(ed, name) for name, thing in stored["public"].items())
 
 
+def test_the_results_of_0_4_0_open_whole():
+    stored = opened("0.4.0-results.pickle")
+    rows, pool, chain = stored["rows"], stored["pool"], ed.Graph(undirected=[(0, 1), (1, 2)])
+    assert stored["found"].graph == ed.search(rows).graph == chain
+    assert (stored["narrowed"].size, stored["ancestors"][1]) == (2, Fraction(2, 3))
+    # The pool still has its resamples, its targets and its tiers.
+    fresh = ed.effects(pool, rows, 0, 2, method="optimal").overall_interval()
+    assert fresh == pytest.approx(stored["effects"].overall_interval())
+    assert fresh == pytest.approx((0.594762, 0.906689), 1e-5)
+    assert (0, 1) in pool.consensus().directed
+    tables = {"screen": ed.all_effects(pool, rows), "direct": ed.direct_effects(chain, rows)}
+    for key, table in tables.items():
+        assert stored[key].matrix("mean") == pytest.approx(table.matrix("mean"))
+    assert stored["screen"].matrix("upper")[0, 2] == pytest.approx(fresh[1])
+    assert "0.9404 (0.094)" in repr(stored["joint"])
+    assert stored["categories"].bounds == (0, pytest.approx(0.6))
+    assert stored["fit"].share == 1
+    assert "0  2  {1}" in repr(stored["independences"])
+    assert [*stored["minimal"]] == [{"m"}, {"u"}]
+    assert stored["edges"].missing == ((0, 2),)
+    assert stored["comparison"].sid == pytest.approx((0, 3, 6))
+    assert stored["samples"].columns == ("a", "b", "c")
+    assert ed.generate.data(stored["model"], 3, seed=1).tolist() == stored["samples"].tolist()
+    assert all(map(repr, stored.values()))
+    assert len(stored["public"]) == 57
+    assert all(thing is getattr(ed, name) for name, thing in stored["public"].items())
+
+
 def test_stored_dicts_and_lists_are_still_tables():
     stored = opened("format-4.pickle")
     assert stored["shares"]["a", "b"] == Fraction(1, 3)
