@@ -206,7 +206,8 @@ def all_effects(
         By default, all observed nodes.
     categorical, missing, covariance, columns, samples : optional
         As for `effects`. A column of more than two categories is adjusted for, but the pairs that
-        it is in are left out, with a warning.
+        it is in are left out: a warning and `left_out` name them, and a matrix has NaN for them.
+        "drop" drops the same rows for all pairs.
     missing_values, decimal, encoding : optional
         As for `effects`.
     unobserved : iterable of hashables, optional

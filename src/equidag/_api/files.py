@@ -131,7 +131,8 @@ def read_all(
         A folder, a pattern such as ``runs/*.txt``, or one file: JSON Lines, a JSON list or object
         of graphs, an .npy of shape (k, n, n), or a table with `by`.
     by : str or int, optional
-        The title of the column that says which graph a row belongs to, or its number from 1.
+        The title of the column that says which graph a row belongs to, or its number from 1. Every
+        graph gets all nodes of the table. A run without edges has no row, and so is missing.
     format, convention, encoding, bidirected, ends, where, key, threshold, decimal : optional
         As for `read`, and for all graphs alike. `key` may be the path within each run of a list.
 

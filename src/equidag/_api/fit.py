@@ -304,7 +304,8 @@ def check_fit(
        again. A value far outside its column, by ten times the range of the middle 90%, is pulled in
        beforehand.
     3. Test the correlations of the two nodes' residuals. Take the less of the plain statistic and
-       one whose variance comes from the rows' products, which allows unequal variances.
+       one whose variance comes from the rows' products, which allows unequal variances. A plain
+       statistic below its mean by chance rejects nothing, and stands as it is.
 
     Examples
     --------

@@ -278,7 +278,9 @@ def joint_effects(
     missing_values, decimal, encoding : optional
         As for `effects`.
     limit : int, default 250,000
-        The most rows for one class.
+        The most rows for one class, which are counted before any is worked out. Under weights,
+        treatments in one undirected component take a weighing for each choice of parents, and it
+        bounds that work too.
     errors : {"robust", "classical"}, default "robust"
         As for `effects`.
     event, targets, where : optional
@@ -296,6 +298,13 @@ def joint_effects(
         If no DAG agrees with the graph.
     LimitError
         If there would be more rows than `limit`.
+
+    Notes
+    -----
+    Each treatment's total effects on the outcome and on the other treatments are estimated by
+    adjusting for its parents. Every directed path to the outcome has a last treatment on it, which
+    gives a triangular system of equations for the joint effects. With `targets`, the rows are used
+    that are valid for each treatment's regression.
 
     Examples
     --------

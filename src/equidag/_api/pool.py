@@ -228,13 +228,15 @@ class Pool(Questions):
         Returns
         -------
         Graph
-            A valid CPDAG, with the further arcs that follow from the knowledge.
+            A valid CPDAG, with the further arcs that follow from the knowledge. `cpdag` takes those
+            off again.
 
         Warns
         -----
         EquidagWarning
             If several classes are equally near, or an edge is left out since the knowledge would
-            make a cycle of it, or a path that `not_causes` rules out.
+            make a cycle of it, or a path that `not_causes` rules out. The one with the least
+            support goes.
 
         Examples
         --------

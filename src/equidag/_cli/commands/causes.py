@@ -73,6 +73,12 @@ def adjust_options(parser: ArgumentParser) -> None:
         "--top", type=whole, metavar="N", help=f"list at most N (default {_MINIMAL_SETS_SHOWN})"
     )
     add_report(parser)
+    parser.epilog = (
+        "The JSON has treatment, outcome, identified, optimal_set, open_edges, unobserved, "
+        "share_adjustable, cases and checked. Each entry of the last two has weight, share and "
+        "adjustment_set, which is null for no effect. minimal has the sets, whether they are "
+        "complete, and a remark."
+    )
 
 
 def run_adjust(arguments: Namespace) -> None:

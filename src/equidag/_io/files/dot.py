@@ -1,6 +1,7 @@
 """Graphviz's DOT, and dagitty's language, which has the same statements with its own marks.
 
-Each end of an edge in DOT is worked out as Graphviz would draw it.
+Each end of an edge in DOT is worked out as Graphviz would draw it. A subgraph that is opened again
+keeps its defaults and its nodes.
 """
 
 from __future__ import annotations
