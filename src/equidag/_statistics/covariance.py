@@ -56,8 +56,9 @@ class Covariance:
         scale = np.maximum(centred.max(axis=1), -centred.min(axis=1))
         centred /= scale[:, None]
         if count >= len(nodes):
-            products = interruptible(centred.size, np.matmul, centred, centred.T)
-            table, deviation = _standardised(products / (count - 1))
+            table, deviation = interruptible(
+                centred.size, lambda: _standardised(centred @ centred.T / (count - 1))
+            )
         else:
             length = np.sqrt(np.einsum("ij,ij->i", centred, centred))
             table, deviation = centred / length[:, None], length / (count - 1) ** 0.5

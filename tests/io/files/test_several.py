@@ -115,3 +115,25 @@ def test_a_table_split_by_a_column_gives_all_graphs_all_nodes(text, by, names):
 def test_errors_name_the_place(text, by, message):
     with pytest.raises(ed.InputError, match=message):
         read_all(text, by=by)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"nodes": ["a", 2], "directed": [["a", 2]], "undirected": []}',
+        '[{"from": "a", "to": "b"}, {"from": "b", "to": "c"}]',
+        '{"nodes": [], "nodes": []}',
+        '{"directed": [["a", "b"],\n["b" "c"]]}',
+        '{"from": "a", "to": "b"}\n{"from": "b", "to": "c"}',
+    ],
+)
+def test_long_json_is_read_as_short_json_is(text, monkeypatch):
+    def outcome():
+        try:
+            return ed.read(io.BytesIO(text.encode()), format="json")
+        except ed.InputError as error:
+            return str(error)
+
+    short = outcome()
+    monkeypatch.setattr("equidag._io.files.jsongraph._PARSED_AT_ONCE", 0)
+    assert outcome() == short

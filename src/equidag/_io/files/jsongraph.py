@@ -71,6 +71,8 @@ from equidag._structure.structure import Structure
 
 POOL_FORMAT = "equidag-pool"
 
+_PARSED_AT_ONCE = 2**22
+
 
 class SavedPoolError(InputError):
     """A saved pool, where graphs were expected. A pipe cannot be read again, so it has the text."""
@@ -190,7 +192,7 @@ def document_in(text: str, parse_float: Callable[[str], Any] | None = None) -> A
     steps = brackets[(brackets == ord("{")) | (brackets == ord("}"))].astype(np.int8)
     check_depth(int(np.cumsum(ord("|") - steps).max(initial=0)))  # | lies between { and }
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=parse_float)
+        return _decoder(len(text), parse_float).decode(text)
     except json.JSONDecodeError as error:
         if '"Vdata"' in text:  # libpgm's files are Python's: None, and .5 for 0.5
             with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
@@ -205,6 +207,16 @@ def document_in(text: str, parse_float: Callable[[str], Any] | None = None) -> A
         raise
     except ValueError:
         raise InputError("the JSON has a number with thousands of digits") from None
+
+
+def _decoder(length: int, parse_float: Callable[[str], Any] | None) -> Any:
+    """The parser in C ignores Ctrl-C. So in a long text it gets one item of a list at a time."""
+    decoder: Any = json.JSONDecoder(object_pairs_hook=_without_repeats, parse_float=parse_float)
+    if length > _PARSED_AT_ONCE:
+        parse_array, in_c = decoder.parse_array, decoder.scan_once
+        decoder.parse_array = lambda state, _: parse_array(state, in_c)
+        decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
+    return decoder
 
 
 def _records_by_line(text: str) -> list[Any] | None:

@@ -33,7 +33,7 @@ CONTROL = re.compile("[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 def labels_of(names: Sequence[str]) -> Sequence[Hashable]:
     """Integers if every name is one, so that numbered nodes come back as they were written."""
-    return [int(name) for name in names] if all(map(INTEGER.fullmatch, names)) else names
+    return [int(name) for name in names] if all(map(INTEGER.fullmatch, polled(names))) else names
 
 
 def check_labels(labels: Sequence[Hashable], warner: Warner, what: str = "nodes") -> None:
@@ -141,7 +141,7 @@ class Builder:
         self.own_marks, self.warner = own_marks, options.warner
         #: Whether <-> can only mean a hidden common cause, and not tests that disagree.
         self.has_hidden_causes = False
-        self.positions: dict[Any, int] = dict(zip(dict.fromkeys(nodes), count()))
+        self.positions: dict[Any, int] = dict(polled(zip(dict.fromkeys(polled(nodes)), count())))
         self._roles: dict[str, dict[int, None]] = {}
         self._bidirected, self._drops_loops = options.bidirected, options.drops_loops
         self._arcs, self._edges = array("i"), array("i")
