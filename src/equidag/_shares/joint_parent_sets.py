@@ -72,7 +72,9 @@ class _JointSearch:
 
     def counted(self) -> list[_TreatedRegion]:
         """The components with a treatment."""
-        components, rows = self._regions_of(self._vertices), 1
+        # Each parent set takes a split, except those of a region's last treatment. So hubs go last.
+        order = sorted(self._vertices, key=lambda vertex: len(self._state.neighbours(vertex)))
+        components, rows = self._regions_of(order), 1
         for component in components:
             # A stack and no recursion, because there may be thousands of treatments.
             stack = [self._count(component, self._limit // rows)]
