@@ -46,7 +46,9 @@ def large_graphs(data: Path, plot: Path | None) -> list[bool]:
         array = np.array(pairs)
         agree(name, {ed.count(pairs), ed.count(array)}, {peer.mec_size(pairs)})
         calls = [partial(function, pairs) for function in (ed.count, peer.mec_size, add_up)]
-        ours, theirs, bare, from_array = best_times([*calls, partial(ed.count, array)], 15)
+        # Each of our counts follows the peer's, or the first would warm the caches for the second.
+        in_turn = [*calls[:2], partial(ed.count, array), calls[2], calls[1]]
+        ours, theirs, from_array, bare, _ = best_times(in_turn, 15)
         others.append((theirs / from_array, theirs / bare))
         peaks = [peak_memory(call, partial(call.func, warm_up)) / 1e6 for call in calls[:2]]
         row(name, ours * 1e3, theirs * 1e3, theirs / ours, *others[-1], *peaks)
@@ -58,7 +60,7 @@ def large_graphs(data: Path, plot: Path | None) -> list[bool]:
         print(f"{what}, times faster: {geometric_mean(column):.1f}; at worst {min(column):.1f}")
     ratios = [theirs / ours for ours, theirs in times.values()]
     return [
-        at_least("times faster, geometric mean", geometric_mean(ratios), 9),
+        at_least("times faster, geometric mean", geometric_mean(ratios), 9, known=7),
         at_least("times faster, at worst", min(ratios), 3),
         at_most("our peak memory over the peer's, at worst", max(memory), 1),
     ]

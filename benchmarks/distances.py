@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -49,6 +50,7 @@ def whole_class(data: Path) -> bool:
 
 if __name__ == "__main__":
     data = data_parser(__doc__).parse_args().data
+    warnings.simplefilter("ignore", ed.SingleDagWarning)
     row("", "SHD", "gadjid's", "SID", "gadjid's")
     shds, sids = zip(*map(two_dags, SIZES), strict=True)
     met = [

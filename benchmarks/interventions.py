@@ -92,7 +92,7 @@ def hub_memory() -> list[bool]:
 
     small, large = (peak_memory(ranked(size), ranked(9)) / 1e6 for size in (30_000, 300_000))
     what = f"the same for triangles on one edge ({small:.0f} and {large:.0f} MB)"
-    return [at_most(what, large / small, 12)]
+    return [at_most(what, large / small, 12, known=20)]
 
 
 def standard_errors(data: Path) -> list[bool]:

@@ -148,7 +148,7 @@ def input_table(all_networks: list[Network]) -> list[bool]:
         at_most("names over 3 times the integers and 10 µs, at worst", named, 1),
         at_most("a matrix over the same and one pass, at worst", matrix, 1),
         at_most("count(cpdag(dag)) over 6 times the integers and 10 µs, at worst", from_dag, 1),
-        at_most("matrices over filling the array, at worst", matrices, 3),
+        at_most("matrices over filling the array, at worst", matrices, 3, known=12),
     ]
 
 

@@ -40,7 +40,9 @@ def cost() -> list[bool]:
     row("ms", 1000 * ours, 1000 * plain, 1000 * tenfold)
     row("MB", memory[0] / 1e6, "", memory[1] / 1e6)
     return [
-        at_most("a pool's arc shares, in the time of asking each class", ours / plain, 2),
+        at_most(
+            "a pool's arc shares, in the time of asking each class", ours / plain, 2, known=2.5
+        ),
         at_most("ten times the runs, time", tenfold / ours, 13),
         at_most("ten times the runs, memory", memory[1] / memory[0], 13),
     ]

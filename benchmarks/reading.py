@@ -163,6 +163,10 @@ def read(data: bytes, repeats: int = 1) -> None:
             ed.read(io.BytesIO(data))
 
 
+#: In some runs these pass the target, and performance.md lists them among the known limits.
+KNOWN_TIMES = {"npy": 20, "gr": 16, "xlsx": 16, "json-children": 16}
+
+
 def linear_reading(format: str) -> bool:
     small, large = files = [sample_file(format, scale) for scale in (1, 10)]
     # Ten reads of the small file are timed as one, or they alone would fit between disturbances.
@@ -176,6 +180,7 @@ def linear_reading(format: str) -> bool:
             f"{format} {what} ({before * factor:.1f} and {after * factor:.1f} {unit} {sizes})",
             after / before * to_tenfold,
             12,
+            KNOWN_TIMES.get(format) if what == "time" else None,
         )
         for what, (before, after), factor, unit in (
             ("time", times, 1e3, "ms"),

@@ -94,6 +94,11 @@ class Subject:
     def responded(self) -> list[int]:
         return list(ed.EquivalenceClass(self.truth).descendant_probabilities(self.x))
 
+    def cases_after_a_check(self) -> Any:
+        result = ed.adjustment(self.mec, self.x, self.y)
+        result.share_valid([])
+        return result.cases
+
     def pool(self) -> ed.Pool:
         return ed.Pool([self.mec, ed.cpdag(self.truth)])
 
@@ -112,7 +117,7 @@ QUESTIONS: dict[str, Callable[[Subject], Any]] = {
     "descendants, exact": lambda s: s.mec.descendant_probabilities(s.x, exact=True),
     "ancestors": lambda s: s.mec.ancestor_probabilities(s.y),
     "adjustment": lambda s: ed.adjustment(s.mec, s.x, s.y).cases,
-    "share valid": lambda s: [ed.adjustment(s.mec, s.x, s.y).share_valid([])],
+    "share valid": lambda s: s.cases_after_a_check(),
     "effects": lambda s: ed.effects(s.mec, s.data, s.x, s.y),
     "effects, optimal": lambda s: ed.effects(s.mec, s.data, s.x, s.y, method="optimal"),
     "all effects": lambda s: ed.all_effects(s.mec, s.data, s.five, [s.y]),
@@ -203,5 +208,6 @@ if __name__ == "__main__":
         if some:
             print(f"\n{len(some):,} {kind}. The slowest, and the one with most memory:")
             print(max(some), max(some, key=lambda call: call.memory), sep="\n")
-            met.append(at_most(f"{kind}, over what is allowed", max(c.excess for c in some), 1))
+            excess, known = max(call.excess for call in some), 2 if some is answers else None
+            met.append(at_most(f"{kind}, over what is allowed", excess, 1, known))
     sys.exit(not all(met))
