@@ -57,6 +57,8 @@ def draw(
     Arcs are black arrows and undirected edges blue lines. If no DAG agrees with the graph, the
     nodes and edges at fault are red, ``<->`` among them. A caption says what other colours mean.
 
+    Two edges touch only where they cross. From some 50 nodes on they may do so at a narrow angle.
+
     Parameters
     ----------
     x : graph, EquivalenceClass, Weighted, Pool, Repair, Adjustment or EdgeComparison

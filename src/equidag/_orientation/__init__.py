@@ -2,7 +2,7 @@
 
 Begin with `closure.py`. It finds an extension by `peeling.pyx`, and the arcs that all members share
 by `compelled.pyx`. `knowledge.py` narrows a class. `witnesses.py` explains a graph with no DAG, and
-`clashes.py` such knowledge.
+`clashes.py` such knowledge. It stands above `_cliques/`, whose search finds chordless cycles.
 """
 
 from equidag._base.released import forwarding
