@@ -164,7 +164,7 @@ def generate_options(parser: ArgumentParser) -> None:
         action="append",
         metavar="A,B",
         help="add as many rows of an experiment that sets these nodes, and a last column "
-        "'targets' (repeatable)",
+        "named targets (repeatable)",
     )
     parser.add_argument(
         "--coefficients-to",
