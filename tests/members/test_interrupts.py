@@ -113,6 +113,33 @@ def test_a_long_call_is_left_to_its_thread():
         interruptible(2**30, divmod, 7, 0)
 
 
+@pytest.mark.parametrize(
+    "task",
+    [
+        lambda: interruptible(2**30, divmod, 7, 2),
+        lambda: ed.EquivalenceClass([(0, 1), (1, 0)]).sample_orders(10**6, workers=2),
+    ],
+)
+def test_ctrl_c_while_a_thread_starts_is_no_other_error(task, monkeypatch):
+    def start(_):
+        # What `Event.wait` does if the signal comes while it has let go of its lock.
+        with (lock := threading.Condition(threading.Lock())):
+            lock.release()
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", start)
+    with pytest.raises(KeyboardInterrupt):
+        task()
+
+
+def test_a_long_call_does_without_a_thread_if_none_can_be_had(monkeypatch):
+    def start(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", start)
+    assert interruptible(2**30, divmod, 7, 2) == (3, 1)
+
+
 def test_a_loop_in_c_can_be_interrupted():
     assert interrupted_in(lambda: sum(polled(repeat(0, 10**8))), "_base")
     assert [*polled(range(40_000))] == [*range(40_000)]

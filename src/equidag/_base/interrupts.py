@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import copy_context
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -22,22 +23,38 @@ def interruptible(cells: int, work: Callable[..., _Item], *arguments: Any) -> _I
         return work(*arguments)
     results: list[_Item] = []
     errors: list[BaseException] = []
-    is_done = threading.Event()
+    running = threading.Lock()  # Ctrl-C could leave an Event locked, and the thread with it
+    running.acquire()
 
     def run() -> None:
         try:
             results.append(work(*arguments))
         except BaseException as error:
             errors.append(error)
-        is_done.set()
+        running.release()
 
-    # No daemon, since BLAS frees its memory when Python exits.
-    threading.Thread(target=copy_context().run, args=[run], name=_NAME).start()
-    while not is_done.wait(0.05):  # on Windows, a wait without an end ignores Ctrl-C
+    try:
+        with keeping_ctrl_c():
+            # No daemon, since BLAS frees its memory when Python exits.
+            threading.Thread(target=copy_context().run, args=[run], name=_NAME).start()
+    except RuntimeError:  # the system allows no more threads
+        return work(*arguments)
+    while not running.acquire(timeout=0.05):  # on Windows, a wait without an end ignores Ctrl-C
         pass
     if errors:
         raise errors.pop()
     return results.pop()
+
+
+@contextmanager
+def keeping_ctrl_c() -> Iterator[None]:
+    """Around the waits of `threading`, out of which Ctrl-C can come as an error of a lock."""
+    try:
+        yield
+    except RuntimeError as error:
+        if isinstance(error.__context__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        raise
 
 
 def is_work_left() -> bool:

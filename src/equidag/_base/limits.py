@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from equidag._base.advice import Advice, Message
 from equidag._base.errors import LimitError
+from equidag._base.interrupts import keeping_ctrl_c
 from equidag._base.wording import in_words
 
 if TYPE_CHECKING:
@@ -131,7 +132,8 @@ def _text(path: str) -> str:
 
 def submit(pool: ThreadPoolExecutor, work: Callable[[], Any], advice: str) -> Future[Any]:
     try:
-        return pool.submit(work)
+        with keeping_ctrl_c():
+            return pool.submit(work)
     except RuntimeError as error:
         raise LimitError(
             f"the system would not start another thread ({error}), perhaps for a limit on "

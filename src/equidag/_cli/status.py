@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from equidag._base.interrupts import keeping_ctrl_c
 from equidag._base.progress import bar, watching
 
 _SECONDS_BEFORE_SHOWING = 1.0
@@ -115,7 +116,8 @@ def _ticking(tick: Callable[..., None]) -> Iterator[None]:
             tick()
 
     thread = threading.Thread(target=keep_ticking, name="equidag-status", daemon=True)
-    thread.start()
+    with keeping_ctrl_c():
+        thread.start()
     try:
         yield
     finally:

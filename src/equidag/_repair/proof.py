@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from equidag._base.interrupts import keeping_ctrl_c
 from equidag._base.limits import submit
 from equidag._base.optional import require
 from equidag._repair.part import Subgraph
@@ -163,7 +164,7 @@ def _solve(solver: Any, model: Any) -> Any:
     """Solve in another thread, so that this one can answer Ctrl-C."""
     from concurrent.futures import ThreadPoolExecutor, wait  # kept out of start-up
 
-    with ThreadPoolExecutor(1, "equidag-repair") as pool:
+    with keeping_ctrl_c(), ThreadPoolExecutor(1, "equidag-repair") as pool:
         solving = submit(pool, lambda: solver.solve(model), "repair without `exact`")
         try:
             while not solving.done():
