@@ -16,6 +16,7 @@ import tempfile
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -164,7 +165,7 @@ def read(data: bytes, repeats: int = 1) -> None:
 
 
 #: In some runs these pass the target, and performance.md lists them among the known limits.
-KNOWN_TIMES = {"npy": 20, "gr": 16, "xlsx": 16, "json-children": 16}
+KNOWN_TIMES = {"gr": 16, "xlsx": 16, "json-children": 16}
 
 
 def linear_reading(format: str) -> bool:
@@ -267,7 +268,9 @@ def main() -> int:
     parser.add_argument("--only", nargs="*", choices=READERS, default=READERS, metavar="FORMAT")
     arguments = parser.parse_args()
     large = arguments.data / "paper" / "interval-1024.gr.gz"
-    results = [linear_reading(format) for format in arguments.only]
+    # A process for each: on a used heap, only the large file may have to pay for fresh pages.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        results = list(pool.map(linear_reading, arguments.only))
     if arguments.only == READERS or not arguments.only:
         results += [importing(), counting_a_large_file(large)]
         with tempfile.TemporaryDirectory() as folder:

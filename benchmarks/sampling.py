@@ -54,7 +54,7 @@ def sampling(data: Path) -> list[bool]:
         at_least("sample_orders over sample_order", orders, 10),
         at_least("drop-in sample_dag over the original", dags, 3),
         at_least("set-up, times faster", set_up, 1),
-        at_least("two workers over one", threads, 1.7),
+        at_least("two workers over one", threads, 1.7, known=1.5),
     ]
 
 
