@@ -41,7 +41,8 @@ def sampling(data: Path) -> list[bool]:
         set_up = best_times([partial(kind, pairs) for kind in kinds], 5)
         # The drop-in builds its tuples at the first DAG, which neither figure above shows.
         first = best_times([lambda k=kind, p=pairs: k(p).sample_dag() for kind in kinds], 3)
-        threads = best_times([partial(mec.sample_orders, 10 * BATCH, 1, n) for n in (1, 2)], 5)
+        # Two virtual cores are less often undisturbed than one, so this takes more rounds.
+        threads = best_times([partial(mec.sample_orders, 10 * BATCH, 1, n) for n in (1, 2)], 20)
         ratios = [
             their_order * BATCH / our_orders,
             *(a / b for a, b in (dags, set_up, first, threads)),
@@ -54,7 +55,7 @@ def sampling(data: Path) -> list[bool]:
         at_least("sample_orders over sample_order", orders, 10),
         at_least("drop-in sample_dag over the original", dags, 3),
         at_least("set-up, times faster", set_up, 1),
-        at_least("two workers over one", threads, 1.7, known=1.5),
+        at_least("two workers over one", threads, 1.7),
     ]
 
 
