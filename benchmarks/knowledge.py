@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 import sys
+from contextlib import suppress
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -119,6 +120,21 @@ def not_causes(data: Path) -> list[bool]:
     ]
 
 
+def spent_budget() -> list[bool]:
+    """Random arcs between the halves of a clique leave too many orders to go through."""
+    rng = random.Random(0)
+    arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
+    graph = ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
+
+    def refuse() -> None:
+        with suppress(ed.LimitError):
+            raise SystemExit(f"the budget was not spent: {ed.count(graph)} DAGs")
+
+    (seconds,) = best_times([refuse], 3)
+    return [at_most("seconds to spend the default budget in a clique of 80", seconds, 4)]
+
+
 if __name__ == "__main__":
     data = data_parser(__doc__).parse_args().data
-    sys.exit(not all(known_arcs(data) + not_causes(data) + cpdag_growth() + networks(data)))
+    narrowing = known_arcs(data) + not_causes(data) + spent_budget()
+    sys.exit(not all(narrowing + cpdag_growth() + networks(data)))
