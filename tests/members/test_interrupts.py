@@ -5,41 +5,16 @@ import signal
 import sys
 import threading
 import time
-import traceback
 from itertools import combinations, repeat
 
 import numpy as np
 import pytest
 
 import equidag as ed
+from alarms import interrupted_in
 from equidag._base.interrupts import interruptible, is_work_left, polled
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
-
-
-def interrupted_in(task, kernel):
-    """Interrupt the task again and again, later each time, until that happens inside the kernel."""
-
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        for attempt in range(40):
-            try:
-                signal.setitimer(signal.ITIMER_REAL, 0.002 * 1.3**attempt)
-                task()
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                return False
-            except KeyboardInterrupt as error:
-                if any(
-                    kernel in frame.filename for frame in traceback.extract_tb(error.__traceback__)
-                ):
-                    return True
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
-    return False
 
 
 def test_counting_can_be_interrupted_and_taken_up_again():

@@ -4,7 +4,6 @@ import math
 import pickle
 import random
 import signal
-import traceback
 import warnings
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +16,7 @@ import pytest
 import brute_force
 import equidag as ed
 import weighed_by_force as force
+from alarms import interrupted_in
 from equidag._inputs import prepared_of
 from equidag._weights.member_choice import MemberChoice
 from shared_data import DATA, needs_data, table
@@ -315,30 +315,16 @@ def test_an_exception_in_the_score_passes_through(error):
 def test_a_signal_gets_through_in_each_kernel_and_leaves_the_object_sound(monkeypatch):
     # An interrupt between opening a file of limits and entering `with` would warn of that file.
     monkeypatch.setattr("equidag._base.limits.memory_limit", lambda: 2**32)
-    kernels = set()
+    mec, weighted = complete(16), None
 
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    def ask():
+        nonlocal weighted
+        weighted = mec.weighted()
+        weighted.edge_probabilities()
 
-    def interrupted(task):
-        for attempt in range(40):
-            try:
-                signal.setitimer(signal.ITIMER_REAL, 0.0002 * 1.5**attempt)
-                result = task()
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                return result
-            except KeyboardInterrupt as error:
-                frames = traceback.extract_tb(error.__traceback__)
-                kernels.update(frame.filename.rpartition("/")[2] for frame in frames)
-
-    mec, previous = complete(16), signal.signal(signal.SIGALRM, interrupt)
-    try:
-        weighted = interrupted(mec.weighted)
-        shares = interrupted(weighted.edge_probabilities)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
-    assert {"path_sums.pyx", "step_probabilities.pyx"} <= kernels
+    assert interrupted_in(ask, "path_sums.pyx", 0.0002)
+    assert interrupted_in(ask, "step_probabilities.pyx", 0.0002)
+    shares = weighted.edge_probabilities()
     assert shares == pytest.approx(dict.fromkeys(shares, 0.5))
 
 
