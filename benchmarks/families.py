@@ -1,13 +1,16 @@
-"""Chordal graphs of any size, each as an array of edges."""
+"""Chordal graphs of any size, each as an array of edges, and a clique with known arcs."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Callable
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 from harness import Pairs, both_ways
+
+import equidag as ed
 
 
 def grown(size: int, choose_clique: Callable[[random.Random, int], int]) -> Any:
@@ -70,6 +73,12 @@ def threshold(size: int) -> Any:
     """Half the nodes are a clique; the others join its first node, its first two, and so on."""
     first, second = np.triu_indices(size // 2, 1)
     return np.concatenate([np.c_[first, second], np.c_[first, second + size // 2]])
+
+
+def hard_clique(rng: random.Random | np.random.Generator) -> ed.Graph:
+    """Random arcs between the halves of a clique leave too many orders to go through."""
+    arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
+    return ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
 
 
 def pairs_of(edges: Any) -> Pairs:

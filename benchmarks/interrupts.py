@@ -61,8 +61,7 @@ def tasks() -> Iterator[tuple[str, Callable[[], object]]]:
     yield "plan experiments, hubs", partial(ed.plan_interventions, mec, 100)
     yield "list", partial(ed.EquivalenceClass(ed.generate.interval(16, 1)).orders, 0, 10**7)
     rng = np.random.default_rng(0)
-    arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
-    hard = ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
+    hard = families.hard_clique(rng)
     yield "orders of a clique", partial(ed.count, hard, budget=10**12)
     pairs = list(combinations(range(21), 2))
     yield "compare, exact", partial(ed.compare, ed.Graph(undirected=pairs), pairs, exact=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import cliquepicking as peer
+import families
 import numpy as np
 from causallearn.graph.Dag import Dag
 from causallearn.graph.GraphNode import GraphNode
@@ -121,10 +122,7 @@ def not_causes(data: Path) -> list[bool]:
 
 
 def spent_budget() -> list[bool]:
-    """Random arcs between the halves of a clique leave too many orders to go through."""
-    rng = random.Random(0)
-    arcs = {(a, b) for a in range(40) for b in range(40, 80) if rng.random() < 0.15}
-    graph = ed.Graph(arcs, set(combinations(range(80), 2)) - arcs)
+    graph = families.hard_clique(random.Random(0))
 
     def refuse() -> None:
         with suppress(ed.LimitError):
